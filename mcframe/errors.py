@@ -1,0 +1,53 @@
+"""The errors that users see: one message each, and no traceback."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+@dataclass(frozen=True)
+class Location:
+    """A place in a user's file, or the flag that stood in for one."""
+
+    file: str
+    line: int | None = None
+
+    def __str__(self) -> str:
+        return self.file if self.line is None else f"{self.file}, line {self.line}"
+
+
+class McframeError(Exception):
+    """Base of every error that mcframe raises on purpose."""
+
+
+class InputError(McframeError, ValueError):
+    """A design, a data file or an option is wrong. The command line exits with 2."""
+
+    def __init__(self, cause: str, where: Location | None = None) -> None:
+        super().__init__(cause if where is None else f"{where}: {cause}")
+        self.cause = cause
+        self.where = where
+
+
+class OptionError(InputError):
+    """One option of a method is wrong, so that a design can point at its line."""
+
+    def __init__(self, cause: str, path: tuple[str | int, ...] = ()) -> None:
+        super().__init__(cause)
+        self.path = path
+
+
+class RunError(McframeError):
+    """The input was fine but the run could not go on. The command line exits with 1."""
+
+
+def suggest(word: object, known: Iterable[object]) -> str:
+    """The sentence that follows 'unknown name': the nearest name, or else the choices."""
+    names = list(dict.fromkeys(str(name) for name in known))
+    by_lower_case = {name.lower(): name for name in names}
+    close = get_close_matches(str(word).lower()[:100], by_lower_case, n=1)
+    if close:
+        return f"Did you mean '{by_lower_case[close[0]]}'?"
+    if not names:
+        return "There are none."
+    return "Choose from: " + ", ".join(names[:30]) + (", ..." if len(names) > 30 else ".")

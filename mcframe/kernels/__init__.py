@@ -1,0 +1,31 @@
+"""Compiled loops: arrays in, arrays out, no randomness.
+
+The functions here import their loops on first use, so that reading a design or printing a
+finished table never loads numba.
+"""
+
+from mcframe.kernels.regression import Fit, Model, Regression, least_squares
+from mcframe.kernels.series import (
+    autoregress,
+    combination,
+    cross_products,
+    long_run_products,
+    long_run_variance,
+)
+from mcframe.kernels.terms import Term, change, deterministic, level
+
+__all__ = [
+    "Fit",
+    "Model",
+    "Regression",
+    "Term",
+    "autoregress",
+    "change",
+    "combination",
+    "cross_products",
+    "deterministic",
+    "least_squares",
+    "level",
+    "long_run_products",
+    "long_run_variance",
+]

@@ -1,0 +1,163 @@
+"""A numba type that holds one number from each of WIDTH series, as an LLVM vector.
+
+Kernels written with it read like code for one series, and every operation is a vector
+instruction on any processor, with no reliance on the optimiser. Lanes never mix, so a
+series' result does not depend on its neighbours.
+"""
+
+import operator
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.np.arrayobj import populate_array
+
+from mcframe.kernels.compiler import step
+from mcframe.panel import Floats
+
+WIDTH = 16
+VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+
+# For annotations: a vector, and an array of vectors. Both exist in compiled code only.
+Lanes = Any
+LaneArray = Any
+
+
+class LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+
+LANES = LanesType()
+
+
+@register_model(LanesType)
+class LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, VECTOR)
+
+
+def _define_arithmetic(function: Any, instruction: str) -> None:
+    @type_callable(function)
+    def infer(context: Any) -> Any:
+        return lambda left, right: LANES if left == right == LANES else None
+
+    @lower_builtin(function, LANES, LANES)
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        # "contract" allows fused multiply-adds, and nothing that would reorder a sum.
+        return getattr(builder, instruction)(*arguments, flags=("contract",))
+
+
+for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
+    _define_arithmetic(getattr(operator, _name), _instruction)
+    _define_arithmetic(getattr(operator, "i" + _name), _instruction)
+
+
+@intrinsic
+def spread(typing: Any, number: Any) -> Any:
+    """The same number in every lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        index = ir.IntType(32)
+        first = builder.insert_element(ir.Constant(VECTOR, None), arguments[0], index(0))
+        return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(index, WIDTH), None))
+
+    return LANES(types.float64), generate
+
+
+@intrinsic
+def if_below(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    """Lane by lane, `then if left < right else otherwise`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *arguments[:2]), *arguments[2:])
+
+    return LANES(LANES, LANES, LANES, LANES), generate
+
+
+@intrinsic
+def as_lanes(typing: Any, array: Any) -> Any:
+    """View a C-ordered array whose last axis has length WIDTH as an array of vectors."""
+    view_type = types.Array(LANES, array.ndim - 1, "C", aligned=False)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        source = context.make_array(array)(context, builder, arguments[0])
+        view = context.make_array(view_type)(context, builder)
+        populate_array(
+            view,
+            data=builder.bitcast(source.data, view.data.type),
+            shape=cgutils.unpack_tuple(builder, source.shape)[:-1],
+            strides=cgutils.unpack_tuple(builder, source.strides)[:-1],
+            itemsize=8 * WIDTH,
+            meminfo=source.meminfo,
+        )
+        context.nrt.incref(builder, view_type, view._getvalue())
+        return view._getvalue()
+
+    return (view_type(array), generate) if array.layout == "C" else None
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array_type = signature.args[0]
+    array = context.make_array(array_type)(context, builder, arguments[0])
+    pointer = cgutils.get_item_pointer(context, builder, array_type, array, arguments[1:3])
+    return builder.bitcast(pointer, VECTOR.as_pointer())
+
+
+@intrinsic
+def _load(typing: Any, array: Any, row: Any, start: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments), align=8)
+
+    return LANES(array, types.intp, types.intp), generate
+
+
+@intrinsic
+def _store(typing: Any, array: Any, row: Any, start: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.store(arguments[3], _address(context, builder, signature, arguments), align=8)
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp, types.intp, LANES), generate
+
+
+@step
+def read(array: Floats, start: int, into: LaneArray) -> None:
+    """Copy WIDTH columns of a C-ordered array. Past its last column, repeat that column."""
+    rows, columns = array.shape
+    if start + WIDTH > columns:
+        padded = np.empty((rows, WIDTH))
+        for row in range(rows):
+            for lane in range(WIDTH):
+                padded[row, lane] = array[row, min(start + lane, columns - 1)]
+        array, start = padded, 0
+    for row in range(rows):
+        into[row] = _load(array, row, start)
+
+
+@step
+def write(values: LaneArray, array: Floats, start: int) -> None:
+    """The reverse of `read`; lanes past the last column are dropped."""
+    rows, columns = array.shape
+    if start + WIDTH <= columns:
+        for row in range(rows):
+            _store(array, row, start, values[row])
+        return
+    padded = np.empty((1, WIDTH))
+    for row in range(rows):
+        _store(padded, 0, 0, values[row])
+        for lane in range(columns - start):
+            array[row, start + lane] = padded[0, lane]
+
+
+@step
+def vector(length: int) -> LaneArray:
+    return as_lanes(np.zeros((length, WIDTH)))
+
+
+@step
+def matrix(rows: int, columns: int) -> LaneArray:
+    return as_lanes(np.zeros((rows, columns, WIDTH)))

@@ -1,0 +1,129 @@
+"""Least squares for many series and many nested models, from one set of cross products.
+
+Where the normal equations would lose too many digits (explosive series, large means), that
+series is redone by a QR factorisation. Collinear terms give NaN.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from mcframe.kernels.series import grouped_products
+from mcframe.kernels.terms import Term, term_columns, term_table
+from mcframe.panel import Floats, Ints
+
+# A pivot that is this share of its term's sum of squares still has about ten good digits.
+WEAK_PIVOT = 1e-6
+# Under QR, a term whose residual norm is this share of its norm is rounding error.
+COLLINEAR = 1e-14
+
+
+class Model(NamedTuple):
+    """A regression on some of the terms, in their order, over periods first to stop - 1."""
+
+    terms: tuple[Term, ...]
+    first: int
+    stop: int
+
+
+class Fit(NamedTuple):
+    """Per series: a coefficient for each regressor (0 if the model leaves it out), the sum of
+    squares of the last regressor once the others are projected out, and the RSS."""
+
+    coefficients: Floats
+    purged: Floats
+    rss: Floats
+
+
+class _Layout(NamedTuple):
+    first: int
+    stop: int
+    extra_rows: Ints
+    columns: Ints
+    models: Ints
+    uses: Floats
+
+
+@lru_cache(maxsize=64)
+def _layout(terms: tuple[Term, ...], models: tuple[Model, ...]) -> _Layout:
+    """The models as the tables that the loops read."""
+    firsts, stops = [model.first for model in models], [model.stop for model in models]
+    first, stop = max(firsts), min(stops)
+    extra_rows = np.array([*range(min(firsts), first), *range(stop, max(stops))], dtype=np.int64)
+    columns = np.zeros((len(models), len(terms)), dtype=np.int64)
+    table = np.zeros((len(models), 3), dtype=np.int64)
+    uses = np.zeros((len(terms) + len(extra_rows), len(models)))
+    for index, model in enumerate(models):
+        positions = [terms.index(term) for term in model.terms]
+        start, end = np.searchsorted(extra_rows, [model.first, model.stop])
+        columns[index, : len(positions)] = positions
+        table[index] = len(positions), start, end
+        uses[positions, index] = 1
+        uses[len(terms) + start : len(terms) + end, index] = 1
+    return _Layout(first, stop, extra_rows, columns, table, uses)
+
+
+class Regression:
+    """Models whose terms are among `terms`. The last term is every model's dependent variable."""
+
+    def __init__(
+        self, y: Floats, x: Floats | None, terms: Sequence[Term], models: Sequence[Model]
+    ) -> None:
+        self.y, self.x = y, np.empty((0, *y.shape)) if x is None else x
+        self.terms, self.models = tuple(terms), tuple(models)
+        self._layout = layout = _layout(self.terms, self.models)
+        grouped = grouped_products(y, x, terms, layout.first, layout.stop, layout.extra_rows)
+        self._inputs = (*grouped, term_table(self.terms))
+
+    def rss(self, shared_rows: bool = False) -> Floats:
+        """The RSS of every model, (models, S): on its own rows, or on those that all share."""
+        from mcframe.kernels import regression_loops
+
+        layout = self._layout
+        table = layout.models * [1, 0, 0] if shared_rows else layout.models
+        out = np.empty((len(self.models) + 1, self.y.shape[1]))
+        regression_loops.search(*self._inputs, layout.columns, table, out)
+        weak = np.flatnonzero(out[-1] < WEAK_PIVOT)
+        for index, model in enumerate(self.models if len(weak) else ()):
+            rows = model._replace(first=layout.first, stop=layout.stop) if shared_rows else model
+            out[index, weak] = self._stable_fit(rows, weak).rss
+        return out[:-1]
+
+    def fit(self, choice: Ints | None = None) -> Fit:
+        """Fit each series with the model that `choice` gives it; by default the first."""
+        from mcframe.kernels import regression_loops
+
+        choice = np.zeros(self.y.shape[1], np.int64) if choice is None else choice
+        out = np.empty((len(self.terms) + 2, len(choice)))
+        regression_loops.fit(*self._inputs, self._layout.uses.take(choice, axis=1), out)
+        fit, weak = Fit(out[:-3], out[-3], out[-2]), out[-1] < WEAK_PIVOT
+        for index in np.unique(choice[weak]) if weak.any() else ():
+            series = np.flatnonzero(weak & (choice == index))
+            stable = self._stable_fit(self.models[index], series)
+            for whole, part in zip(fit, stable, strict=True):
+                whole[..., series] = part
+        return fit
+
+    def _stable_fit(self, model: Model, series: Ints) -> Fit:
+        columns = term_columns(self.y[:, series], self.x[:, :, series], *model)
+        with np.errstate(all="ignore"):
+            norms = np.sqrt(np.einsum("srt,srt->st", columns, columns))
+            columns[~np.isfinite(norms).all(axis=1)] = 0
+            triangle = np.linalg.qr(columns, mode="r")
+            diagonal = np.abs(np.diagonal(triangle, axis1=1, axis2=2))
+            failed = ~(diagonal > COLLINEAR * norms).all(axis=1)
+        triangle[failed] = np.eye(len(model.terms))
+        solved = np.linalg.solve(triangle[:, :-1, :-1], triangle[:, :-1, -1:])[:, :, 0]
+        coefficients = np.zeros((len(self.terms) - 1, len(series)))
+        coefficients[[self.terms.index(term) for term in model.terms[:-1]]] = solved.T
+        fit = Fit(coefficients, diagonal[:, -2] ** 2, diagonal[:, -1] ** 2)
+        for part in fit:
+            part[..., failed] = np.nan
+        return fit
+
+
+def least_squares(y: Floats, x: Floats | None, terms: Sequence[Term], first: int, stop: int) -> Fit:
+    """Regress the last term on the others, for each series."""
+    return Regression(y, x, terms, [Model(tuple(terms), first, stop)]).fit()

@@ -1,0 +1,141 @@
+"""Least squares from cross products, for WIDTH series at once. regression.py is the Python face.
+
+`products` covers the rows that all models share. `extras` holds the terms in the other rows,
+the early ones and then the late ones, so that a model's own rows are one stretch of them.
+The last term is the dependent variable.
+"""
+
+import numpy as np
+
+from mcframe.kernels.compiler import kernel, step
+from mcframe.kernels.lanes import (
+    WIDTH,
+    LaneArray,
+    Lanes,
+    as_lanes,
+    if_below,
+    matrix,
+    read,
+    spread,
+    vector,
+    write,
+)
+from mcframe.panel import Floats, Ints
+
+
+@step
+def factorise(square: LaneArray, size: int, scaled: LaneArray, inverse: LaneArray) -> None:
+    """L D L' in place: L below the diagonal and D on it.
+
+    D[j] is the residual sum of squares of term j on the terms before it.
+    """
+    for a in range(size):
+        pivot = square[a, a]
+        for b in range(a):
+            total = square[a, b]
+            for earlier in range(b):
+                total -= scaled[earlier] * square[b, earlier]
+            scaled[b] = total
+            factor = total * inverse[b]
+            square[a, b] = factor
+            pivot -= total * factor
+        square[a, a] = pivot
+        inverse[a] = spread(1.0) / pivot
+
+
+@step
+def magnitudes(products: LaneArray, extras: LaneArray, terms: Ints, out: LaneArray) -> None:
+    """Per term, the largest sum of squares that went into its products: the scale of their
+    rounding errors, since a product may have been derived from that of a shorter lag."""
+    for a in range(len(terms)):
+        largest, term = products[a, a], terms[a, 2]
+        while term >= 0:
+            largest = if_below(largest, products[term, term], products[term, term], largest)
+            term = terms[term, 2]
+        for row in range(extras.shape[1]):
+            largest += extras[a, row] * extras[a, row]
+        out[a] = largest
+
+
+@step
+def weaker(share: Lanes, weakest: Lanes) -> Lanes:
+    """The smaller of the two, where a share that is negative or NaN counts as 0."""
+    share = if_below(spread(0.0), share, share, spread(0.0))
+    return if_below(share, weakest, share, weakest)
+
+
+@kernel
+def search(
+    all_products: Floats, all_extras: Floats, terms: Ints, columns: Ints, models: Ints, out: Floats
+) -> None:
+    """The RSS of every model, and in the last row of `out` the weakest pivot's share.
+
+    Row m of `models` is the number of terms, which `columns[m]` lists, and the stretch of extras.
+    """
+    count = len(terms)
+    square, scaled, inverse = matrix(count, count), vector(count), vector(count)
+    magnitude, result = vector(count), vector(len(models) + 1)
+    for group in range(len(all_products)):
+        products, extras = as_lanes(all_products[group]), as_lanes(all_extras[group])
+        magnitudes(products, extras, terms, magnitude)
+        for a in range(count):
+            magnitude[a] = spread(1.0) / magnitude[a]
+        weakest = spread(1.0)
+        for model in range(len(models)):
+            size, first, stop = models[model, 0], models[model, 1], models[model, 2]
+            for a in range(size):
+                term_a = np.uintp(columns[model, a])
+                for b in range(a + 1):
+                    term_b = np.uintp(columns[model, b])
+                    total = products[term_a, term_b]
+                    for row in range(np.uintp(first), np.uintp(stop)):
+                        total += extras[term_a, row] * extras[term_b, row]
+                    square[a, b] = total
+            factorise(square, size, scaled, inverse)
+            for a in range(size):
+                weakest = weaker(square[a, a] * magnitude[columns[model, a]], weakest)
+            result[model] = square[size - 1, size - 1]
+        result[len(models)] = weakest
+        write(result, out, group * WIDTH)
+
+
+@kernel
+def fit(
+    all_products: Floats, all_extras: Floats, terms: Ints, uses: Floats, out: Floats
+) -> None:
+    """Fit each series' own model. `uses` is 1 for its terms and then for its extra rows, else 0.
+
+    The rows of `out` are the coefficients, the last regressor's pivot, the RSS, and the weakest
+    pivot's share.
+    """
+    count, rows, one = len(terms), all_extras.shape[2], spread(1.0)
+    square, scaled, inverse = matrix(count, count), vector(count), vector(count)
+    magnitude, used, own_rows = vector(count), vector(count + rows), vector(rows)
+    result = vector(count + 2)
+    for group in range(len(all_products)):
+        products, extras = as_lanes(all_products[group]), as_lanes(all_extras[group])
+        magnitudes(products, extras, terms, magnitude)
+        read(uses, group * WIDTH, used)
+        for a in range(count):
+            for row in range(rows):
+                own_rows[row] = extras[a, row] * used[count + row]
+            for b in range(a + 1):
+                total = products[a, b]
+                for row in range(rows):
+                    total += own_rows[row] * extras[b, row]
+                square[a, b] = total * used[a] * used[b]
+            # An unused term becomes a unit vector, which gets the coefficient 0.
+            square[a, a] += one - used[a]
+        factorise(square, count, scaled, inverse)
+        last, weakest = count - 1, one
+        for a in range(last - 1, -1, -1):
+            coefficient = square[last, a]
+            for later in range(a + 1, last):
+                coefficient -= square[later, a] * result[later]
+            result[a] = coefficient
+        for a in range(count):
+            weakest = weaker(if_below(used[a], one, one, square[a, a] / magnitude[a]), weakest)
+        result[last] = square[last - 1, last - 1]
+        result[last + 1] = square[last, last]
+        result[last + 2] = weakest
+        write(result, out, group * WIDTH)

@@ -1,0 +1,64 @@
+"""Columns of a time-series regression, named without building them.
+
+Variable 0 is y and variables 1 to K are x. Periods count from 0.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from mcframe.panel import Floats, Ints
+
+CONSTANT, TREND, FIRST_VARIABLE = 0, 1, 2
+
+
+class Term(NamedTuple):
+    """A source series at a lag; a negative lag is a lead.
+
+    The sources are the constant, the trend, and then the level and change of each variable.
+    """
+
+    source: int
+    lag: int
+
+    def as_level(self) -> "Term":
+        """The level of the same variable at the same lag."""
+        return level((self.source - FIRST_VARIABLE) // 2, self.lag)
+
+
+def level(variable: int, lag: int = 0) -> Term:
+    return Term(FIRST_VARIABLE + 2 * variable, lag)
+
+
+def change(variable: int, lag: int = 0) -> Term:
+    return Term(FIRST_VARIABLE + 2 * variable + 1, lag)
+
+
+def deterministic(trend: str) -> list[Term]:
+    """The terms of 'n', 'c' or 'ct'. The trend is centred on the middle of the series."""
+    return [Term(CONSTANT, 0), Term(TREND, 0)][: ("n", "c", "ct").index(trend)]
+
+
+@lru_cache(maxsize=256)
+def term_table(terms: tuple[Term, ...]) -> Ints:
+    """One row per term: its source, its lag, and the term that is one lag shorter (or -1)."""
+    position = {term: index for index, term in enumerate(terms)}
+    rows = [(source, lag, position.get(Term(source, lag - 1), -1)) for source, lag in terms]
+    return np.array(rows, dtype=np.int64).reshape(len(terms), 3)
+
+
+def term_columns(y: Floats, x: Floats, terms: Sequence[Term], first: int, stop: int) -> Floats:
+    """The terms over periods first to stop - 1, written out with shape (series, rows, terms)."""
+    periods = np.arange(first, stop)
+    columns = np.empty((y.shape[1], len(periods), len(terms)))
+    for index, (source, lag) in enumerate(terms):
+        if source < FIRST_VARIABLE:
+            columns[:, :, index] = 1.0 if source == CONSTANT else periods - (len(y) - 1) / 2
+            continue
+        variable, differenced = divmod(source - FIRST_VARIABLE, 2)
+        values = x[variable - 1] if variable else y
+        rows = periods - lag
+        columns[:, :, index] = (values[rows] - values[rows - 1] if differenced else values[rows]).T
+    return columns

@@ -1,0 +1,197 @@
+"""What every method is: frozen options, and a batch of panels in, named statistics out."""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from mcframe.errors import InputError, OptionError
+from mcframe.methods.validation import refuse_boolean, validate
+from mcframe.panel import Floats, Panel, Shape
+
+Tail = Literal["left", "right", "both"]
+Trend = Literal["n", "c", "ct"]
+Count = Annotated[int, BeforeValidator(refuse_boolean), Field(ge=0, le=1_000_000)]
+
+# The generator for the r-th panel of a batch; only bootstraps draw from it.
+Streams = Callable[[int], np.random.Generator]
+
+ORDER_RANGE = re.compile(r"\s*(\d{1,6})\s*[-–:, ]\s*(\d{1,6})\s*")
+
+
+def _as_range(value: Any) -> Any:
+    if isinstance(value, str) and (match := ORDER_RANGE.fullmatch(value)):
+        value = [int(order) for order in match.groups()]
+    if not isinstance(value, list | tuple):
+        return value, value
+    if len(value) != 2:
+        raise ValueError("give one order, or the two ends of a range such as [0, 4]")
+    return sorted(value) if all(isinstance(end, int | float) for end in value) else value
+
+
+# A fixed order such as 2, or a range to search such as [0, 4] or "0-4".
+Orders = Annotated[tuple[Count, Count], BeforeValidator(_as_range)]
+
+
+class Statistic(NamedTuple):
+    """One output of a method. An estimator has no tail; a test rejects in its tail."""
+
+    name: str
+    tail: Tail | None = None
+    has_pvalue: bool = False
+    bootstrap: Literal["full", "warp-speed"] | None = None
+
+
+class Estimate(NamedTuple):
+    """One statistic over a batch: each array has a value per panel, NaN where it failed."""
+
+    value: Floats
+    z: Floats | None = None
+    pvalue: Floats | None = None
+    bootstrap_pvalue: Floats | None = None
+    bootstrap_draw: Floats | None = None
+
+    def bootstrapped(self, draws: Floats, tail: Literal["left", "right"]) -> "Estimate":
+        """With the share of each panel's draws (R, B) that are at least as extreme as its value."""
+        value = self.value[:, None]
+        extreme = draws <= value if tail == "left" else draws >= value
+        share = extreme.sum(axis=1) / np.isfinite(draws).sum(axis=1)
+        return self._replace(bootstrap_pvalue=np.where(np.isfinite(self.value), share, np.nan))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`units` holds (R, N) arrays; `extras` any other arrays with R first; `failures` the
+    message for each panel on which the method raised an exception."""
+
+    statistics: dict[str, Estimate]
+    units: dict[str, Floats] = field(default_factory=dict)
+    extras: dict[str, Floats] = field(default_factory=dict)
+    failures: dict[int, str] = field(default_factory=dict)
+
+
+class Options(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+class Method(Options):
+    """A test family with its options. Subclasses write `statistics`, `min_periods`, `_compute`."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    null: ClassVar[str]
+    alternative: ClassVar[str]
+    # "regression": y on x. "series": y alone. "system": y and x of all units, side by side.
+    inputs: ClassVar[Literal["regression", "series", "system"]] = "regression"
+    allows_unbalanced: ClassVar[bool] = False
+    min_regressors: ClassVar[int] = 1
+    max_regressors: ClassVar[int | None] = None
+    min_units: ClassVar[int] = 1
+
+    demean: bool = False
+
+    def statistics(self, shape: Shape) -> tuple[Statistic, ...]:
+        raise NotImplementedError
+
+    def min_periods(self, shape: Shape) -> int:
+        """The fewest periods that a unit needs under these options, defaults filled in."""
+        raise NotImplementedError
+
+    def _compute(self, panel: Panel, streams: Streams) -> Outcome:
+        """Called on the method that `settle` returned."""
+        raise NotImplementedError
+
+    def defaults(self, shape: Shape) -> dict[str, Any]:
+        """Values for the options that were left as None and depend on the panel's size."""
+        return {}
+
+    def check(self, shape: Shape) -> None:
+        """Raise an InputError for a panel size or a mix of options that cannot be served."""
+
+    def with_defaults(self, shape: Shape) -> Self:
+        unset = {k: v for k, v in self.defaults(shape).items() if getattr(self, k) is None}
+        return self.model_copy(update=unset) if unset else self
+
+    def settle(self, shape: Shape) -> Self:
+        """This method with every default filled in, once it is known to suit the panel."""
+        if self.inputs == "regression" and shape.regressors < self.min_regressors:
+            raise InputError(f"{self.name} needs at least one regressor")
+        if self.max_regressors is not None and shape.regressors > self.max_regressors:
+            raise InputError(
+                f"{self.name} has moments for at most {self.max_regressors} regressors, "
+                f"not {shape.regressors}"
+            )
+        fewest = max(self.min_units, 2 if self.demean else 1)
+        if shape.units < fewest:
+            raise InputError(f"{self.name} needs at least {fewest} units here, not {shape.units}")
+        settled = self.with_defaults(shape)
+        settled.check(shape)
+        if (bandwidth := getattr(self, "bandwidth", None)) and bandwidth >= shape.periods:
+            raise OptionError(
+                f"T = {shape.periods} is too short for a bandwidth of {bandwidth}", ("bandwidth",)
+            )
+        if shape.periods < (needed := settled.min_periods(shape)):
+            raise InputError(
+                f"T = {shape.periods} is too short for {self.name} with these lags and "
+                f"regressors: it needs at least {needed} periods"
+            )
+        return settled
+
+    def compute(self, panel: Panel, streams: Streams | None = None) -> Outcome:
+        if not (self.allows_unbalanced or panel.balanced):
+            raise InputError(f"{self.name} needs a balanced panel: the same periods for every unit")
+        settled = self.settle(panel.shape)
+        with np.errstate(all="ignore"):
+            return settled._compute(
+                panel.demeaned() if self.demean else panel, streams or seeded_streams(0)
+            )
+
+    def identity(self) -> list[Any]:
+        """With the package's own source, all that determines the statistics of a given panel."""
+        return [self.name, self.model_dump()]
+
+    def describe(self) -> dict[str, Any]:
+        """The options in force, as a design would spell them."""
+        described = {}
+        for option, value in self.model_dump().items():
+            if isinstance(value, tuple):
+                value = value[0] if len(value) == 2 and value[0] == value[1] else list(value)
+            if value is not None and value is not False and value != {}:
+                described[option] = value
+        return described
+
+
+def seeded_streams(seed: int) -> Streams:
+    return lambda panel: np.random.Generator(np.random.PCG64([seed, panel, 1]))
+
+
+def with_switches(rules: Any, switches: Mapping[str, Any]) -> Any:
+    """A named set of conventions with single switches changed."""
+    if not switches:
+        return rules
+    try:
+        return validate(type(rules), rules.model_dump() | dict(switches), "switch")
+    except OptionError as error:
+        raise OptionError(error.cause, ("switches", *error.path)) from None
+
+
+def newey_west_lags(periods: int) -> int:
+    """The rule of thumb floor(4 (T/100)^(2/9))."""
+    return math.floor(4 * (periods / 100) ** (2 / 9))
+
+
+def normal_pvalue(z: Floats, tail: Tail) -> Floats:
+    from scipy.special import ndtr
+
+    if tail == "both":
+        return 2 * ndtr(-np.abs(z))
+    return ndtr(z if tail == "left" else -z)
+
+
+def normal_test(value: Floats, z: Floats, tail: Tail) -> Estimate:
+    """A statistic whose standardised form z is standard normal under the null."""
+    return Estimate(value, z, normal_pvalue(z, tail))

@@ -1,0 +1,193 @@
+"""Kao's five tests on the residuals of the within regression."""
+
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from mcframe.errors import OptionError
+from mcframe.kernels import change, cross_products, long_run_products
+from mcframe.methods.base import (
+    Count,
+    Method,
+    Options,
+    Outcome,
+    Statistic,
+    Streams,
+    normal_test,
+    with_switches,
+)
+from mcframe.methods.lsdv import within
+from mcframe.methods.residuals import (
+    by_panel,
+    detrended,
+    dickey_fuller,
+    dickey_fuller_terms,
+    partial_out,
+    pooled,
+)
+from mcframe.methods.stata_bandwidth import automatic_window, long_run_covariance
+from mcframe.panel import Floats, Panel, Shape
+
+NAMES = ("DF_rho", "DF_t", "DF_rho_star", "DF_t_star", "ADF")
+
+# Per unit, the mean and variance of the limits of Σ e Δe / T and of Σ e² / T², for demeaned
+# residuals (Theorem 2) and for detrended ones (Theorem 4).
+LIMITS = {"c": (-1 / 2, 1 / 12, 1 / 6, 1 / 45), "ct": (-1 / 2, 1 / 60, 1 / 15, 11 / 6300)}
+
+
+class Rules(Options):
+    drop_first_period: bool
+    divisor: Literal["observations", "rows_less_one", "rows"]
+    adf: Literal["by_unit", "pooled", "stata"]
+    innovations: Literal["differences", "autoregression"]
+    mixed_divisors: bool
+
+
+CONVENTIONS = {
+    "textbook": Rules(
+        drop_first_period=False,
+        divisor="observations",
+        adf="by_unit",
+        innovations="differences",
+        mixed_divisors=False,
+    ),
+    "original": Rules(
+        drop_first_period=False,
+        divisor="rows_less_one",
+        adf="pooled",
+        innovations="differences",
+        mixed_divisors=True,
+    ),
+    "stata": Rules(
+        drop_first_period=True,
+        divisor="rows",
+        adf="stata",
+        innovations="autoregression",
+        mixed_divisors=False,
+    ),
+}
+
+
+class Kao(Method):
+    name: ClassVar[str] = "kao"
+    title: ClassVar[str] = "Kao's residual-based tests"
+    null: ClassVar[str] = "no cointegration"
+    alternative: ClassVar[str] = "all units are cointegrated, with common slopes"
+
+    conventions: Literal["textbook", "original", "stata"] = "textbook"
+    trend: Literal["c", "ct"] = "c"
+    lags: Count | None = None
+    bandwidth: Count | None = None
+    switches: dict[str, Any] = Field(default_factory=dict)
+
+    @property
+    def rules(self) -> Rules:
+        return with_switches(CONVENTIONS[self.conventions], self.switches)
+
+    def defaults(self, shape: Shape) -> dict[str, Any]:
+        # With autoregressive innovations the bandwidth stays None: Stata's automatic choice.
+        bandwidth = {"bandwidth": 5} if self.rules.innovations == "differences" else {}
+        return {"lags": 1 if self.conventions == "stata" else 2, **bandwidth}
+
+    def check(self, shape: Shape) -> None:
+        if self.conventions == "stata" and self.trend == "ct":
+            raise OptionError("Stata's Kao test has no trend: use textbook with ct", ("trend",))
+
+    def describe(self) -> dict[str, Any]:
+        return super().describe() | ({"bandwidth": "automatic"} if self.bandwidth is None else {})
+
+    def statistics(self, shape: Shape) -> tuple[Statistic, ...]:
+        return tuple(Statistic(name, "left", True) for name in NAMES)
+
+    def min_periods(self, shape: Shape) -> int:
+        for_slopes = 3 + (self.trend == "ct") + shape.regressors // shape.units
+        return max(2 * (self.lags or 0) + 3, for_slopes) + self.rules.drop_first_period
+
+    def _compute(self, panel: Panel, streams: Streams) -> Outcome:
+        rules, count = self.rules, panel.shape.units
+        used = Panel(panel.y[1:], panel.x[:, 1:]) if rules.drop_first_period else panel
+        slopes, _, errors = within(used, self.trend)
+        rows = len(errors) - 1
+        length = rows if rules.divisor == "rows" else rows + 1
+        divisor = count * rows - 1 if rules.divisor == "rows_less_one" else count * length
+        slope, squares, rss = _pooled_dickey_fuller(errors, 0, panel)
+        t_ratio = slope * np.sqrt(squares * divisor / rss)
+        adf_slope, adf_squares, adf_rss = self._adf(errors, panel)
+        ratio = self._variance_ratio(panel)
+        cross_mean, cross_variance, square_mean, square_variance = LIMITS[self.trend]
+
+        def rho_form(q: Floats | float) -> Floats:
+            centre = q * cross_mean / square_mean
+            variance = (cross_variance + centre**2 * square_variance) / square_mean**2
+            return (length * slope - centre) * np.sqrt(count / variance)
+
+        def t_form(t: Floats, q: Floats | float) -> Floats:
+            centre = cross_mean * np.sqrt(count * q / square_mean)
+            from_squares = q * cross_mean**2 * square_variance / (4 * square_mean**3)
+            return (t - centre) / np.sqrt(cross_variance / (square_mean * q) + from_squares)
+
+        values = (
+            rho_form(1.0),
+            t_form(t_ratio, 1.0),
+            rho_form(ratio),
+            t_form(t_ratio, ratio),
+            t_form(adf_slope * np.sqrt(adf_squares * divisor / adf_rss), ratio),
+        )
+        statistics = {n: normal_test(z, z, "left") for n, z in zip(NAMES, values, strict=True)}
+        return Outcome(statistics, extras={"slopes": slopes, "rho": 1 + slope})
+
+    def _adf(self, errors: Floats, panel: Panel) -> tuple[Floats, Floats, Floats]:
+        """The common slope on the lagged level, the level's purged squares, and the RSS."""
+        assert self.lags is not None
+        if self.rules.adf == "pooled":
+            return _pooled_dickey_fuller(errors, self.lags, panel)
+        slopes, purged, rss = (by_panel(a, panel) for a in dickey_fuller(errors, self.lags))
+        squares = purged.sum(axis=1)
+        if self.rules.adf == "stata":
+            slope, _, pooled_rss = _pooled_dickey_fuller(errors, self.lags, panel)
+            return slope, squares, pooled_rss
+        slope = (slopes * purged).sum(axis=1) / squares
+        return slope, squares, (rss + purged * (slopes - slope[:, None]) ** 2).sum(axis=1)
+
+    def _variance_ratio(self, panel: Panel) -> Floats:
+        """Short-run over long-run variance of y's innovation, given those of x."""
+        if self.rules.innovations == "autoregression":
+            short_run, long_run = self._autoregression_covariances(panel)
+        else:
+            short_run, long_run = self._difference_covariances(panel)
+        regressors = len(panel.x)
+        given_x = [partial_out(pooled(m, panel), regressors)[1] for m in (short_run, long_run)]
+        return (given_x[0] / given_x[1])[:, 0, 0]
+
+    def _difference_covariances(self, panel: Panel) -> tuple[Floats, Floats]:
+        assert self.bandwidth is not None
+        (y, x), periods = panel.series(), len(panel.y)
+        if self.trend == "ct":
+            # A drift is no innovation: take out each series' mean change.
+            time = np.arange(periods)[:, None] / (periods - 1)
+            y, x = y - time * (y[-1] - y[0]), x - time * (x[:, -1:] - x[:, :1])
+        terms = [*(change(v) for v in range(1, len(x) + 1)), change(0)]
+        short_run = cross_products(y, x, terms, 1, periods)
+        long_run = long_run_products(y, x, terms, 1, periods, self.bandwidth)
+        if self.rules.mixed_divisors:
+            long_run = short_run + (long_run - short_run) * periods / (periods - 1)
+        return short_run, long_run
+
+    def _autoregression_covariances(self, panel: Panel) -> tuple[Floats, Floats]:
+        levels = np.concatenate([panel.x, panel.y[None]])
+        now, before = levels[:, 1:], levels[:, :-1]
+        root = (now * before).sum(axis=3).sum(axis=1) / (before**2).sum(axis=3).sum(axis=1)
+        innovations = (now - root[:, None, :, None] * before).reshape(*now.shape[:2], -1)
+        innovations = detrended(innovations.swapaxes(0, 1), "c").swapaxes(0, 1)
+        ones = np.ones(innovations.shape[2])
+        window = automatic_window(innovations) if self.bandwidth is None else ones + self.bandwidth
+        return long_run_covariance(innovations, ones), long_run_covariance(innovations, window)
+
+
+def _pooled_dickey_fuller(errors: Floats, lags: int, panel: Panel) -> tuple[Floats, Floats, Floats]:
+    """With all coefficients common to the units: the slope, purged squares and RSS."""
+    products = cross_products(errors, None, dickey_fuller_terms(lags), lags + 1, len(errors))
+    purged = partial_out(pooled(products, panel), lags)[1]
+    slope = purged[:, 0, 1] / purged[:, 0, 0]
+    return slope, purged[:, 0, 0], purged[:, 1, 1] - slope * purged[:, 0, 1]

@@ -1,0 +1,100 @@
+"""The panel KPSS (LM) test of the null of cointegration, on DOLS or dynamic SUR residuals."""
+
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+
+from mcframe.kernels import Term, change, deterministic, level, long_run_variance
+from mcframe.kernels.terms import term_columns
+from mcframe.methods.base import Count, Estimate, Method, Outcome, Statistic, Streams
+from mcframe.methods.moments import moments
+from mcframe.methods.residuals import by_panel, detrended, regressor_levels, residuals
+from mcframe.panel import Floats, Panel, Shape
+
+
+class Kpss(Method):
+    name: ClassVar[str] = "kpss"
+    title: ClassVar[str] = "The panel KPSS test"
+    null: ClassVar[str] = "cointegration"
+    alternative: ClassVar[str] = "some units are not cointegrated"
+    max_regressors: ClassVar[int | None] = 6
+
+    conventions: Literal["textbook", "original"] = "textbook"
+    estimator: Literal["dols", "sur"] = "dols"
+    trend: Literal["c", "ct"] = "c"
+    dynamic: bool | None = None
+    lags: Count = 1
+    leads: Count = 1
+    bandwidth: Count = 0
+    per_unit: bool = False
+
+    def defaults(self, shape: Shape) -> dict[str, Any]:
+        # The paper's "dynamic" SUR tables are reproduced by a static regression.
+        return {"dynamic": self.estimator == "dols" or self.conventions == "textbook"}
+
+    def describe(self) -> dict[str, Any]:
+        unused = () if self.dynamic else ("lags", "leads")
+        return {k: v for k, v in super().describe().items() if k not in unused}
+
+    def statistics(self, shape: Shape) -> tuple[Statistic, ...]:
+        units = range(1, shape.units + 1) if self.per_unit else ()
+        # After SUR the limit depends on the error covariance, so critical values are simulated.
+        pooled = Statistic("pooled", "right", self.estimator == "dols")
+        return (pooled, *(Statistic(f"unit{unit}", "right") for unit in units))
+
+    def min_periods(self, shape: Shape) -> int:
+        lost = self.lags + self.leads + 1 if self.dynamic else 0
+        size = len(deterministic(self.trend)) + shape.regressors * (1 + lost)
+        return lost + size + (shape.units + 1 if self.estimator == "sur" else 2)
+
+    def _compute(self, panel: Panel, streams: Streams) -> Outcome:
+        (y, x), periods = panel.series(), len(panel.y)
+        terms, first, stop = regressor_levels(x), 0, periods
+        if self.dynamic:
+            shifts = range(-self.leads, self.lags + 1)
+            terms += [change(v, lag) for v in range(1, len(x) + 1) for lag in shifts]
+            first, stop = self.lags + 1, periods - self.leads
+        terms.append(level(0))
+        errors = residuals(y, x, deterministic(self.trend) + terms, first, stop)
+        if self.estimator == "sur":
+            errors = self._sur_residuals(panel, errors, terms, first, stop)
+        rows = stop - first
+        sums = by_panel((errors.cumsum(axis=0) ** 2).sum(axis=0) / rows**2, panel)
+        variance = long_run_variance(errors, None, [level(0)], [1], 0, rows, self.bandwidth)
+        variance = by_panel(variance, panel)
+        units = sums / variance
+        pooled = Estimate(sums.mean(axis=1) / variance.mean(axis=1))
+        if self.estimator == "dols":
+            pooled = self._with_pvalue(pooled.value, variance, len(x))
+        statistics = {"pooled": pooled}
+        if self.per_unit:
+            statistics |= {f"unit{i + 1}": Estimate(value) for i, value in enumerate(units.T)}
+        return Outcome(statistics, {"LM": units})
+
+    def _with_pvalue(self, value: Floats, variances: Floats, regressors: int) -> Estimate:
+        """The pooled statistic is a variance-weighted mean of skewed terms, so it is compared
+        with the gamma distribution of the same mean and variance rather than the normal."""
+        from scipy.special import gammaincc
+
+        mean, variance = moments(self.trend, regressors, "LM", "kpss")
+        spread = variance * (variances**2).sum(axis=1) / variances.sum(axis=1) ** 2
+        pvalue = gammaincc(mean**2 / spread, value * mean / spread)
+        return Estimate(value, (value - mean) / np.sqrt(spread), pvalue)
+
+    def _sur_residuals(
+        self, panel: Panel, errors: Floats, terms: list[Term], first: int, stop: int
+    ) -> Floats:
+        """One feasible GLS step from the least-squares errors; the residuals are not whitened."""
+        replications, count, size = panel.replications, panel.shape.units, len(terms) - 1
+        # Terms that all equations share can be projected out first.
+        columns = term_columns(*panel.series(), terms, first, stop).swapaxes(0, 1)
+        columns = detrended(columns, self.trend).reshape(-1, replications, count, size + 1)
+        columns = columns.swapaxes(0, 1)
+        y, x = columns[..., -1], columns[..., :-1]
+        stacked = x.reshape(replications, -1, count * size)
+        errors = by_panel(errors, panel).swapaxes(0, 1)
+        precision = np.linalg.inv(errors.mT @ errors)
+        normal = (stacked.mT @ stacked) * precision.repeat(size, axis=1).repeat(size, axis=2)
+        right = (x * (y @ precision)[..., None]).sum(axis=1).reshape(replications, -1, 1)
+        slopes = np.linalg.solve(normal, right).reshape(replications, 1, count, size)
+        return (y - (x * slopes).sum(axis=-1)).swapaxes(0, 1).reshape(stop - first, -1)

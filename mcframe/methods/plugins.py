@@ -1,0 +1,166 @@
+"""A user's Python function as a method."""
+
+import inspect
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import cloudpickle
+import numpy as np
+
+from mcframe.errors import InputError, OptionError, suggest
+from mcframe.methods.base import Estimate, Method, Outcome, Statistic, Streams, Tail
+from mcframe.methods.code_digest import function_digest
+from mcframe.panel import Floats, Panel, Shape
+
+
+@dataclass(frozen=True)
+class PluginFunction:
+    """What the `method` decorator was told."""
+
+    function: Callable[..., Any]
+    name: str
+    statistics: tuple[Statistic, ...]
+    null: str
+    batched: bool
+    uses_x: bool
+
+    @property
+    def arguments(self) -> dict[str, inspect.Parameter]:
+        """The function's parameters after the data."""
+        parameters = list(inspect.signature(self.function).parameters.items())
+        return dict(parameters[1 + self.uses_x :])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Workers may not have the user's file, so its functions travel by value.
+        module = sys.modules.get(getattr(self.function, "__module__", ""))
+        if module is None or module.__name__ in cloudpickle.list_registry_pickle_by_value():
+            return _unpickled, (cloudpickle.dumps(vars(self)),)
+        cloudpickle.register_pickle_by_value(module)
+        try:
+            return _unpickled, (cloudpickle.dumps(vars(self)),)
+        finally:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+def _unpickled(payload: bytes) -> PluginFunction:
+    return PluginFunction(**cloudpickle.loads(payload))
+
+
+def declare(
+    function: Callable[..., Any],
+    name: str,
+    statistics: Sequence[str] | Mapping[str, Tail | None] | None,
+    tail: Tail | None,
+    pvalue: bool,
+    null: str,
+    batched: bool,
+) -> PluginFunction:
+    parameters = list(inspect.signature(function).parameters)
+    if not parameters:
+        raise InputError(f"the method '{name}' must take y, or y and x, as its first arguments")
+    if isinstance(statistics, str):
+        statistics = [statistics]
+    tails = statistics if isinstance(statistics, Mapping) else dict.fromkeys(statistics or ["stat"], tail)
+    for given in tails.values():
+        if given not in ("left", "right", "both", None):
+            raise InputError(f"the tail of '{name}' must be left, right, both or None, not {given!r}")
+    declared = tuple(Statistic(s, t, pvalue and t is not None) for s, t in tails.items())
+    return PluginFunction(function, name, declared, null, batched, parameters[1:2] == ["x"])
+
+
+class Plugin(Method):
+    alternative: ClassVar[str] = "not the null"
+
+    source: Any
+    options: dict[str, Any]
+
+    @classmethod
+    def of(cls, source: PluginFunction, options: Mapping[str, Any]) -> "Plugin":
+        arguments = {n: p for n, p in source.arguments.items() if n != "rng"}
+        named = {n: p for n, p in arguments.items() if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
+        takes_any = any(p.kind == p.VAR_KEYWORD for p in arguments.values())
+        options = dict(options)
+        demean = "demean" not in named and options.pop("demean", False)
+        for option in options:
+            if option not in named and not takes_any:
+                raise OptionError(f"unknown option '{option}'. {suggest(option, named)}", (option,))
+        for option, parameter in named.items():
+            if parameter.default is parameter.empty and option not in options:
+                raise OptionError(f"the option '{option}' is missing")
+        return cls(source=source, options=options, demean=demean)
+
+    @property
+    def name(self) -> str:  # type: ignore[override]
+        return self.source.name
+
+    @property
+    def title(self) -> str:  # type: ignore[override]
+        return f"The plug-in {self.name}"
+
+    @property
+    def null(self) -> str:  # type: ignore[override]
+        return self.source.null
+
+    @property
+    def inputs(self) -> str:  # type: ignore[override]
+        return "regression" if self.source.uses_x else "series"
+
+    def describe(self) -> dict[str, Any]:
+        return self.options | ({"demean": True} if self.demean else {})
+
+    def identity(self) -> list[Any]:
+        source = self.source
+        declared = [source.name, source.statistics, source.batched]
+        return [*declared, function_digest(source.function), self.describe()]
+
+    def statistics(self, shape: Shape) -> tuple[Statistic, ...]:
+        return self.source.statistics
+
+    def min_periods(self, shape: Shape) -> int:
+        return 1
+
+    def _compute(self, panel: Panel, streams: Streams) -> Outcome:
+        # Copies, so that a function that writes to its data cannot spoil another method's.
+        data = [panel.y.transpose(1, 0, 2).copy(), panel.x.transpose(2, 1, 3, 0).copy()]
+        data, count = data[: 1 + self.source.uses_x], panel.replications
+        wants_rng = "rng" in self.source.arguments
+        results = np.full((len(self.source.statistics), 2, count), np.nan)
+        failures = {}
+        if self.source.batched:
+            rng = {"rng": [streams(r) for r in range(count)]} if wants_rng else {}
+            results[:] = self._call(data, rng, (count,))
+        for r in range(0 if self.source.batched else count):
+            try:
+                one = {"rng": streams(r)} if wants_rng else {}
+                results[:, :, r] = self._call([values[r] for values in data], one, ())
+            except (Exception, SystemExit) as error:
+                failures[r] = f"{type(error).__name__}: {error}"
+        statistics = {
+            statistic.name: Estimate(value, None, pvalue if statistic.has_pvalue else None)
+            for statistic, (value, pvalue) in zip(self.source.statistics, results, strict=True)
+        }
+        return Outcome(statistics, failures=failures)
+
+    def _call(self, data: list[Floats], extra: dict[str, Any], shape: tuple[int, ...]) -> Floats:
+        """The value and the p-value of each statistic."""
+        returned, statistics = self.source.function(*data, **self.options, **extra), self.source.statistics
+        if not isinstance(returned, Mapping) and len(statistics) == 1:
+            returned = {statistics[0].name: returned}
+        names = [statistic.name for statistic in statistics]
+        if not isinstance(returned, Mapping) or not set(names) <= set(returned):
+            raise TypeError(f"{self.name} must return a dict with the keys {names}")
+        rows = []
+        for name, _, has_pvalue, _ in statistics:
+            given = returned[name]
+            if has_pvalue != isinstance(given, tuple) or (has_pvalue and len(given) != 2):
+                form = "(value, pvalue), or be declared with pvalue=False" if has_pvalue else "a value"
+                raise TypeError(f"{self.name} must return for '{name}' {form}")
+            pair = np.array(given if has_pvalue else (given, np.zeros(shape)), dtype=float)
+            if pair.shape != (2, *shape):
+                raise TypeError(f"'{name}' must be one number per panel, not of shape {pair.shape[1:]}")
+            if ((pair[1] < 0) | (pair[1] > 1)).any():
+                raise ValueError(f"the p-value of '{name}' is outside [0, 1]")
+            rows.append(pair)
+        return np.array(rows)

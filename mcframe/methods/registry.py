@@ -1,0 +1,122 @@
+"""Methods by name: the bundled ones, imported when first used, and plug-ins."""
+
+import sys
+import traceback
+from collections.abc import Callable, Mapping, Sequence
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import Any, TypeVar
+
+from mcframe.errors import InputError, Location, OptionError, suggest
+from mcframe.fingerprint import digest
+from mcframe.methods.base import Method, Tail
+from mcframe.methods.plugins import Plugin, PluginFunction, declare
+from mcframe.methods.validation import validate
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+BUNDLED = {
+    "westerlund": "westerlund:Westerlund",
+    "pedroni": "pedroni:Pedroni",
+    "kao": "kao:Kao",
+    "kpss": "kpss:Kpss",
+    "dependence": "dependence:Dependence",
+    "johansen": "rank:Johansen",
+    "box-tiao": "rank:BoxTiao",
+    "ips": "unit_root:ImPesaranShin",
+    "harris-tzavalis": "unit_root:HarrisTzavalis",
+    "bai-ng": "unit_root_factors:BaiNg",
+    "phillips-sul": "unit_root_factors:PhillipsSul",
+    "moon-perron": "unit_root_factors:MoonPerron",
+    "lsdv": "lsdv:Lsdv",
+    "brownian": "brownian:Brownian",
+}
+ENTRY_POINT_GROUP = "mcframe.methods"
+
+_plugins: dict[str, PluginFunction] = {}
+
+
+def method(
+    name: str | None = None,
+    *,
+    tail: Tail | None = "left",
+    statistics: Sequence[str] | Mapping[str, Tail | None] | None = None,
+    pvalue: bool = True,
+    null: str = "no cointegration",
+    batched: bool = False,
+) -> Callable[[Function], Function]:
+    """A decorator that makes `function(y, x, **options)` a method that designs can name.
+
+    y is (T, N) and x is (T, N, K); with `batched`, both have replications as a new first axis.
+    The function returns `(value, pvalue)`, or the value alone if `pvalue` is false or `tail` is
+    None. With several `statistics` it returns a dict of those. A parameter called `rng`
+    receives the replication's own generator.
+    """
+    if callable(name):
+        raise InputError("write the decorator with brackets: @mcframe.method(tail=...)")
+
+    def register(function: Function) -> Function:
+        called = name or function.__name__
+        if called in BUNDLED:
+            raise InputError(f"'{called}' is a bundled method: give the plug-in another name")
+        _plugins[called] = declare(function, called, statistics, tail, pvalue, null, batched)
+        return function
+
+    return register
+
+
+def load_plugin(path: str | Path) -> None:
+    """Run a Python file, whose `@mcframe.method` functions then become methods."""
+    path = Path(path)
+    if not path.is_file():
+        raise InputError(f"there is no plug-in file '{path}'")
+    module = ModuleType(f"mcframe_plugin_{digest(str(path.resolve()))[:8]}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    before = dict(_plugins)
+    try:
+        exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
+    except (Exception, SystemExit) as error:
+        lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)]
+        where = Location(str(path), lines[-1] if lines else getattr(error, "lineno", None))
+        raise InputError(f"the plug-in failed to load: {type(error).__name__}: {error}", where) from error
+    if _plugins == before:
+        raise InputError(f"{path} defines no method: decorate a function with @mcframe.method(...)")
+
+
+def _entry_points() -> dict[str, Any]:
+    from importlib.metadata import entry_points
+
+    return {point.name: point for point in entry_points(group=ENTRY_POINT_GROUP)}
+
+
+def method_names() -> list[str]:
+    return list(dict.fromkeys([*BUNDLED, *_plugins, *_entry_points()]))
+
+
+def canonical_name(name: str) -> str:
+    """A bundled name may be written with underscores."""
+    return name.replace("_", "-") if name.replace("_", "-") in BUNDLED and name not in _plugins else name
+
+
+def method_class(name: str) -> type[Method]:
+    if (name := canonical_name(name)) in BUNDLED:
+        module, attribute = BUNDLED[name].split(":")
+        return getattr(import_module(f"mcframe.methods.{module}"), attribute)
+    if name not in _plugins and name in (points := _entry_points()):
+        try:
+            points[name].load()
+        except Exception as error:
+            raise OptionError(f"the installed method '{name}' failed to load: {error!r}") from error
+    if name not in _plugins:
+        raise OptionError(
+            f"unknown method '{name}'. {suggest(name, method_names())} "
+            "A method of your own needs --plugin FILE."
+        )
+    return Plugin
+
+
+def make_method(name: str, options: Mapping[str, Any]) -> Method:
+    kind = method_class(name)
+    return Plugin.of(_plugins[name], options) if kind is Plugin else validate(kind, options)

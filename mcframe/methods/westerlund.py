@@ -1,0 +1,228 @@
+"""Westerlund's error-correction tests Gt, Ga, Pt and Pa, for simulation and for real panels."""
+
+from typing import Annotated, Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from mcframe.errors import OptionError
+from mcframe.kernels import change, deterministic, long_run_variance
+from mcframe.methods.base import (
+    Count,
+    Method,
+    Options,
+    Orders,
+    Outcome,
+    Statistic,
+    Streams,
+    Trend,
+    newey_west_lags,
+    normal_test,
+    with_switches,
+)
+from mcframe.methods.error_correction import Criterion, ErrorCorrection, Specification
+from mcframe.methods.moments import moments
+from mcframe.methods.westerlund_bootstrap import NullModel
+from mcframe.panel import Floats, Ints, Panel, Shape
+
+NAMES = ("Gt", "Ga", "Pt", "Pa")
+# Bootstrap panels are tested in batches of about this many observations, to bound memory.
+BOOTSTRAP_BATCH = 200_000
+
+Units = dict[str, Floats]
+
+
+class Rules(Options):
+    """The choices on which the paper's text, its program and xtwest differ."""
+
+    criterion: Criterion
+    correct_degrees_of_freedom: bool
+    multiplier: Literal["periods", "rows", "degrees_of_freedom"]
+    pooled_orders: Literal["own", "mean"]
+    long_run_rows: Literal["regression", "all"]
+    centre_with_trend: bool
+    weight_by_length: bool
+    moments: Literal["table1", "legacy"]
+
+
+CONVENTIONS = {
+    "stata": Rules(
+        criterion="stata",
+        correct_degrees_of_freedom=True,
+        multiplier="degrees_of_freedom",
+        pooled_orders="mean",
+        long_run_rows="all",
+        centre_with_trend=True,
+        weight_by_length=True,
+        moments="table1",
+    ),
+    "original": Rules(
+        criterion="original",
+        correct_degrees_of_freedom=False,
+        multiplier="rows",
+        pooled_orders="mean",
+        long_run_rows="regression",
+        centre_with_trend=False,
+        weight_by_length=True,
+        moments="legacy",
+    ),
+    "textbook": Rules(
+        criterion="aic",
+        correct_degrees_of_freedom=True,
+        multiplier="periods",
+        pooled_orders="own",
+        long_run_rows="regression",
+        centre_with_trend=True,
+        weight_by_length=False,
+        moments="table1",
+    ),
+}
+
+
+class Westerlund(Method):
+    name: ClassVar[str] = "westerlund"
+    title: ClassVar[str] = "Westerlund's error-correction tests"
+    null: ClassVar[str] = "no cointegration"
+    alternative: ClassVar[str] = "some units are cointegrated (Gt, Ga); all are (Pt, Pa)"
+    allows_unbalanced: ClassVar[bool] = True
+    max_regressors: ClassVar[int | None] = 6
+
+    conventions: Literal["stata", "original", "textbook"] = "stata"
+    trend: Trend = "c"
+    lags: Orders = (1, 1)
+    leads: Orders = (0, 0)
+    bandwidth: Count | None = None
+    bootstrap: Annotated[Count, Field(description="Draws per panel; 0 for none")] = 0
+    warp_speed: bool = False
+    switches: dict[str, Any] = Field(default_factory=dict)
+
+    @property
+    def rules(self) -> Rules:
+        return with_switches(CONVENTIONS[self.conventions], self.switches)
+
+    def defaults(self, shape: Shape) -> dict[str, Any]:
+        xtwest = self.conventions != "textbook"
+        return {"bandwidth": 2 if xtwest else newey_west_lags(shape.periods)}
+
+    def check(self, shape: Shape) -> None:
+        _ = self.rules
+        if self.warp_speed and self.bootstrap > 1:
+            raise OptionError(
+                "warp_speed takes one draw per replication: leave bootstrap out", ("warp_speed",)
+            )
+
+    def statistics(self, shape: Shape) -> tuple[Statistic, ...]:
+        if self.warp_speed:
+            return tuple(Statistic(name, "left", True, "warp-speed") for name in NAMES)
+        return tuple(Statistic(n, "left", True, "full" if self.bootstrap else None) for n in NAMES)
+
+    def min_periods(self, shape: Shape) -> int:
+        return self._specification(shape.regressors).min_periods()
+
+    def _specification(self, regressors: int) -> Specification:
+        return Specification(self.trend, regressors, self.lags, self.leads)
+
+    def _compute(self, panel: Panel, streams: Streams) -> Outcome:
+        values, units = self._values(panel)
+        count, _, regressors = panel.shape
+        tables = ["xtwest-legacy"] * (self.rules.moments == "legacy") + ["westerlund"]
+        draws = self._bootstrap(panel, streams) if self.bootstrap or self.warp_speed else None
+        statistics = {}
+        for name, value in values.items():
+            mean, variance = moments(self.trend, regressors, name, *tables)
+            average = value / np.sqrt(count) if name == "Pt" else value
+            estimate = normal_test(value, (average - mean) * np.sqrt(count / variance), "left")
+            if draws is not None and self.warp_speed:
+                estimate = estimate._replace(bootstrap_draw=draws[name][:, 0])
+            elif draws is not None:
+                estimate = estimate.bootstrapped(draws[name], "left")
+            statistics[name] = estimate
+        shown = ("lags", "leads", "alpha", "t", "ratio")
+        return Outcome(statistics, {name: units[name] for name in shown})
+
+    def _values(self, panel: Panel) -> tuple[dict[str, Floats], Units]:
+        rules, spec = self.rules, self._specification(len(panel.x))
+        parts = [
+            (units, ErrorCorrection(*part.series(), spec))
+            for units, _, part in panel.balanced_parts()
+        ]
+        own = self._unit_results(panel, parts, [m.select(rules.criterion) for _, m in parts])
+        lengths = panel.lengths
+        weights = lengths / lengths.sum() if rules.weight_by_length else 1 / len(lengths)
+        mean_length = float((weights * lengths).sum())
+
+        pooled, pooled_lengths = own, lengths
+        if rules.pooled_orders == "mean":
+            pooled_lengths = np.full(len(lengths), mean_length)
+            if parts[0][1].searches:
+                lags, leads = (own[o].mean(axis=1).astype(np.int64) for o in ("lags", "leads"))
+                orders = [(lags.repeat(len(u)), leads.repeat(len(u))) for u, _ in parts]
+                pooled = self._unit_results(panel, parts, orders)
+
+        divisor, multiplier = self._sizes(spec, lengths, own)
+        own["t"] = own["alpha"] * np.sqrt(own["purged"] * divisor / own["rss"])
+        group_a = (weights * multiplier * own["alpha"] / own["ratio"]).sum(axis=1)
+
+        divisor, multiplier = self._sizes(spec, pooled_lengths, pooled)
+        purged = pooled["purged"].sum(axis=1)
+        alpha = (pooled["alpha"] * pooled["purged"] / pooled["ratio"]).sum(axis=1) / purged
+        variance = (pooled["rss"] / divisor / pooled["ratio"] ** 2).mean(axis=1)
+        values = {
+            "Gt": own["t"].mean(axis=1),
+            "Ga": group_a,
+            "Pt": alpha * np.sqrt(purged / variance),
+            "Pa": alpha * (weights * multiplier).sum(axis=-1),
+        }
+        return values, own
+
+    def _sizes(self, spec: Specification, lengths: Any, units: Units) -> tuple[Floats, Floats]:
+        """What divides the RSS, and what multiplies the error-correction coefficient."""
+        rules, lags, leads = self.rules, units["lags"].astype(int), units["leads"].astype(int)
+        rows = lengths - lags - leads - 1
+        free = rows - spec.coefficients(lags, leads)
+        multipliers = {"periods": lengths, "rows": rows, "degrees_of_freedom": free}
+        return free if rules.correct_degrees_of_freedom else rows, multipliers[rules.multiplier]
+
+    def _unit_results(
+        self,
+        panel: Panel,
+        parts: list[tuple[Ints, ErrorCorrection]],
+        orders: list[tuple[Ints, Ints]],
+    ) -> Units:
+        names = ("lags", "leads", "alpha", "purged", "rss", "ratio")
+        results = np.empty((len(names), *panel.y.shape[1:]))
+        for (units, model), (lags, leads) in zip(parts, orders, strict=True):
+            found = [lags, leads, *self._fit(model, lags, leads)]
+            results[:, :, units] = np.reshape(found, (len(names), -1, len(units)))
+        return dict(zip(names, results, strict=True))
+
+    def _fit(self, model: ErrorCorrection, lags: Ints, leads: Ints) -> tuple[Floats, ...]:
+        """Per series: α, its regressor's purged sum of squares, the RSS, and the ratio of the
+        long-run standard deviations that estimates one less the sum of the lag coefficients."""
+        rules, y, fit = self.rules, model.y, model.fit(lags, leads)
+        assert self.bandwidth is not None
+        everything = rules.long_run_rows == "all"
+        first, stop = lags + 1, len(y) - leads * (not everything)
+        terms, weights = model.remainder(fit, keep_regressor_changes=True)
+        of_errors = long_run_variance(y, model.x, terms, weights, first, stop, self.bandwidth)
+
+        first = np.ones_like(lags) if everything else first
+        terms, weights = [change(0)], [np.ones(len(lags))]
+        if rules.centre_with_trend and self.trend == "ct":
+            series = np.arange(len(lags))
+            mean = (y[stop - 1, series] - y[first - 1, series]) / (stop - first)
+            terms, weights = terms + deterministic("c"), [*weights, -mean]
+        of_changes = long_run_variance(y, None, terms, weights, first, stop, self.bandwidth)
+        return fit.coefficients[-1], fit.purged, fit.rss, np.sqrt(of_errors / of_changes)
+
+    def _bootstrap(self, panel: Panel, streams: Streams) -> dict[str, Floats]:
+        """Each statistic on panels rebuilt under the null, with shape (R, draws)."""
+        spec = self._specification(len(panel.x))._replace(levels=False)
+        null = NullModel(panel, spec, self.rules.criterion)
+        count, replications = max(self.bootstrap, 1), panel.replications
+        batch = max(1, BOOTSTRAP_BATCH // panel.y[:, 0].size)
+        results = np.empty((len(NAMES), replications * count))
+        for start, sources, dates in null.batches(streams, count, batch):
+            rebuilt = null.rebuild(sources, dates)
+            results[:, start : start + len(sources)] = list(self._values(rebuilt)[0].values())
+        return dict(zip(NAMES, results.reshape(len(NAMES), replications, count), strict=True))

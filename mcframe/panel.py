@@ -1,0 +1,80 @@
+"""A batch of panels: the one type that simulation, data files and methods share."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+
+class Shape(NamedTuple):
+    """The size of one panel. In an unbalanced panel, `periods` is that of the shortest unit."""
+
+    units: int
+    periods: int
+    regressors: int
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """R panels of N units over T periods, with time as the slow axis.
+
+    `y` has shape (T, R, N) and `x` has shape (K, T, R, N); K may be 0. Real data have R = 1.
+    In an unbalanced panel, row i of `spans` holds unit i's first period and the one after its
+    last, counted from 0, and the values outside them are NaN.
+    """
+
+    y: Floats
+    x: Floats
+    spans: Ints | None = None
+    unit_names: tuple[str, ...] | None = None
+
+    @property
+    def replications(self) -> int:
+        return self.y.shape[1]
+
+    @property
+    def lengths(self) -> Ints:
+        """The number of periods of each unit."""
+        if self.spans is None:
+            return np.full(self.y.shape[2], len(self.y))
+        return self.spans[:, 1] - self.spans[:, 0]
+
+    @property
+    def balanced(self) -> bool:
+        return bool((self.lengths == len(self.y)).all())
+
+    @property
+    def shape(self) -> Shape:
+        return Shape(self.y.shape[2], int(self.lengths.min()), len(self.x))
+
+    def series(self) -> tuple[Floats, Floats]:
+        """y as (T, R * N) and x as (K, T, R * N), the form that the kernels take."""
+        y = self.y.reshape(len(self.y), -1)
+        return y, self.x.reshape(len(self.x), *y.shape)
+
+    def take(self, replications: slice | Ints) -> "Panel":
+        return replace(self, y=self.y[:, replications], x=self.x[:, :, replications])
+
+    def balanced_parts(self) -> Iterator[tuple[Ints, int, "Panel"]]:
+        """Each set of units that share a span: their positions, first period and panel."""
+        if self.spans is None:
+            yield np.arange(self.y.shape[2]), 0, self
+            return
+        for start, stop in np.unique(self.spans, axis=0):
+            units = np.flatnonzero((self.spans == (start, stop)).all(axis=1))
+            part = Panel(self.y[start:stop, :, units], self.x[:, start:stop, :, units])
+            yield units, int(start), part
+
+    def demeaned(self) -> "Panel":
+        """Every variable less its mean over the units observed in the same period."""
+
+        def demean(values: Floats) -> Floats:
+            observed = np.maximum(np.isfinite(values).sum(axis=-1, keepdims=True), 1)
+            return values - np.nansum(values, axis=-1, keepdims=True) / observed
+
+        return replace(self, y=demean(self.y), x=demean(self.x))
