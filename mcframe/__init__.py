@@ -1,1 +1,63 @@
-"""Monte Carlo studies of panel cointegration tests."""
+"""Monte Carlo studies of panel cointegration tests.
+
+The names in `__all__` are the public API. Each is imported on first use, so that the command
+line starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from mcframe.errors import InputError, McframeError, RunError
+from mcframe.version import __version__
+
+if TYPE_CHECKING:
+    from mcframe.api.designs import check, list_designs, new_design, sample
+    from mcframe.api.empirical import TestResult, test
+    from mcframe.api.rank_tables import rank_tables
+    from mcframe.api.result import Result, load_result
+    from mcframe.api.simulation import compare, run
+    from mcframe.design.build import Design, load_design
+    from mcframe.methods.registry import load_plugin, method
+
+__all__ = [
+    "Design",
+    "InputError",
+    "McframeError",
+    "Result",
+    "RunError",
+    "TestResult",
+    "__version__",
+    "check",
+    "compare",
+    "list_designs",
+    "load_design",
+    "load_plugin",
+    "load_result",
+    "method",
+    "new_design",
+    "rank_tables",
+    "run",
+    "sample",
+    "test",
+]
+
+_HOMES = {
+    "api.designs": ("check", "list_designs", "new_design", "sample"),
+    "api.empirical": ("TestResult", "test"),
+    "api.rank_tables": ("rank_tables",),
+    "api.result": ("Result", "load_result"),
+    "api.simulation": ("compare", "run"),
+    "design.build": ("Design", "load_design"),
+    "methods.registry": ("load_plugin", "method"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"mcframe.{module}"), name)
+    raise AttributeError(f"module 'mcframe' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -48,7 +48,12 @@ def write_design(folder, *replacements, text=DESIGN, name="study"):
 
 def command(*arguments, cwd=None, **options):
     return subprocess.run(
-        [*MCFRAME, *map(str, arguments)], cwd=cwd, capture_output=True, text=True, timeout=300, **options
+        [*MCFRAME, *map(str, arguments)],
+        cwd=cwd,
+        capture_output=True,
+        text=True,
+        timeout=300,
+        **options,
     )
 
 

@@ -35,7 +35,11 @@ def ecm_orders(y, x, trend, lags, leads, conventions):
     for p in range(lags[1], lags[0] - 1, -1):
         for q in range(leads[1], leads[0] - 1, -1):
             common = conventions == "textbook"
-            t = np.arange(lags[1] + 1, periods - leads[1]) if common else np.arange(p + 1, periods - q)
+            t = (
+                np.arange(lags[1] + 1, periods - leads[1])
+                if common
+                else np.arange(p + 1, periods - q)
+            )
             own, block = ecm_columns(y, x, trend, p, q, t)
             e = ols(y[t] - y[t - 1], own + block)[1]
             n, k, fit = len(t), len(own + block), np.log(e @ e / len(t))
@@ -106,7 +110,9 @@ def pedroni(y, x, trend, lags, bandwidth, weighted):
         c = level @ change - periods * (omega - np.mean(w**2)) / 2
         scale = bartlett(ols(np.diff(y[:, i]), list(np.diff(x[:, i], axis=0).T))[1], bandwidth)
         level_a, change_a, e = adf(r, lags)
-        rows.append((level @ level, c, omega, scale, level_a @ level_a, level_a @ change_a, np.mean(e**2)))
+        rows.append(
+            (level @ level, c, omega, scale, level_a @ level_a, level_a @ change_a, np.mean(e**2))
+        )
     a, c, omega, scale, a_star, b_star, s_star = np.array(rows).T
     w = 1 / scale if weighted else 1
     return {
@@ -123,7 +129,9 @@ def pedroni(y, x, trend, lags, bandwidth, weighted):
 def kao(y, x, trend, lags, bandwidth, conventions):
     periods, count, regressors = x.shape
     original = conventions == "original"
-    dummies = [np.kron(row, d) for row in np.eye(count) for d in deterministic(trend, np.arange(periods))]
+    dummies = [
+        np.kron(row, d) for row in np.eye(count) for d in deterministic(trend, np.arange(periods))
+    ]
     e = ols(y.T.ravel(), [x[:, :, k].T.ravel() for k in range(regressors)] + dummies)[1]
     e = e.reshape(count, periods)
     divisor = count * (periods - 1) - 1 if original else count * periods
@@ -158,7 +166,13 @@ def kao(y, x, trend, lags, bandwidth, conventions):
             return (t + np.sqrt(3.75 * count * q)) / np.sqrt(1 / (4 * q) + 165 / 448 * q)
         return (t + np.sqrt(1.5 * count * q)) / np.sqrt(0.5 / q + 0.3 * q)
 
-    return {"DF_rho": a(1), "DF_t": b(t, 1), "DF_rho_star": a(q), "DF_t_star": b(t, q), "ADF": b(t_adf, q)}
+    return {
+        "DF_rho": a(1),
+        "DF_t": b(t, 1),
+        "DF_rho_star": a(q),
+        "DF_t_star": b(t, q),
+        "ADF": b(t_adf, q),
+    }
 
 
 def kpss(y, x, trend, lags, leads, bandwidth, sur):
@@ -171,7 +185,9 @@ def kpss(y, x, trend, lags, leads, bandwidth, sur):
     e = np.array([ols(y[t, i], designs[i])[1] for i in range(count)])
     if sur:
         whiten = np.kron(np.linalg.inv(np.linalg.cholesky(e @ e.T)), np.eye(len(t)))
-        stacked = np.array([np.kron(np.eye(count)[i], c) for i in range(count) for c in designs[i]]).T
+        stacked = np.array(
+            [np.kron(np.eye(count)[i], c) for i in range(count) for c in designs[i]]
+        ).T
         slopes = ols(whiten @ y[t].T.ravel(), list((whiten @ stacked).T))[0]
         e = (y[t].T.ravel() - stacked @ slopes).reshape(count, -1)
     a = (e.cumsum(axis=1) ** 2).sum(axis=1) / len(t) ** 2

@@ -45,7 +45,13 @@ def test_westerlund_on_an_unbalanced_panel(conventions):
     outside = (np.arange(60)[:, None] < spans[:, 0]) | (np.arange(60)[:, None] >= spans[:, 1])
     y[outside], x[outside] = np.nan, np.nan
     whole = as_panel(y, x)
-    options = {"trend": "ct", "lags": (0, 2), "leads": (0, 1), "bandwidth": 2, "conventions": conventions}
+    options = {
+        "trend": "ct",
+        "lags": (0, 2),
+        "leads": (0, 1),
+        "bandwidth": 2,
+        "conventions": conventions,
+    }
     found = values("westerlund", Panel(whole.y, whole.x, spans), **options)
     assert found == close(reference.westerlund(ys, xs, **options))
 
@@ -53,7 +59,13 @@ def test_westerlund_on_an_unbalanced_panel(conventions):
 @westerlund_conventions
 def test_large_means_cost_no_digits(conventions):
     y, x = random_walks(3)
-    options = {"trend": "c", "lags": (0, 2), "leads": (0, 2), "bandwidth": 2, "conventions": conventions}
+    options = {
+        "trend": "c",
+        "lags": (0, 2),
+        "leads": (0, 2),
+        "bandwidth": 2,
+        "conventions": conventions,
+    }
     shifted = values("westerlund", as_panel(y + 1e6, x - 3e6), **options)
     assert shifted == close(westerlund_pair(y, x, **options)[1], 1e-7)
 
@@ -68,7 +80,13 @@ def test_explosive_units_fall_back_to_a_stable_factorisation():
         x[t], y[t] = x[t - 1] + dx, y[t - 1] - 0.04 * gap + dx + rng.normal(size=4)
     assert np.abs(y).max() > 1e7
     found, expected = westerlund_pair(
-        y[1:], x[1:, :, None], trend="n", lags=(2, 2), leads=(2, 2), bandwidth=4, conventions="original"
+        y[1:],
+        x[1:, :, None],
+        trend="n",
+        lags=(2, 2),
+        leads=(2, 2),
+        bandwidth=4,
+        conventions="original",
     )
     assert found == close(expected, 1e-5)
 
@@ -87,7 +105,9 @@ def test_collinear_or_infinite_series_give_nan_and_spare_their_neighbours():
 @pytest.mark.parametrize("conventions", ["textbook", "original"])
 def test_pedroni(trend, regressors, conventions):
     y, x = random_walks(6, 45, 7, regressors)
-    found = values("pedroni", as_panel(y, x), trend=trend, lags=2, bandwidth=3, conventions=conventions)
+    found = values(
+        "pedroni", as_panel(y, x), trend=trend, lags=2, bandwidth=3, conventions=conventions
+    )
     assert found == close(reference.pedroni(y, x, trend, 2, 3, conventions == "textbook"))
 
 

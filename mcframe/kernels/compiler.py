@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from mcframe.fingerprint import source_digest
+from mcframe.kernels.warm import cache_tag
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -17,7 +17,7 @@ def kernel(function: Function) -> Function:
     """Compile a loop that Python calls, and cache it on disk where a folder is writable."""
     # numba notices edits only in the kernel's own file. It names the cache after the function,
     # so the hash of the whole folder in that name keeps a changed callee from going unseen.
-    function.__qualname__ += "_" + source_digest("kernels")[:8]
+    function.__qualname__ += "_" + cache_tag()
     try:
         return cast(Function, numba.njit(cache=True, **OPTIONS)(function))
     except RuntimeError:

@@ -100,9 +100,7 @@ def search(
 
 
 @kernel
-def fit(
-    all_products: Floats, all_extras: Floats, terms: Ints, uses: Floats, out: Floats
-) -> None:
+def fit(all_products: Floats, all_extras: Floats, terms: Ints, uses: Floats, out: Floats) -> None:
     """Fit each series' own model. `uses` is 1 for its terms and then for its extra rows, else 0.
 
     The rows of `out` are the coefficients, the last regressor's pivot, the RSS, and the weakest

@@ -20,6 +20,8 @@ Count = Annotated[int, BeforeValidator(refuse_boolean), Field(ge=0, le=1_000_000
 # The generator for the r-th panel of a batch; only bootstraps draw from it.
 Streams = Callable[[int], np.random.Generator]
 
+# In a simulation, the bootstrap version of Gt is a statistic of its own: Gt_boot.
+BOOTSTRAP_SUFFIX = "_boot"
 ORDER_RANGE = re.compile(r"\s*(\d{1,6})\s*[-–:, ]\s*(\d{1,6})\s*")
 
 
@@ -88,6 +90,7 @@ class Method(Options):
     # "regression": y on x. "series": y alone. "system": y and x of all units, side by side.
     inputs: ClassVar[Literal["regression", "series", "system"]] = "regression"
     allows_unbalanced: ClassVar[bool] = False
+    assumes_independence: ClassVar[bool] = True
     min_regressors: ClassVar[int] = 1
     max_regressors: ClassVar[int | None] = None
     min_units: ClassVar[int] = 1
@@ -149,6 +152,10 @@ class Method(Options):
             return settled._compute(
                 panel.demeaned() if self.demean else panel, streams or seeded_streams(0)
             )
+
+    def remarks(self, outcome: Outcome) -> list[str]:
+        """What a reader should know about the result on one real panel."""
+        return []
 
     def identity(self) -> list[Any]:
         """With the package's own source, all that determines the statistics of a given panel."""

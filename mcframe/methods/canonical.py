@@ -40,7 +40,9 @@ def factorise(series: Floats, lags: int, trend: str) -> Factors:
     count, skip = series.shape[2], len(deterministic(trend))
     triangle = np.linalg.qr(_columns(series, lags, trend), mode="r")
     upper = triangle[:, skip:-count]
-    return Factors(upper[:, :, -2 * count : -count], upper[:, :, -count:], triangle[:, -count:, -count:])
+    return Factors(
+        upper[:, :, -2 * count : -count], upper[:, :, -count:], triangle[:, -count:, -count:]
+    )
 
 
 def _whitened(explained: Floats, unexplained: Floats) -> Floats:

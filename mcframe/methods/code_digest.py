@@ -68,7 +68,9 @@ def _describe(value: Any, seen: dict[int, Any], home: str) -> Any:
         return describe([value.func, value.args, value.keywords])
     if isinstance(value, CodeType):
         return [value.co_code.hex(), value.co_names, value.co_varnames, describe(value.co_consts)]
-    owner = getattr(value if isinstance(value, FunctionType | type) else type(value), "__module__", "")
+    owner = getattr(
+        value if isinstance(value, FunctionType | type) else type(value), "__module__", ""
+    )
     theirs = owner != home and _is_library(sys.modules.get(owner))
     if isinstance(value, FunctionType | type) and theirs:
         return [*_version(owner), value.__qualname__, describe(getattr(value, "__wrapped__", None))]

@@ -47,6 +47,10 @@ class Kpss(Method):
         size = len(deterministic(self.trend)) + shape.regressors * (1 + lost)
         return lost + size + (shape.units + 1 if self.estimator == "sur" else 2)
 
+    def remarks(self, outcome: Outcome) -> list[str]:
+        warning = "With bandwidth 0, serially correlated errors make this test reject too often."
+        return [warning] * (self.bandwidth == 0)
+
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         (y, x), periods = panel.series(), len(panel.y)
         terms, first, stop = regressor_levels(x), 0, periods

@@ -97,6 +97,10 @@ class Pedroni(Method):
     def min_periods(self, shape: Shape) -> int:
         return max(shape.regressors + len(deterministic(self.trend)) + 2, 2 * self.lags + 3)
 
+    def remarks(self, outcome: Outcome) -> list[str]:
+        warning = "Only the group statistics have been checked against Stata's output."
+        return [warning] * (self.conventions == "stata")
+
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         rules, (y, x), (count, periods, regressors) = self.rules, panel.series(), panel.shape
         length = periods if rules.multiplier == "periods" else periods - 1
@@ -146,7 +150,9 @@ class Pedroni(Method):
         periods = len(errors)
         if self.bandwidth is not None and not self.rules.centre_innovations:
             terms = dickey_fuller_terms(0)
-            long_run = long_run_variance(errors, None, terms, [-slope, 1], 1, periods, self.bandwidth)
+            long_run = long_run_variance(
+                errors, None, terms, [-slope, 1], 1, periods, self.bandwidth
+            )
             return rss / (periods - 1), long_run, None
         innovations = errors[1:] - (1 + slope) * errors[:-1]
         if self.rules.centre_innovations:

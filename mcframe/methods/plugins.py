@@ -62,16 +62,23 @@ def declare(
         raise InputError(f"the method '{name}' must take y, or y and x, as its first arguments")
     if isinstance(statistics, str):
         statistics = [statistics]
-    tails = statistics if isinstance(statistics, Mapping) else dict.fromkeys(statistics or ["stat"], tail)
+    tails = (
+        statistics
+        if isinstance(statistics, Mapping)
+        else dict.fromkeys(statistics or ["stat"], tail)
+    )
     for given in tails.values():
         if given not in ("left", "right", "both", None):
-            raise InputError(f"the tail of '{name}' must be left, right, both or None, not {given!r}")
+            raise InputError(
+                f"the tail of '{name}' must be left, right, both or None, not {given!r}"
+            )
     declared = tuple(Statistic(s, t, pvalue and t is not None) for s, t in tails.items())
     return PluginFunction(function, name, declared, null, batched, parameters[1:2] == ["x"])
 
 
 class Plugin(Method):
     alternative: ClassVar[str] = "not the null"
+    assumes_independence: ClassVar[bool] = False
 
     source: Any
     options: dict[str, Any]
@@ -79,7 +86,9 @@ class Plugin(Method):
     @classmethod
     def of(cls, source: PluginFunction, options: Mapping[str, Any]) -> "Plugin":
         arguments = {n: p for n, p in source.arguments.items() if n != "rng"}
-        named = {n: p for n, p in arguments.items() if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
+        named = {
+            n: p for n, p in arguments.items() if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
+        }
         takes_any = any(p.kind == p.VAR_KEYWORD for p in arguments.values())
         options = dict(options)
         demean = "demean" not in named and options.pop("demean", False)
@@ -145,7 +154,10 @@ class Plugin(Method):
 
     def _call(self, data: list[Floats], extra: dict[str, Any], shape: tuple[int, ...]) -> Floats:
         """The value and the p-value of each statistic."""
-        returned, statistics = self.source.function(*data, **self.options, **extra), self.source.statistics
+        returned, statistics = (
+            self.source.function(*data, **self.options, **extra),
+            self.source.statistics,
+        )
         if not isinstance(returned, Mapping) and len(statistics) == 1:
             returned = {statistics[0].name: returned}
         names = [statistic.name for statistic in statistics]
@@ -155,11 +167,15 @@ class Plugin(Method):
         for name, _, has_pvalue, _ in statistics:
             given = returned[name]
             if has_pvalue != isinstance(given, tuple) or (has_pvalue and len(given) != 2):
-                form = "(value, pvalue), or be declared with pvalue=False" if has_pvalue else "a value"
+                form = (
+                    "(value, pvalue), or be declared with pvalue=False" if has_pvalue else "a value"
+                )
                 raise TypeError(f"{self.name} must return for '{name}' {form}")
             pair = np.array(given if has_pvalue else (given, np.zeros(shape)), dtype=float)
             if pair.shape != (2, *shape):
-                raise TypeError(f"'{name}' must be one number per panel, not of shape {pair.shape[1:]}")
+                raise TypeError(
+                    f"'{name}' must be one number per panel, not of shape {pair.shape[1:]}"
+                )
             if ((pair[1] < 0) | (pair[1] > 1)).any():
                 raise ValueError(f"the p-value of '{name}' is outside [0, 1]")
             rows.append(pair)

@@ -26,6 +26,7 @@ class RankTest(Method):
     inputs: ClassVar[Literal["regression", "series", "system"]] = "system"
     null: ClassVar[str] = "the cointegration rank is at most r"
     alternative: ClassVar[str] = "the rank is higher"
+    assumes_independence: ClassVar[bool] = False
     tests: ClassVar[tuple[str, ...]]
 
     conventions: Literal["textbook"] = "textbook"
@@ -79,7 +80,9 @@ class RankTest(Method):
                 estimate = Estimate(self.values(eigenvalues, test, rank, periods))
                 if self.bootstrap:
                     drawn = extras[f"bootstrap_eigenvalues_r{rank}"]
-                    estimate = estimate.bootstrapped(self.values(drawn, test, rank, periods), "right")
+                    estimate = estimate.bootstrapped(
+                        self.values(drawn, test, rank, periods), "right"
+                    )
                 statistics[f"{test}_r{rank}"] = self.with_pvalue(estimate, test, size - rank)
         return Outcome(statistics, extras=extras)
 

@@ -78,9 +78,13 @@ def load_plugin(path: str | Path) -> None:
     try:
         exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
     except (Exception, SystemExit) as error:
-        lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)]
+        lines = [
+            f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)
+        ]
         where = Location(str(path), lines[-1] if lines else getattr(error, "lineno", None))
-        raise InputError(f"the plug-in failed to load: {type(error).__name__}: {error}", where) from error
+        raise InputError(
+            f"the plug-in failed to load: {type(error).__name__}: {error}", where
+        ) from error
     if _plugins == before:
         raise InputError(f"{path} defines no method: decorate a function with @mcframe.method(...)")
 
@@ -97,7 +101,11 @@ def method_names() -> list[str]:
 
 def canonical_name(name: str) -> str:
     """A bundled name may be written with underscores."""
-    return name.replace("_", "-") if name.replace("_", "-") in BUNDLED and name not in _plugins else name
+    return (
+        name.replace("_", "-")
+        if name.replace("_", "-") in BUNDLED and name not in _plugins
+        else name
+    )
 
 
 def method_class(name: str) -> type[Method]:

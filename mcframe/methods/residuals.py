@@ -24,7 +24,9 @@ def detrended(values: Floats, trend: str) -> Floats:
         return values
     values = values - values.mean(axis=0)
     if trend == "ct":
-        time = (np.arange(len(values)) - (len(values) - 1) / 2).reshape(-1, *[1] * (values.ndim - 1))
+        time = (np.arange(len(values)) - (len(values) - 1) / 2).reshape(
+            -1, *[1] * (values.ndim - 1)
+        )
         values -= time * ((time * values).sum(axis=0) / (time**2).sum())
     return values
 

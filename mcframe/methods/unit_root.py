@@ -53,7 +53,9 @@ class AugmentedTest(UnitRootTest):
         assert self.lags is not None
         mean, variance = t_ratio_moments(self.trend, self.lags, periods - self.lags - 1)
         average = t_ratios.mean(axis=1)
-        return normal_test(average, (average - mean) * np.sqrt(t_ratios.shape[1] / variance), "left")
+        return normal_test(
+            average, (average - mean) * np.sqrt(t_ratios.shape[1] / variance), "left"
+        )
 
 
 class ImPesaranShin(AugmentedTest):
@@ -82,7 +84,9 @@ class HarrisTzavalis(UnitRootTest):
         return len(deterministic(self.trend)) + 3
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
-        slopes, purged, _ = (by_panel(a, panel) for a in dickey_fuller(panel.series()[0], 0, self.trend))
+        slopes, purged, _ = (
+            by_panel(a, panel) for a in dickey_fuller(panel.series()[0], 0, self.trend)
+        )
         slope, n = (slopes * purged).sum(axis=1) / purged.sum(axis=1), len(panel.y) - 1
         if self.trend == "n":
             mean, variance = 0.0, 2 / (n * (n - 1))

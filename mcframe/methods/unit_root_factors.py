@@ -26,6 +26,7 @@ LOADING_ITERATIONS = 200
 class FactorTest(UnitRootTest):
     """`factors` fixes their number; otherwise Bai and Ng's IC1 chooses up to `max_factors`."""
 
+    assumes_independence: ClassVar[bool] = False
     min_units: ClassVar[int] = 2
 
     factors: Count | None = None
@@ -43,6 +44,9 @@ class FactorTest(UnitRootTest):
                 f"T = {shape.periods}: it can be at most min(N - 2, T - 4)",
                 (option,),
             )
+
+    def remarks(self, outcome: Outcome) -> list[str]:
+        return [f"Common factors removed: {outcome.extras['factors'][0]:.0f}."]
 
     def without_factors(self, errors: Floats) -> tuple[Floats, Floats]:
         """For (R, rows, N) errors: the (R, N, N) projections that remove the leading principal
@@ -95,10 +99,15 @@ class BaiNg(FactorTest, AugmentedTest):
 class PhillipsSul(AugmentedTest):
     name: ClassVar[str] = "phillips-sul"
     title: ClassVar[str] = "Phillips and Sul's unit-root tests"
+    assumes_independence: ClassVar[bool] = False
     min_units: ClassVar[int] = 3
 
     def statistics(self, shape: Shape) -> tuple[Statistic, ...]:
-        return Statistic("G", "left", True), Statistic("Z", "left", True), Statistic("Pm", "right", True)
+        return (
+            Statistic("G", "left", True),
+            Statistic("Z", "left", True),
+            Statistic("Pm", "right", True),
+        )
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         from scipy.special import log_ndtr

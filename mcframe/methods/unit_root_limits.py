@@ -10,9 +10,21 @@ from mcframe.panel import Floats
 # MacKinnon (1994), as listed in statsmodels: the probit of the p-value is a quadratic in t up to
 # a switching point and a cubic above it. Per trend: (lowest, switch, highest), quadratic, cubic.
 MACKINNON = {
-    "n": ((-19.04, -1.04, np.inf), (0.6344, 1.2378, 0.032496), (0.4797, 0.93557, -0.06999, 0.033066)),
-    "c": ((-18.83, -1.61, 2.74), (2.1659, 1.4412, 0.038269), (1.7339, 0.93202, -0.12745, -0.010368)),
-    "ct": ((-16.18, -2.89, 0.7), (3.2512, 1.6047, 0.049588), (2.5261, 0.61654, -0.37956, -0.060285)),
+    "n": (
+        (-19.04, -1.04, np.inf),
+        (0.6344, 1.2378, 0.032496),
+        (0.4797, 0.93557, -0.06999, 0.033066),
+    ),
+    "c": (
+        (-18.83, -1.61, 2.74),
+        (2.1659, 1.4412, 0.038269),
+        (1.7339, 0.93202, -0.12745, -0.010368),
+    ),
+    "ct": (
+        (-16.18, -2.89, 0.7),
+        (3.2512, 1.6047, 0.049588),
+        (2.5261, 0.61654, -0.37956, -0.060285),
+    ),
 }
 # Nabeya (1999): the mean and variance as T grows without bound.
 LIMIT_MOMENTS = {"c": (-1.533, 0.706), "ct": (-2.181, 0.563)}
@@ -57,7 +69,9 @@ def fewest_tabulated_rows(trend: str, lags: int) -> int:
 def t_ratio_moments(trend: str, lags: int, rows: int) -> Moments:
     """Im, Pesaran and Shin's table, linear between its entries and in 1/T beyond the last."""
     table = _tabulated(trend, lags)
-    mean, variance = (np.interp(rows, list(table), column) for column in np.array([*table.values()]).T)
+    mean, variance = (
+        np.interp(rows, list(table), column) for column in np.array([*table.values()]).T
+    )
     share = min(max(table) / rows, 1)
     limit_mean, limit_variance = LIMIT_MOMENTS[trend]
     return limit_mean + share * (mean - limit_mean), limit_variance + share * (

@@ -36,5 +36,7 @@ def validate(model: type[Model], values: Mapping[str, Any], noun: str = "option"
         raise OptionError(f"{name} cannot be {given!r:.60}. {suggest(given, choices)}", path)
     cause = error["msg"].removeprefix("Value error, ").replace("Input should", "should")
     cause = cause.replace("a valid integer", "a whole number").replace("a valid ", "a ")
-    cause = cause.replace("a dictionary", "a mapping").replace("a string", "text").split(", unable")[0]
+    cause = (
+        cause.replace("a dictionary", "a mapping").replace("a string", "text").split(", unable")[0]
+    )
     raise OptionError(f"{name} is {given!r:.60}: {cause}" if path else cause, path)

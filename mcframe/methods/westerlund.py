@@ -119,6 +119,11 @@ class Westerlund(Method):
     def min_periods(self, shape: Shape) -> int:
         return self._specification(shape.regressors).min_periods()
 
+    def remarks(self, outcome: Outcome) -> list[str]:
+        lags, leads = (outcome.units[name].mean() for name in ("lags", "leads"))
+        searched = self.lags[0] < self.lags[1] or self.leads[0] < self.leads[1]
+        return [f"AIC chose {lags:.2f} lags and {leads:.2f} leads on average."] * searched
+
     def _specification(self, regressors: int) -> Specification:
         return Specification(self.trend, regressors, self.lags, self.leads)
 

@@ -1,0 +1,16 @@
+# The process behind Tables 4 to 8 of Kao (1999): y - alpha - 2x = z and y + x = w.
+seed: 1
+parameters:
+  rho: 1     # the root of the equilibrium error; 1 is no cointegration
+  sigma: 1   # the standard deviation of the common trend's shock
+  theta: 0   # the correlation of the two shocks
+  pi: 0      # the moving-average parameter
+dgp: |
+  alpha[i] ~ uniform(0, 10)
+  a[i,t] ~ normal(0, 1)
+  c[i,t] ~ normal(0, 1)
+  phi[i,t] = sigma * (theta * a[i,t] + sqrt(1 - theta ** 2) * c[i,t])
+  z[i,t] = rho * z[i,t-1] + a[i,t]
+  w[i,t] = w[i,t-1] + phi[i,t] + pi * phi[i,t-1]
+  x[i,t] = (w[i,t] - alpha[i] - z[i,t]) / 3
+  y[i,t] = alpha[i] + 2 * x[i,t] + z[i,t]

@@ -1,0 +1,1 @@
+"""Figures with their Monte Carlo standard errors, and their agreement with print."""

@@ -1,0 +1,68 @@
+"""Whether a figure agrees with print: within 3 standard errors of the difference, the paper's
+noise and ours, plus half a printed unit."""
+
+import numpy as np
+
+from mcframe.analysis.measures import Measured, null_scores, scores
+from mcframe.analysis.resampling import critical_value, share_above
+from mcframe.design.plan import Row
+from mcframe.engine.stored import StoredRun
+
+STANDARD_ERRORS = 3
+
+AGREE, DISAGREE = "agree", "disagree"
+SUSPECT, MISSING = "suspect", "missing"
+BY_CONSTRUCTION, NOT_PRINTED, NO_VALUE = "by construction", "no printed value", "no value"
+
+
+def _difference_se(run: StoredRun, row: Row, ours: Measured, printed: float) -> float:
+    published, figure = run.plan.published, row.figure
+    assert published is not None
+    theirs, count = published.replications, ours.reps - ours.failed
+    scaled = ours.se * np.sqrt(1 + count / theirs)
+    if figure.level is None:
+        return scaled
+    null = null_scores(run, row.cell, figure)
+    if null is not None and published.critical_value_noise == "resample":
+        return max(scaled, 1 / min(theirs, count))
+    both = 1 / theirs + 1 / count
+    pooled = (theirs * printed + count * ours.value) / (theirs + count)
+    variance = pooled * (1 - pooled)
+    if null is not None:
+        # The critical value's noise is that of a rate at the null, times the slope of power.
+        null_variance = figure.level * (1 - figure.level)
+        step = min(published.slope_step or 2 * np.sqrt(null_variance * both), figure.level)
+        own = scores(run, row.cell, figure.sources[0])
+        low, high = (
+            share_above(own, critical_value(null, figure.level + s)) for s in (-step, step)
+        )
+        variance += null_variance * ((high - low) / (2 * step)) ** 2
+    return float(np.sqrt(max(variance, 0) * both))
+
+
+def _holds_by_construction(run: StoredRun, row: Row) -> bool:
+    """The statistic is, draw by draw, the one that gave its own critical value."""
+    if row.figure.reference is None:
+        return False
+    own, null = (scores(run, c, row.figure.sources[0]) for c in (row.cell, row.figure.reference))
+    shared = min(len(own), len(null))
+    both = ~np.isnan(own[:shared] + null[:shared])
+    return bool(both.any() and np.allclose(own[:shared][both], null[:shared][both], 1e-7, 0))
+
+
+def verdict(run: StoredRun, row: Row, ours: Measured) -> str:
+    """Empty for a design that has no printed values."""
+    if run.plan.published is None:
+        return ""
+    if row.printed is None:
+        return NOT_PRINTED
+    if row.printed.status in (SUSPECT, MISSING):
+        return row.printed.status
+    if np.isnan(ours.value):
+        return NO_VALUE
+    if _holds_by_construction(run, row):
+        return BY_CONSTRUCTION
+    scale = run.plan.scale(row.figure)
+    printed = float(row.printed.text) / scale
+    band = STANDARD_ERRORS * _difference_se(run, row, ours, printed) + row.printed.half_unit / scale
+    return AGREE if abs(ours.value - printed) <= band + 1e-12 else DISAGREE

@@ -1,0 +1,131 @@
+"""Each kind of figure, with its standard error, from the stored replications."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mcframe.analysis.resampling import (
+    Resampler,
+    critical_value,
+    resampler,
+    share_above,
+    standard_error,
+)
+from mcframe.design.figures import AGGREGATES, Figure, Source
+from mcframe.dgp.functions import apply
+from mcframe.dgp.syntax import Call, Name, Node, Number, parse_expression
+from mcframe.engine.stored import StoredRun
+from mcframe.panel import Floats
+
+
+class Measured(NamedTuple):
+    value: float
+    se: float
+    reps: int
+    failed: int
+
+
+def scores(run: StoredRun, cell: int, source: Source, suffix: str = "") -> Floats:
+    """The statistic, turned so that larger is further into the tail that rejects."""
+    values = run.replications(cell, source.label).column(source.name + suffix)
+    return np.abs(values) if source.tail == "both" else -values if source.tail == "left" else values
+
+
+def null_scores(run: StoredRun, cell: int, figure: Figure) -> Floats | None:
+    """The draws that give the figure's critical value; None if it rests on p-values."""
+    source = figure.sources[0]
+    if figure.reference is not None:
+        return scores(run, figure.reference, source)
+    return scores(run, cell, source, ".draw") if source.warp_speed else None
+
+
+def pvalues(run: StoredRun, cell: int, source: Source) -> Floats:
+    return run.replications(cell, source.label).column(source.name + ".pvalue")
+
+
+def resampled_power(own: Floats, null: Floats, level: float, shared: Resampler) -> Floats:
+    return shared.share_above(own, shared.critical_values(null, level))
+
+
+def _rejection(run: StoredRun, cell: int, figure: Figure) -> tuple[float, float, Floats]:
+    assert figure.level is not None
+    null = null_scores(run, cell, figure)
+    if null is None:
+        used = pvalues(run, cell, figure.sources[0])
+        rate = share_above(-used, -figure.level)
+        return rate, np.sqrt(rate * (1 - rate) / max(np.count_nonzero(~np.isnan(used)), 1)), used
+    own = scores(run, cell, figure.sources[0])
+    rate = share_above(own, critical_value(null, figure.level))
+    if np.array_equal(own, null, equal_nan=True):
+        return rate, 0.0 * rate, own
+    resampled = resampled_power(own, null, figure.level, resampler(len(own), len(null)))
+    return rate, standard_error(resampled), own
+
+
+def _moment(values: Floats, figure: Figure) -> tuple[float, float]:
+    kept = values[~np.isnan(values)]
+    if not len(kept):
+        return np.nan, np.nan
+    if figure.kind == "quantiles":
+        assert figure.number is not None
+        resampled = resampler(len(values)).critical_values(values, 1 - figure.number)
+        return float(np.quantile(kept, figure.number)), standard_error(resampled)
+    count, errors = len(kept), kept - (figure.number or 0)
+
+    def mean_and_se(terms: Floats) -> tuple[float, float]:
+        return terms.mean(), np.sqrt(((terms - terms.mean()) ** 2).sum() / (count * (count - 1.0)))
+
+    if figure.kind in ("mean", "bias"):
+        return mean_and_se(errors)
+    squares = (
+        errors**2 if figure.kind == "rmse" else (kept - kept.mean()) ** 2 * count / (count - 1.0)
+    )
+    square, se = mean_and_se(squares)
+    return np.sqrt(square), se / (2 * np.sqrt(square)) if square else 0.0
+
+
+def _formula(node: Node, columns: dict[str, Floats], mean: Callable[[Floats], Any]) -> Any:
+    if isinstance(node, Number):
+        return node.value
+    if isinstance(node, Name):
+        return columns[node.name]
+    assert isinstance(node, Call)
+    arguments = [_formula(argument, columns, mean) for argument in node.arguments]
+    if node.function not in AGGREGATES:
+        return apply(node.function, arguments)
+    blank = 0 * next(iter(columns.values()))
+    first, second = arguments[0] + blank, arguments[-1] + blank
+    if node.function == "mean":
+        return mean(first)
+    count = np.float64(np.count_nonzero(~np.isnan(first * second)))
+    first, second = first - _plain_mean(first), second - _plain_mean(second)
+    covariance = (mean(first * second) - mean(first) * mean(second)) * count / (count - 1)
+    return np.sqrt(covariance) if node.function == "sd" else covariance
+
+
+def _plain_mean(values: Floats) -> float:
+    return np.nansum(values) / np.count_nonzero(~np.isnan(values))
+
+
+def measure(run: StoredRun, cell: int, figure: Figure) -> Measured:
+    stored = [run.replications(cell, source.label) for source in figure.sources]
+    columns = [r.column(source.name) for r, source in zip(stored, figure.sources, strict=True)]
+    # A formula uses the replications in which all its statistics have a value.
+    used = columns[0] + sum(0 * column for column in columns[1:])
+    with np.errstate(all="ignore"):
+        if figure.kind == "rejection":
+            value, se, used = _rejection(run, cell, figure)
+        elif figure.formula is not None:
+            named = {
+                name: column + 0 * used
+                for source, column in zip(figure.sources, columns, strict=True)
+                for name in (source.label, source.name, source.full_name)
+            }
+            tree = parse_expression(figure.formula)
+            value = _formula(tree, named, _plain_mean)
+            se = standard_error(_formula(tree, named, resampler(len(used)).mean))
+        else:
+            value, se = _moment(used, figure)
+    reps = int(np.logical_and.reduce([r.done for r in stored]).sum())
+    return Measured(float(value), float(se), reps, reps - np.count_nonzero(~np.isnan(used)))

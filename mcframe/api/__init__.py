@@ -1,0 +1,1 @@
+"""The Python API. Its public names are those in `mcframe.__all__`."""

@@ -1,0 +1,122 @@
+"""List, start, check and sample designs."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mcframe.design.build import Design, load_design
+from mcframe.design.catalogue import bundled_applications, bundled_designs, find_design
+from mcframe.design.document import as_yaml, prepare
+from mcframe.design.json_schema import design_schema
+from mcframe.design.loader import load_yaml, read_text
+from mcframe.design.schema import MAX_REPLICATIONS
+from mcframe.dgp.simulate import Draws, Simulation
+from mcframe.dgp.streams import block_size
+from mcframe.engine.estimate import estimate_cost
+from mcframe.errors import InputError
+from mcframe.fingerprint import PACKAGE
+from mcframe.report.formats import write_file
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SCHEMA_FILE = "mcframe.schema.json"
+
+
+def titles() -> dict[str, str]:
+    """Of the bundled designs, and then of the tables of real data."""
+    paths = bundled_designs() | bundled_applications()
+    return {name: str(load_yaml(path).get("title", "")) for name, path in paths.items()}
+
+
+def list_designs() -> "pd.DataFrame":
+    """The bundled designs: the name that `run` takes, and the title."""
+    import pandas as pd
+
+    found = titles()
+    return pd.DataFrame(
+        [(name, found[name]) for name in bundled_designs()], columns=["name", "title"]
+    )
+
+
+def schema_text() -> str:
+    return json.dumps(design_schema(), indent=1) + "\n"
+
+
+def new_design(name: str | Path, source: str | Path | None = None) -> Path:
+    """Write NAME.yaml: a commented design that runs, or a copy of `source` that stands alone.
+    The JSON Schema goes beside it, for editors."""
+    path = Path(name) if Path(name).suffix in (".yaml", ".yml") else Path(f"{name}.yaml")
+    if path.exists():
+        raise InputError(f"{path} exists already, and has been left as it is")
+    origin = PACKAGE / "design" / "template.yaml" if source is None else find_design(source)[1]
+    text = read_text(origin)
+    if "extends" in (document := load_yaml(origin)):
+        document = prepare(document, origin.parent)
+        text = f"# A copy of {source}, with what it extends written out.\n{as_yaml(document)}"
+    body = "".join(line for line in text.splitlines(True) if "yaml-language-server" not in line)
+    write_file(path.with_name(SCHEMA_FILE), schema_text())
+    write_file(path, f"# yaml-language-server: $schema={SCHEMA_FILE}\n{body}")
+    return path
+
+
+def check(
+    design: str | Path | Design,
+    *,
+    reps: int | None = None,
+    set: Mapping[str, Any] | None = None,
+    reading: str | None = None,
+) -> dict[str, Any]:
+    """Validate a design, or raise an InputError; then time a few replications of it."""
+    if not isinstance(design, Design):
+        design = load_design(design, reps=reps, set=set, reading=reading)
+    size = {
+        "cells": len(design.cells),
+        "replications": design.replications,
+        "figures": len(design.plan.rows),
+    }
+    return {
+        "name": design.name,
+        **size,
+        "methods": design.plan.methods,
+        **estimate_cost(design)._asdict(),
+    }
+
+
+def sample(
+    design: str | Path | Design,
+    *,
+    replication: int = 1,
+    seed: int | None = None,
+    set: Mapping[str, Any] | None = None,
+    reading: str | None = None,
+) -> "pd.DataFrame":
+    """One replication (from 1) of the first cell, exactly as a run sees it, with every variable."""
+    import pandas as pd
+
+    if not isinstance(design, Design):
+        design = load_design(design, seed=seed, set=set, reading=reading)
+    if not 1 <= replication <= MAX_REPLICATIONS:
+        raise InputError(
+            f"replications count from 1 to {MAX_REPLICATIONS:,}, so there is no {replication}"
+        )
+    process = design.cells[0].process
+    units, periods = process.units, process.periods
+    block, position = divmod(replication - 1, block_size(units, periods))
+    simulation = Simulation(process, Draws(design.seed, units, periods, block))
+    columns: dict[str, Any] = {
+        "unit": np.arange(1, units + 1).repeat(periods),
+        "time": np.tile(np.arange(1, periods + 1), units),
+    }
+    for name, variable in process.variables.items():
+        for number, values in enumerate(
+            simulation.sample(name) if "@" not in name else (), start=1
+        ):
+            column = f"{name}{number}" if {"j", "k"} & {*variable.axes} else name
+            while column in columns or (column != name and column in process.variables):
+                column += "_"
+            columns[column] = values[:, position].T.ravel()
+    return pd.DataFrame(columns)

@@ -1,0 +1,73 @@
+"""The command line: parse, call the API, print. Commands import what they need when they run."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from mcframe.cli import data, designs, runs
+from mcframe.errors import InputError, McframeError
+from mcframe.version import __version__
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+COMMANDS = {
+    "list": designs.list_,
+    "run": runs.run,
+    "report": runs.report,
+    "plot": runs.plot,
+    "compare": runs.compare,
+    "new": designs.new,
+    "check": designs.check,
+    "sample": designs.sample,
+    "schema": designs.schema,
+    "test": data.test,
+    "rank-tables": data.rank_tables,
+    "apply": data.apply,
+    "scoreboard": runs.scoreboard,
+}
+for _name, _command in COMMANDS.items():
+    app.command(_name)(_command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"mcframe {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", is_eager=True, callback=_print_version, help="Show the version."),
+    ] = False,
+) -> None:
+    """Monte Carlo studies of panel cointegration tests."""
+
+
+def main() -> None:
+    # Work is spread over processes, and idle BLAS threads would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        app(prog_name="mcframe")
+    except (McframeError, OSError, MemoryError) as error:
+        cause = "out of memory" if isinstance(error, MemoryError) else error
+        print(f"error: {cause}", file=sys.stderr)
+        wrong_path = (
+            FileExistsError,
+            FileNotFoundError,
+            IsADirectoryError,
+            NotADirectoryError,
+            PermissionError,
+        )
+        sys.exit(2 if isinstance(error, (InputError, *wrong_path)) else 1)

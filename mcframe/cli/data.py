@@ -1,0 +1,121 @@
+"""Commands for real data."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from mcframe.cli import options as o
+
+File = Annotated[
+    Path, Argument(metavar="FILE", help="CSV, TSV, Stata .dta or Excel, in long form.")
+]
+Y = Annotated[str | None, Option("--y", help="The dependent variable.")]
+X = Annotated[str | None, Option("--x", metavar="X1,X2", help="The regressors.")]
+Series = Annotated[str | None, Option(metavar="A,B,C", help="The variables of a rank test.")]
+Unit = Annotated[str | None, Option(help="The column that names the unit.")]
+Time = Annotated[str | None, Option(help="The column that names the period.")]
+Trend = Annotated[str | None, Option(help="n, c (the default) or ct.")]
+Seed = Annotated[int, Option(help="The bootstrap's seed.")]
+Drop = Annotated[bool, Option("--drop-bad-units", help="Go on without units that cannot be used.")]
+Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
+Encoding = Annotated[str | None, Option(help="Of a text file that is not Unicode, such as cp1251.")]
+Decimal = Annotated[str | None, Option(help="The decimal mark, where the file leaves it open.")]
+Bandwidth = Annotated[
+    int | None, Option("--bandwidth", "--lrwindow", help="Lags of the Bartlett kernel.")
+]
+Extra = Annotated[
+    list[str] | None, Option("--option", metavar="NAME=V", help="Any other option of the method.")
+]
+
+
+def test(
+    method: Annotated[
+        str, Argument(help="westerlund, pedroni, kao, johansen, ...: see `mcframe list`.")
+    ],
+    file: File,
+    y: Y = None,
+    x: X = None,
+    series: Series = None,
+    unit: Unit = None,
+    time: Time = None,
+    trend: Trend = None,
+    lags: Annotated[
+        str | None, Option(metavar="1|1-3", help="An order, or a range to search.")
+    ] = None,
+    leads: Annotated[
+        str | None, Option(metavar="1|0-3", help="An order, or a range to search.")
+    ] = None,
+    bandwidth: Bandwidth = None,
+    conventions: Annotated[str | None, Option(help="stata, original or textbook.")] = None,
+    bootstrap: Annotated[int | None, Option(metavar="B", help="Bootstrap draws.")] = None,
+    seed: Seed = 1,
+    demean: Annotated[bool, Option("--demean", help="First subtract each period's mean.")] = False,
+    extra: Extra = None,
+    per_unit: Annotated[bool, Option("--per-unit", help="Also show each unit's results.")] = False,
+    drop_bad_units: Drop = False,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+    form: o.Format = "text",
+    plugins: o.Plugins = None,
+) -> None:
+    """Run a test on your data."""
+    from mcframe.api import empirical
+    from mcframe.design.loader import read_scalar
+
+    o.load_plugins(plugins)
+    orders = {name: text and read_scalar(text) for name, text in (("lags", lags), ("leads", leads))}
+    arguments = {
+        "y": y, "x": x, "series": series, "unit": unit, "time": time, "seed": seed, "sheet": sheet,
+        "drop_bad_units": drop_bad_units, "encoding": encoding, "decimal": decimal, "trend": trend,
+        "bandwidth": bandwidth, "conventions": conventions, "bootstrap": bootstrap,
+        "demean": demean or None, **orders, **o.assignments(extra, "--option"),
+    }  # fmt: skip
+    result = empirical.test(method, file, **arguments)
+    print(result.to_json(per_unit) if as_json else result.report(form, per_unit=per_unit), end="")
+
+
+def rank_tables(
+    file: File,
+    series: Series = None,
+    unit: Unit = None,
+    time: Time = None,
+    lags: Annotated[int, Option(help="Lagged differences.")] = 2,
+    trend: Trend = None,
+    bootstrap: Annotated[int, Option(metavar="B", help="Bootstrap draws.")] = 10_000,
+    null_rank: Annotated[int | None, Option(help="The rank behind Table 7B.")] = None,
+    seed: Seed = 1,
+    drop_bad_units: Drop = False,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    form: o.Format = "text",
+) -> None:
+    """Tables 5-7 of Anderson, Qian and Rasche, from your own series."""
+    from mcframe.api.rank_tables import rank_tables as tables
+
+    text = tables(
+        file, series=series, unit=unit, time=time, lags=lags, trend=trend, bootstrap=bootstrap,
+        null_rank=null_rank, seed=seed, drop_bad_units=drop_bad_units, sheet=sheet,
+        encoding=encoding, decimal=decimal, format=form,
+    )  # fmt: skip
+    print(text, end="")
+
+
+def apply(
+    name: Annotated[str, Argument(help="A table of real data, such as westerlund-table7.")],
+    data: Annotated[
+        Path | None, Option(metavar="FILE", help="By default it is downloaded.")
+    ] = None,
+    url: Annotated[
+        str | None, Option(envvar="MCFRAME_DATA_URL", help="Download from this mirror.")
+    ] = None,
+    out: o.Out = None,
+    form: o.Format = "text",
+) -> None:
+    """Reproduce a paper's table of real data."""
+    from mcframe.api import applications
+
+    print(applications.apply(name, data, out, url, form), end="")

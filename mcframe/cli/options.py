@@ -1,0 +1,60 @@
+"""Arguments that several commands share."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from mcframe.errors import InputError
+
+DesignName = Annotated[str, Argument(metavar="DESIGN", help="A bundled name, or a YAML file.")]
+Folder = Annotated[Path, Argument(metavar="DIR", help="A run's folder, such as results/NAME.")]
+Reps = Annotated[int | None, Option(help="Replications per cell.")]
+Seed = Annotated[int | None, Option(help="The seed of all random streams.")]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="NAME=V1,V2", help="Replace a grid axis or a parameter."),
+]
+Reading = Annotated[str | None, Option(help="reconstructed (the default) or as-written.")]
+Plugins = Annotated[
+    list[Path] | None, Option("--plugin", metavar="FILE", help="A Python file of methods.")
+]
+Out = Annotated[Path | None, Option(metavar="DIR", help="The folder for the results.")]
+Along = Annotated[
+    str | None, Option(metavar="NAME", help="The parameter along which power is drawn.")
+]
+Format = Annotated[str, Option("--format", help="text, markdown, latex or html.")]
+
+
+def say(message: str) -> None:
+    """Everything but results goes to standard error."""
+    print(message, file=sys.stderr)
+
+
+def assignments(given: list[str] | None, flag: str) -> dict[str, Any]:
+    """NAME=V1,V2 as a list of values, and NAME=V as one value."""
+    from mcframe.design.loader import read_scalar
+
+    found = {}
+    for text in given or ():
+        name, _, values = (part.strip() for part in text.partition("="))
+        items = [item.strip() for item in values.split(",")]
+        if not name or not all(items):
+            raise InputError(f"write {flag} NAME=VALUE or {flag} NAME=V1,V2, not '{text}'")
+        if name in found:
+            raise InputError(f"{flag} {name} is given twice: list its values as {name}=V1,V2")
+        found[name] = (
+            [read_scalar(item) for item in items] if len(items) > 1 else read_scalar(items[0])
+        )
+    return found
+
+
+def load_plugins(paths: list[Path] | None) -> None:
+    from contextlib import redirect_stdout
+
+    from mcframe.methods.registry import load_plugin
+
+    with redirect_stdout(sys.stderr):
+        for path in paths or ():
+            load_plugin(path)

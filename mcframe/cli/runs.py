@@ -1,0 +1,132 @@
+"""Commands that make and show runs."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from mcframe.cli import options as o
+from mcframe.cli.progress import showing_progress
+
+if TYPE_CHECKING:
+    from mcframe.api.result import Result
+
+Jobs = Annotated[int | None, Option(help="Worker processes; by default, all cores.")]
+Precision = Annotated[
+    float | None,
+    Option(metavar="SE", help="Add replications until standard errors are this small."),
+]
+MaxReps = Annotated[int | None, Option(help="The cap of --precision; by default 100,000.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+
+
+def _finish(result: "Result", plots: bool, along: str | None = None) -> None:
+    print(result.report(), end="", flush=True)
+    o.say(
+        f"Computed {result.computed:,} results and reused {result.reused:,}. Saved in {result.folder}"
+    )
+    if plots:
+        _save_plots(result, along)
+
+
+def _save_plots(result: "Result", along: str | None) -> None:
+    names = [str(path) for path in result.save_plots(along) if path.suffix == ".png"]
+    o.say(
+        f"Plots, each also as PDF: {' '.join(names)}" if names else "This run has nothing to plot."
+    )
+
+
+def run(
+    design: o.DesignName,
+    reps: o.Reps = None,
+    seed: o.Seed = None,
+    jobs: Jobs = None,
+    settings: o.Settings = None,
+    reading: o.Reading = None,
+    precision: Precision = None,
+    max_reps: MaxReps = None,
+    out: o.Out = None,
+    plugins: o.Plugins = None,
+    scheduler: Scheduler = None,
+    plots: Annotated[bool, Option("--plots", help="Also write the plots.")] = False,
+) -> None:
+    """Simulate a design, and print its table."""
+    from mcframe.api import simulation
+
+    o.load_plugins(plugins)
+    with showing_progress(Path(design).stem) as progress:
+        result = simulation.run(
+            design, reps=reps, seed=seed, set=o.assignments(settings, "--set"), reading=reading,
+            out=out, jobs=jobs, precision=precision, max_reps=max_reps, scheduler=scheduler,
+            progress=progress,
+        )  # fmt: skip
+    _finish(result, plots)
+
+
+def compare(
+    design: o.DesignName,
+    methods: Annotated[
+        str | None, Option(metavar="A,B", help="By default, the design's own.")
+    ] = None,
+    along: o.Along = None,
+    null: Annotated[
+        list[str] | None, Option(metavar="NAME=V", help="Where the null holds.")
+    ] = None,
+    level: Annotated[float | None, Option(help="The nominal level, such as 0.05.")] = None,
+    reps: o.Reps = None,
+    seed: o.Seed = None,
+    jobs: Jobs = None,
+    settings: o.Settings = None,
+    reading: o.Reading = None,
+    precision: Precision = None,
+    max_reps: MaxReps = None,
+    out: o.Out = None,
+    plugins: o.Plugins = None,
+    scheduler: Scheduler = None,
+    plots: Annotated[bool, Option(help="Write the plots.")] = True,
+) -> None:
+    """Compare the size and power of methods on the same draws, and rank them."""
+    from mcframe.api import simulation
+
+    o.load_plugins(plugins)
+    with showing_progress(Path(design).stem) as progress:
+        result = simulation.compare(
+            design, methods, along=along, null=o.assignments(null, "--null"), level=level,
+            reps=reps, seed=seed, set=o.assignments(settings, "--set"), reading=reading, out=out,
+            jobs=jobs, precision=precision, max_reps=max_reps, scheduler=scheduler,
+            progress=progress,
+        )  # fmt: skip
+    _finish(result, plots)
+
+
+def report(
+    folder: o.Folder,
+    form: Annotated[str, Option("--format", help="text, markdown, latex, html or csv.")] = "text",
+    se: Annotated[bool, Option("--se", help="Add a table of standard errors.")] = False,
+    plugins: o.Plugins = None,
+) -> None:
+    """Print a stored run again, finished or not."""
+    from mcframe.api.result import load_result
+
+    o.load_plugins(plugins)
+    result = load_result(folder)
+    print(result.report(form, se=se), end="")
+    if not result.finished:
+        o.say("This run is unfinished: each figure is over the replications stored so far.")
+
+
+def plot(folder: o.Folder, along: o.Along = None) -> None:
+    """Write a stored run's plots into its folder, as PNG and PDF."""
+    from mcframe.api.result import load_result
+
+    _save_plots(load_result(folder), along)
+
+
+def scoreboard(folder: Annotated[Path, Argument(metavar="DIR")] = Path("results")) -> None:
+    """Write DIR/README.md: each published table's agreement with print."""
+    from mcframe.report.formats import write_file
+    from mcframe.report.scoreboard import scoreboard as make_scoreboard
+
+    text = make_scoreboard(folder)
+    write_file(folder / "README.md", text)
+    print(text, end="")

@@ -1,0 +1,1 @@
+"""YAML to a frozen, validated Design. Knows no paper."""

@@ -1,0 +1,247 @@
+"""From a file and its overrides to a Design in which every cell has been checked."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial, reduce
+from pathlib import Path
+from typing import Any
+
+from mcframe.design.catalogue import find_design, find_printed
+from mcframe.design.document import (
+    DEFAULT_READING,
+    Equations,
+    flattened,
+    overlay,
+    prepare,
+    with_reading,
+)
+from mcframe.design.figures import read_measures, resolve_figures, sources_of
+from mcframe.design.grid import Case, Grid, Value, checked
+from mcframe.design.layout import resolve_table
+from mcframe.design.loader import Section, load_yaml, locate
+from mcframe.design.plan import Plan, Row
+from mcframe.design.printed import read_printed
+from mcframe.design.schema import DesignKeys, PublishedKeys, read_keys, subsection
+from mcframe.design.uses import Use, resolve_use
+from mcframe.dgp.equations import located
+from mcframe.dgp.process import Process, build_process
+from mcframe.errors import InputError, Location, suggest
+
+MAX_FIGURES = 500_000
+
+
+@dataclass(frozen=True)
+class Cell:
+    values: Mapping[str, Value]
+    process: Process
+    uses: tuple[Use, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Design:
+    """A validated design. Make one with `load_design`."""
+
+    replications: int
+    cells: tuple[Cell, ...]
+    plan: Plan
+
+    @property
+    def name(self) -> str:
+        return self.plan.name
+
+    @property
+    def title(self) -> str:
+        return self.plan.title
+
+    @property
+    def seed(self) -> int:
+        return self.plan.seed
+
+    def with_overrides(self, **overrides: Any) -> "Design":
+        """Note further choices of the user's, which reports repeat."""
+        return replace(self, plan=replace(self.plan, overrides=self.plan.overrides | overrides))
+
+    def __repr__(self) -> str:
+        return f"<Design {self.name}: {len(self.cells)} cells, {self.replications} replications>"
+
+
+class _Cells:
+    """The grid's cells in order, and after them the null cells that lie outside it."""
+
+    def __init__(self, document: Section, grid: Grid, burn_in: int) -> None:
+        self.document, self.grid, self.burn_in = document, grid, burn_in
+        self.original = Grid(document)
+        self.points = grid.points()
+        # Every point's size is checked before any equation is bound, so a limit refuses at once.
+        values = [grid.values(point) for point in self.points]
+        self.cells: list[Cell] = []
+        self.positions: dict[tuple[Any, ...], int] = {}
+        for point, at_point in zip(self.points, values, strict=True):
+            self._add(point, at_point)
+
+    def _add(self, point: Sequence[Case], values: dict[str, Value]) -> None:
+        changes = [case.methods for case in point if case.methods]
+        methods = reduce(overlay, changes, subsection(self.document, "methods"))
+        if not methods:
+            raise InputError("a design needs at least one method", methods.where)
+        with located(self.document.places["dgp"]):
+            process = build_process(self.document["dgp"].items, values, self.burn_in)
+        uses = tuple(resolve_use(label, methods, values, process) for label in methods)
+        self.positions.setdefault(tuple(sorted(values.items())), len(self.cells))
+        self.cells.append(Cell(values, process, uses))
+
+    def find(self, origin: int, changes: Section) -> int:
+        for name in changes:
+            self.grid.known(name, changes.places[name])
+        given = {
+            name: checked(name, value, changes.places[name]) for name, value in changes.items()
+        }
+        point = self.grid.moved(self.points[origin], given, self.original, changes.where)
+        values = self.grid.values(point)
+        key = tuple(sorted(values.items()))
+        if key not in self.positions:
+            self._add(point, values)
+        return self.positions[key]
+
+
+def _rows(cells: _Cells) -> list[Row]:
+    rows, measures = [], read_measures(cells.document)
+    for index in range(len(cells.points)):
+        cell, seen = cells.cells[index], set()
+        sources = sources_of(cell.uses)
+        for measure in measures:
+            with located(measure.section.where):
+                finder = partial(cells.find, index)
+                for figure in resolve_figures(measure, sources, cell.values, index, finder):
+                    if (figure.name, figure.level) in seen:
+                        raise InputError(f"two figures are called '{figure.name}'")
+                    at_null = cells.cells[index if figure.reference is None else figure.reference]
+                    if figure.reference not in (None, index) and figure.sources[
+                        0
+                    ] not in sources_of(at_null.uses):
+                        raise InputError(f"the null cell has no {figure.sources[0].full_name}")
+                    seen.add((figure.name, figure.level))
+                    rows.append(Row(index, {**cell.values, "level": figure.level}, figure))
+        if len(rows) > MAX_FIGURES:
+            raise InputError(
+                f"the design is over the limit of {MAX_FIGURES:,} figures", cells.grid.where
+            )
+    if not rows:
+        raise InputError("the measure selects no statistic", locate(cells.document, ["measure"]))
+    return rows
+
+
+def _with_printed(
+    cells: _Cells, rows: list[Row], published: PublishedKeys
+) -> tuple[list[str], list[Row]]:
+    section, known = subsection(cells.document, "published"), [*cells.grid.names, "level"]
+    where = section.places["values"]
+    with located(where):
+        keys, table = read_printed(find_printed(published.values, Path(where.file).parent))
+        for key in (*keys, *(key for chosen in published.apart.values() for key in chosen)):
+            if key not in known:
+                raise InputError(f"the printed values have a key '{key}'. {suggest(key, known)}")
+    # A printed figure belongs to the design as written: not to a cell that --set has changed in
+    # a parameter that the printed table does not show.
+    written = {tuple(sorted(cells.original.values(p).items())) for p in cells.original.points()}
+    unchanged = [tuple(sorted(cell.values.items())) in written for cell in cells.cells]
+
+    def attach(row: Row) -> Row:
+        printed = table.get((*(row.keys[key] for key in keys), row.figure.name))  # type: ignore[arg-type]
+        reasons = [r for r, chosen in published.apart.items() if chosen.items() <= row.keys.items()]
+        return (
+            replace(row, printed=printed, apart=next(iter(reasons), None))
+            if unchanged[row.cell]
+            else row
+        )
+
+    return keys, [attach(row) for row in rows]
+
+
+def _methods(cells: Sequence[Cell]) -> dict[str, list[dict[str, Any]]]:
+    described: dict[str, list[dict[str, Any]]] = {}
+    for use in (use for cell in cells for use in cell.uses):
+        if use.describe() not in described.setdefault(use.label, []):
+            described[use.label].append(use.describe())
+    return described
+
+
+def read_document(design: str | Path, reading: str | None) -> tuple[str, Section]:
+    """The design's name, and its document under the reading."""
+    name, path = find_design(design)
+    return name, with_reading(prepare(load_yaml(path), path.parent), reading or DEFAULT_READING)
+
+
+def load_design(
+    design: str | Path,
+    *,
+    reps: int | None = None,
+    seed: int | None = None,
+    set: Mapping[str, Any] | None = None,
+    reading: str | None = None,
+) -> Design:
+    """Read and check a bundled design or a YAML file. `set` replaces grid axes or parameters."""
+    name, document = read_document(design, reading)
+    return build_design(name, str(design), document, reps, seed, set or {}, reading)
+
+
+def build_design(
+    name: str,
+    source: str,
+    document: Section,
+    reps: int | None,
+    seed: int | None,
+    settings: Mapping[str, Any],
+    reading: str | None,
+) -> Design:
+    as_written = flattened({key: value for key, value in document.items() if key != "readings"})
+    # A copy, since the overrides must not stay in the caller's document.
+    document, overrides = overlay(document, Section(document.where)), dict[str, Any]()
+    for flag, key, value in (("reps", "replications", reps), ("seed", "seed", seed)):
+        if value is not None and value != document.get(key, DesignKeys.model_fields[key].default):
+            document.put(key, _python(value), Location(f"--{flag}"))
+            overrides[flag] = document[key]
+    shown = overlay(document, Section(document.where))
+    if isinstance(shown.get("dgp"), Equations):
+        shown["dgp"] = str(shown["dgp"])
+    keys = read_keys(DesignKeys, shown)
+    grid = Grid(document)
+    for parameter, given in settings.items():
+        overrides.setdefault("set", {})[parameter] = given = _python(given)
+        grid.set(parameter, given)
+
+    cells = _Cells(document, grid, keys.burn_in)
+    rows, columns, published = _rows(cells), grid.keys, None
+    if keys.published is not None:
+        published = read_keys(PublishedKeys, subsection(document, "published"))
+        printed_keys, rows = _with_printed(cells, rows, published)
+        columns = [*printed_keys, *columns]
+    if len({row.figure.level for row in rows} - {None}) > 1:
+        columns.append("level")
+    table = resolve_table(
+        subsection(document, "table"), list(dict.fromkeys(columns)), grid.names, rows
+    )
+    placed = [table.sections, *(table.rows or []), *table.columns]
+    columns = list(dict.fromkeys([*columns, *(k for k in placed if k and k != "statistic")]))
+    plan = Plan(
+        name=name,
+        source=source,
+        title=keys.title or name,
+        reading=reading or DEFAULT_READING,
+        seed=keys.seed,
+        document=as_written,
+        overrides=overrides,
+        keys=tuple(columns),
+        cells=tuple({k: cell.values[k] for k in columns if k != "level"} for cell in cells.cells),
+        methods=_methods(cells.cells),
+        rows=tuple(replace(row, keys={key: row.keys[key] for key in columns}) for row in rows),
+        table=table,
+        published=published,
+    )
+    return Design(keys.replications, tuple(cells.cells), plan)
+
+
+def _python(value: Any) -> Any:
+    """NumPy numbers, arrays, tuples and ranges as plain numbers and lists."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    return [_python(item) for item in value] if isinstance(value, list | tuple | range) else value

@@ -1,0 +1,140 @@
+"""One document from a file, the files that it extends, and the chosen reading."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from mcframe.design.catalogue import find_design
+from mcframe.design.loader import Section, Text, load_yaml, locate, read_scalar
+from mcframe.design.schema import subsection
+from mcframe.dgp.equations import Equation, located, overlaid, parse_equations
+from mcframe.errors import InputError, Location, suggest
+
+DEFAULT_READING = "reconstructed"
+MAX_EXTENDS = 10
+
+
+@dataclass(frozen=True)
+class Equations:
+    """A `dgp` block, parsed so that an overlay can replace single equations."""
+
+    items: tuple[Equation, ...]
+
+    def __str__(self) -> str:
+        return "".join(f"{equation.text}\n" for equation in self.items)
+
+
+def overlay(base: Any, changes: Any) -> Any:
+    """Mappings merge key by key and equations variable by variable; all else is replaced."""
+    if isinstance(base, Equations) and isinstance(changes, Equations):
+        return Equations(overlaid(base.items, changes.items))
+    if not (isinstance(base, Section) and isinstance(changes, Section)):
+        return changes
+    merged = Section(changes.where)
+    for key in (*base, *changes):
+        if key not in changes:
+            merged.put(key, base[key], base.places[key])
+        elif changes[key] is not None or base.get(key) is None:
+            merged.put(key, overlay(base.get(key), changes[key]), changes.places[key])
+    return merged
+
+
+def _with_equations(section: Section) -> Section:
+    text = section.get("dgp")
+    if isinstance(text, Text):
+        file, first = text.where.file, text.where.line or 1
+        lines = [(line, Location(file, first + n)) for n, line in enumerate(text.split("\n"))]
+        section["dgp"] = Equations(parse_equations(lines))
+    elif text is not None and not isinstance(text, Equations):
+        raise InputError(
+            "write 'dgp: |' and then the equations, one on a line", section.places["dgp"]
+        )
+    return section
+
+
+def prepare(document: Section, folder: Path, depth: int = 0) -> Section:
+    """Parse the equations, and lay the document over the one that it extends."""
+    readings = subsection(_with_equations(document), "readings")
+    for name in readings:
+        for key in ("readings", "extends"):
+            if key in _with_equations(subsection(readings, name)):
+                raise InputError(f"a reading cannot have '{key}'", locate(readings, [name, key]))
+    parent = document.pop("extends", None)
+    if parent is None:
+        return document
+    with located(document.places["extends"]):
+        if depth == MAX_EXTENDS:
+            raise InputError(
+                f"'extends' goes round in a circle, or deeper than {MAX_EXTENDS} files"
+            )
+        if not isinstance(parent, str):
+            raise InputError("'extends' names one design file or bundled design")
+        path = find_design(str(parent), folder)[1]
+        if path.suffix not in (".yaml", ".yml"):
+            raise InputError("'extends' names a .yaml file")
+        return overlay(prepare(load_yaml(path), path.parent, depth + 1), document)
+
+
+def with_reading(document: Section, reading: str) -> Section:
+    readings = subsection(document, "readings")
+    if reading not in (DEFAULT_READING, *readings):
+        hint = suggest(reading, [DEFAULT_READING, *readings])
+        raise InputError(f"this design has no reading '{reading}'. {hint}")
+    merged = overlay(document, subsection(readings, reading))
+    merged.where = document.where
+    return merged
+
+
+def flattened(value: Any) -> Any:
+    """The document as JSON or YAML can hold it."""
+    if isinstance(value, dict):
+        return {key: flattened(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [flattened(item) for item in value]
+    return str(value) if isinstance(value, str | Equations) else value
+
+
+class _Dumper(yaml.SafeDumper):
+    """Writes text so that our loader reads it back as the same text."""
+
+    def represent_str(self, data: str) -> yaml.ScalarNode:
+        quoted = "\\" in data or not isinstance(read_scalar(data), str)
+        style = "|" if "\n" in data else "'" if quoted else None
+        text = (
+            "\n".join(line.expandtabs().rstrip() for line in data.split("\n"))
+            if style == "|"
+            else data
+        )
+        return self.represent_scalar("tag:yaml.org,2002:str", text, style)
+
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+
+_Dumper.add_representer(str, _Dumper.represent_str)
+
+
+def as_yaml(document: dict[str, Any]) -> str:
+    """A document that stands alone: what it extended is written out."""
+    options: dict[str, Any] = {"sort_keys": False, "allow_unicode": True, "width": 100}
+    return "".join(
+        # Mappings of plain values go on one line, but equations need their block.
+        yaml.dump(
+            {key: value},
+            Dumper=_Dumper,
+            default_flow_style=False if _needs_block(value) else None,
+            **options,
+        )
+        for key, value in flattened(document).items()
+    )
+
+
+def _needs_block(value: Any) -> bool:
+    def has_lines(item: Any) -> bool:
+        if isinstance(item, dict):
+            return any(map(has_lines, item.values()))
+        return isinstance(item, str) and "\n" in item
+
+    return not isinstance(value, dict | list) or has_lines(value)

@@ -1,0 +1,210 @@
+"""The `measure` section: the figures that a cell reports, each from some stored statistics."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from mcframe.design.grid import Value
+from mcframe.design.loader import Section, locate, plain
+from mcframe.design.schema import (
+    MEASURE_KEYS,
+    ErrorKeys,
+    MeasureKeys,
+    QuantileKeys,
+    RejectionKeys,
+    read_keys,
+    subsection,
+)
+from mcframe.design.uses import Use
+from mcframe.dgp.equations import located
+from mcframe.dgp.functions import check_call, evaluate
+from mcframe.dgp.syntax import Call, Indexed, Name, Node, parse_expression
+from mcframe.errors import InputError, suggest
+from mcframe.methods.base import BOOTSTRAP_SUFFIX, Tail
+
+AGGREGATES = {"mean": 1, "var": 1, "sd": 1, "cov": 2}
+
+
+class Source(NamedTuple):
+    """A stored statistic. A bootstrap test counts as a statistic of its own, such as Gt_boot."""
+
+    label: str
+    name: str
+    tail: Tail | None
+    has_pvalue: bool
+    warp_speed: bool
+    null: str
+
+    @property
+    def full_name(self) -> str:
+        return f"{self.label}.{self.name}"
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`reference` is the cell whose replications give the critical values, and `null_cell` the
+    one that `size_adjust` or `critical_values` points to, even where the rate is left raw.
+    `number` is a quantile's probability or the true value."""
+
+    name: str
+    kind: str
+    sources: tuple[Source, ...]
+    level: float | None = None
+    reference: int | None = None
+    null_cell: int | None = None
+    number: float | None = None
+    formula: str | None = None
+
+
+@dataclass(frozen=True)
+class Measure:
+    """`name` is set when the entry is one named column."""
+
+    kind: str
+    keys: MeasureKeys
+    section: Section = field(compare=False)
+    name: str | None = None
+
+
+def sources_of(uses: Sequence[Use]) -> list[Source]:
+    found = []
+    for use in uses:
+        for name, tail, has_pvalue, bootstrap in use.statistics:
+            found.append(Source(use.label, name, tail, has_pvalue, False, use.method.null))
+            if bootstrap:
+                warp = bootstrap == "warp-speed"
+                side = tail if warp else "left"
+                found.append(
+                    Source(use.label, name + BOOTSTRAP_SUFFIX, side, True, warp, use.method.null)
+                )
+    return found
+
+
+def read_measures(document: Section) -> list[Measure]:
+    section = subsection(document, "measure")
+    if not section:
+        section.put("rejection", None, section.where)
+    measures = []
+    for name, entry in section.items():
+        where, options = section.places[name], Section(section.places[name])
+        kinds = [name] if name in MEASURE_KEYS else []
+        if not kinds and isinstance(entry, Section):
+            kinds = [key for key in entry if key in MEASURE_KEYS]
+        if len(kinds) != 1:
+            raise InputError(
+                f"unknown measure '{name}'. {suggest(name, MEASURE_KEYS)} A column with a name of "
+                "its own holds one measure, as in beta_sd: {sd: lsdv.beta}",
+                where,
+            )
+        if isinstance(entry, Section):
+            for key, value in entry.items():
+                options.put("of" if key == kinds[0] else key, value, entry.places[key])
+        else:
+            options.put("of", entry, where)
+        keys = read_keys(MEASURE_KEYS[kinds[0]], options)
+        if isinstance(keys, RejectionKeys) and keys.size_adjust and keys.critical_values:
+            raise InputError("give size_adjust or critical_values, not both", where)
+        measures.append(Measure(kinds[0], keys, options, None if name in MEASURE_KEYS else name))
+    return measures
+
+
+def _matching(text: Any, sources: Sequence[Source]) -> list[Source]:
+    """By full name, by method label, or by a short name that only one method has."""
+    for field_name in ("full_name", "label", "name"):
+        found = [source for source in sources if getattr(source, field_name) == text]
+        if field_name == "name" and len(found) > 1:
+            raise InputError(f"'{text}' could be {' or '.join(s.full_name for s in found)}")
+        if found:
+            return found
+    known = [name for source in sources for name in (source.full_name, source.name)]
+    raise InputError(f"unknown statistic {plain(text)!r:.60}. {suggest(text, known)}")
+
+
+def _one(text: Any, sources: Sequence[Source]) -> Source:
+    found = _matching(text, sources)
+    if len(found) > 1:
+        raise InputError(f"'{text}' has several statistics: name one, such as {found[0].full_name}")
+    return found[0]
+
+
+def _formula_sources(node: Node, sources: Sequence[Source], inside: bool) -> Iterator[Source]:
+    if isinstance(node, Indexed):
+        raise InputError("a formula takes no indexes")
+    if isinstance(node, Name):
+        if not inside:
+            raise InputError(f"'{node.name}' must stand inside mean, var, sd or cov")
+        yield _one(node.name, sources)
+    if isinstance(node, Call):
+        aggregates = node.function in AGGREGATES
+        if not aggregates:
+            check_call(node, list(AGGREGATES))
+        elif inside or len(node.arguments) != AGGREGATES[node.function]:
+            raise InputError("write mean(a), var(a), sd(a) or cov(a, b), and none inside another")
+        for argument in node.arguments:
+            yield from _formula_sources(argument, sources, inside or aggregates)
+
+
+def _selected(measure: Measure, sources: Sequence[Source]) -> list[tuple[str | None, Any]]:
+    """What `of` asks for: each figure's own name, if it has one, and its source or formula."""
+    keys, of = measure.keys, measure.keys.of
+    if measure.name is not None or isinstance(of, dict):
+        named = of if measure.name is None else {measure.name: of}
+        chosen = []
+        for name, text in named.items():
+            with located(locate(measure.section, ["of", name])):
+                chosen.append(
+                    (name, str(text) if measure.kind == "formula" else _one(text, sources))
+                )
+        return chosen
+    if measure.kind == "formula":
+        raise InputError("a formula needs a name, as in ratio: {formula: mean(B) / mean(A)}")
+    if of is not None:
+        texts = of if isinstance(of, list) else [of]
+        return [(None, source) for text in texts for source in _matching(text, sources)]
+    if isinstance(keys, RejectionKeys):
+        sources = [s for s in sources if s.has_pvalue or (s.tail and keys.critical_values)]
+        if not sources:
+            raise InputError(
+                "no statistic here has a p-value: give critical_values, or another measure"
+            )
+    return [(None, source) for source in sources]
+
+
+def resolve_figures(
+    measure: Measure,
+    sources: Sequence[Source],
+    values: Mapping[str, Value],
+    cell: int,
+    find_cell: Callable[[Section], int],
+) -> Iterator[Figure]:
+    """`find_cell` gives the cell that differs from this one in the given values."""
+    kind, keys = measure.kind, measure.keys
+    for own_name, source in _selected(measure, sources):
+        if kind == "formula":
+            with located(locate(measure.section, ["of", own_name or ""])):
+                used = dict.fromkeys(_formula_sources(parse_expression(source), sources, False))
+                if not used:
+                    raise InputError("the formula uses no statistic")
+            yield Figure(own_name or "", kind, tuple(used), formula=source)
+            continue
+        name = source.name if keys.short_names else source.full_name
+        if isinstance(keys, RejectionKeys):
+            pointer = "critical_values" if keys.critical_values else "size_adjust"
+            changes = subsection(measure.section, pointer)
+            null_cell = find_cell(changes) if changes else None
+            reference = None if pointer == "size_adjust" and null_cell == cell else null_cell
+            if source.tail is None:
+                raise InputError(f"{source.full_name} is no test, so it cannot reject")
+            if reference is None and not source.has_pvalue:
+                raise InputError(f"{source.full_name} has no p-value: give critical_values")
+            for level in keys.level:
+                yield Figure(own_name or name, kind, (source,), level, reference, null_cell)
+        elif isinstance(keys, QuantileKeys):
+            for p in keys.probabilities:
+                several = len(keys.probabilities) > 1
+                label = own_name if own_name and not several else f"q{p:g}({own_name or name})"
+                yield Figure(label, kind, (source,), number=p)
+        else:
+            with located(locate(measure.section, ["true"])):
+                truth = evaluate(str(keys.truth), values) if isinstance(keys, ErrorKeys) else None
+            yield Figure(own_name or f"{kind}({name})", kind, (source,), number=truth)

@@ -1,0 +1,52 @@
+"""The JSON Schema that gives editors completion, assembled from the models that validate."""
+
+from typing import Any
+
+from pydantic import BaseModel
+
+from mcframe.design.schema import MEASURE_KEYS, DesignKeys, PublishedKeys, TableKeys
+from mcframe.methods.registry import BUNDLED, method_class
+
+Schema = dict[str, Any]
+
+
+def _keys(model: type[BaseModel]) -> Schema:
+    """Nothing is required, since `extends` and readings give parts of a design."""
+    schema = model.model_json_schema()
+    properties = {
+        name: {key: value for key, value in entry.items() if key != "title"}
+        for name, entry in schema["properties"].items()
+    }
+    return {"type": ["object", "null"], "properties": properties, "additionalProperties": False}
+
+
+def _method(name: str) -> Schema:
+    schema = _keys(method_class(name))
+    for option, entry in schema["properties"].items():
+        if "enum" not in entry and "const" not in entry and entry.get("type") != "boolean":
+            # An option may be an expression or a range, whatever its type once evaluated.
+            schema["properties"][option] = {
+                k: entry[k] for k in ("description", "default") if k in entry
+            }
+        elif "enum" in entry:
+            parameter = {"type": "string", "description": "The name of a parameter"}
+            schema["properties"][option] = {"anyOf": [entry, parameter]}
+    schema["properties"] |= {"method": {"type": "string"}, "y": {}, "x": {}, "series": {}}
+    return schema | {"description": method_class(name).title}
+
+
+def design_schema() -> Schema:
+    schema = _keys(DesignKeys)
+    properties = schema["properties"]
+    properties["methods"]["properties"] = {name: _method(name) for name in BUNDLED}
+    properties["measure"]["properties"] = {
+        kind: _keys(keys) | {"type": ["object", "array", "string", "null"]}
+        for kind, keys in MEASURE_KEYS.items()
+    }
+    properties["table"] = _keys(TableKeys)
+    properties["published"] = _keys(PublishedKeys)
+    properties["readings"]["additionalProperties"] = {"$ref": "#"}
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "mcframe design",
+    } | schema

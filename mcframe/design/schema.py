@@ -1,0 +1,155 @@
+"""The keys of a design file. The JSON Schema for editors is made from these same models."""
+
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from mcframe.design.loader import Section, locate, plain
+from mcframe.errors import InputError, OptionError
+from mcframe.methods.validation import refuse_boolean, validate
+
+MAX_REPLICATIONS = 10_000_000
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _fraction(value: float) -> float:
+    if not 0 < value < 1:
+        hint = f"; for {value:g}% write {value / 100:g}" if 1 <= value < 100 else ""
+        raise ValueError(f"it must lie strictly between 0 and 1{hint}")
+    return value
+
+
+def _distinct(values: list[float]) -> list[float]:
+    if not values or len(set(values)) < len(values):
+        raise ValueError("give one value or more, each once")
+    return values
+
+
+Whole = Annotated[int, BeforeValidator(refuse_boolean)]
+Fraction = Annotated[float, BeforeValidator(refuse_boolean), AfterValidator(_fraction)]
+Fractions = Annotated[
+    list[Fraction],
+    BeforeValidator(_listed, json_schema_input_type=float | list[float]),
+    AfterValidator(_distinct),
+]
+Names = Annotated[list[str], BeforeValidator(_listed, json_schema_input_type=str | list[str])]
+Mapping = dict[str, Any]
+
+
+class Keys(BaseModel):
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        defer_build=True,
+    )
+
+
+def key(description: str, default: Any = None, **limits: Any) -> Any:
+    return Field(default, description=description, **limits)
+
+
+class MeasureKeys(Keys):
+    of: Any = key("Statistics or methods; as a mapping, the name that each figure gets")
+    short_names: bool = key("Name figures Gt rather than westerlund.Gt", False)
+
+
+class RejectionKeys(MeasureKeys):
+    level: Fractions = key("One nominal level, or several", [0.05])
+    size_adjust: Mapping | None = key(
+        "The null cell: raw size there, size-adjusted power elsewhere"
+    )
+    critical_values: Mapping | None = key(
+        "The cell whose quantiles are every cell's critical values"
+    )
+
+
+class QuantileKeys(MeasureKeys):
+    probabilities: Fractions = key("Which quantiles", [0.05])
+
+
+class ErrorKeys(MeasureKeys):
+    truth: float | str = key("The true value: a number or an expression", ..., alias="true")
+
+
+MEASURE_KEYS: dict[str, type[MeasureKeys]] = {
+    "rejection": RejectionKeys,
+    "mean": MeasureKeys,
+    "sd": MeasureKeys,
+    "quantiles": QuantileKeys,
+    "bias": ErrorKeys,
+    "rmse": ErrorKeys,
+    "formula": MeasureKeys,
+}
+
+
+class TableKeys(Keys):
+    rows: Names | None = key("Keys that make the rows, outermost first; `statistic` is one")
+    columns: Names = key("Keys that make the columns, outermost first", ["statistic"])
+    sections: str | None = key("A key whose values head blocks of rows")
+    wrap: Whole | None = key("Values of the outermost column key that stand side by side", ge=1)
+    order: Names = key("The statistics' order", [])
+    heads: dict[str, Names] = key("Spanning heads, each with the statistics under it", {})
+    labels: dict[str, str] = key("Labels of keys and statistics; $...$ is mathematics", {})
+    values: dict[str, Any] = key("Labels of a key's values: 'Case {}', or a mapping", {})
+    blank: Names | None = key("Row keys whose repeats are left blank; by default all but the last")
+    blank_together: bool = key("Show all of those keys again when any of them changes", False)
+    digits: Whole | None = key("Digits after the point", ge=0, le=12)
+    percent: bool = key("Show rejection rates in percent", False)
+    notes: Names = key("Lines under the table", [])
+
+
+class PublishedKeys(Keys):
+    values: str = key("A CSV file of printed values, or a bundled table's name", ...)
+    source: str = key("The paper", "")
+    replications: Whole = key("The paper's replications", ..., ge=1)
+    critical_value_noise: Literal["slope", "resample"] = key(
+        "How the noise of simulated critical values enters the comparison", "slope"
+    )
+    slope_step: Fraction | None = key("Half the range of sizes over which power's slope is taken")
+    apart: dict[str, Mapping] = key("Reasons, each with the cells that it sets apart", {})
+
+
+class DesignKeys(Keys):
+    title: str = key("The table's caption", "")
+    description: str = key("A few sentences on what the design shows", "")
+    extends: str | None = key("A design file or bundled design that this one changes")
+    replications: Whole = key("Per cell", 1000, ge=1, le=MAX_REPLICATIONS)
+    seed: Whole = key("Of all random streams", 1, ge=0)
+    burn_in: Whole = key("Periods simulated and discarded before t = 1", 0, ge=0, le=100_000)
+    parameters: Mapping = key("Numbers, expressions or text that all cells share", {})
+    grid: Mapping = key("Axes: each a list of values, or of cases that set several", {})
+    dgp: str = key("The equations, one on a line", ...)
+    methods: Mapping = key("Labels, each with a method's options", ...)
+    measure: Mapping = key("What to compute from the replications", {"rejection": {}})
+    table: Mapping | None = key("The layout")
+    published: Mapping | None = key("Printed values to compare with")
+    readings: Mapping = key("Named overlays on any part of the design", {})
+
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def read_keys(model: type[Model], section: Section) -> Model:
+    """Validate one mapping of a file. A key with nothing after it counts as left out."""
+    given = {name: plain(value) for name, value in section.items() if value is not None}
+    try:
+        return validate(model, given, "key")
+    except OptionError as error:
+        raise InputError(error.cause, locate(section, error.path)) from None
+
+
+def subsection(parent: Section, name: str) -> Section:
+    """The mapping under a key; an empty one if the key is absent or has nothing after it."""
+    where, value = locate(parent, [name]), parent.get(name)
+    if value is None:
+        return Section(where)
+    if not isinstance(value, Section):
+        raise InputError(
+            f"'{name}' must be a mapping of keys to values, not {plain(value)!r:.60}", where
+        )
+    return value

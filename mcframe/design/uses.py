@@ -1,0 +1,114 @@
+"""The `methods` section: which method runs on which variables, with which options, in a cell."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, get_args, get_origin
+
+from mcframe.design.grid import Value, tidy
+from mcframe.design.loader import Section, locate, plain
+from mcframe.design.schema import subsection
+from mcframe.dgp.equations import located
+from mcframe.dgp.functions import evaluate
+from mcframe.dgp.process import Process
+from mcframe.errors import InputError, OptionError, suggest
+from mcframe.methods.base import ORDER_RANGE, Method, Statistic
+from mcframe.methods.plugins import Plugin
+from mcframe.methods.registry import make_method, method_class
+from mcframe.panel import Shape
+
+WIRING = ("method", "y", "x", "series")
+
+
+@dataclass(frozen=True)
+class Use:
+    """One method in one cell. `process` holds only what its variables depend on."""
+
+    label: str
+    method: Method
+    y: str
+    x: tuple[str, ...]
+    process: Process
+    statistics: tuple[Statistic, ...]
+
+    def describe(self) -> dict[str, Any]:
+        options = json.loads(json.dumps(self.method.describe(), default=repr))
+        return {"method": self.method.name, "y": self.y, "x": list(self.x), **options}
+
+
+def _option(kind: type[Method], name: str, value: Any, values: Mapping[str, Value]) -> Any:
+    """Text may name a parameter or be an expression, unless it is one of the option's choices."""
+    if isinstance(value, list):
+        return [_option(kind, name, item, values) for item in value]
+    if not isinstance(value, str):
+        return plain(value)
+    value = str(value)
+    annotation = kind.model_fields[name].annotation if name in kind.model_fields else None
+    has_choices = get_origin(annotation) is Literal
+    if (has_choices and value in get_args(annotation)) or ORDER_RANGE.fullmatch(value):
+        return value
+    if value in values:
+        return values[value]
+    if has_choices or (kind is not Plugin and annotation in (None, bool, bool | None)):
+        return value
+    try:
+        return tidy(evaluate(value, values))
+    except InputError:
+        if kind is Plugin:
+            return value
+        raise
+
+
+def _variables(section: Section, method: Method, process: Process) -> list[str]:
+    """y, and then the regressors."""
+    if "series" in section and ("y" in section or "x" in section):
+        raise InputError("give either series, or y and x", section.places["series"])
+    alone = method.inputs == "series"
+    wiring = {"y": "y", "x": [] if alone else "x"} if "series" not in section else {}
+    wiring |= {key: section[key] for key in ("y", "x", "series") if key in section}
+    known = [name for name, v in process.variables.items() if "@" not in name and "j" not in v.axes]
+    names: list[str] = []
+    for key, given in wiring.items():
+        with located(locate(section, [key])):
+            if key == "y" and isinstance(given, list):
+                raise InputError("y is one variable")
+            for name in given if isinstance(given, list) else [given]:
+                if not isinstance(name, str) or name not in known:
+                    raise InputError(
+                        f"{method.name} takes {key} from the variable {plain(name)!r:.60}, which "
+                        f"the dgp does not define. {suggest(name, known)}"
+                    )
+                if name in names:
+                    raise InputError(f"'{name}' is given to {method.name} twice")
+                names.append(str(name))
+    if not names or "k" in process.variables[names[0]].axes:
+        raise InputError("the first variable must be one series per unit", section.where)
+    if alone and len(names) > 1:
+        raise InputError(f"{method.name} tests one variable, y", section.where)
+    return names
+
+
+def resolve_use(label: str, methods: Section, values: Mapping[str, Value], process: Process) -> Use:
+    section, where = subsection(methods, label), methods.places[label]
+    name = str(plain(section.get("method", label)))
+    with located(section.places.get("method", where)):
+        if "." in label or not label:
+            raise InputError(f"'{label}' cannot label a method: leave out the dot")
+        kind = method_class(name)
+    options = {}
+    for option, value in section.items():
+        if option not in WIRING and (value is not None or kind is Plugin):
+            with located(section.places[option]):
+                options[option] = _option(kind, option, value, values)
+    try:
+        method = make_method(name, options)
+        y, *x = _variables(section, method, process)
+        count = sum(process.regressors if "k" in process.variables[v].axes else 1 for v in x)
+        shape = Shape(process.units, process.periods, count)
+        method = method.settle(shape)
+    except InputError as error:
+        path = error.path if isinstance(error, OptionError) else ()
+        hint = ". Round it with floor(...)" if "fractional" in error.cause else ""
+        place = locate(methods, [label, *path])
+        raise InputError(error.cause + hint, error.where or place) from None
+    return Use(label, method, y, tuple(x), process.only([y, *x]), method.statistics(shape))

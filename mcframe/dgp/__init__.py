@@ -1,0 +1,1 @@
+"""The equation language: parse, order, simulate; random streams. Knows no test."""

@@ -1,0 +1,153 @@
+"""Text to expression trees. The tree has four kinds of node, and nothing is ever `eval`ed."""
+
+import re
+from dataclasses import dataclass
+
+from mcframe.errors import InputError
+
+MAX_DEPTH = 100
+MAX_CHARACTERS = 5_000
+
+
+@dataclass(frozen=True)
+class Number:
+    value: float
+
+
+@dataclass(frozen=True)
+class Name:
+    name: str
+
+
+@dataclass(frozen=True)
+class Indexed:
+    name: str
+    indexes: tuple["Node", ...]
+
+
+@dataclass(frozen=True)
+class Call:
+    """A function or an operator."""
+
+    function: str
+    arguments: tuple["Node", ...]
+
+
+Node = Number | Name | Indexed | Call
+
+# What a word processor or a PDF leaves in pasted mathematics.
+LOOKALIKES = str.maketrans(
+    {
+        "−": "-",
+        "–": "-",
+        "‐": "-",
+        "‑": "-",
+        "×": "*",
+        "·": "*",
+        "∗": "*",
+        "∼": "~",
+        "≤": "<=",
+        "≥": ">=",
+    }
+)
+NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+NAME = r"[^\W\d]\w*"
+TOKEN = re.compile(rf"\s*({NUMBER}|{NAME}(?:\.{NAME})?|\*\*|[<>=!]=|\S)")
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+PRECEDENCE = dict.fromkeys(COMPARISONS, 1) | {"+": 2, "-": 2, "*": 3, "/": 3, "**": 5}
+SIGN_PRECEDENCE = 4
+HINTS = {"^": " Write powers as **.", "=": " Compare with ==.", ";": " Put one equation on a line."}
+
+
+class _Parser:
+    """Precedence climbing. Each method returns a node and its depth."""
+
+    def __init__(self, text: str) -> None:
+        if len(text) > MAX_CHARACTERS:
+            raise InputError(f"an expression can have at most {MAX_CHARACTERS:,} characters")
+        self.tokens = TOKEN.findall(text.translate(LOOKALIKES).rstrip())[::-1]
+        self.open = 0
+
+    @property
+    def next(self) -> str:
+        return self.tokens[-1] if self.tokens else ""
+
+    def unexpected(self, wanted: str) -> InputError:
+        if not self.next:
+            return InputError(f"the line ends where {wanted} should follow")
+        hint = HINTS.get(self.next, "")
+        if "operator" in wanted and re.match(r"[\w(]", self.next):
+            hint = " Is a * missing?"
+        return InputError(f"found {self.next[:40]!r} where {wanted} should be.{hint}")
+
+    def expect(self, token: str, wanted: str) -> None:
+        if self.next != token:
+            raise self.unexpected(wanted)
+        if token:
+            self.tokens.pop()
+
+    def expression(self, weakest: int = 1) -> tuple[Node, int]:
+        self.open += 1
+        self.limit(self.open)
+        node, depth = self.operand()
+        while PRECEDENCE.get(self.next, 0) >= weakest:
+            operator = self.tokens.pop()
+            binds = SIGN_PRECEDENCE if operator == "**" else PRECEDENCE[operator] + 1
+            right, right_depth = self.expression(binds)
+            if operator in COMPARISONS and self.next in COMPARISONS:
+                raise InputError("comparisons cannot be chained: write (a < b) * (b < c)")
+            node, depth = Call(operator, (node, right)), self.limit(max(depth, right_depth) + 1)
+        self.open -= 1
+        return node, depth
+
+    def limit(self, depth: int) -> int:
+        if depth > MAX_DEPTH:
+            raise InputError(f"an expression can be at most {MAX_DEPTH} deep: split it in two")
+        return depth
+
+    def operand(self) -> tuple[Node, int]:
+        if self.next in ("+", "-"):
+            sign = Number(1.0 if self.tokens.pop() == "+" else -1.0)
+            node, depth = self.expression(SIGN_PRECEDENCE)
+            return Call("*", (sign, node)), self.limit(depth + 1)
+        if self.next == "(":
+            self.tokens.pop()
+            inner = self.expression()
+            self.expect(")", "an operator or ')'")
+            return inner
+        if re.fullmatch(NUMBER, self.next):
+            return Number(float(self.tokens.pop())), 1
+        if not re.match(NAME, self.next):
+            raise self.unexpected("a number or a name")
+        name = self.tokens.pop()
+        if self.next not in ("(", "["):
+            return Name(name), 1
+        closing = ")" if self.tokens.pop() == "(" else "]"
+        items = [] if self.next == closing == ")" else [self.expression()]
+        while self.next == ",":
+            self.tokens.pop()
+            items.append(self.expression())
+        self.expect(closing, f"an operator, ',' or '{closing}'")
+        nodes = tuple(node for node, _ in items)
+        depth = self.limit(1 + max((depth for _, depth in items), default=0))
+        return (Call(name, nodes) if closing == ")" else Indexed(name, nodes)), depth
+
+
+def parse_expression(text: str) -> Node:
+    parser = _Parser(text)
+    node, _ = parser.expression()
+    parser.expect("", "an operator or the end")
+    return node
+
+
+def parse_equation(text: str) -> tuple[Name | Indexed, bool, Node]:
+    """The left side, whether it is drawn (~) rather than defined (=), and the right side."""
+    parser = _Parser(text)
+    target, _ = parser.operand()
+    if not isinstance(target, Name | Indexed) or "." in target.name:
+        raise InputError("an equation starts with a variable, such as y[i,t]")
+    drawn = parser.next == "~"
+    parser.expect("~" if drawn else "=", "'=' or '~'")
+    right, _ = parser.expression()
+    parser.expect("", "an operator or the end")
+    return target, drawn, right

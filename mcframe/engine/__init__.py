@@ -1,0 +1,1 @@
+"""Cells into blocks, blocks onto workers, results into the store."""

@@ -1,0 +1,111 @@
+"""What is still to be computed, cut into tasks. The cut affects speed alone, never a number."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+
+from mcframe.design.build import Design
+from mcframe.design.uses import Use
+from mcframe.dgp.process import Process
+from mcframe.dgp.streams import block_size
+from mcframe.engine.work import Finished, Job, Piece, Task, code_fingerprint
+from mcframe.fingerprint import digest
+from mcframe.methods.plugins import Plugin
+
+MAX_PIECES = 500
+
+Spans = list[tuple[int, int]]
+
+
+def jobs_of(design: Design) -> list[dict[str, Job]]:
+    """For each cell, its jobs by label. Labels, titles and the grid's order are not in a key."""
+    identities: dict[str, str] = {}
+
+    def job(use: Use) -> Job:
+        options = repr([use.method.name, use.method.describe()])
+        if options not in identities or not isinstance(use.method, Plugin):
+            identities[options] = digest(use.method.identity())
+        parts = [design.seed, use.process.identity(), identities[options], use.y, use.x]
+        return Job(digest(code_fingerprint(), parts), use.method, use.y, use.x)
+
+    return [{use.label: job(use) for use in cell.uses} for cell in design.cells]
+
+
+def wanted_by_key(jobs: Sequence[Mapping[str, Job]], targets: Sequence[int]) -> dict[str, int]:
+    wanted: dict[str, int] = {}
+    for cell_jobs, target in zip(jobs, targets, strict=True):
+        for job in cell_jobs.values():
+            wanted[job.key] = max(wanted.get(job.key, 0), target)
+    return wanted
+
+
+def gaps(stored: Spans, target: int) -> Spans:
+    """The stretches of 0 to `target` that the sorted, stored stretches leave uncovered."""
+    missing, position = [], 0
+    for first, stop in [*stored, (target, target)]:
+        if position < min(first, target):
+            missing.append((position, min(first, target)))
+        position = max(position, stop)
+    return missing
+
+
+class Schedule:
+    """Cells with the same N and T go block by block together, since they share their draws."""
+
+    def __init__(
+        self, design: Design, jobs: Sequence[Mapping[str, Job]], missing: Mapping[str, Spans]
+    ) -> None:
+        self.seed, self.missing = design.seed, missing
+        groups: dict[tuple[int, int], list[tuple[Process, list[Job]]]] = {}
+        unassigned = {key for key, spans in missing.items() if spans}
+        for cell, cell_jobs in zip(design.cells, jobs, strict=True):
+            # Two cells with the same process, such as a null used twice, are computed once.
+            own = list(
+                {job.key: job for job in cell_jobs.values() if job.key in unassigned}.values()
+            )
+            unassigned -= {job.key for job in own}
+            if own:
+                process = cell.process.only(name for job in own for name in (job.y, *job.x))
+                groups.setdefault((process.units, process.periods), []).append((process, own))
+        self.groups = list(groups.values())
+        self.jobs = {job.key: (p, job) for group in self.groups for p, own in group for job in own}
+        self._seconds_per_piece: dict[int, float] = {}
+
+    def weight(self, key: str) -> int:
+        """Roughly the cost of one replication of a job, in observations."""
+        process, job = self.jobs[key]
+        return process.units * process.periods * (1 + getattr(job.method, "bootstrap", 0))
+
+    @property
+    def work(self) -> int:
+        return sum(self.weight(k) * (b - a) for k in self.jobs for a, b in self.missing[k])
+
+    def learn(self, finished: Finished) -> None:
+        self._seconds_per_piece[finished.group] = finished.seconds / finished.pieces
+
+    def tasks(self, seconds: float) -> Iterator[Task]:
+        """Made on demand, each sized to take about `seconds` by the last one of its group."""
+        for index, group in enumerate(self.groups):
+            pieces = self._pieces(group)
+            while True:
+                cost = self._seconds_per_piece.get(index)
+                count = 1 if cost is None else min(max(1, int(seconds / cost)), MAX_PIECES)
+                if count > len(group):
+                    count -= count % len(group)
+                if not (taken := tuple(islice(pieces, count))):
+                    break
+                yield Task(code_fingerprint(), self.seed, index, taken)
+
+    def _pieces(self, group: list[tuple[Process, list[Job]]]) -> Iterator[Piece]:
+        size = block_size(group[0][0].units, group[0][0].periods)
+        spans = [span for _, own in group for job in own for span in self.missing[job.key]]
+        for block in range(min(spans)[0] // size, -(-max(stop for _, stop in spans) // size)):
+            start, end = block * size, (block + 1) * size
+            for process, own in group:
+                parts = tuple(
+                    (job, max(first, start), min(stop, end))
+                    for job in own
+                    for first, stop in self.missing[job.key]
+                    if first < end and stop > start
+                )
+                if parts:
+                    yield Piece(process, block, parts)

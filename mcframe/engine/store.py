@@ -1,0 +1,161 @@
+"""The store: one SQLite file per run folder, written by the parent alone. docs/runs.md has the format."""
+
+import json
+import sqlite3
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mcframe.engine.work import Chunk
+from mcframe.errors import InputError, RunError
+
+FILE_NAME = "store.sqlite"
+FORMAT = 1
+APPLICATION_ID = 0x4D434652  # "MCFR"
+SCHEMA = f"""
+BEGIN;
+CREATE TABLE run (id INTEGER PRIMARY KEY CHECK (id = 1), record TEXT NOT NULL, checksum INTEGER NOT NULL);
+CREATE TABLE chunks (
+    key TEXT NOT NULL, first INTEGER NOT NULL, count INTEGER NOT NULL, columns TEXT NOT NULL,
+    failures TEXT NOT NULL, checksum INTEGER NOT NULL, data BLOB NOT NULL, PRIMARY KEY (key, first)
+);
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = {FORMAT};
+COMMIT;
+"""
+CANNOT_WRITE = ("FULL", "IOERR", "READONLY", "CANTOPEN", "BUSY", "LOCKED", "PERM", "NOMEM")
+
+
+def _checksum(key: str, first: int, count: int, columns: str, failures: str, data: bytes) -> int:
+    return zlib.crc32(data, zlib.crc32(f"{key} {first} {count} {columns} {failures}".encode()))
+
+
+class Store:
+    def __init__(self, folder: Path, create: bool = False) -> None:
+        self.path = folder / FILE_NAME
+        with self._explained():
+            mode = "rwc" if create else "rw"
+            self._db = sqlite3.connect(f"{self.path.resolve().as_uri()}?mode={mode}", 60, uri=True)
+        try:
+            self._check(create)
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._db.close()
+
+    def _damaged(self, detail: object) -> InputError:
+        return InputError(
+            f"the store {self.path} is damaged ({detail!s:.100}), and has been left as it is. "
+            "Restore it from a copy, or move it away to compute the run again"
+        )
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.Error as error:
+            if any(kind in getattr(error, "sqlite_errorname", "") for kind in CANNOT_WRITE):
+                raise RunError(
+                    f"cannot use the store {self.path}: {error}. Is the disk full or read-only? "
+                    "What was finished is kept, and the same command carries on from there"
+                ) from None
+            raise self._damaged(error) from None
+        except UnicodeDecodeError as error:
+            raise self._damaged(error) from None
+
+    def _one(self, query: str) -> Any:
+        row = self._db.execute(query).fetchone()
+        return row and row[0]
+
+    def _check(self, create: bool) -> None:
+        with self._explained():
+            self.empty = not self._one("SELECT count(*) FROM sqlite_master")
+            if (version := self._one("PRAGMA user_version")) > FORMAT:
+                raise InputError(
+                    f"the store {self.path} has format {version}, newer than the format {FORMAT} "
+                    "that this mcframe reads: upgrade mcframe, or choose another folder with --out"
+                )
+            if self.empty and create:
+                self._db.executescript(SCHEMA)
+                self.empty = False
+            elif not self.empty and self._one("PRAGMA application_id") != APPLICATION_ID:
+                raise self._damaged("it is not an mcframe store")
+            if (report := self._one("PRAGMA quick_check(1)")) != "ok":
+                raise self._damaged(" ".join(report.split()))
+
+    def record(self) -> dict[str, Any] | None:
+        """What the latest run asked for."""
+        with self._explained():
+            row = (
+                None
+                if self.empty
+                else self._db.execute("SELECT record, checksum FROM run").fetchone()
+            )
+        if row and zlib.crc32(str(row[0]).encode()) != row[1]:
+            raise self._damaged("the run's record fails its checksum")
+        return row and json.loads(row[0])
+
+    def set_record(self, record: Mapping[str, Any]) -> None:
+        text = json.dumps(record)
+        with self._explained(), self._db:
+            self._db.execute("REPLACE INTO run VALUES (1, ?, ?)", (text, zlib.crc32(text.encode())))
+
+    def spans(self, key: str) -> list[tuple[int, int]]:
+        """The stored replications of a job, as sorted stretches."""
+        query = "SELECT first, first + count FROM chunks WHERE key = ? ORDER BY first"
+        with self._explained():
+            return [] if self.empty else self._db.execute(query, (key,)).fetchall()
+
+    def add(self, chunks: Iterable[Chunk]) -> None:
+        """All in one transaction."""
+        rows = []
+        for key, first, columns, values, failures in chunks:
+            head = (key, first, values.shape[1], json.dumps(columns), json.dumps(failures))
+            data = values.astype("<f8").tobytes()
+            rows.append((*head, _checksum(*head, data), data))
+        with self._explained(), self._db:
+            self._db.executemany("REPLACE INTO chunks VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
+
+    def chunks(self, key: str, stop: int) -> list[Chunk]:
+        """Those that hold any of a job's first `stop` replications."""
+        with self._explained():
+            query = "SELECT * FROM chunks WHERE key = ? AND first < ? ORDER BY first"
+            rows = self._db.execute(query, (key, stop)).fetchall()
+        found = []
+        for _, first, count, columns, failures, checksum, data in rows:
+            intact = isinstance(data, bytes)
+            if not intact or checksum != _checksum(key, first, count, columns, failures, data):
+                raise self._damaged("stored statistics fail their checksum")
+            names = tuple(json.loads(columns))
+            values = np.frombuffer(data, "<f8").reshape(len(names), count)
+            messages = {int(r): message for r, message in json.loads(failures).items()}
+            found.append(Chunk(key, first, names, values, messages))
+        return found
+
+
+@contextmanager
+def writing(folder: Path) -> Iterator[Store]:
+    """The store of a folder that no other run is using. The system frees the lock if we die."""
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(folder / "store.lock")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise InputError(
+            f"another run is using {folder}: wait for it to end, or choose another folder with --out"
+        ) from None
+    except (FileExistsError, NotADirectoryError):
+        raise InputError(f"{folder} is not a folder") from None
+    try:
+        with closing(Store(folder, create=True)) as store:
+            yield store
+    finally:
+        lock.release()

@@ -1,0 +1,1 @@
+"""Summaries to tables, pages and plots. Never simulates."""

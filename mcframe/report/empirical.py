@@ -1,0 +1,75 @@
+"""The tables of a test on real data, and its conclusion in plain words."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from mcframe.report.formats import number
+from mcframe.report.table import Table, simple_table
+
+LEVEL = 0.05
+HEADS = {"value": "value", "z": "z", "pvalue": "p-value", "bootstrap_pvalue": "bootstrap p-value"}
+
+Statistics = Mapping[str, Mapping[str, float | None]]
+
+
+def deciding_pvalues(statistics: Statistics) -> dict[str, float]:
+    """The bootstrap's where there is one."""
+    chosen = {name: s.get("bootstrap_pvalue", s["pvalue"]) for name, s in statistics.items()}
+    return {name: pvalue for name, pvalue in chosen.items() if pvalue is not None}
+
+
+def _joined(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _opening(statistics: Statistics) -> str:
+    bootstrapped = any("bootstrap_pvalue" in fields for fields in statistics.values())
+    return f"At the {100 * LEVEL:g}% level" + ", by the bootstrap" * bootstrapped
+
+
+def conclusion(statistics: Statistics, null: str) -> str:
+    pvalues = deciding_pvalues(statistics)
+    if not pvalues:
+        return "There is no p-value under these options, so no conclusion is drawn."
+    reject = [name for name, pvalue in pvalues.items() if pvalue < LEVEL]
+    keep = [name for name in pvalues if name not in reject]
+    if not reject:
+        return f"{_opening(statistics)}, the null hypothesis ({null}) is not rejected."
+    rest = f", but not by {_joined(keep)}" if keep else ""
+    return f"{_opening(statistics)}, the null hypothesis ({null}) is rejected by {_joined(reject)}{rest}."
+
+
+def chosen_rank(pvalues: Sequence[float]) -> int:
+    """Test upward from 0, and stop at the first rank that is not rejected."""
+    return next((rank for rank, pvalue in enumerate(pvalues) if pvalue >= LEVEL), len(pvalues))
+
+
+def rank_conclusion(statistics: Statistics) -> str:
+    by_test: dict[str, list[float]] = {}
+    for name, pvalue in deciding_pvalues(statistics).items():
+        by_test.setdefault(name.rpartition("_r")[0], []).append(pvalue)
+    if not by_test:
+        return "This test has no asymptotic p-value: give --bootstrap 999 for a conclusion."
+    found = [f"{chosen_rank(pvalues)} by the {test} test" for test, pvalues in by_test.items()]
+    return f"{_opening(statistics)}, testing upward from 0, the cointegration rank is {_joined(found)}."
+
+
+def statistics_table(statistics: Statistics) -> Table:
+    fields = [f for f in HEADS if any(s.get(f) is not None for s in statistics.values())]
+    rows = [
+        [name, *("" if s.get(f) is None else number(s[f], 3) for f in fields)]
+        for name, s in statistics.items()
+    ]
+    return simple_table("", ["statistic", *(HEADS[field] for field in fields)], rows)
+
+
+def matrix_table(
+    title: str, corner: str, columns: Mapping[str, Sequence[Any]], rows: Sequence[str]
+) -> Table:
+    def shown(column: Sequence[Any]) -> list[str]:
+        digits = 0 if all(float(value).is_integer() for value in column) else 4
+        return [number(value, digits) for value in column]
+
+    return simple_table(
+        title, [corner, *columns], zip(rows, *map(shown, columns.values()), strict=True)
+    )

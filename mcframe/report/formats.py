@@ -1,0 +1,60 @@
+"""Tables and records in a chosen format."""
+
+import csv
+import io
+import math
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from mcframe.design.loader import read_scalar
+from mcframe.errors import InputError, suggest
+from mcframe.report.latex import as_latex
+from mcframe.report.page import as_html
+from mcframe.report.table import Table, as_markdown, as_text
+
+RENDERERS = {"text": as_text, "markdown": as_markdown, "latex": as_latex, "html": as_html}
+
+
+def render_tables(tables: Iterable[Table], form: str, also_known: Sequence[str] = ()) -> str:
+    if form not in RENDERERS:
+        raise InputError(f"unknown format '{form}'. {suggest(form, [*RENDERERS, *also_known])}")
+    head = "% Needs \\usepackage{booktabs}.\n" * (form == "latex")
+    return head + "\n".join(RENDERERS[form](table) for table in tables)
+
+
+def number(value: float | None, digits: int) -> str:
+    if value is None or not math.isfinite(value):
+        return "n/a"
+    return f"{value:z.{digits}f}" if abs(value) < 1e9 else f"{value:.{digits}e}"
+
+
+def _field(value: Any) -> Any:
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value:z.10g}"
+    # A spreadsheet would run such text as a formula.
+    risky = isinstance(value, str) and value.lstrip()[:1] in tuple("=+-@")
+    return "'" + value if risky and isinstance(read_scalar(value), str) else value
+
+
+def as_csv(records: Sequence[Mapping[str, Any]]) -> str:
+    out = io.StringIO()
+    rows = [list(record) for record in records[:1]] + [list(record.values()) for record in records]
+    csv.writer(out, lineterminator="\n").writerows([_field(value) for value in row] for row in rows)
+    return out.getvalue()
+
+
+def write_file(path: Path, content: str | bytes) -> None:
+    """All or nothing, so that a full disk or a kill leaves the earlier file whole."""
+    data = content.encode() if isinstance(content, str) else content
+    if path.exists() and not path.is_file():
+        path.write_bytes(data)  # A pipe or a device cannot be replaced.
+        return
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        draft.write_bytes(data)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

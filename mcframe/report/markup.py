@@ -1,0 +1,130 @@
+"""Labels in each output format. Text stays text; $...$ holds a small, safe part of TeX's
+mathematics: Greek letters, sub- and superscripts, and accents. Anything else is shown as typed."""
+
+import html
+import re
+import unicodedata
+from typing import Literal, NamedTuple
+
+Format = Literal["text", "markdown", "latex", "html"]
+
+GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+)
+SYMBOLS = {
+    name: unicodedata.lookup(
+        f"GREEK {'SMALL' if name.islower() else 'CAPITAL'} LETTER {name.replace('ambda', 'amda')}"
+    )
+    for name in GREEK.split()
+} | {"phi": "ϕ", "varphi": "φ", "le": "≤", "ge": "≥", "times": "×", "pm": "±", "infty": "∞"}
+ACCENTS = {"bar": "\u0304", "hat": "\u0302", "tilde": "\u0303", "overline": "\u0305", "mathrm": ""}
+SUPERSCRIPTS = dict(zip("0123456789+-abc*'/", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ᵃᵇᶜ*'ᐟ", strict=True))
+SUBSCRIPTS = dict(zip("0123456789", "₀₁₂₃₄₅₆₇₈₉", strict=True))
+LATEX_ESCAPES = (
+    {c: "\\" + c for c in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": "$<$", ">": "$>$", "|": "$|$", "[": "{[}", "]": "{]}", "*": "{*}", "−": "$-$"}
+    | {symbol: f"$\\{name}$" for name, symbol in SYMBOLS.items()}
+)
+# As in pandoc, so that "$5 and $10" is money.
+MATH = re.compile(r"\$(?=\S)([^$]{1,200})(?<=\S)\$(?!\d)")
+MATH_TOKEN = re.compile(r"\\[a-zA-Z]+|.")
+
+
+class Part(NamedTuple):
+    """A character or a symbol's name; or a group, script or accent with its content."""
+
+    head: str
+    content: tuple["Part", ...] | None = None
+
+
+def _parse_part(tokens: list[str]) -> Part:
+    token = tokens.pop()
+    if token == "{":
+        content = _parse_parts(tokens)
+        tokens.pop()
+        return Part("", content)
+    if token in ("_", "^") or (token[0] == "\\" and token[1:] in ACCENTS):
+        inner = _parse_part(tokens)
+        if inner.head in ("_", "^", " "):
+            raise ValueError(token)
+        return Part(token.lstrip("\\"), (inner,))
+    if (token[0] == "\\" and token[1:] in SYMBOLS) or re.fullmatch(
+        r"[A-Za-z0-9 +\-*/=<>|()'.,]", token
+    ):
+        return Part(token.lstrip("\\"))
+    raise ValueError(token)
+
+
+def _parse_parts(tokens: list[str]) -> tuple[Part, ...]:
+    parts: list[Part] = []
+    scripts = ""
+    while tokens and tokens[-1] != "}":
+        parts.append(_parse_part(tokens))
+        head = parts[-1].head
+        scripts = scripts + head.replace("'", "^").strip() if head in ("_", "^", "'", " ") else ""
+        if len(set(scripts)) < len(scripts):
+            raise ValueError("double script")
+    return tuple(parts)
+
+
+def _parse(math: str) -> tuple[Part, ...] | None:
+    tokens = MATH_TOKEN.findall(math)[::-1]
+    try:
+        parts = _parse_parts(tokens)
+    except (ValueError, IndexError):
+        return None
+    return None if tokens else parts
+
+
+def escape(text: str, form: Format) -> str:
+    if form == "latex":
+        return "".join(LATEX_ESCAPES.get(character, character) for character in text)
+    if form == "markdown":
+        text = re.sub(r"[\\`*|\[\]$~#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
+        return html.escape(text, quote=False)
+    return html.escape(text) if form == "html" else text
+
+
+def _math(parts: tuple[Part, ...], form: Format) -> str:
+    out = ""
+    for head, content in parts:
+        if content is None:
+            out += escape(SYMBOLS.get(head, head), form)
+            continue
+        inner = _math(content, form)
+        if head in ACCENTS:
+            out += escape("".join(c + ACCENTS[head] for c in _math(content, "text")), form)
+        elif head and form != "text":
+            tag = "sub" if head == "_" else "sup"
+            out += f"<{tag}>{inner}</{tag}>"
+        elif head:
+            small = SUBSCRIPTS if head == "_" else SUPERSCRIPTS
+            fits = set(inner) <= set(small)
+            out += (
+                "".join(small[c] for c in inner)
+                if fits
+                else f"^({inner})"
+                if head == "^"
+                else inner
+            )
+        else:
+            out += inner
+    return out
+
+
+def render(label: str, form: Format) -> str:
+    label, out, position = " ".join(label.split()), "", 0
+    for match in MATH.finditer(label):
+        if (parts := _parse(match[1])) is not None:
+            math = match[0] if form == "latex" else _math(parts, form)
+            out += escape(label[position : match.start()], form) + math
+            position = match.end()
+    return out + escape(label[position:], form)
+
+
+def width(text: str) -> int:
+    """Columns on a terminal."""
+    wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
+    return len(text) + wide - sum(bool(unicodedata.combining(c)) for c in text)

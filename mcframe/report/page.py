@@ -1,0 +1,74 @@
+"""Tables as HTML, and a self-contained page around them."""
+
+import base64
+from collections.abc import Iterable, Mapping
+from html import escape
+
+from mcframe.report.markup import render
+from mcframe.report.table import Table
+
+STYLE = """
+body { font: 16px/1.45 system-ui, sans-serif; color: #1a1a1a; background: #fff;
+       max-width: 68rem; margin: 2rem auto; padding: 0 1rem; }
+h1 { font-size: 1.5rem; } h2 { font-size: 1.15rem; margin-top: 2.2rem; }
+.scroll { overflow-x: auto; margin-top: 1.5rem; }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: .9rem;
+        border-top: 2px solid; border-bottom: 2px solid; }
+caption { text-align: left; font-weight: 600; padding-bottom: .4rem; min-width: 20rem; }
+th, td { padding: .12rem .55rem; text-align: right; white-space: nowrap; }
+.stub { text-align: left; } .over { text-align: center; border-bottom: 1px solid #999; }
+tr.rule { border-top: 1px solid; } .marked { font-weight: 700; background: #fde8c8; }
+.note { font-size: .85rem; margin: .3rem 0; color: #444; max-width: 52rem; }
+pre { background: #f5f5f5; padding: .8rem; overflow-x: auto; font-size: .85rem; }
+img { max-width: 100%; height: auto; display: block; margin: 1rem 0; }
+"""
+
+
+def as_html(table: Table) -> str:
+    out = ['<div class="scroll"><table>', f"<caption>{render(table.title, 'html')}</caption>"]
+    for index, line in enumerate(table.lines):
+        tag, cells = "td" if line.kind == "body" else "th", []
+        for column, entry in table.placed(line):
+            over = entry.span > 1 and entry.text and line.kind == "head"
+            style = (
+                "marked" if entry.marked else "over" if over else "stub" * (column < table.stubs)
+            )
+            attributes = f' class="{style}"' * bool(style) + f' colspan="{entry.span}"' * (
+                entry.span > 1
+            )
+            cells.append(f"<{tag}{attributes}>{render(entry.text, 'html')}</{tag}>")
+        out.append(
+            ('<tr class="rule">' if table.rule_above(index) else "<tr>") + "".join(cells) + "</tr>"
+        )
+    out = [*out, "</table></div>"] if table.lines else []
+    return (
+        "\n".join(out + [f'<p class="note">{render(note, "html")}</p>' for note in table.notes])
+        + "\n"
+    )
+
+
+def page(
+    title: str,
+    lead: str,
+    tables: Iterable[Table],
+    images: Mapping[str, bytes],
+    listings: Mapping[str, str],
+) -> str:
+    body = [f"<h1>{render(title, 'html')}</h1>", f"<p>{render(lead, 'html')}</p>" * bool(lead)]
+    body += map(as_html, tables)
+    body += ["<h2>Plots</h2>"] * bool(images)
+    for name, png in images.items():
+        body.append(
+            f'<img alt="{escape(name)}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
+        )
+    body += [
+        f"<h2>{escape(name)}</h2>\n<pre>{escape(text)}</pre>" for name, text in listings.items()
+    ]
+    return (
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        '<link rel="icon" href="data:,">\n'
+        f"<title>{escape(render(title, 'text'))}</title>\n<style>{STYLE}</style>\n</head>\n<body>\n"
+        + "\n".join(body)
+        + "\n</body>\n</html>\n"
+    )

@@ -1,0 +1,64 @@
+"""results/README.md: each published table's agreement with print, from the saved manifests."""
+
+import json
+from collections import Counter
+from pathlib import Path
+
+from mcframe.analysis import agreement
+from mcframe.errors import InputError
+from mcframe.report.markup import render
+
+OTHER_READING = "as-written"
+LEFT_OUT = (agreement.SUSPECT, agreement.MISSING, agreement.BY_CONSTRUCTION)
+
+INTRODUCTION = """\
+# Scoreboard
+
+**{headline}** of the comparable cells agree with print under the `reconstructed` reading, and
+{other} under `as-written`. `make replicate-all` writes this page.
+
+A cell agrees when the gap is at most 3 standard errors of the difference plus half a printed
+unit. The reconstructed conventions were fitted to these same tables: they are evidence about the
+authors' programs, and not a record of them. See the pages on [Westerlund](../docs/westerlund.md),
+[Kao](../docs/kao.md) and [Anderson, Qian and Rasche](../docs/anderson.md).
+The last four columns are cells that the shares leave out.
+
+| Table | Reconstructed | As written | Suspect | Missing | By construction | Counted apart |
+|:--|--:|--:|--:|--:|--:|--:|
+"""
+
+
+def _share(counts: Counter[str], prefix: str = "") -> str:
+    agree, compared = counts[prefix + agreement.AGREE], counts[prefix + "compared"]
+    return f"{agree:,} of {compared:,} ({100 * agree / compared:.1f}%)" if compared else ""
+
+
+def scoreboard(folder: Path) -> str:
+    lines, reasons, versions = [], {}, {}
+    total: Counter[str] = Counter()
+    total_other: Counter[str] = Counter()
+
+    def line(name: str, own: Counter[str], other: str) -> str:
+        cells = [name, _share(own), other, *(str(own[k]) for k in LEFT_OUT), _share(own, "apart ")]
+        return "| " + " | ".join(cells) + " |\n"
+
+    for path in sorted(folder.glob("*/manifest.json")):
+        manifest, name = json.loads(path.read_text("utf-8")), path.parent.name
+        if "@" in name or not manifest.get("agreement") or manifest["overrides"]:
+            continue
+        own, twin = Counter(manifest["agreement"]), f"{name}@{OTHER_READING}"
+        other = "not run"
+        if (twin_path := folder / twin / "manifest.json").is_file():
+            counts = Counter(json.loads(twin_path.read_text("utf-8"))["agreement"])
+            other = f"[{_share(counts)}]({twin}/table.md)"
+            total_other += counts
+        total += own
+        reasons |= manifest["design"]["published"].get("apart", {})
+        versions[", ".join(f"{k} {v}" for k, v in manifest["versions"].items())] = None
+        lines.append(line(f"[{render(name, 'markdown')}]({name}/table.md)", own, other))
+    if not lines:
+        raise InputError(f"{folder} holds no results of published tables")
+    text = INTRODUCTION.format(headline=_share(total), other=_share(total_other) or "none were run")
+    text += "".join(lines) + line("**All**", total, _share(total_other))
+    text += "".join(f"\nCounted apart: {render(reason, 'markdown')}\n" for reason in reasons)
+    return text + f"\nMade with {'; '.join(versions)}.\n"
