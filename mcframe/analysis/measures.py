@@ -7,6 +7,7 @@ import numpy as np
 
 from mcframe.analysis.resampling import (
     Resampler,
+    count_values,
     critical_value,
     resampler,
     share_above,
@@ -54,7 +55,7 @@ def _rejection(run: StoredRun, cell: int, figure: Figure) -> tuple[float, float,
     if null is None:
         used = pvalues(run, cell, figure.sources[0])
         rate = share_above(-used, -figure.level)
-        return rate, np.sqrt(rate * (1 - rate) / max(np.count_nonzero(~np.isnan(used)), 1)), used
+        return rate, np.sqrt(rate * (1 - rate) / max(count_values(used), 1)), used
     own = scores(run, cell, figure.sources[0])
     rate = share_above(own, critical_value(null, figure.level))
     if np.array_equal(own, null, equal_nan=True):
@@ -98,14 +99,14 @@ def _formula(node: Node, columns: dict[str, Floats], mean: Callable[[Floats], An
     first, second = arguments[0] + blank, arguments[-1] + blank
     if node.function == "mean":
         return mean(first)
-    count = np.float64(np.count_nonzero(~np.isnan(first * second)))
+    count = np.float64(count_values(first * second))
     first, second = first - _plain_mean(first), second - _plain_mean(second)
     covariance = (mean(first * second) - mean(first) * mean(second)) * count / (count - 1)
     return np.sqrt(covariance) if node.function == "sd" else covariance
 
 
 def _plain_mean(values: Floats) -> float:
-    return np.nansum(values) / np.count_nonzero(~np.isnan(values))
+    return np.nansum(values) / count_values(values)
 
 
 def measure(run: StoredRun, cell: int, figure: Figure) -> Measured:
@@ -128,4 +129,4 @@ def measure(run: StoredRun, cell: int, figure: Figure) -> Measured:
         else:
             value, se = _moment(used, figure)
     reps = int(np.logical_and.reduce([r.done for r in stored]).sum())
-    return Measured(float(value), float(se), reps, reps - np.count_nonzero(~np.isnan(used)))
+    return Measured(float(value), float(se), reps, reps - count_values(used))

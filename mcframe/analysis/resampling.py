@@ -21,6 +21,10 @@ def exceedances(level: float, count: Floats | int) -> Floats:
     return np.floor(level * count + 1e-9)
 
 
+def count_values(values: Floats) -> int:
+    return int(np.count_nonzero(~np.isnan(values)))
+
+
 def critical_value(null: Floats, level: float) -> float:
     """The order statistic that a share `level` of the null's scores strictly exceeds."""
     scores = null[~np.isnan(null)]
@@ -29,7 +33,7 @@ def critical_value(null: Floats, level: float) -> float:
 
 
 def share_above(scores: Floats, threshold: float) -> float:
-    count = np.count_nonzero(~np.isnan(scores))
+    count = count_values(scores)
     return (
         np.count_nonzero(scores > threshold) / count
         if count and not np.isnan(threshold)
@@ -61,7 +65,7 @@ class Resampler:
         return self.total(np.nan_to_num(values)) / self.total(~np.isnan(values))
 
     def critical_values(self, null: Floats, level: float) -> Floats:
-        count = np.count_nonzero(~np.isnan(null))
+        count = count_values(null)
         if not count:
             return np.full(RESAMPLES, np.nan)
         order = np.argsort(-null, kind="stable")[:count]

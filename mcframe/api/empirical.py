@@ -155,7 +155,7 @@ def _variables(
 
 def _dependence_note(method: Method, panel: Panel) -> list[str]:
     """For a test that takes the units to be independent, whether the data object."""
-    if not method.assumes_independence or getattr(method, "bootstrap", 0):
+    if not method.assumes_independence or method.draws:
         return []
     check = Dependence(slopes="unit", trend=getattr(method, "trend", "c"))
     try:
@@ -164,7 +164,7 @@ def _dependence_note(method: Method, panel: Panel) -> list[str]:
         return []
     # With more units than periods, LM rejects independence far too often.
     usable = ["CD", "LM"][: 1 + (panel.shape.units < panel.shape.periods)]
-    pvalues = {name: float(np.ravel(found[name].pvalue)[0]) for name in usable}
+    pvalues = {name: float(np.asarray(found[name].pvalue)[0]) for name in usable}
     evidence = [f"{name} p-value {p:.3f}" for name, p in pvalues.items() if p < empirical.LEVEL]
     if not evidence:
         return []
@@ -238,7 +238,7 @@ def _result(method: Method, prepared: Prepared, names: list[str], seed: int) -> 
         title=method.title,
         null=method.null,
         alternative=method.alternative,
-        options=method.describe() | ({"seed": seed} if getattr(method, "bootstrap", 0) else {}),
+        options=method.describe() | ({"seed": seed} if method.draws else {}),
         sample=sample,
         conclusion=conclusion,
         notes=notes,

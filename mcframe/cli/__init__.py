@@ -1,8 +1,10 @@
 """The command line: parse, call the API, print. Commands import what they need when they run."""
 
+import gc
 import io
 import os
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -18,7 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-COMMANDS = {
+COMMANDS: dict[str, Callable[..., None]] = {
     "list": designs.list_,
     "run": runs.run,
     "report": runs.report,
@@ -56,6 +58,8 @@ def _options(
 def main() -> None:
     # Work is spread over processes, and idle BLAS threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage, so look for it less often, and not at the exit.
+    gc.set_threshold(100_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
     try:
@@ -71,3 +75,5 @@ def main() -> None:
             PermissionError,
         )
         sys.exit(2 if isinstance(error, (InputError, *wrong_path)) else 1)
+    finally:
+        gc.freeze()

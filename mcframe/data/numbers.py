@@ -66,7 +66,9 @@ def read_numbers(columns: Columns, names: Sequence[str], decimal: str | None) ->
             np.nan_to_num(values) != np.nan_to_num(np.array(readings[","], float))
         )
         # 1.234 is a plain decimal, unless semicolons suggest a country where it is a thousand.
-        doubtful = [p for p in differs if "," in text_of(cells[p][2]) or columns.separator == ";"]
+        doubtful = [
+            int(p) for p in differs if "," in text_of(cells[p][2]) or columns.separator == ";"
+        ]
         if doubtful:
             raise InputError(
                 f"{cite(doubtful[0])}, which could have a decimal mark or a thousands separator: "

@@ -134,7 +134,8 @@ class Grid:
             raise InputError(
                 f"the cases of '{name}' must be mappings: all with a name, or none", where
             )
-        keys, cases = [name] * named[0], []
+        keys = [name] * named[0]
+        cases: list[Case] = []
         for entry in entries:
             choices = {}
             for key in (key for key in entry if key != "methods"):

@@ -216,7 +216,7 @@ def parse_yaml(text: str, file: str) -> Section:
         elif "mapping values" in cause:
             cause += ". Check the indentation, and quote text that holds ': '"
         raise InputError(
-            f"not valid YAML: {cause}", Location(file, mark and mark.line + 1)
+            f"not valid YAML: {cause}", Location(file, mark.line + 1 if mark else None)
         ) from None
     except yaml.reader.ReaderError as error:
         where = Location(file, text[: error.position].count("\n") + 1)

@@ -150,7 +150,9 @@ class Binder:
                 raise InputError(f"write {call.function}(j, ...), over i, j or k")
             if over.name in scope:
                 raise InputError(f"{over.name} is in use here: {call.function} needs another index")
-            total = Sum(over.name, self._term(call.arguments[1], scope | {over.name: "summed"}))
+            total: Term = Sum(
+                over.name, self._term(call.arguments[1], scope | {over.name: "summed"})
+            )
             count = Number(float(self.size(over.name)))
             return total if call.function == "sum" else Call("/", (total, count))
         if call.function == "cholesky":

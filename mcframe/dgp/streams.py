@@ -7,8 +7,8 @@ import numpy as np
 
 from mcframe.fingerprint import digest
 
-BLOCK_OBSERVATIONS = 2**17
-MAX_BLOCK = 100
+BLOCK_OBSERVATIONS = 2**18
+MAX_BLOCK = 200
 
 
 def block_size(units: int, periods: int) -> int:

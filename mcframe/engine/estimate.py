@@ -23,7 +23,8 @@ class Cost(NamedTuple):
 
 
 def estimate_cost(design: Design) -> Cost:
-    jobs, failures = jobs_of(design), {}
+    jobs = jobs_of(design)
+    failures: dict[str, str] = {}
     sizes = np.array([cell.process.units * cell.process.periods for cell in design.cells])
     timed = np.unique(np.argsort(sizes)[np.linspace(0, len(sizes) - 1, TIMED_CELLS).astype(int)])
     seconds = []
@@ -40,7 +41,8 @@ def estimate_cost(design: Design) -> Cost:
                 if (elapsed := time.perf_counter() - started) > ENOUGH_SECONDS:
                     break
             per_replication += elapsed / count
-            failures |= {label: message for c in chunks for message in c.failures.values()}
+            for message in (message for chunk in chunks for message in chunk.failures.values()):
+                failures.setdefault(label, message)
         seconds.append(per_replication)
     order = np.argsort(sizes[timed])
     total = np.interp(sizes, sizes[timed][order], np.array(seconds[1:])[order]).sum()

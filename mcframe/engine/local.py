@@ -1,5 +1,6 @@
 """Run tasks on this machine's cores, with joblib."""
 
+import gc
 import os
 import signal
 import threading
@@ -26,6 +27,8 @@ def _prepare_worker(parent: int) -> None:
     # Ctrl-C reaches the whole process group; the parent alone decides what happens next.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
+    gc.disable()  # Until the libraries are loaded: see _run_in_worker.
+
     def leave_with_parent() -> None:
         while os.getppid() == parent:
             time.sleep(0.5)
@@ -33,6 +36,16 @@ def _prepare_worker(parent: int) -> None:
 
     if os.name == "posix":
         threading.Thread(target=leave_with_parent, daemon=True).start()
+
+
+def _run_in_worker(task: Task) -> Finished:
+    try:
+        return run_task(task)
+    finally:
+        # What the first task imported stays for good, and searching it for garbage is slow.
+        if not gc.isenabled():
+            gc.freeze()
+            gc.enable()
 
 
 def run_locally(tasks: Iterator[Task], workers: int) -> Generator[Finished, None, None]:
@@ -57,7 +70,7 @@ def run_locally(tasks: Iterator[Task], workers: int) -> Generator[Finished, None
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="joblib")  # It warns of tasks that we cancel.
         try:
-            yield from pool(delayed(run_task)(task) for task in tasks)
+            yield from pool(delayed(_run_in_worker)(task) for task in tasks)
         except BrokenProcessPool as error:
             raise WorkerDied(
                 "worker processes keep dying: they may be out of memory, or a plug-in may crash "

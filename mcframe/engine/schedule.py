@@ -1,7 +1,7 @@
 """What is still to be computed, cut into tasks. The cut affects speed alone, never a number."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from itertools import groupby
 
 from mcframe.design.build import Design
 from mcframe.design.uses import Use
@@ -73,7 +73,7 @@ class Schedule:
     def weight(self, key: str) -> int:
         """Roughly the cost of one replication of a job, in observations."""
         process, job = self.jobs[key]
-        return process.units * process.periods * (1 + getattr(job.method, "bootstrap", 0))
+        return process.units * process.periods * (1 + job.method.draws)
 
     @property
     def work(self) -> int:
@@ -85,13 +85,17 @@ class Schedule:
     def tasks(self, seconds: float) -> Iterator[Task]:
         """Made on demand, each sized to take about `seconds` by the last one of its group."""
         for index, group in enumerate(self.groups):
-            pieces = self._pieces(group)
+            blocks = groupby(self._pieces(group), lambda piece: piece.block)
+            waiting: list[Piece] = []
             while True:
                 cost = self._seconds_per_piece.get(index)
                 count = 1 if cost is None else min(max(1, int(seconds / cost)), MAX_PIECES)
-                if count > len(group):
-                    count -= count % len(group)
-                if not (taken := tuple(islice(pieces, count))):
+                # Whole blocks where they fit, since a block that is split is drawn twice.
+                while len(waiting) < count and (block := next(blocks, None)):
+                    waiting += block[1]
+                size = len(waiting) if len(waiting) <= 2 * count else count
+                taken, waiting = tuple(waiting[:size]), waiting[size:]
+                if not taken:
                     break
                 yield Task(code_fingerprint(), self.seed, index, taken)
 

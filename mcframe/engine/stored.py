@@ -37,7 +37,8 @@ class StoredRun:
     def _read(self, cell: int, label: str) -> Replications:
         target = self.targets[cell]
         columns: dict[str, Floats] = {}
-        done, failures = np.zeros(target, bool), {}
+        failures: dict[int, str] = {}
+        done = np.zeros(target, bool)
         for stored in self.store.chunks(self.keys[cell][label], target):
             chunk = stored.within(0, target)
             place = slice(chunk.first, chunk.first + chunk.values.shape[1])

@@ -4,7 +4,7 @@ The functions here import their loops on first use, so that reading a design or 
 finished table never loads numba.
 """
 
-from mcframe.kernels.regression import Fit, Model, Regression, least_squares
+from mcframe.kernels.regression import Fit, Model, Regression, least_squares, triangular_factor
 from mcframe.kernels.series import (
     autoregress,
     combination,
@@ -28,4 +28,5 @@ __all__ = [
     "level",
     "long_run_products",
     "long_run_variance",
+    "triangular_factor",
 ]

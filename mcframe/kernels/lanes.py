@@ -19,6 +19,7 @@ from mcframe.kernels.compiler import step
 from mcframe.panel import Floats
 
 WIDTH = 16
+CACHE_LINE = 64
 VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 
 # For annotations: a vector, and an array of vectors. Both exist in compiled code only.
@@ -78,6 +79,14 @@ def if_below(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> A
     return LANES(LANES, LANES, LANES, LANES), generate
 
 
+def _view(context: Any, builder: Any, source: Any, view_type: Any, shape: Any, strides: Any) -> Any:
+    view = context.make_array(view_type)(context, builder)
+    data = builder.bitcast(source.data, view.data.type)
+    populate_array(view, data, shape, strides, itemsize=8 * WIDTH, meminfo=source.meminfo)
+    context.nrt.incref(builder, view_type, view._getvalue())
+    return view._getvalue()
+
+
 @intrinsic
 def as_lanes(typing: Any, array: Any) -> Any:
     """View a C-ordered array whose last axis has length WIDTH as an array of vectors."""
@@ -85,17 +94,22 @@ def as_lanes(typing: Any, array: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         source = context.make_array(array)(context, builder, arguments[0])
-        view = context.make_array(view_type)(context, builder)
-        populate_array(
-            view,
-            data=builder.bitcast(source.data, view.data.type),
-            shape=cgutils.unpack_tuple(builder, source.shape)[:-1],
-            strides=cgutils.unpack_tuple(builder, source.strides)[:-1],
-            itemsize=8 * WIDTH,
-            meminfo=source.meminfo,
+        shape, strides = (
+            cgutils.unpack_tuple(builder, t)[:-1] for t in (source.shape, source.strides)
         )
-        context.nrt.incref(builder, view_type, view._getvalue())
-        return view._getvalue()
+        return _view(context, builder, source, view_type, shape, strides)
+
+    return (view_type(array), generate) if array.layout == "C" else None
+
+
+@intrinsic
+def flat(typing: Any, array: Any) -> Any:
+    """View a C-ordered array of vectors as one row of them."""
+    view_type = array.copy(ndim=1)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        source = context.make_array(array)(context, builder, arguments[0])
+        return _view(context, builder, source, view_type, [source.nitems], [source.itemsize])
 
     return (view_type(array), generate) if array.layout == "C" else None
 
@@ -108,9 +122,18 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 
 @intrinsic
-def _load(typing: Any, array: Any, row: Any, start: Any) -> Any:
+def load(typing: Any, array: Any, row: Any, start: Any) -> Any:
+    """WIDTH numbers of one row of a C-ordered array, from column `start`."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=8)
+        address, flag = _address(context, builder, signature, arguments), ir.IntType(32)
+        # Rows lie far apart, so the processor cannot guess that the next lanes are wanted soon.
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, flag, flag, flag])
+        prefetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        for ahead in range(8 * WIDTH + CACHE_LINE - 1, 16 * WIDTH, CACHE_LINE):
+            later = builder.gep(builder.bitcast(address, cgutils.voidptr_t), [flag(ahead)])
+            builder.call(prefetch, [later, flag(0), flag(2), flag(1)])
+        return builder.load(address, align=8)
 
     return LANES(array, types.intp, types.intp), generate
 
@@ -125,17 +148,24 @@ def _store(typing: Any, array: Any, row: Any, start: Any, value: Any) -> Any:
 
 
 @step
-def read(array: Floats, start: int, into: LaneArray) -> None:
-    """Copy WIDTH columns of a C-ordered array. Past its last column, repeat that column."""
+def whole_lanes(array: Floats, start: int) -> tuple[Floats, int]:
+    """An array and a column from which WIDTH columns can be loaded: at the end of `array`, a
+    copy in which its last column is repeated."""
     rows, columns = array.shape
-    if start + WIDTH > columns:
-        padded = np.empty((rows, WIDTH))
-        for row in range(rows):
-            for lane in range(WIDTH):
-                padded[row, lane] = array[row, min(start + lane, columns - 1)]
-        array, start = padded, 0
+    if start + WIDTH <= columns:
+        return array, start
+    padded = np.empty((rows, WIDTH))
     for row in range(rows):
-        into[row] = _load(array, row, start)
+        for lane in range(WIDTH):
+            padded[row, lane] = array[row, min(start + lane, columns - 1)]
+    return padded, 0
+
+
+@step
+def read(array: Floats, start: int, into: LaneArray) -> None:
+    source, column = whole_lanes(array, start)
+    for row in range(len(array)):
+        into[row] = load(source, row, column)
 
 
 @step

@@ -20,6 +20,11 @@ WEAK_PIVOT = 1e-6
 COLLINEAR = 1e-14
 
 
+def triangular_factor(columns: Floats) -> Floats:
+    """The R of a QR factorisation, for each of a stack of matrices."""
+    return np.asarray(np.linalg.qr(columns, mode="r"))
+
+
 class Model(NamedTuple):
     """A regression on some of the terms, in their order, over periods first to stop - 1."""
 
@@ -82,7 +87,7 @@ class Regression:
         from mcframe.kernels import regression_loops
 
         layout = self._layout
-        table = layout.models * [1, 0, 0] if shared_rows else layout.models
+        table = layout.models * np.array([1, 0, 0]) if shared_rows else layout.models
         out = np.empty((len(self.models) + 1, self.y.shape[1]))
         regression_loops.search(*self._inputs, layout.columns, table, out)
         weak = np.flatnonzero(out[-1] < WEAK_PIVOT)
@@ -97,7 +102,10 @@ class Regression:
 
         choice = np.zeros(self.y.shape[1], np.int64) if choice is None else choice
         out = np.empty((len(self.terms) + 2, len(choice)))
-        regression_loops.fit(*self._inputs, self._layout.uses.take(choice, axis=1), out)
+        uses = self._layout.uses.take(choice, axis=1)
+        regression_loops.fit(
+            *self._inputs, np.flatnonzero(uses[: len(self.terms)].any(1)), uses, out
+        )
         fit, weak = Fit(out[:-3], out[-3], out[-2]), out[-1] < WEAK_PIVOT
         for index in np.unique(choice[weak]) if weak.any() else ():
             series = np.flatnonzero(weak & (choice == index))
@@ -111,7 +119,7 @@ class Regression:
         with np.errstate(all="ignore"):
             norms = np.sqrt(np.einsum("srt,srt->st", columns, columns))
             columns[~np.isfinite(norms).all(axis=1)] = 0
-            triangle = np.linalg.qr(columns, mode="r")
+            triangle = triangular_factor(columns)
             diagonal = np.abs(np.diagonal(triangle, axis1=1, axis2=2))
             failed = ~(diagonal > COLLINEAR * norms).all(axis=1)
         triangle[failed] = np.eye(len(model.terms))

@@ -100,40 +100,46 @@ def search(
 
 
 @kernel
-def fit(all_products: Floats, all_extras: Floats, terms: Ints, uses: Floats, out: Floats) -> None:
-    """Fit each series' own model. `uses` is 1 for its terms and then for its extra rows, else 0.
+def fit(
+    all_products: Floats, all_extras: Floats, terms: Ints, columns: Ints, uses: Floats, out: Floats
+) -> None:
+    """Fit each series' own model. `columns` are the terms that any series uses, and `uses` is 1
+    for a series' terms and then for its extra rows, else 0.
 
     The rows of `out` are the coefficients, the last regressor's pivot, the RSS, and the weakest
     pivot's share.
     """
-    count, rows, one = len(terms), all_extras.shape[2], spread(1.0)
-    square, scaled, inverse = matrix(count, count), vector(count), vector(count)
+    count, size, rows, one = len(terms), len(columns), all_extras.shape[2], spread(1.0)
+    square, scaled, inverse = matrix(size, size), vector(size), vector(size)
     magnitude, used, own_rows = vector(count), vector(count + rows), vector(rows)
     result = vector(count + 2)
     for group in range(len(all_products)):
         products, extras = as_lanes(all_products[group]), as_lanes(all_extras[group])
         magnitudes(products, extras, terms, magnitude)
         read(uses, group * WIDTH, used)
-        for a in range(count):
+        for a in range(size):
+            term_a = np.uintp(columns[a])
             for row in range(rows):
-                own_rows[row] = extras[a, row] * used[count + row]
+                own_rows[row] = extras[term_a, row] * used[count + row]
             for b in range(a + 1):
-                total = products[a, b]
+                term_b = np.uintp(columns[b])
+                total = products[term_a, term_b]
                 for row in range(rows):
-                    total += own_rows[row] * extras[b, row]
-                square[a, b] = total * used[a] * used[b]
+                    total += own_rows[row] * extras[term_b, row]
+                square[a, b] = total * used[term_a] * used[term_b]
             # An unused term becomes a unit vector, which gets the coefficient 0.
-            square[a, a] += one - used[a]
-        factorise(square, count, scaled, inverse)
-        last, weakest = count - 1, one
+            square[a, a] += one - used[term_a]
+        factorise(square, size, scaled, inverse)
+        last, weakest = size - 1, one
         for a in range(last - 1, -1, -1):
             coefficient = square[last, a]
             for later in range(a + 1, last):
-                coefficient -= square[later, a] * result[later]
-            result[a] = coefficient
-        for a in range(count):
-            weakest = weaker(if_below(used[a], one, one, square[a, a] / magnitude[a]), weakest)
-        result[last] = square[last - 1, last - 1]
-        result[last + 1] = square[last, last]
-        result[last + 2] = weakest
+                coefficient -= square[later, a] * result[columns[later]]
+            result[columns[a]] = coefficient
+        for a in range(size):
+            share = square[a, a] / magnitude[columns[a]]
+            weakest = weaker(if_below(used[columns[a]], one, one, share), weakest)
+        result[count - 1] = square[last - 1, last - 1]
+        result[count] = square[last, last]
+        result[count + 1] = weakest
         write(result, out, group * WIDTH)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcframe.kernels.terms import FIRST_VARIABLE, Term, term_table
+from mcframe.kernels.terms import FIRST_VARIABLE, Term, product_recipe, term_table
 from mcframe.panel import Floats, Ints
 
 
@@ -45,9 +45,8 @@ def grouped_products(
     from mcframe.kernels import series_loops
 
     _check_sample(y, first, stop)
-    y, x, table = _inputs(y, x, terms)
-    by_lag = np.argsort(table[:, 1], kind="stable")
-    return series_loops.cross_products(y, x, table, by_lag, first, stop, extra_rows)
+    recipe = product_recipe(tuple(terms))
+    return series_loops.cross_products(*_inputs(y, x, terms), *recipe, first, stop, extra_rows)
 
 
 def cross_products(

@@ -12,28 +12,38 @@ from mcframe.kernels.lanes import (
     LaneArray,
     Lanes,
     as_lanes,
+    flat,
     if_below,
+    load,
     matrix,
     read,
     spread,
     vector,
+    whole_lanes,
     write,
 )
 from mcframe.kernels.terms import CONSTANT, FIRST_VARIABLE, TREND
 from mcframe.panel import Floats, Ints
 
 
+# Sums go this many rows at a time, which keeps their terms in the fastest cache.
+CACHED_ROWS = 40
+
+
 @step
-def new_tile(periods: int, terms: Ints) -> tuple[LaneArray, int]:
+def new_tile(periods: int, terms: Ints) -> tuple[LaneArray, int, Ints]:
+    """The tile, its margin, and where in the flattened tile each term has its period 0."""
     sources, margin = FIRST_VARIABLE, 0
     for term in range(len(terms)):
         sources = max(sources, (terms[term, 0] // 2 + 1) * 2)
         margin = max(margin, abs(terms[term, 1]))
-    tile = matrix(sources, periods + 2 * margin)
+    tile, origins = matrix(sources, periods + 2 * margin), np.empty(len(terms), np.int64)
+    for term in range(len(terms)):
+        origins[term] = terms[term, 0] * tile.shape[1] + margin - terms[term, 1]
     for t in range(periods):
         tile[CONSTANT, margin + t] = spread(1.0)
         tile[TREND, margin + t] = spread(t - (periods - 1) / 2)
-    return tile, margin
+    return tile, margin, origins
 
 
 @step
@@ -41,89 +51,99 @@ def fill_tile(tile: LaneArray, margin: int, y: Floats, x: Floats, start: int) ->
     for variable in range((len(tile) - FIRST_VARIABLE) // 2):
         levels = tile[FIRST_VARIABLE + 2 * variable][margin:]
         changes = tile[FIRST_VARIABLE + 2 * variable + 1][margin:]
-        read(x[variable - 1] if variable else y, start, levels)
-        for t in range(1, len(y)):
-            changes[t] = levels[t] - levels[t - 1]
+        source, column = whole_lanes(x[variable - 1] if variable else y, start)
+        before = load(source, 0, column)
+        for t in range(len(y)):
+            now = load(source, t, column)
+            levels[t], changes[t], before = now, now - before, now
 
 
 @step
-def dot(left: LaneArray, right: LaneArray, length: int) -> Lanes:
+def dot(values: LaneArray, left: int, right: int, length: int) -> Lanes:
     total = spread(0.0)
     for t in range(length):
-        total += left[t] * right[t]
+        # Unsigned, so that no code is spent on negative indexes.
+        total += values[np.uintp(left + t)] * values[np.uintp(right + t)]
     return total
 
 
 @kernel
 def cross_products(
-    y: Floats, x: Floats, terms: Ints, by_lag: Ints, first: int, stop: int, extra_rows: Ints
+    y: Floats,
+    x: Floats,
+    terms: Ints,
+    summed: Ints,
+    derived: Ints,
+    first: int,
+    stop: int,
+    extra_rows: Ints,
 ) -> tuple[Floats, Floats]:
     """Products of the terms summed over periods first to stop - 1, and the terms' values in
-    `extra_rows`. The first axis of both is the group of series, and the last is the lane."""
+    `extra_rows`. The first axis of both is the group of series, and the last is the lane.
+    `summed` and `derived` are from `product_recipe`."""
     groups, count = -(-y.shape[1] // WIDTH), len(terms)
     all_products = np.empty((groups, count, count, WIDTH))
     all_extras = np.empty((groups, count, len(extra_rows), WIDTH))
-    tile, margin = new_tile(len(y), terms)
-    entering, leaving = vector(count), vector(count)
+    tile, margin, origins = new_tile(len(y), terms)
+    values, sums = flat(tile), vector(len(summed))
     for group in range(groups):
         fill_tile(tile, margin, y, x, group * WIDTH)
         products, extras = as_lanes(all_products[group]), as_lanes(all_extras[group])
         for a in range(count):
-            source, origin = terms[a, 0], margin - terms[a, 1]
-            entering[a], leaving[a] = tile[source, origin + first], tile[source, origin + stop - 1]
             for row in range(len(extra_rows)):
-                extras[a, row] = tile[source, origin + extra_rows[row]]
-        for rank in range(count):
-            a = by_lag[rank]
-            for earlier in range(rank + 1):
-                b = by_lag[earlier]
-                shorter_a, shorter_b = terms[a, 2], terms[b, 2]
-                if shorter_a >= 0 and shorter_b >= 0:
-                    # The same sum as one lag shorter, but for a row at each end.
-                    total = products[shorter_a, shorter_b] + entering[a] * entering[b]
-                    total -= leaving[shorter_a] * leaving[shorter_b]
-                else:
-                    left = tile[terms[a, 0]][margin + first - terms[a, 1] :]
-                    right = tile[terms[b, 0]][margin + first - terms[b, 1] :]
-                    total = dot(left, right, stop - first)
-                products[a, b] = products[b, a] = total
+                extras[a, row] = values[origins[a] + extra_rows[row]]
+        for pair in range(len(summed)):
+            sums[pair] = spread(0.0)
+        for start in range(first, stop, CACHED_ROWS):
+            length = min(CACHED_ROWS, stop - start)
+            for pair in range(len(summed)):
+                left, right = origins[summed[pair, 0]] + start, origins[summed[pair, 1]] + start
+                sums[pair] += dot(values, left, right, length)
+        for pair in range(len(summed)):
+            a, b = summed[pair, 0], summed[pair, 1]
+            products[a, b] = products[b, a] = sums[pair]
+        for pair in range(len(derived)):
+            a, b, known_a, known_b = (
+                derived[pair, 0],
+                derived[pair, 1],
+                derived[pair, 2],
+                derived[pair, 3],
+            )
+            # Moving a known sum back by a period brings one row in and takes one out.
+            left, right = origins[known_a], origins[known_b]
+            total = (
+                products[known_a, known_b] + values[left + first - 1] * values[right + first - 1]
+            )
+            total -= values[left + stop - 1] * values[right + stop - 1]
+            if derived[pair, 4] >= 0:
+                total += products[derived[pair, 4], b]
+            products[a, b] = products[b, a] = total
     return all_products, all_extras
 
 
 @step
-def combine(tile: LaneArray, margin: int, terms: Ints, weights: LaneArray, out: LaneArray) -> None:
-    for t in range(len(out)):
-        out[t] = spread(0.0)
-    for term in range(len(terms)):
-        values, weight = tile[terms[term, 0]][margin - terms[term, 1] :], weights[term]
-        for t in range(len(out)):
-            out[t] += weight * values[t]
+def combined(values: LaneArray, origins: Ints, weights: LaneArray, t: int) -> Lanes:
+    total = spread(0.0)
+    for term in range(len(origins)):
+        total += weights[term] * values[np.uintp(origins[term] + t)]
+    return total
 
 
 @kernel
 def combination(y: Floats, x: Floats, terms: Ints, weights: Floats, out: Floats) -> None:
-    tile, margin = new_tile(len(y), terms)
-    lane_weights, combined = vector(len(terms)), vector(len(y))
+    tile, margin, origins = new_tile(len(y), terms)
+    values, lane_weights, result = flat(tile), vector(len(terms)), vector(len(y))
     for start in range(0, y.shape[1], WIDTH):
         fill_tile(tile, margin, y, x, start)
         read(weights, start, lane_weights)
-        combine(tile, margin, terms, lane_weights, combined)
-        write(combined, out, start)
+        for t in range(len(y)):
+            result[t] = combined(values, origins, lane_weights, t)
+        write(result, out, start)
 
 
-@step
-def moving_sums(values: LaneArray, length: int, bandwidth: int, out: LaneArray) -> None:
-    """Sums over each window of bandwidth + 1 periods that touches the series.
-
-    Two values j periods apart share bandwidth + 1 - j windows, so the sum of squares of these
-    sums is the Bartlett-weighted sum of autocovariances, at a cost free of the bandwidth.
-    """
-    total = spread(0.0)
-    for t in range(length + bandwidth):
-        entering = values[t] if t < length else spread(0.0)
-        leaving = values[t - bandwidth - 1] if t > bandwidth else spread(0.0)
-        total += entering - leaving
-        out[t] = total
+# Two values j periods apart lie together in bandwidth + 1 - j windows of bandwidth + 1 periods.
+# So the sum of squares of a series' moving sums is its Bartlett-weighted sum of autocovariances,
+# at a cost that is free of the bandwidth. Both long-run kernels rest on that.
 
 
 @kernel
@@ -131,20 +151,24 @@ def long_run_variance(
     y: Floats, x: Floats, terms: Ints, weights: Floats, rows: Floats, bandwidth: int, out: Floats
 ) -> None:
     periods, zero = len(y), spread(0.0)
-    tile, margin = new_tile(periods, terms)
-    lane_weights, bounds, result = vector(len(terms)), vector(2), vector(1)
-    combined, sums = vector(periods), vector(periods + bandwidth)
+    tile, margin, origins = new_tile(periods, terms)
+    values, lane_weights, bounds = flat(tile), vector(len(terms)), vector(2)
+    window, result = vector(bandwidth + 1), vector(1)
     for start in range(0, y.shape[1], WIDTH):
         fill_tile(tile, margin, y, x, start)
         read(weights, start, lane_weights)
         read(rows, start, bounds)
-        combine(tile, margin, terms, lane_weights, combined)
-        first, stop = bounds[0], bounds[1]
-        for t in range(periods):
-            now = spread(t)
-            combined[t] = if_below(now, first, zero, if_below(now, stop, combined[t], zero))
-        moving_sums(combined, periods, bandwidth, sums)
-        result[0] = dot(sums, sums, len(sums)) / ((stop - first) * spread(bandwidth + 1))
+        for slot in range(len(window)):
+            window[slot] = zero
+        moving, squares, slot = zero, zero, 0
+        for t in range(periods + bandwidth):
+            now, entering = spread(t), combined(values, origins, lane_weights, min(t, periods - 1))
+            entering = if_below(now, bounds[0], zero, if_below(now, bounds[1], entering, zero))
+            moving += entering - window[slot]
+            squares += moving * moving
+            window[slot] = entering
+            slot = slot + 1 if slot < bandwidth else 0
+        result[0] = squares / ((bounds[1] - bounds[0]) * spread(bandwidth + 1))
         write(result, out, start)
 
 
@@ -152,16 +176,19 @@ def long_run_variance(
 def long_run_products(
     y: Floats, x: Floats, terms: Ints, first: int, stop: int, bandwidth: int, out: Floats
 ) -> None:
-    count, windows = len(terms), stop - first + bandwidth
-    tile, margin = new_tile(len(y), terms)
-    sums, result = matrix(count, windows), vector(count * count)
+    count, windows, zero = len(terms), stop - first + bandwidth, spread(0.0)
+    tile, margin, origins = new_tile(len(y), terms)
+    values, sums, result = flat(tile), vector(count * windows), vector(count * count)
     for start in range(0, y.shape[1], WIDTH):
         fill_tile(tile, margin, y, x, start)
         for a in range(count):
-            values = tile[terms[a, 0]][margin + first - terms[a, 1] :]
-            moving_sums(values, stop - first, bandwidth, sums[a])
+            moving, origin = zero, origins[a] + first
+            for t in range(windows):
+                entering = values[origin + t] if t < stop - first else zero
+                moving += entering - (values[origin + t - bandwidth - 1] if t > bandwidth else zero)
+                sums[a * windows + t] = moving
             for b in range(a + 1):
-                total = dot(sums[a], sums[b], windows) / spread(bandwidth + 1)
+                total = dot(sums, a * windows, b * windows, windows) / spread(bandwidth + 1)
                 result[a * count + b] = result[b * count + a] = total
         write(result, out, start)
 

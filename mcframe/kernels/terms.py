@@ -5,6 +5,7 @@ Variable 0 is y and variables 1 to K are x. Periods count from 0.
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +48,45 @@ def term_table(terms: tuple[Term, ...]) -> Ints:
     position = {term: index for index, term in enumerate(terms)}
     rows = [(source, lag, position.get(Term(source, lag - 1), -1)) for source, lag in terms]
     return np.array(rows, dtype=np.int64).reshape(len(terms), 3)
+
+
+@lru_cache(maxsize=256)
+def product_recipe(terms: tuple[Term, ...]) -> tuple[Ints, Ints]:
+    """The pairs of terms whose products are summed over time, and how the rest follow from them.
+
+    A derived row (a, b, c, d, e) says: the product of a and b is that of c and d moved back by
+    one period, plus the product of e and b if e is not -1. A constant is its own lag, and a
+    level is its own lag plus its change.
+    """
+    position = {term: index for index, term in enumerate(terms)}
+
+    def is_level(term: Term) -> bool:
+        return term.source >= FIRST_VARIABLE and term == term.as_level()
+
+    def moved(a: Term, b: Term) -> tuple[int, int, int] | None:
+        """Where b has a shorter lag among the terms: (c, d, e) for this a."""
+        shorter = position.get(Term(b.source, b.lag - 1))
+        if shorter is None or is_level(b):
+            return None
+        if Term(a.source, a.lag - 1) in position:
+            return position[Term(a.source, a.lag - 1)], shorter, -1
+        if is_level(a) and Term(a.source + 1, a.lag) in position:
+            return position[a], shorter, position[Term(a.source + 1, a.lag)]
+        return (position[a], shorter, -1) if a.source == CONSTANT else None
+
+    summed, derived = [], []
+    pairs = combinations_with_replacement(terms, 2)
+    # In an order in which whatever a product follows from comes before it.
+    for a, b in sorted(
+        pairs, key=lambda pair: (sum(map(is_level, pair)), pair[0].lag + pair[1].lag)
+    ):
+        if how := moved(a, b):
+            derived.append((position[a], position[b], *how))
+        elif how := moved(b, a):
+            derived.append((position[b], position[a], *how))
+        else:
+            summed.append((position[a], position[b]))
+    return np.array(summed, np.int64), np.array(derived, np.int64).reshape(-1, 5)
 
 
 def term_columns(y: Floats, x: Floats, terms: Sequence[Term], first: int, stop: int) -> Floats:

@@ -153,6 +153,11 @@ class Method(Options):
                 panel.demeaned() if self.demean else panel, streams or seeded_streams(0)
             )
 
+    @property
+    def draws(self) -> int:
+        """Bootstrap draws per panel."""
+        return int(getattr(self, "bootstrap", 0))
+
     def remarks(self, outcome: Outcome) -> list[str]:
         """What a reader should know about the result on one real panel."""
         return []

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcframe.kernels import deterministic
+from mcframe.kernels import deterministic, triangular_factor
 from mcframe.panel import Floats, Ints
 
 
@@ -38,7 +38,7 @@ class Factors(NamedTuple):
 
 def factorise(series: Floats, lags: int, trend: str) -> Factors:
     count, skip = series.shape[2], len(deterministic(trend))
-    triangle = np.linalg.qr(_columns(series, lags, trend), mode="r")
+    triangle = triangular_factor(_columns(series, lags, trend))
     upper = triangle[:, skip:-count]
     return Factors(
         upper[:, :, -2 * count : -count], upper[:, :, -count:], triangle[:, -count:, -count:]

@@ -43,6 +43,10 @@ class Specification(NamedTuple):
         return lags + leads + 2 + int(self.coefficients(lags, leads))
 
 
+def is_regressor_change(term: Term) -> bool:
+    return term.source > change(0).source and term != term.as_level()
+
+
 @lru_cache(maxsize=64)
 def _candidates(spec: Specification, periods: int) -> tuple[Ints, tuple[Model, ...]]:
     # From high to low as in xtwest, so that a tie goes to the larger orders.
@@ -79,26 +83,24 @@ class ErrorCorrection:
         lags, leads = self._orders[:, :, None]
         rows, size = len(self.y) - lags - leads - 1, self.spec.coefficients(lags, leads)
         rss = self._regression.rss(shared_rows=criterion == "aic")
-        if criterion == "aic":
-            return np.log(rss) + 2 * size / rows.min()
         if criterion == "stata":
-            return rows * (1 + np.log(2 * np.pi * rss / rows)) + 2 * size
-        return np.log(rss / rows) + 2 * (lags + leads) / (rows.min() + 1)
+            return rows * np.log(rss) + (rows * (1 + np.log(2 * np.pi / rows)) + 2 * size)
+        # The other two are ln(RSS / n) plus a penalty, and so rank as their exponentials do.
+        if criterion == "aic":
+            return rss * np.exp(2 * size / rows.min())
+        return rss * (np.exp(2 * (lags + leads) / (rows.min() + 1)) / rows)
 
     def fit(self, lags: Ints, leads: Ints) -> Fit:
         lead_count = self.spec.leads[1] - self.spec.leads[0] + 1
         choice = (self.spec.lags[1] - lags) * lead_count + self.spec.leads[1] - leads
         return self._regression.fit(choice)
 
-    def is_regressor_change(self, term: Term) -> bool:
-        return any(term.source == change(v).source for v in range(1, self.spec.regressors + 1))
-
     def remainder(self, fit: Fit, keep_regressor_changes: bool) -> tuple[list[Term], list[Floats]]:
         """Terms and weights of the change in y less the fit, or less all but its Δx block."""
         taken = [
             (term, -coefficient)
             for term, coefficient in zip(self.terms[:-1], fit.coefficients, strict=True)
-            if not (keep_regressor_changes and self.is_regressor_change(term))
+            if coefficient.any() and not (keep_regressor_changes and is_regressor_change(term))
         ]
         taken.append((change(0), np.ones_like(fit.rss)))
         return [term for term, _ in taken], [weight for _, weight in taken]

@@ -10,8 +10,8 @@ from mcframe.panel import Floats, Panel
 
 def residuals(y: Floats, x: Floats | None, terms: list[Term], first: int, stop: int) -> Floats:
     """Per series, the residuals of the last term on the others, over the sample."""
-    weights = -least_squares(y, x, terms, first, stop).coefficients if len(terms) > 1 else []
-    return combination(y, x, terms, [*weights, 1.0])[first:stop]
+    slopes = least_squares(y, x, terms, first, stop).coefficients if len(terms) > 1 else ()
+    return combination(y, x, terms, [*(-slope for slope in slopes), 1.0])[first:stop]
 
 
 def regressor_levels(x: Floats) -> list[Term]:

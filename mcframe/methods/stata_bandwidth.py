@@ -17,7 +17,7 @@ def automatic_window(values: Floats) -> Floats:
     """Newey and West's choice for the Bartlett kernel, from the trace of the autocovariances."""
     rows = values.shape[1]
     lags = np.arange(newey_west_lags(rows) + 1)
-    traces = np.array([np.trace(_lag_products(values, lag)) for lag in lags])
+    traces = np.array([np.trace(_lag_products(values, lag)) for lag in range(len(lags))])
     ratio = 2 * (lags[:, None] * traces).sum(axis=0) / (2 * traces.sum(axis=0) - traces[0])
     return np.floor(1.1447 * np.cbrt(rows * ratio**2))
 

@@ -5,9 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from mcframe.errors import InputError
-from mcframe.kernels import autoregress, change, combination
+from mcframe.kernels import autoregress, change, combination, level
 from mcframe.methods.base import Streams
-from mcframe.methods.error_correction import Criterion, ErrorCorrection, Specification
+from mcframe.methods.error_correction import (
+    Criterion,
+    ErrorCorrection,
+    Specification,
+    is_regressor_change,
+)
 from mcframe.panel import Ints, Panel
 
 FEWEST_COMMON_DATES = 10
@@ -72,11 +77,11 @@ class NullModel:
             zip(self.terms, self.coefficients[:, sources].reshape(len(self.terms), -1), strict=True)
         )
         # Differences of x are what was drawn, so here they are the variables' levels.
-        changes_in_x = [term for term in self.terms if term.source > change(0).source]
+        changes_in_x = [term for term in self.terms if is_regressor_change(term)]
         errors = combination(
             drawn[0],
             drawn[1:],
-            [change(0).as_level(), *(term.as_level() for term in changes_in_x)],
+            [level(0), *(term.as_level() for term in changes_in_x)],
             [1.0, *(weight[term] for term in changes_in_x)],
         )
         y, x = errors[lags : lags + periods], drawn[1:, lags : lags + periods]

@@ -30,7 +30,7 @@ class Curve(NamedTuple):
     scenario: str
     method: str
     name: str
-    x: Sequence[Any]
+    x: Any
     y: Any
     se: Any = None
 
@@ -140,16 +140,11 @@ def power_curves(summary: Summary, along: str | None) -> Iterator[tuple[str, Fig
         ).append(finding)
     curves = []
     for names, points in lines.items():
-        x = [point.row.keys[along] for point in points]
+        x: list[Any] = [point.row.keys[along] for point in points]
         if any(isinstance(value, str) for value in x):
             x = [_text(str(value)) for value in x]
         else:
-            x, points = (
-                list(part)
-                for part in zip(
-                    *sorted(zip(x, points, strict=True), key=lambda p: p[0]), strict=True
-                )
-            )
+            x, points = sorted(x), [points[position] for position in np.argsort(x)]
         scale = summary.plan.scale(points[0].row.figure)
         y, se = np.array([(point.value, point.se) for point in points]).T / scale
         curves.append(Curve(*names, x, y, se))
@@ -229,11 +224,11 @@ def printed_against_reproduced(summary: Summary) -> Iterator[tuple[str, Figure]]
         return
     figure = Figure(figsize=(5.6, 5.6), layout="constrained")
     axes = figure.subplots()
-    for verdict, style in ((AGREE, {"marker": "o", "mfc": "none", "color": "0.4", "ms": 4}),
-                           (DISAGREE, {"marker": "X", "color": "#B34700", "ms": 7})):  # fmt: skip
+    for verdict, marker, colour, size in ((AGREE, ".", "0.45", 6), (DISAGREE, "X", "#B34700", 7)):
         own = [f for f in judged if f.verdict == verdict]
         printed = [float(f.row.printed.text) for f in own if f.row.printed]
-        axes.plot(printed, [f.value for f in own], ls="", label=f"{verdict} ({len(own)})", **style)
+        label = f"{verdict} ({len(own)})"
+        axes.plot(printed, [f.value for f in own], marker, color=colour, ms=size, label=label)
     axes.axline((judged[0].value,) * 2, slope=1, color="0.6", lw=0.6, zorder=0)
     axes.set(xlabel="printed", ylabel="reproduced")
     axes.set_title(_text(summary.plan.title), fontsize=10, wrap=True)

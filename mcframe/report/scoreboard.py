@@ -34,7 +34,9 @@ def _share(counts: Counter[str], prefix: str = "") -> str:
 
 
 def scoreboard(folder: Path) -> str:
-    lines, reasons, versions = [], {}, {}
+    lines = []
+    reasons: dict[str, object] = {}
+    versions: dict[str, None] = {}
     total: Counter[str] = Counter()
     total_other: Counter[str] = Counter()
 

@@ -1,0 +1,147 @@
+"""`make bench`: every speed and memory target in one run. Name sections to run only those."""
+
+import os
+import platform
+import statistics
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from measure import command, fresh_run
+
+import mcframe
+
+# What was measured, the figure, its target, and whether the figure must be at most the target.
+Row = tuple[str, float, float | None, bool]
+REPEATS = 5
+
+
+def floor_draws(name: str) -> float:
+    """One draw per shock, unit, period, replication and cell, as if cells shared none."""
+    design = mcframe.load_design(name)
+    per_replication = 0
+    for cell in design.cells:
+        process = cell.uses[0].process
+        per_replication += sum(process.numbers(s.axes) for s in process.shocks if "t" in s.axes)
+    return per_replication * design.replications
+
+
+def table2() -> Iterator[Row]:
+    draws = floor_draws("westerlund-table2")
+    runs = [fresh_run("westerlund-table2") for _ in range(REPEATS)]
+    alone = [fresh_run("westerlund-table2", "--jobs", 1) for _ in range(REPEATS)]
+    yield (
+        "Westerlund's Table 2, all cores: floors",
+        statistics.median(r.floors(draws) for r in runs),
+        4,
+        True,
+    )
+    yield "  with --jobs 1: floors", statistics.median(r.floors(draws) for r in alone), 4, True
+    yield "  all cores: seconds on the clock", statistics.median(r.wall for r in runs), None, True
+    yield "  largest process: MB", max(r.megabytes for r in runs + alone), 500, True
+    yield (
+        "  one normal draw: ns",
+        statistics.median(1e9 * r.seconds_per_draw for r in runs),
+        None,
+        True,
+    )
+
+
+def table4() -> Iterator[Row]:
+    run = fresh_run("kao-table4")
+    yield "Kao's Table 4, all cores: floors", run.floors(floor_draws("kao-table4")), 2.5, True
+    yield "  seconds on the clock", run.wall, None, True
+    yield "  largest process, up to N = 300 and T = 100: MB", run.megabytes, 500, True
+
+
+def peer() -> Iterator[Row]:
+    import peer as package
+
+    theirs, ours = package.simulated_panels()
+    yield "Tests per CPU second, against the package westerlund: times", theirs / ours, 1500, False
+    yield "  ours, per panel: microseconds", 1e6 * ours, None, True
+    path = Path(os.environ.get("MCFRAME_TEST_DATA", "results/westerlund-table7"), "xtwestdata.dta")
+    if not path.is_file():
+        print(
+            f"Not measured: the bootstrap needs {path}. See docs/performance.md.", file=sys.stderr
+        )
+        return
+    theirs, ours = package.health_bootstrap(path)
+    yield "800 bootstrap draws on the OECD panel, against it: times", theirs / ours, 1000, False
+    yield "  ours: milliseconds", 1e3 * ours, None, True
+
+
+def workers() -> Iterator[Row]:
+    trial = fresh_run("westerlund-table2", "--jobs", 1, "--reps", 4000)
+    reps = 1000 * round(4 * 65 / trial.wall)
+    one, two = (fresh_run("westerlund-table2", "--jobs", jobs, "--reps", reps) for jobs in (1, 2))
+    yield "Two workers against one: times", one.wall / two.wall, 1.8, False
+    drift = two.seconds_per_draw / one.seconds_per_draw
+    yield "  the same, at equal cost of a draw: times", one.wall / two.wall * drift, None, False
+    yield "  the run with one worker: seconds", one.wall, None, True
+
+
+def start() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        again = ("run", "westerlund-table2", "--out", folder)
+        command(*again)
+        for what, arguments, target in (
+            ("mcframe --help", ("--help",), 0.3),
+            ("Table 2 printed again, by run", again, 1.5),
+            ("Table 2 printed again, by report", ("report", folder), 1.5),
+        ):
+            yield (
+                f"{what}: seconds",
+                statistics.median(command(*arguments).wall for _ in range(REPEATS)),
+                target,
+                True,
+            )
+        empty_cache = os.environ | {"NUMBA_CACHE_DIR": str(Path(folder, "cache"))}
+        cold, warm = (
+            fresh_run("westerlund-table2", "--reps", 2, env=empty_cache) for _ in range(2)
+        )
+    if "Compiling" not in cold.errors or "Compiling" in warm.errors:
+        raise RuntimeError("the kernels were not compiled exactly once, with a message")
+    yield "Compiling the kernels of Table 2: seconds", cold.wall - warm.wall, 20, True
+
+
+def scale() -> Iterator[Row]:
+    def run(reps: int = 10_000, units: int = 20, periods: int = 100):
+        sizes = ("--set", f"N={units}", "--set", f"T={periods}", "--set", "alpha=-0.01")
+        return fresh_run("examples-power", "--reps", reps, "--jobs", 2, *sizes)
+
+    # Start-up is taken off both sides, since it would flatter the ratio.
+    start_up, base = run(reps=2).floors(1), run()
+    larger = {"replications": run(reps=100_000), "N": run(units=200), "T": run(periods=1000)}
+    for what, usage in larger.items():
+        ratio = (usage.floors(1) - start_up) / (base.floors(1) - start_up)
+        yield f"Ten times the {what}: times the CPU time", ratio, 12, True
+    growth = larger["replications"].worker_megabytes / base.worker_megabytes
+    yield "Ten times the replications: times a worker's memory", growth, 1.1, True
+
+
+SECTIONS = {section.__name__: section for section in (table2, table4, peer, workers, start, scale)}
+
+
+def main(chosen: list[str]) -> None:
+    if unknown := set(chosen) - set(SECTIONS):
+        sys.exit(f"no section {', '.join(unknown)}: choose from {', '.join(SECTIONS)}")
+    fresh_run("westerlund-table2", "--reps", 2, "--jobs", 2)  # Compiles the kernels.
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    print("| Work | Measured | Target | Met |\n|:--|--:|--:|:--|")
+    for name in chosen or SECTIONS:
+        for what, figure, target, at_most in SECTIONS[name]():
+            shown = f"{figure:,.0f}" if figure >= 100 else f"{figure:.2f}"
+            if target is None:
+                print(f"| {what} | {shown} | | |", flush=True)
+                continue
+            met = figure <= target if at_most else figure >= target
+            print(
+                f"| {what} | {shown} | {'≤' if at_most else '≥'} {target:,} | {'yes' if met else 'NO'} |",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

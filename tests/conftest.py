@@ -1,0 +1,10 @@
+import pytest
+
+from mcframe.methods import registry
+
+
+@pytest.fixture(autouse=True)
+def _isolated(tmp_path, monkeypatch):
+    """No test writes into the checkout, or leaves a plug-in behind."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(registry, "_plugins", {})
