@@ -138,7 +138,8 @@ def main(chosen: list[str]) -> None:
                 continue
             met = figure <= target if at_most else figure >= target
             print(
-                f"| {what} | {shown} | {'≤' if at_most else '≥'} {target:,} | {'yes' if met else 'NO'} |",
+                f"| {what} | {shown} | {'≤' if at_most else '≥'} {target:,} | "
+                f"{'yes' if met else 'NO'} |",
                 flush=True,
             )
 

@@ -35,7 +35,8 @@ def test_every_measure_equals_its_definition():
     expected = [
         *(np.mean(own < np.sort(null)[count]) for count in (10, 20)),
         own.mean(), own.std(ddof=1), np.quantile(own, 0.9), own.mean() + 2,
-        np.sqrt(np.mean((own + 2) ** 2)), np.cov(own, other)[0, 1] / other.std(ddof=1) + np.mean(own**2),
+        np.sqrt(np.mean((own + 2) ** 2)),
+        np.cov(own, other)[0, 1] / other.std(ddof=1) + np.mean(own**2),
     ]  # fmt: skip
     assert result.summary.value[8:].tolist() == pytest.approx(expected)
     size = np.mean(column(result, "westerlund.Gt", "pvalue", alpha=0) < 0.05)
@@ -45,15 +46,18 @@ def test_every_measure_equals_its_definition():
 
 
 def test_standard_errors_match_the_spread_over_independent_seeds():
-    measures = "size_adjust: {alpha: 0}}\n  mean: Gt\n  sd: Gt\n  quantiles: Gt\n  v: {formula: var(Gt) / mean(Ga)}"
+    measures = (
+        "size_adjust: {alpha: 0}}\n  mean: Gt\n  sd: Gt\n  quantiles: Gt\n  v: {formula: "
+        "var(Gt) / mean(Ga)}"
+    )
     design = write_design(
         ".", ("level: 0.05}", measures), ("0, -0.05", "-0.06"), ("T: [40]", "T: [30]")
     )
-    runs = [mcframe.run(design, reps=600, seed=seed, out=str(seed)).summary for seed in range(100)]
+    runs = [mcframe.run(design, reps=600, seed=seed, out=str(seed)).summary for seed in range(300)]
     value, se = (np.array([run[field] for run in runs]) for field in ("value", "se"))
     spread = value.std(axis=0, ddof=1)
-    # The spread of 100 runs is itself known to about 7%.
-    assert np.sqrt((se**2).mean(axis=0)) / spread == pytest.approx(1, abs=0.22)
+    # The spread of 300 runs is known to 4%, and resampling a tail of 30 draws runs 5% high.
+    assert np.sqrt((se**2).mean(axis=0)) / spread == pytest.approx(1, abs=0.17)
     power = value.mean(axis=0)[:4]
     assert (np.sqrt(power * (1 - power) / 600) / spread[:4]).max() < 0.75  # Binomial is too small.
 

@@ -102,7 +102,10 @@ def test_limits(text, cause):
 
 
 def test_scalars_mean_what_the_writer_meant():
-    text = "a: [1e-3, -.5, −0.5, 1e4, 010, No, on, 1:10, true]\nnull: 1\n1: 2\n1.0: 3\n<<: {b: 1, 1: 9}"
+    text = (
+        "a: [1e-3, -.5, −0.5, 1e4, 010, No, on, 1:10, "
+        "true]\nnull: 1\n1: 2\n1.0: 3\n<<: {b: 1, 1: 9}"
+    )
     assert parse_yaml(text, "f") == {
         "a": [0.001, -0.5, -0.5, 10000, 10, "No", "on", "1:10", True],
         "null": 1, "1": 2, "1.0": 3, "b": 1,
@@ -119,7 +122,8 @@ def test_encodings_line_ends_and_pasted_minus_signs(encoding):
 
 PIECES = [
     *"[]{}(),:~=*-+/#&!|>'\"\\.\n\t 0123456789itjkNT", "**", "1e999", "null", "true", "- ", "t-1",
-    "<<: ", "*a", "&a ", "\x00", "é", "²", "sum(j,", "cholesky(", "[]", "{}", "-1", "name: ", "\n  ",
+    "<<: ", "*a", "&a ", "\x00", "é", "²", "sum(j,", "cholesky(", "[]", "{}", "-1", "name: ",
+    "\n  ",
 ]  # fmt: skip
 
 

@@ -89,12 +89,9 @@ def test_a_change_of_substance_reuses_nothing_and_loses_nothing(change):
 def test_another_numpy_stream_reuses_nothing(monkeypatch):
     run()
     monkeypatch.setattr(work, "stream_fingerprint", lambda: "another")
+    uncached = work.code_fingerprint.__wrapped__
     for module in (work, schedule):
-        monkeypatch.setattr(
-            module,
-            "code_fingerprint",
-            work.code_fingerprint.__wrapped__ if module is work else work.code_fingerprint,
-        )
+        monkeypatch.setattr(module, "code_fingerprint", uncached)
     assert run().reused == 0
 
 

@@ -106,7 +106,7 @@ def _formula(node: Node, columns: dict[str, Floats], mean: Callable[[Floats], An
 
 
 def _plain_mean(values: Floats) -> float:
-    return np.nansum(values) / count_values(values)
+    return float(np.nansum(values) / count_values(values))
 
 
 def measure(run: StoredRun, cell: int, figure: Figure) -> Measured:

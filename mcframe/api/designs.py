@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mcframe.design.build import Design, load_design
+from mcframe.design.build import Design, as_design, first_process, refuse_overrides
 from mcframe.design.catalogue import bundled_applications, bundled_designs, find_design
 from mcframe.design.document import as_yaml, prepare
 from mcframe.design.json_schema import design_schema
 from mcframe.design.loader import load_yaml, read_text
-from mcframe.design.schema import MAX_REPLICATIONS
+from mcframe.design.schema import MAX_REPLICATIONS, DesignKeys
 from mcframe.dgp.simulate import Draws, Simulation
 from mcframe.dgp.streams import block_size
 from mcframe.engine.estimate import estimate_cost
@@ -56,7 +56,9 @@ def new_design(name: str | Path, source: str | Path | None = None) -> Path:
     text = read_text(origin)
     if "extends" in (document := load_yaml(origin)):
         document = prepare(document, origin.parent)
-        text = f"# A copy of {source}, with what it extends written out.\n{as_yaml(document)}"
+        usual_order = {key: document[key] for key in DesignKeys.model_fields if key in document}
+        text = f"# A copy of {source}, with what it extends written out.\n"
+        text += as_yaml(usual_order | document)
     body = "".join(line for line in text.splitlines(True) if "yaml-language-server" not in line)
     write_file(path.with_name(SCHEMA_FILE), schema_text())
     write_file(path, f"# yaml-language-server: $schema={SCHEMA_FILE}\n{body}")
@@ -71,8 +73,7 @@ def check(
     reading: str | None = None,
 ) -> dict[str, Any]:
     """Validate a design, or raise an InputError; then time a few replications of it."""
-    if not isinstance(design, Design):
-        design = load_design(design, reps=reps, set=set, reading=reading)
+    design = as_design(design, reps, None, set, reading)
     size = {
         "cells": len(design.cells),
         "replications": design.replications,
@@ -97,16 +98,18 @@ def sample(
     """One replication (from 1) of the first cell, exactly as a run sees it, with every variable."""
     import pandas as pd
 
-    if not isinstance(design, Design):
-        design = load_design(design, seed=seed, set=set, reading=reading)
+    if isinstance(design, Design):
+        refuse_overrides(seed, set, reading)
+        seed, process = design.seed, design.cells[0].process
+    else:
+        seed, process = first_process(design, seed, set or {}, reading)
     if not 1 <= replication <= MAX_REPLICATIONS:
         raise InputError(
             f"replications count from 1 to {MAX_REPLICATIONS:,}, so there is no {replication}"
         )
-    process = design.cells[0].process
     units, periods = process.units, process.periods
     block, position = divmod(replication - 1, block_size(units, periods))
-    simulation = Simulation(process, Draws(design.seed, units, periods, block))
+    simulation = Simulation(process, Draws(seed, units, periods, block))
     columns: dict[str, Any] = {
         "unit": np.arange(1, units + 1).repeat(periods),
         "time": np.tile(np.arange(1, periods + 1), units),

@@ -105,7 +105,11 @@ class TestResult:
         tables[-1].notes = [
             self.conclusion,
             *self.notes,
-            *["This method has no per-unit results."] * (per_unit and not len(self.units.columns)),
+            *(
+                ["This method has no per-unit results."]
+                if per_unit and not len(self.units.columns)
+                else []
+            ),
             *(f"Dropped unit {name}: {reason}." for name, reason in self.dropped.items()),
         ]
         return tables
@@ -173,9 +177,10 @@ def _dependence_note(method: Method, panel: Panel) -> list[str]:
         if method.inputs == "regression"
         else "bai-ng, phillips-sul and moon-perron allow for it"
     )
-    where = " before demeaning" * method.demean
+    where = " before demeaning" if method.demean else ""
     return [
-        f"There is cross-sectional dependence{where} ({', '.join(evidence)}), which distorts these p-values; {advice}."
+        f"There is cross-sectional dependence{where} ({', '.join(evidence)}), which "
+        f"distorts these p-values; {advice}."
     ]
 
 
@@ -197,7 +202,8 @@ def _computed(method: Method, panel: Panel, seed: int) -> Outcome:
         named = [name for name, bad in zip(panel.unit_names or (), failed, strict=True) if bad]
         where = f" in unit {', '.join(named)}" if named else ""
         raise InputError(
-            f"{method.name} has no value: its regressors are collinear{where}, with their lags and leads"
+            f"{method.name} has no value: its regressors are collinear{where}, with their "
+            "lags and leads"
         )
     return outcome
 

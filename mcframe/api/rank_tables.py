@@ -28,7 +28,7 @@ def _asymptotic(found: TestResult, kind: str) -> Table:
         critical = johansen_critical_value(
             LEVEL, kind, found.options["trend"], len(eigenvalues) - rank
         )
-        label = (f"At most {rank}" if rank else "None") + " *" * bool(pvalue < LEVEL)
+        label = (f"At most {rank}" if rank else "None") + (" *" if pvalue < LEVEL else "")
         rows.append(
             [label, number(eigenvalue, 6), number(value, 5), number(critical, 2), number(pvalue, 4)]
         )
@@ -93,8 +93,10 @@ def rank_tables(
         raise InputError(f"--null-rank must lie between 0 and {size - 1}")
     draws = box_tiao._extras[f"bootstrap_eigenvalues_r{null_rank}"]
     sample = (
-        f"Series: {', '.join(johansen.sample['series'])}. {johansen.sample['longest'] - lags - 1} observations "
-        f"after {lags} lagged differences; trend = {johansen.options['trend']}; {bootstrap:,} bootstrap draws, "
+        f"Series: {', '.join(johansen.sample['series'])}. "
+        f"{johansen.sample['longest'] - lags - 1} observations "
+        f"after {lags} lagged differences; trend = {johansen.options['trend']}; "
+        f"{bootstrap:,} bootstrap draws, "
         f"seed {johansen.options['seed']}."
     )
     below_full = max(size - 1, 1)

@@ -93,7 +93,7 @@ class Result:
             yield StoredRun(store, self._record)
 
     def replications(self) -> "pd.DataFrame":
-        """Every stored statistic: the cell's keys, replication (from 1), statistic, value, z, pvalue."""
+        """A tidy frame: the cell's keys, replication (from 1), statistic, value, z and pvalue."""
         import pandas as pd
 
         frames = []
@@ -139,7 +139,7 @@ class Result:
         return [views.figures_table(summary), *extra, *beside_print]
 
     def report(self, format: str = "text", *, se: bool = False) -> str:
-        """As text, markdown, latex, csv or a whole html page. `se` adds a table of standard errors."""
+        """As text, markdown, latex, csv or a whole html page. `se` adds the standard errors."""
         if format == "csv":
             return as_csv(views.summary_records(self._summary))
         if format != "html":

@@ -9,7 +9,7 @@ from typing import Any
 
 from mcframe.analysis.summary import raised_targets, summarise
 from mcframe.api.result import Result, result_of
-from mcframe.design.build import Design, load_design
+from mcframe.design.build import Design, as_design
 from mcframe.design.catalogue import bundled_designs, find_design
 from mcframe.design.comparison import comparison_design
 from mcframe.design.document import DEFAULT_READING
@@ -27,8 +27,8 @@ LONGEST_SUFFIX = 60
 def default_folder(design: Design) -> Path:
     """results/NAME for the design as it stands; any change gets a folder of its own beside it."""
     plan, overrides = design.plan, design.plan.overrides
-    parts = ["compare"] * ("compare" in overrides) + [plan.reading] * (
-        plan.reading != DEFAULT_READING
+    parts = (["compare"] if "compare" in overrides else []) + (
+        [plan.reading] if plan.reading != DEFAULT_READING else []
     )
     bundled = bundled_designs().get(plan.name)
     if bundled and bundled.resolve() != find_design(plan.source)[1].resolve():
@@ -40,7 +40,7 @@ def default_folder(design: Design) -> Path:
         parts.append(f"{name}={'+'.join(map(str, values)) if isinstance(values, list) else values}")
     wanted = ",".join(parts)
     suffix = re.sub(r"[^\w.=+,-]", "_", wanted)[:LONGEST_SUFFIX]
-    suffix += f"-{digest(wanted)[:8]}" * (suffix != wanted)
+    suffix += f"-{digest(wanted)[:8]}" if suffix != wanted else ""
     return RESULTS / (f"{plan.name}@{suffix}" if suffix else plan.name)
 
 
@@ -110,12 +110,7 @@ def run(
     `max_reps`, until its standard errors are that small. `progress` is called with the share of
     the work done, and the results stored and wanted.
     """
-    if not isinstance(design, Design):
-        design = load_design(design, reps=reps, seed=seed, set=set, reading=reading)
-    elif (reps, seed, set, reading) != (None,) * 4:
-        raise InputError(
-            "a loaded Design is fixed: give reps, seed, set and reading to load_design"
-        )
+    design = as_design(design, reps, seed, set, reading)
     return _execute(design, out, jobs, precision, max_reps, scheduler, progress)
 
 

@@ -50,17 +50,15 @@ def check(
 
     o.load_plugins(plugins)
     found = designs.check(design, reps=reps, set=o.assignments(settings, "--set"), reading=reading)
-    print(
-        "{name} is valid: {cells:,} cells, {replications:,} replications, {figures:,} figures.".format(
-            **found
-        )
-    )
+    size = "{cells:,} cells, {replications:,} replications, {figures:,} figures".format(**found)
+    print(f"{found['name']} is valid: {size}.")
     for label, variants in found["methods"].items():
         for options in variants[:6]:
             print(f"  {label}: {describe(options)}")
     seconds, cores = found["cpu_seconds"], core_count()
     print(
-        f"Estimated time: {_duration(seconds)} of CPU, about {_duration(seconds / cores)} on {cores} cores."
+        f"Estimated time: {_duration(seconds)} of CPU, about {_duration(seconds / cores)} "
+        f"on {cores} cores."
     )
     print(f"Estimated memory: {found['megabytes_per_process']:,.0f} MB per process.")
     for label, message in found["failures"].items():

@@ -23,7 +23,8 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Da
 def _finish(result: "Result", plots: bool, along: str | None = None) -> None:
     print(result.report(), end="", flush=True)
     o.say(
-        f"Computed {result.computed:,} results and reused {result.reused:,}. Saved in {result.folder}"
+        f"Computed {result.computed:,} results and reused {result.reused:,}. Saved in "
+        f"{result.folder}"
     )
     if plots:
         _save_plots(result, along)

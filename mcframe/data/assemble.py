@@ -113,7 +113,7 @@ class _Rows:
 def _listed(problems: dict[str, str]) -> str:
     shown = [f"unit {name}: {problem}" for name, problem in list(problems.items())[:NAMED_AT_MOST]]
     return "; ".join(
-        shown + [f"and {len(problems) - len(shown)} more"] * (len(problems) > len(shown))
+        shown + ([f"and {len(problems) - len(shown)} more"] if len(problems) > len(shown) else [])
     )
 
 
@@ -189,7 +189,8 @@ def assemble(
         model = next(one for one in units.values() if (one.start, len(one.values)) == usual)
         for name in [name for name, one in units.items() if (one.start, len(one.values)) != usual]:
             problems[name] = (
-                f"it covers {units.pop(name).span}, and this test needs a balanced panel ({model.span})"
+                f"it covers {units.pop(name).span}, and this test needs a balanced panel "
+                f"({model.span})"
             )
     if problems and unit is None:
         raise InputError(f"the series cannot be used: {problems['']}")
@@ -199,7 +200,9 @@ def assemble(
     trimmed = {name: len(rows_of[name]) - len(one.values) for name, one in units.items()}
     if any(trimmed.values()):
         listed = ", ".join(
-            f"{count}" + f" of unit {name}" * bool(name) for name, count in trimmed.items() if count
+            f"{count}" + (f" of unit {name}" if name else "")
+            for name, count in trimmed.items()
+            if count
         )
         notes.append(f"Incomplete rows at the start or end were left out: {listed}.")
     panel = _stacked(units)

@@ -90,7 +90,11 @@ def _below_header(rows: Rows, wanted: Sequence[str], source: str, word: str) -> 
     for number, cells in body:
         too_long = any(map(text_of, cells[len(header) + shift :]))
         if word == "line" and (too_long or len(cells) < named):
-            hint = " Is a separator inside a value, such as a decimal comma, not quoted?" * too_long
+            hint = (
+                " Is a separator inside a value, such as a decimal comma, not quoted?"
+                if too_long
+                else ""
+            )
             raise InputError(
                 f"{source}, line {number}: {len(cells)} fields under {named} names.{hint}"
             )

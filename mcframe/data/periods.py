@@ -102,7 +102,7 @@ def _readings(labels: Sequence[str]) -> Iterator[list[float]]:
     if matches and len({(int(m["end"] or m["year"]) - int(m["year"])) % 100 for m in matches}) == 1:
         yield [float(match["year"]) for match in matches]
     days = [MIDNIGHT.sub("", label) for label in labels]
-    for form in (*DATE_FORMATS, *["%Y%m%d"] * all(len(day) == 8 for day in days)):
+    for form in (*DATE_FORMATS, *(["%Y%m%d"] if all(len(day) == 8 for day in days) else [])):
         if dates := _all(lambda day, form=form: datetime.strptime(day, form).date(), days):  # type: ignore[misc]
             yield from _calendar(dates)
             # A two-digit year may belong to either century; the series is the unbroken reading.

@@ -185,6 +185,56 @@ def load_design(
     return build_design(name, str(design), document, reps, seed, set or {}, reading)
 
 
+def refuse_overrides(*overrides: Any) -> None:
+    if any(override is not None for override in overrides):
+        raise InputError(
+            "a loaded Design is fixed: give reps, seed, set and reading to load_design"
+        )
+
+
+def as_design(
+    design: str | Path | Design,
+    reps: int | None,
+    seed: int | None,
+    settings: Mapping[str, Any] | None,
+    reading: str | None,
+) -> Design:
+    if not isinstance(design, Design):
+        return load_design(design, reps=reps, seed=seed, set=settings, reading=reading)
+    refuse_overrides(reps, seed, settings, reading)
+    return design
+
+
+def first_process(
+    design: str | Path, seed: int | None, settings: Mapping[str, Any], reading: str | None
+) -> tuple[int, Process]:
+    """The seed and the first cell's process. The methods play no part, so no plug-in is needed."""
+    document, keys, grid, _ = _overridden(read_document(design, reading)[1], None, seed, settings)
+    with located(document.places["dgp"]):
+        values = grid.values(grid.points()[0])
+        return keys.seed, build_process(document["dgp"].items, values, keys.burn_in)
+
+
+def _overridden(
+    original: Section, reps: int | None, seed: int | None, settings: Mapping[str, Any]
+) -> tuple[Section, DesignKeys, Grid, dict[str, Any]]:
+    """A copy of the document, its keys and its grid; and the overrides that change anything."""
+    document = overlay(original, Section(original.where))
+    overrides: dict[str, Any] = {}
+    for flag, key, value in (("reps", "replications", reps), ("seed", "seed", seed)):
+        if value is not None and value != document.get(key, DesignKeys.model_fields[key].default):
+            document.put(key, _python(value), Location(f"--{flag}"))
+            overrides[flag] = document[key]
+    shown = overlay(document, Section(document.where))
+    if isinstance(shown.get("dgp"), Equations):
+        shown["dgp"] = str(shown["dgp"])
+    keys, grid = read_keys(DesignKeys, shown), Grid(document)
+    for parameter, given in settings.items():
+        overrides.setdefault("set", {})[parameter] = given = _python(given)
+        grid.set(parameter, given)
+    return document, keys, grid, overrides
+
+
 def build_design(
     name: str,
     source: str,
@@ -195,21 +245,7 @@ def build_design(
     reading: str | None,
 ) -> Design:
     as_written = flattened({key: value for key, value in document.items() if key != "readings"})
-    # A copy, since the overrides must not stay in the caller's document.
-    document, overrides = overlay(document, Section(document.where)), dict[str, Any]()
-    for flag, key, value in (("reps", "replications", reps), ("seed", "seed", seed)):
-        if value is not None and value != document.get(key, DesignKeys.model_fields[key].default):
-            document.put(key, _python(value), Location(f"--{flag}"))
-            overrides[flag] = document[key]
-    shown = overlay(document, Section(document.where))
-    if isinstance(shown.get("dgp"), Equations):
-        shown["dgp"] = str(shown["dgp"])
-    keys = read_keys(DesignKeys, shown)
-    grid = Grid(document)
-    for parameter, given in settings.items():
-        overrides.setdefault("set", {})[parameter] = given = _python(given)
-        grid.set(parameter, given)
-
+    document, keys, grid, overrides = _overridden(document, reps, seed, settings)
     cells = _Cells(document, grid, keys.burn_in)
     rows, columns, published = _rows(cells), grid.keys, None
     if keys.published is not None:

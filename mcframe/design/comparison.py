@@ -26,15 +26,13 @@ def _section(values: Mapping[str, Any], where: Location) -> Section:
 def _chosen_methods(
     own: Section, methods: Sequence[str] | Mapping[str, Mapping[str, Any]]
 ) -> Section:
-    """A name keeps the design's options if the design has that label or method; else defaults."""
+    """A label or method that the design has keeps its options; any other gets the defaults."""
     if isinstance(methods, Mapping):
         return _section({label: dict(options) for label, options in methods.items()}, FLAGS)
     chosen = Section(FLAGS)
+    method_of = {a: canonical_name(str(subsection(own, a).get("method", a))) for a in own}
     for name in methods:
-        labels = [name] if name in own else [
-            label for label in own
-            if canonical_name(str(subsection(own, label).get("method", label))) == canonical_name(name)
-        ]  # fmt: skip
+        labels = [name] if name in own else [a for a in own if method_of[a] == canonical_name(name)]
         for label in labels:
             chosen.put(label, own[label], own.places[label])
         if not labels:

@@ -118,7 +118,7 @@ _Dumper.add_representer(str, _Dumper.represent_str)
 
 def as_yaml(document: dict[str, Any]) -> str:
     """A document that stands alone: what it extended is written out."""
-    options: dict[str, Any] = {"sort_keys": False, "allow_unicode": True, "width": 100}
+    options: dict[str, Any] = {"sort_keys": False, "allow_unicode": True, "width": 1000}
     return "".join(
         # Mappings of plain values go on one line, but equations need their block.
         yaml.dump(
@@ -137,4 +137,7 @@ def _needs_block(value: Any) -> bool:
             return any(map(has_lines, item.values()))
         return isinstance(item, str) and "\n" in item
 
-    return not isinstance(value, dict | list) or has_lines(value)
+    plain_and_long = isinstance(value, dict) and len(str(value)) > 80 and not any(
+        isinstance(item, dict | list) for item in value.values()
+    )
+    return not isinstance(value, dict | list) or has_lines(value) or plain_and_long

@@ -134,7 +134,7 @@ class Grid:
             raise InputError(
                 f"the cases of '{name}' must be mappings: all with a name, or none", where
             )
-        keys = [name] * named[0]
+        keys = [name] if named[0] else []
         cases: list[Case] = []
         for entry in entries:
             choices = {}
@@ -142,7 +142,7 @@ class Grid:
                 parameter = name if key == "name" else key
                 self.places[parameter] = entry.places[key]
                 choices[parameter] = _listed(key, entry[key], entry.places[key])
-                keys += [parameter] * (not named[0] or isinstance(entry[key], list))
+                keys += [parameter] if not named[0] or isinstance(entry[key], list) else []
             _too_many(len(cases) + math.prod(map(len, choices.values())), where)
             methods = subsection(entry, "methods") if "methods" in entry else None
             for values in itertools.product(*choices.values()):
@@ -171,7 +171,7 @@ class Grid:
         else:
             axis = self.axes[position]
             _too_many(len(axis.cases) * len(values) // MAX_CELLS, where)
-            keys = tuple(dict.fromkeys([*axis.keys, *[name] * (len(values) > 1)]))
+            keys = tuple(dict.fromkeys([*axis.keys, *([name] if len(values) > 1 else [])]))
             if self._names_cases(axis, name):
                 cases = [case for value in values for case in self._cases_named(axis, value, where)]
             else:

@@ -44,6 +44,13 @@ def design_schema() -> Schema:
         for kind, keys in MEASURE_KEYS.items()
     }
     properties["table"] = _keys(TableKeys)
+    # In an overlay, null removes an entry.
+    for name in ("labels", "heads"):
+        entries = properties["table"]["properties"][name]
+        entries["additionalProperties"] = {
+            "anyOf": [entries["additionalProperties"], {"type": "null"}]
+        }
+    properties["readings"]["type"] = ["object", "null"]
     properties["published"] = _keys(PublishedKeys)
     properties["readings"]["additionalProperties"] = {"$ref": "#"}
     return {

@@ -53,7 +53,7 @@ def resolve_table(
         return len({row.keys[key] for row in rows}) > 1
 
     unplaced = [key for key in keys if key not in placed and (table.rows is None or varies(key))]
-    last = ["statistic"] * ("statistic" not in placed)
+    last = ["statistic"] if "statistic" not in placed else []
     order = dict.fromkeys([*table.order, *named["heads"][0], *statistics])
     return table.model_copy(
         update={"rows": [*unplaced, *(table.rows or []), *last], "order": list(order)}

@@ -23,8 +23,9 @@ class Row:
 
 @dataclass(frozen=True)
 class Plan:
-    """`source` is what the user typed for the design. `cells` holds each simulated cell's keys, null cells outside the grid included, and
-    `methods` the options in force, per label: one entry for each distinct set."""
+    """`source` is what the user typed for the design. `cells` holds each simulated cell's keys,
+    null cells outside the grid included, and `methods` the options in force, per label: one entry
+    for each distinct set."""
 
     name: str
     source: str

@@ -1,6 +1,6 @@
 """Run tasks on an existing Dask cluster, which needs no shared file system.
 
-This uses Dask's futures directly: joblib's Dask back end never reports a task that kills its worker.
+It uses futures directly: joblib's Dask back end never reports a task that kills its worker.
 """
 
 import logging

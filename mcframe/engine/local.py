@@ -1,5 +1,6 @@
 """Run tasks on this machine's cores, with joblib."""
 
+import atexit
 import gc
 import os
 import signal
@@ -27,6 +28,8 @@ def _prepare_worker(parent: int) -> None:
     # Ctrl-C reaches the whole process group; the parent alone decides what happens next.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
+    # A worker has nothing to save, and unloading the compiler takes as long as a task.
+    atexit.register(os._exit, 0)
     gc.disable()  # Until the libraries are loaded: see _run_in_worker.
 
     def leave_with_parent() -> None:

@@ -1,4 +1,4 @@
-"""The store: one SQLite file per run folder, written by the parent alone. docs/runs.md has the format."""
+"""One SQLite file per run folder, written by the parent alone. docs/runs.md has its format."""
 
 import json
 import sqlite3
@@ -18,7 +18,9 @@ FORMAT = 1
 APPLICATION_ID = 0x4D434652  # "MCFR"
 SCHEMA = f"""
 BEGIN;
-CREATE TABLE run (id INTEGER PRIMARY KEY CHECK (id = 1), record TEXT NOT NULL, checksum INTEGER NOT NULL);
+CREATE TABLE run (
+    id INTEGER PRIMARY KEY CHECK (id = 1), record TEXT NOT NULL, checksum INTEGER NOT NULL
+);
 CREATE TABLE chunks (
     key TEXT NOT NULL, first INTEGER NOT NULL, count INTEGER NOT NULL, columns TEXT NOT NULL,
     failures TEXT NOT NULL, checksum INTEGER NOT NULL, data BLOB NOT NULL, PRIMARY KEY (key, first)
@@ -150,7 +152,8 @@ def writing(folder: Path) -> Iterator[Store]:
         lock.acquire(timeout=0)
     except Timeout:
         raise InputError(
-            f"another run is using {folder}: wait for it to end, or choose another folder with --out"
+            f"another run is using {folder}: wait for it to end, "
+            "or choose another folder with --out"
         ) from None
     except (FileExistsError, NotADirectoryError):
         raise InputError(f"{folder} is not a folder") from None

@@ -19,7 +19,6 @@ from mcframe.kernels.compiler import step
 from mcframe.panel import Floats
 
 WIDTH = 16
-CACHE_LINE = 64
 VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 
 # For annotations: a vector, and an array of vectors. Both exist in compiled code only.
@@ -126,14 +125,7 @@ def load(typing: Any, array: Any, row: Any, start: Any) -> Any:
     """WIDTH numbers of one row of a C-ordered array, from column `start`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address, flag = _address(context, builder, signature, arguments), ir.IntType(32)
-        # Rows lie far apart, so the processor cannot guess that the next lanes are wanted soon.
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, flag, flag, flag])
-        prefetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        for ahead in range(8 * WIDTH + CACHE_LINE - 1, 16 * WIDTH, CACHE_LINE):
-            later = builder.gep(builder.bitcast(address, cgutils.voidptr_t), [flag(ahead)])
-            builder.call(prefetch, [later, flag(0), flag(2), flag(1)])
-        return builder.load(address, align=8)
+        return builder.load(_address(context, builder, signature, arguments), align=8)
 
     return LANES(array, types.intp, types.intp), generate
 

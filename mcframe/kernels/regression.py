@@ -6,6 +6,7 @@ series is redone by a QR factorisation. Collinear terms give NaN.
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +52,12 @@ class _Layout(NamedTuple):
     uses: Floats
 
 
+def _follows(later: Model, earlier: Model) -> bool:
+    """Whether it only drops regressors and adds rows at the end, as one lead fewer does."""
+    same_start = later.first == earlier.first
+    return same_start and later.stop >= earlier.stop and set(later.terms) <= set(earlier.terms)
+
+
 @lru_cache(maxsize=64)
 def _layout(terms: tuple[Term, ...], models: tuple[Model, ...]) -> _Layout:
     """The models as the tables that the loops read."""
@@ -58,13 +65,17 @@ def _layout(terms: tuple[Term, ...], models: tuple[Model, ...]) -> _Layout:
     first, stop = max(firsts), min(stops)
     extra_rows = np.array([*range(min(firsts), first), *range(stop, max(stops))], dtype=np.int64)
     columns = np.zeros((len(models), len(terms)), dtype=np.int64)
-    table = np.zeros((len(models), 3), dtype=np.int64)
+    table = np.zeros((len(models), 4), dtype=np.int64)
     uses = np.zeros((len(terms) + len(extra_rows), len(models)))
-    for index, model in enumerate(models):
+    follows = [False, *(_follows(later, earlier) for earlier, later in pairwise(models)), False]
+    regressors: list[int] = []
+    # Backwards, so that each model can list its regressors after those of the one that follows it.
+    for index, model in reversed(list(enumerate(models))):
         positions = [terms.index(term) for term in model.terms]
+        regressors = list(dict.fromkeys(regressors * follows[index + 1] + positions[:-1]))
         start, end = np.searchsorted(extra_rows, [model.first, model.stop])
-        columns[index, : len(positions)] = positions
-        table[index] = len(positions), start, end
+        columns[index, : len(positions)] = [*regressors, positions[-1]]
+        table[index] = len(positions), start, end, follows[index]
         uses[positions, index] = 1
         uses[len(terms) + start : len(terms) + end, index] = 1
     return _Layout(first, stop, extra_rows, columns, table, uses)
@@ -87,7 +98,7 @@ class Regression:
         from mcframe.kernels import regression_loops
 
         layout = self._layout
-        table = layout.models * np.array([1, 0, 0]) if shared_rows else layout.models
+        table = layout.models * np.array([1, 0, 0, 1]) if shared_rows else layout.models
         out = np.empty((len(self.models) + 1, self.y.shape[1]))
         regression_loops.search(*self._inputs, layout.columns, table, out)
         weak = np.flatnonzero(out[-1] < WEAK_PIVOT)

@@ -64,13 +64,39 @@ def weaker(share: Lanes, weakest: Lanes) -> Lanes:
     return if_below(share, weakest, share, weakest)
 
 
+@step
+def drop_regressors(square: LaneArray, size: int, smaller: int) -> None:
+    """Make the factor that of `smaller` terms: the first regressors and the dependent variable."""
+    last, rss = size - 1, square[size - 1, size - 1]
+    for dropped in range(smaller - 1, last):
+        rss += square[dropped, dropped] * square[last, dropped] * square[last, dropped]
+    for b in range(smaller - 1):
+        square[smaller - 1, b] = square[last, b]
+    square[smaller - 1, smaller - 1] = rss
+
+
+@step
+def add_row(square: LaneArray, size: int, row: LaneArray) -> None:
+    """Update the factor for one more observation (Gill, Golub, Murray and Saunders 1974)."""
+    weight = spread(1.0)
+    for b in range(size):
+        value, pivot = row[b], square[b, b]
+        square[b, b] = pivot + weight * value * value
+        shrink = weight / square[b, b]
+        gain, weight = shrink * value, shrink * pivot
+        for a in range(b + 1, size):
+            row[a] -= value * square[a, b]
+            square[a, b] += gain * row[a]
+
+
 @kernel
 def search(
     all_products: Floats, all_extras: Floats, terms: Ints, columns: Ints, models: Ints, out: Floats
 ) -> None:
     """The RSS of every model, and in the last row of `out` the weakest pivot's share.
 
-    Row m of `models` is the number of terms, which `columns[m]` lists, and the stretch of extras.
+    Row m of `models` is the number of terms, which `columns[m]` lists; the stretch of extras; and
+    whether the model follows from the one before, by dropping its last regressors and adding rows.
     """
     count = len(terms)
     square, scaled, inverse = matrix(count, count), vector(count), vector(count)
@@ -78,22 +104,28 @@ def search(
     for group in range(len(all_products)):
         products, extras = as_lanes(all_products[group]), as_lanes(all_extras[group])
         magnitudes(products, extras, terms, magnitude)
-        for a in range(count):
-            magnitude[a] = spread(1.0) / magnitude[a]
         weakest = spread(1.0)
         for model in range(len(models)):
             size, first, stop = models[model, 0], models[model, 1], models[model, 2]
-            for a in range(size):
-                term_a = np.uintp(columns[model, a])
-                for b in range(a + 1):
-                    term_b = np.uintp(columns[model, b])
-                    total = products[term_a, term_b]
-                    for row in range(np.uintp(first), np.uintp(stop)):
-                        total += extras[term_a, row] * extras[term_b, row]
-                    square[a, b] = total
-            factorise(square, size, scaled, inverse)
-            for a in range(size):
-                weakest = weaker(square[a, a] * magnitude[columns[model, a]], weakest)
+            if models[model, 3]:
+                drop_regressors(square, models[model - 1, 0], size)
+                for row in range(models[model - 1, 2], stop):
+                    for a in range(size):
+                        scaled[a] = extras[columns[model, a], row]
+                    add_row(square, size, scaled)
+            else:
+                for a in range(size):
+                    term_a = np.uintp(columns[model, a])
+                    for b in range(a + 1):
+                        term_b = np.uintp(columns[model, b])
+                        total = products[term_a, term_b]
+                        for extra in range(np.uintp(first), np.uintp(stop)):
+                            total += extras[term_a, extra] * extras[term_b, extra]
+                        square[a, b] = total
+                factorise(square, size, scaled, inverse)
+                # Pivots only grow in the models that follow from this one.
+                for a in range(size):
+                    weakest = weaker(square[a, a] / magnitude[columns[model, a]], weakest)
             result[model] = square[size - 1, size - 1]
         result[len(models)] = weakest
         write(result, out, group * WIDTH)

@@ -25,7 +25,6 @@ from mcframe.kernels.lanes import (
 from mcframe.kernels.terms import CONSTANT, FIRST_VARIABLE, TREND
 from mcframe.panel import Floats, Ints
 
-
 # Sums go this many rows at a time, which keeps their terms in the fastest cache.
 CACHED_ROWS = 40
 
@@ -47,15 +46,22 @@ def new_tile(periods: int, terms: Ints) -> tuple[LaneArray, int, Ints]:
 
 
 @step
-def fill_tile(tile: LaneArray, margin: int, y: Floats, x: Floats, start: int) -> None:
+def fill_tile(tile: LaneArray, margin: int, terms: Ints, y: Floats, x: Floats, start: int) -> None:
     for variable in range((len(tile) - FIRST_VARIABLE) // 2):
-        levels = tile[FIRST_VARIABLE + 2 * variable][margin:]
-        changes = tile[FIRST_VARIABLE + 2 * variable + 1][margin:]
+        row, wants_levels, wants_changes = FIRST_VARIABLE + 2 * variable, False, False
+        for term in range(len(terms)):
+            wants_levels |= terms[term, 0] == row
+            wants_changes |= terms[term, 0] == row + 1
+        levels, changes = tile[row][margin:], tile[row + 1][margin:]
         source, column = whole_lanes(x[variable - 1] if variable else y, start)
         before = load(source, 0, column)
         for t in range(len(y)):
             now = load(source, t, column)
-            levels[t], changes[t], before = now, now - before, now
+            if wants_levels:
+                levels[t] = now
+            if wants_changes:
+                changes[t] = now - before
+            before = now
 
 
 @step
@@ -87,7 +93,7 @@ def cross_products(
     tile, margin, origins = new_tile(len(y), terms)
     values, sums = flat(tile), vector(len(summed))
     for group in range(groups):
-        fill_tile(tile, margin, y, x, group * WIDTH)
+        fill_tile(tile, margin, terms, y, x, group * WIDTH)
         products, extras = as_lanes(all_products[group]), as_lanes(all_extras[group])
         for a in range(count):
             for row in range(len(extra_rows)):
@@ -134,7 +140,7 @@ def combination(y: Floats, x: Floats, terms: Ints, weights: Floats, out: Floats)
     tile, margin, origins = new_tile(len(y), terms)
     values, lane_weights, result = flat(tile), vector(len(terms)), vector(len(y))
     for start in range(0, y.shape[1], WIDTH):
-        fill_tile(tile, margin, y, x, start)
+        fill_tile(tile, margin, terms, y, x, start)
         read(weights, start, lane_weights)
         for t in range(len(y)):
             result[t] = combined(values, origins, lane_weights, t)
@@ -154,8 +160,12 @@ def long_run_variance(
     tile, margin, origins = new_tile(periods, terms)
     values, lane_weights, bounds = flat(tile), vector(len(terms)), vector(2)
     window, result = vector(bandwidth + 1), vector(1)
+    latest_first, earliest_stop = 0, periods
+    for series in range(y.shape[1]):
+        latest_first = max(latest_first, int(rows[0, series]))
+        earliest_stop = min(earliest_stop, int(rows[1, series]))
     for start in range(0, y.shape[1], WIDTH):
-        fill_tile(tile, margin, y, x, start)
+        fill_tile(tile, margin, terms, y, x, start)
         read(weights, start, lane_weights)
         read(rows, start, bounds)
         for slot in range(len(window)):
@@ -163,7 +173,8 @@ def long_run_variance(
         moving, squares, slot = zero, zero, 0
         for t in range(periods + bandwidth):
             now, entering = spread(t), combined(values, origins, lane_weights, min(t, periods - 1))
-            entering = if_below(now, bounds[0], zero, if_below(now, bounds[1], entering, zero))
+            if not latest_first <= t < earliest_stop:
+                entering = if_below(now, bounds[0], zero, if_below(now, bounds[1], entering, zero))
             moving += entering - window[slot]
             squares += moving * moving
             window[slot] = entering
@@ -180,7 +191,7 @@ def long_run_products(
     tile, margin, origins = new_tile(len(y), terms)
     values, sums, result = flat(tile), vector(count * windows), vector(count * count)
     for start in range(0, y.shape[1], WIDTH):
-        fill_tile(tile, margin, y, x, start)
+        fill_tile(tile, margin, terms, y, x, start)
         for a in range(count):
             moving, origin = zero, origins[a] + first
             for t in range(windows):

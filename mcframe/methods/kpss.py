@@ -49,7 +49,7 @@ class Kpss(Method):
 
     def remarks(self, outcome: Outcome) -> list[str]:
         warning = "With bandwidth 0, serially correlated errors make this test reject too often."
-        return [warning] * (self.bandwidth == 0)
+        return [warning] if self.bandwidth == 0 else []
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         (y, x), periods = panel.series(), len(panel.y)

@@ -99,7 +99,7 @@ class Pedroni(Method):
 
     def remarks(self, outcome: Outcome) -> list[str]:
         warning = "Only the group statistics have been checked against Stata's output."
-        return [warning] * (self.conventions == "stata")
+        return [warning] if self.conventions == "stata" else []
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         rules, (y, x), (count, periods, regressors) = self.rules, panel.series(), panel.shape
@@ -135,7 +135,7 @@ class Pedroni(Method):
             values["panel_v"] = length**2 / mean(squares / scale)
         values |= {f"group_{name}": mean(value) for name, value in units.items()}
 
-        tables = ["pedroni-mended"] * (rules.moments == "mended") + ["pedroni"]
+        tables = (["pedroni-mended"] if rules.moments == "mended" else []) + ["pedroni"]
         statistics = {}
         for name, tail, *_ in self.statistics(panel.shape):
             centre, variance = moments(self.trend, regressors, name.replace("ADF", "Zt"), *tables)

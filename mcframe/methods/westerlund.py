@@ -122,7 +122,7 @@ class Westerlund(Method):
     def remarks(self, outcome: Outcome) -> list[str]:
         lags, leads = (outcome.units[name].mean() for name in ("lags", "leads"))
         searched = self.lags[0] < self.lags[1] or self.leads[0] < self.leads[1]
-        return [f"AIC chose {lags:.2f} lags and {leads:.2f} leads on average."] * searched
+        return [f"AIC chose {lags:.2f} lags and {leads:.2f} leads on average."] if searched else []
 
     def _specification(self, regressors: int) -> Specification:
         return Specification(self.trend, regressors, self.lags, self.leads)
@@ -130,7 +130,7 @@ class Westerlund(Method):
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         values, units = self._values(panel)
         count, _, regressors = panel.shape
-        tables = ["xtwest-legacy"] * (self.rules.moments == "legacy") + ["westerlund"]
+        tables = (["xtwest-legacy"] if self.rules.moments == "legacy" else []) + ["westerlund"]
         draws = self._bootstrap(panel, streams) if self.bootstrap or self.warp_speed else None
         statistics = {}
         for name, value in values.items():
@@ -207,7 +207,7 @@ class Westerlund(Method):
         rules, y, fit = self.rules, model.y, model.fit(lags, leads)
         assert self.bandwidth is not None
         everything = rules.long_run_rows == "all"
-        first, stop = lags + 1, len(y) - leads * (not everything)
+        first, stop = lags + 1, len(y) - (np.zeros_like(leads) if everything else leads)
         terms, weights = model.remainder(fit, keep_regressor_changes=True)
         of_errors = long_run_variance(y, model.x, terms, weights, first, stop, self.bandwidth)
 

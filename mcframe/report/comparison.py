@@ -39,7 +39,7 @@ def _by_test(
 
     def show(finding: Finding) -> Entry:
         off = size_is_off(finding)
-        return Entry("!" * off + number(finding.value, 3), marked=off)
+        return Entry(("!" if off else "") + number(finding.value, 3), marked=off)
 
     return [layout.table(title, show, WIDEST)]
 

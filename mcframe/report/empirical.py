@@ -24,7 +24,7 @@ def _joined(names: Sequence[str]) -> str:
 
 def _opening(statistics: Statistics) -> str:
     bootstrapped = any("bootstrap_pvalue" in fields for fields in statistics.values())
-    return f"At the {100 * LEVEL:g}% level" + ", by the bootstrap" * bootstrapped
+    return f"At the {100 * LEVEL:g}% level" + (", by the bootstrap" if bootstrapped else "")
 
 
 def conclusion(statistics: Statistics, null: str) -> str:
@@ -36,7 +36,10 @@ def conclusion(statistics: Statistics, null: str) -> str:
     if not reject:
         return f"{_opening(statistics)}, the null hypothesis ({null}) is not rejected."
     rest = f", but not by {_joined(keep)}" if keep else ""
-    return f"{_opening(statistics)}, the null hypothesis ({null}) is rejected by {_joined(reject)}{rest}."
+    return (
+        f"{_opening(statistics)}, the null hypothesis ({null}) is rejected by "
+        f"{_joined(reject)}{rest}."
+    )
 
 
 def chosen_rank(pvalues: Sequence[float]) -> int:
@@ -51,7 +54,10 @@ def rank_conclusion(statistics: Statistics) -> str:
     if not by_test:
         return "This test has no asymptotic p-value: give --bootstrap 999 for a conclusion."
     found = [f"{chosen_rank(pvalues)} by the {test} test" for test, pvalues in by_test.items()]
-    return f"{_opening(statistics)}, testing upward from 0, the cointegration rank is {_joined(found)}."
+    return (
+        f"{_opening(statistics)}, testing upward from 0, the cointegration rank is "
+        f"{_joined(found)}."
+    )
 
 
 def statistics_table(statistics: Statistics) -> Table:

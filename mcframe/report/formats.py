@@ -20,7 +20,7 @@ RENDERERS = {"text": as_text, "markdown": as_markdown, "latex": as_latex, "html"
 def render_tables(tables: Iterable[Table], form: str, also_known: Sequence[str] = ()) -> str:
     if form not in RENDERERS:
         raise InputError(f"unknown format '{form}'. {suggest(form, [*RENDERERS, *also_known])}")
-    head = "% Needs \\usepackage{booktabs}.\n" * (form == "latex")
+    head = "% Needs \\usepackage{booktabs}.\n" if form == "latex" else ""
     return head + "\n".join(RENDERERS[form](table) for table in tables)
 
 

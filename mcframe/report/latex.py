@@ -56,7 +56,7 @@ def _pages(table: Table) -> list[Table]:
         pages[-1].append(line)
     return [
         Table(
-            table.title + " (continued)" * bool(n),
+            table.title + (" (continued)" if n else ""),
             lines,
             table.stubs,
             table.notes * (n == len(pages) - 1),

@@ -94,7 +94,7 @@ class Layout:
         for level in levels:
             last = level is levels[-1]
             stubs = [
-                self.keys.labels.get(key, "" if key == "statistic" else key) * last
+                self.keys.labels.get(key, "" if key == "statistic" else key) if last else ""
                 for key in self.rows
             ]
             spans = [Entry(text, len(list(run))) for (_, text), run in groupby(level)]

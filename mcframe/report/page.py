@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from html import escape
 
 from mcframe.report.markup import render
-from mcframe.report.table import Table
+from mcframe.report.table import Entry, Line, Table
 
 STYLE = """
 body { font: 16px/1.45 system-ui, sans-serif; color: #1a1a1a; background: #fff;
@@ -24,27 +24,30 @@ img { max-width: 100%; height: auto; display: block; margin: 1rem 0; }
 """
 
 
+def _cell(table: Table, line: Line, column: int, entry: Entry) -> str:
+    tag, attributes = "td" if line.kind == "body" else "th", ""
+    if entry.marked:
+        attributes = ' class="marked"'
+    elif column < table.stubs:
+        attributes = ' class="stub"'
+    elif line.kind == "head" and entry.span > 1 and entry.text:
+        attributes = ' class="over"'
+    if entry.span > 1:
+        attributes += f' colspan="{entry.span}"'
+    return f"<{tag}{attributes}>{render(entry.text, 'html')}</{tag}>"
+
+
 def as_html(table: Table) -> str:
-    out = ['<div class="scroll"><table>', f"<caption>{render(table.title, 'html')}</caption>"]
-    for index, line in enumerate(table.lines):
-        tag, cells = "td" if line.kind == "body" else "th", []
-        for column, entry in table.placed(line):
-            over = entry.span > 1 and entry.text and line.kind == "head"
-            style = (
-                "marked" if entry.marked else "over" if over else "stub" * (column < table.stubs)
-            )
-            attributes = f' class="{style}"' * bool(style) + f' colspan="{entry.span}"' * (
-                entry.span > 1
-            )
-            cells.append(f"<{tag}{attributes}>{render(entry.text, 'html')}</{tag}>")
-        out.append(
-            ('<tr class="rule">' if table.rule_above(index) else "<tr>") + "".join(cells) + "</tr>"
-        )
-    out = [*out, "</table></div>"] if table.lines else []
-    return (
-        "\n".join(out + [f'<p class="note">{render(note, "html")}</p>' for note in table.notes])
-        + "\n"
-    )
+    out = []
+    if table.lines:
+        out += ['<div class="scroll"><table>', f"<caption>{render(table.title, 'html')}</caption>"]
+        for index, line in enumerate(table.lines):
+            cells = "".join(_cell(table, line, *placed) for placed in table.placed(line))
+            opening = '<tr class="rule">' if table.rule_above(index) else "<tr>"
+            out.append(f"{opening}{cells}</tr>")
+        out.append("</table></div>")
+    out += [f'<p class="note">{render(note, "html")}</p>' for note in table.notes]
+    return "\n".join(out) + "\n"
 
 
 def page(
@@ -54,13 +57,13 @@ def page(
     images: Mapping[str, bytes],
     listings: Mapping[str, str],
 ) -> str:
-    body = [f"<h1>{render(title, 'html')}</h1>", f"<p>{render(lead, 'html')}</p>" * bool(lead)]
+    body = [f"<h1>{render(title, 'html')}</h1>", f"<p>{render(lead, 'html')}</p>"]
     body += map(as_html, tables)
-    body += ["<h2>Plots</h2>"] * bool(images)
+    if images:
+        body.append("<h2>Plots</h2>")
     for name, png in images.items():
-        body.append(
-            f'<img alt="{escape(name)}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
-        )
+        source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
+        body.append(f'<img alt="{escape(name)}" src="{source}">')
     body += [
         f"<h2>{escape(name)}</h2>\n<pre>{escape(text)}</pre>" for name, text in listings.items()
     ]

@@ -73,9 +73,11 @@ def _panels(
         for axes in grid[:, 0]:
             axes.set_ylabel(axis_names[1])
         figure.suptitle(
-            _text(title + f" (page {page + 1} of {pages})" * (pages > 1)), fontsize=11, wrap=True
+            _text(title + (f" (page {page + 1} of {pages})" if pages > 1 else "")),
+            fontsize=11,
+            wrap=True,
         )
-        yield name + f"-{page + 1}" * bool(page), figure
+        yield name + (f"-{page + 1}" if page else ""), figure
 
 
 def _draw(axes: Any, curve: Curve, style: int) -> Any:

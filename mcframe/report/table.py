@@ -80,9 +80,9 @@ def as_text(table: Table) -> str:
     widths = column_widths(table)
     total = sum(widths) + len(GAP) * (len(widths) - 1)
     out = [render(table.title, "text")] if table.title else []
-    out += ["─" * total] * bool(table.lines)
+    out += ["─" * total] if table.lines else []
     for index, line in enumerate(table.lines):
-        out += ["─" * total] * table.rule_above(index)
+        out += ["─" * total] if table.rule_above(index) else []
         cells, underlines = [], []
         for column, entry in table.placed(line):
             room = sum(widths[column : column + entry.span]) + len(GAP) * (entry.span - 1)
@@ -96,12 +96,12 @@ def as_text(table: Table) -> str:
         out.append(GAP.join(cells).rstrip())
         if underline := GAP.join(underlines).rstrip():
             out.append(underline)
-    out += ["─" * total] * bool(table.lines)
+    out += ["─" * total] if table.lines else []
     for note in table.notes:
         # A note may end in a command to copy, which must stay on one line.
         prose, mark, command = render(note, "text").partition(": mcframe ")
         out += textwrap.wrap(prose + mark[:1], max(total, NARROWEST_NOTES), break_on_hyphens=False)
-        out += [f"  mcframe {command}"] * bool(mark)
+        out += [f"  mcframe {command}"] if mark else []
     return "\n".join(out) + "\n"
 
 

@@ -57,8 +57,8 @@ def replay_command(plan: Plan, cell: int, replication: int) -> str:
     settings = plan.overrides.get("set", {})
     single = {n: v[0] if isinstance(v, list) else v for n, v in settings.items()} | plan.cells[cell]
     words = ["mcframe", "sample", plan.source, *(f"--set={n}={v}" for n, v in single.items())]
-    words += ["--seed", str(plan.seed)] * ("seed" in plan.overrides)
-    words += ["--reading", plan.reading] * (plan.reading != DEFAULT_READING)
+    words += ["--seed", str(plan.seed)] if "seed" in plan.overrides else []
+    words += ["--reading", plan.reading] if plan.reading != DEFAULT_READING else []
     return shlex.join([*words, "--replication", str(replication), "--out", "replay.csv"])
 
 
@@ -69,7 +69,8 @@ def run_notes(summary: Summary) -> list[str]:
     counts = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
     has_readings = plan.published or plan.reading != DEFAULT_READING
     notes = [
-        f"{counts} replications, seed {plan.seed}{f', {plan.reading} reading' if has_readings else ''}."
+        f"{counts} replications, seed "
+        f"{plan.seed}{f', {plan.reading} reading' if has_readings else ''}."
     ]
     if settings := plan.overrides.get("set"):
         lists = {
@@ -88,18 +89,21 @@ def run_notes(summary: Summary) -> list[str]:
         short = len(imprecise(summary, precision))
         outcome = f"not reached in {short} cells" if short else "reached in every cell"
         notes.append(
-            f"Precision {precision:g}, up to a cap of {plan.overrides['max_reps']:,} replications: {outcome}."
+            f"Precision {precision:g}, up to a cap of {plan.overrides['max_reps']:,} "
+            f"replications: {outcome}."
         )
     if failed := [f for f in findings if f.failed]:
         worst = max(failed, key=lambda finding: finding.failed)
         notes.append(
             f"In {len(failed)} of the figures some replications failed to give a value, at most "
-            f"{worst.failed:,} of {worst.reps:,} ({worst.row.figure.name}; {describe(plan.cells[worst.row.cell])}). "
+            f"{worst.failed:,} of {worst.reps:,} ({worst.row.figure.name}; "
+            f"{describe(plan.cells[worst.row.cell])}). "
             "They are not redrawn: each figure is over the rest."
         )
     for cell, method, times, replication, message in summary.failures[:FAILURES_SHOWN]:
         notes.append(
-            f"{method} raised an exception in {times:,} replications at {describe(plan.cells[cell])}, "
+            f"{method} raised an exception in {times:,} replications at "
+            f"{describe(plan.cells[cell])}, "
             f"first in replication {replication} ({message}). To get that panel: "
             + replay_command(plan, cell, replication)
         )
@@ -188,7 +192,10 @@ def print_table(summary: Summary) -> Table:
         agreement.MISSING: "lost: missing in print.",
         agreement.NOT_PRINTED: "none: no printed value.",
     }
-    marks = "Marks: * differs by more than 3 standard errors of the difference plus half a printed unit."
+    marks = (
+        "Marks: * differs by more than 3 standard errors of the difference plus half a "
+        "printed unit."
+    )
     table.notes = [" ".join([marks, *(text for kind, text in legend.items() if kind in verdicts)])]
     suspects: dict[str, list[str]] = {}
     for row in (f.row for f in summary.findings if f.verdict == agreement.SUSPECT):
@@ -197,8 +204,8 @@ def print_table(summary: Summary) -> Table:
             f"{row.figure.name} at {describe(row.keys)}"
         )
     for note, cells in suspects.items():
-        more = f" and {len(cells) - 1} more" * (len(cells) > 1)
-        table.notes += [f"Suspect ({cells[0]}{more}): {note}"] * bool(note)
+        more = f" and {len(cells) - 1} more" if len(cells) > 1 else ""
+        table.notes += [f"Suspect ({cells[0]}{more}): {note}"] if note else []
     table.notes.append(agreement_sentence(summary))
     return table
 
