@@ -51,15 +51,15 @@ def test_standard_errors_match_the_spread_over_independent_seeds():
         "var(Gt) / mean(Ga)}"
     )
     design = write_design(
-        ".", ("level: 0.05}", measures), ("0, -0.05", "-0.06"), ("T: [40]", "T: [30]")
+        ".", ("level: 0.05}", measures), ("0, -0.05", "-0.25"), ("T: [40]", "T: [30]")
     )
-    runs = [mcframe.run(design, reps=600, seed=seed, out=str(seed)).summary for seed in range(300)]
+    runs = [mcframe.run(design, reps=2000, seed=seed, out=str(seed)).summary for seed in range(200)]
     value, se = (np.array([run[field] for run in runs]) for field in ("value", "se"))
     spread = value.std(axis=0, ddof=1)
-    # The spread of 300 runs is known to 4%, and resampling a tail of 30 draws runs 5% high.
+    # The spread of 200 runs is known to 5%, and resampling a quantile runs about 4% high.
     assert np.sqrt((se**2).mean(axis=0)) / spread == pytest.approx(1, abs=0.17)
     power = value.mean(axis=0)[:4]
-    assert (np.sqrt(power * (1 - power) / 600) / spread[:4]).max() < 0.75  # Binomial is too small.
+    assert (np.sqrt(power * (1 - power) / 2000) / spread[:4]).max() < 0.75  # Binomial is too small.
 
 
 @pytest.mark.parametrize("groups", [3000, 500])

@@ -95,6 +95,7 @@ TIMES = {
     "yyyymm": MONTHS.strftime("%Y%m").astype(int),
     "month names": MONTHS.strftime("%b-%y"),
     "timestamps": MONTHS,
+    "spreadsheet serials": (MONTHS - pd.Timestamp("1899-12-30")).days,
     "day first": MONTHS.strftime("%d/%m/%Y"),
     "month first": MONTHS.strftime("%m/%d/%Y"),
     "stata dates": MONTHS.strftime("%d%b%Y").str.lower(),

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mcframe.data.files import Columns, text_of
 from mcframe.data.numbers import read_numbers
 from mcframe.data.periods import period_label, read_periods
+from mcframe.data.rows import Columns, text_of
 from mcframe.errors import InputError
 from mcframe.panel import Floats, Ints, Panel
 

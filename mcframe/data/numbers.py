@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mcframe.data.files import Columns, text_of
+from mcframe.data.rows import Columns, text_of
 from mcframe.errors import InputError
 from mcframe.panel import Floats
 

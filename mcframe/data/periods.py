@@ -1,14 +1,16 @@
 """Time labels to positions 0, 1, 2, ... on the calendar that they imply."""
 
+import math
 import re
 from collections.abc import Callable, Iterator, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from mcframe.data.files import text_of
 from mcframe.data.numbers import read_number
+from mcframe.data.rows import text_of
 from mcframe.errors import InputError
 from mcframe.panel import Floats, Ints
 
@@ -49,6 +51,8 @@ DATE_FORMATS = (
         )
     ),
 )
+# A date that a spreadsheet has saved as its count of days: 1927 to 2119.
+EXCEL_EPOCH, EXCEL_DATES = date(1899, 12, 30), range(10_000, 80_000)
 MIDNIGHT = re.compile(r"[ t](00?|12):00(:00(\.0+)?)?( am)?(z|[-+][0-9:]{4,5})?$")
 
 
@@ -94,6 +98,8 @@ def _readings(labels: Sequence[str]) -> Iterator[list[float]]:
         numbers = _all(lambda label, mark=mark: read_number(label, mark), labels)  # type: ignore[misc]
         if numbers and not np.isnan(numbers).any():
             yield numbers
+            if all(number in EXCEL_DATES for number in map(math.floor, numbers)):
+                yield from islice(_calendar([EXCEL_EPOCH + timedelta(int(n)) for n in numbers]), 1)
             break
     for pattern in (*LETTERED, *NUMBERED):
         if matches := _all(pattern.fullmatch, labels):

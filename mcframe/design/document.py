@@ -137,7 +137,9 @@ def _needs_block(value: Any) -> bool:
             return any(map(has_lines, item.values()))
         return isinstance(item, str) and "\n" in item
 
-    plain_and_long = isinstance(value, dict) and len(str(value)) > 80 and not any(
-        isinstance(item, dict | list) for item in value.values()
+    plain_and_long = (
+        isinstance(value, dict)
+        and len(str(value)) > 80
+        and not any(isinstance(item, dict | list) for item in value.values())
     )
     return not isinstance(value, dict | list) or has_lines(value) or plain_and_long

@@ -73,7 +73,7 @@ def read_scalar(text: str) -> Any:
     return float(number) if re.fullmatch(rf"[-+]?{NUMBER}", number) else text
 
 
-def read_text(path: Path) -> str:
+def read_bytes(path: Path) -> bytes:
     try:
         if not path.is_file():
             raise InputError(f"there is no file '{path}'")
@@ -83,6 +83,11 @@ def read_text(path: Path) -> str:
         raise InputError(f"cannot read '{path}': {error.strerror}") from None
     if len(raw) > MAX_BYTES:
         raise InputError(f"the file is over the limit of {MAX_BYTES:,} bytes", Location(str(path)))
+    return raw
+
+
+def read_text(path: Path) -> str:
+    raw = read_bytes(path)
     try:
         return raw.decode(unicode_encoding(raw))
     except UnicodeDecodeError as error:

@@ -1,13 +1,12 @@
 """A paper's printed values. They are only ever compared with; no simulation reads them."""
 
-import csv
-import io
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 
+from mcframe.data.rows import read_delimited, text_of
 from mcframe.design.grid import Value, tidy
-from mcframe.design.loader import read_scalar, read_text
+from mcframe.design.loader import read_bytes, read_scalar
 from mcframe.dgp.syntax import LOOKALIKES
 from mcframe.errors import InputError, Location, suggest
 
@@ -35,24 +34,14 @@ def _key(text: str) -> Value:
 
 def read_printed(path: Path) -> tuple[list[str], dict[tuple[Value, ...], Printed]]:
     """The key columns, and each printed value by its keys and then its statistic."""
-    try:
-        lines = list(csv.reader(io.StringIO(read_text(path), newline=None)))
-    except csv.Error as error:
-        raise InputError(f"not a CSV file: {error}", Location(str(path))) from None
-    header = [name.strip() for name in lines[0]] if lines else []
-    if not {"statistic", "value"} <= set(header):
-        cause = "printed values need the comma-separated columns statistic and value"
-        raise InputError(cause, Location(str(path), 1))
-    keys, table = [name for name in header if name not in OWN_COLUMNS], {}
-    for number, fields in enumerate(lines[1:], start=2):
-        if not any(field.strip() for field in fields):
-            continue
-        where = Location(str(path), number)
-        if len(fields) != len(header):
-            raise InputError(f"there are {len(fields)} fields for {len(header)} columns", where)
-        row = {name: field.strip() for name, field in zip(header, fields, strict=True)}
+    columns = read_delimited(read_bytes(path), ["statistic", "value"], str(path), others=True)
+    cells = {n.lower() if n.lower() in OWN_COLUMNS else n: c for n, c in columns.values.items()}
+    keys, table = [name for name in cells if name not in OWN_COLUMNS], {}
+    for position, place in enumerate(columns.places):
+        where = Location(f"{path}, {place}")
+        row = {name: text_of(column[position]) for name, column in cells.items()}
         text = row["value"].translate(LOOKALIKES)
-        status = row.get("status") or ("ok" if text else "missing")
+        status = row.get("status", "").lower() or ("ok" if text else "missing")
         if status not in STATUSES:
             raise InputError(f"unknown status '{status}'. {suggest(status, STATUSES)}", where)
         if status != "missing" and type(read_scalar(text)) not in (int, float):

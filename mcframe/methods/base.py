@@ -172,7 +172,12 @@ class Method(Options):
         for option, value in self.model_dump().items():
             if isinstance(value, tuple):
                 value = value[0] if len(value) == 2 and value[0] == value[1] else list(value)
-            unused = value is None or value is False or value == {} or (option, value) == ("bootstrap", 0)
+            unused = (
+                value is None
+                or value is False
+                or value == {}
+                or (option, value) == ("bootstrap", 0)
+            )
             if not unused:
                 described[option] = value
         return described

@@ -9,17 +9,17 @@ from mcframe.report.table import Entry, Line, Table, column_widths
 SIZES = (("small", 4.7, 11), ("footnotesize", 4.3, 9.5), ("scriptsize", 4.0, 8), ("tiny", 3.4, 6))
 # The text block of the standard article class, less the caption and notes.
 TEXT_WIDTH, TEXT_HEIGHT = 345, 440
-NUMBER = re.compile(r"-(?=[0-9])")
+# The sign of a figure, of a value after "=", or of a printed figure in brackets.
+MINUS = re.compile(r"(?:^|(?<=[*\[]\})|(?<== ))-(?=[0-9][^$]*$)")
 
 
-def _entry(table: Table, line: Line, column: int, entry: Entry) -> str:
-    text = render(entry.text, "latex")
-    if line.kind != "section" and NUMBER.match(text):
-        text = NUMBER.sub("$-$", text)
+def _entry(table: Table, column: int, entry: Entry) -> str:
+    text = MINUS.sub("$-$", render(entry.text, "latex"))
     if entry.marked:
         text = rf"\textbf{{{text}}}"
     if entry.span > 1:
-        return rf"\multicolumn{{{entry.span}}}{{{'l' if column < table.stubs else 'c'}}}{{{text}}}"
+        alignment = "@{}l" if column == 0 and table.stubs else "c"
+        return rf"\multicolumn{{{entry.span}}}{{{alignment}}}{{{text}}}"
     return text
 
 
@@ -80,7 +80,7 @@ def _float(table: Table) -> str:
             elif index and line.kind == "section":
                 out.append(r"\addlinespace")
             placed = table.placed(line)
-            out.append(" & ".join(_entry(table, line, *entry) for entry in placed) + r" \\")
+            out.append(" & ".join(_entry(table, *entry) for entry in placed) + r" \\")
             spanning = [(c, e) for c, e in placed if line.kind == "head" and e.span > 1 and e.text]
             if spanning:
                 out.append(

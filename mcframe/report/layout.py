@@ -1,5 +1,6 @@
 """Place a run's findings in the rows and columns that its `table` section states."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby, pairwise
 from typing import Any
@@ -70,6 +71,8 @@ class Layout:
         def group(column: Key) -> Any:
             return self.head_of.get(column[0], column[0]) if by_head else column[0]
 
+        if widest and len(set(map(group, columns))) == len(columns):
+            widest = math.ceil(len(columns) / math.ceil(len(columns) / widest))  # Even bands.
         bands: list[list[Key]] = []
         count = 0
         for _, members in groupby(columns, group):

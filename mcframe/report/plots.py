@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from mcframe.analysis.agreement import AGREE, DISAGREE
 from mcframe.analysis.curves import LEVELS, discrepancy_curve, size_power_curve
@@ -64,6 +65,8 @@ def _panels(
                 )
                 axes.spines[["top", "right"]].set_visible(False)
                 axes.tick_params(labelsize=8)
+                if isinstance(axes.xaxis.get_major_locator(), MaxNLocator):
+                    axes.locator_params(axis="x", nbins=5)
             bottom = grid[-1, column]
             bottom.set_xlabel(_text(axis_names[0]))
             bottom.legend(
@@ -142,6 +145,8 @@ def power_curves(summary: Summary, along: str | None) -> Iterator[tuple[str, Fig
         ).append(finding)
     curves = []
     for names, points in lines.items():
+        if len(points) < 2:
+            continue
         x: list[Any] = [point.row.keys[along] for point in points]
         if any(isinstance(value, str) for value in x):
             x = [_text(str(value)) for value in x]

@@ -169,6 +169,9 @@ def agreement_sentence(summary: Summary) -> str:
     }
     if others := [f"{counts[kind]} {words}" for kind, words in wording.items() if kind in counts]:
         text += f" Not counted: {', '.join(others)}."
+    published = summary.plan.published
+    if compared and published and min(f.reps for f in summary.findings) < published.replications:
+        text += " With fewer replications than the paper's, the band is wider and agreement easier."
     if apart := counts.get("apart compared"):
         reasons = " ".join(dict.fromkeys(f.row.apart for f in summary.findings if f.row.apart))
         text += f" Counted apart, {counts.get('apart agree', 0)} of {apart} agree. {reasons}"
