@@ -159,6 +159,8 @@ def test_a_comparison_calls_a_tie_a_tie_and_keeps_opposite_nulls_apart():
 def test_compare_finds_the_null_or_asks_for_it():
     assert len(mcframe.compare(write_design(".", ADJUSTED), "kao", reps=20).ranking) == 10
     assert len(mcframe.compare(write_design("."), along="alpha", reps=20).ranking) == 8
+    folders = {mcframe.compare("studies-power-kao", m, reps=5).folder for m in (None, "kao")}
+    assert len(folders) == 2
     with pytest.raises(mcframe.InputError, match="--null rho"):
         mcframe.compare("kao-table5", "pedroni", along="rho")
 

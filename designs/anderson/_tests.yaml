@@ -26,7 +26,7 @@ table:
     unit9: unit 9
     unit10: unit 10
 published:
-  source: Anderson, Qian and Rasche (2006), Analysis of panel vector error correction models
+  source: Anderson, Qian and Rasche (2006), Federal Reserve Bank of St. Louis Working Paper 2006-050A
   replications: 5000
   critical_value_noise: resample
 readings:

@@ -36,7 +36,8 @@ def default_folder(design: Design) -> Path:
     parts += [
         f"{flag}={overrides[flag]}" for flag in ("reps", "seed", "precision") if flag in overrides
     ]
-    for name, values in sorted(overrides.get("set", {}).items()):
+    asked = overrides.get("compare", {}).get("asked", {})
+    for name, values in [*asked.items(), *sorted(overrides.get("set", {}).items())]:
         parts.append(f"{name}={'+'.join(map(str, values)) if isinstance(values, list) else values}")
     wanted = ",".join(parts)
     suffix = re.sub(r"[^\w.=+,-]", "_", wanted)[:LONGEST_SUFFIX]

@@ -1,5 +1,6 @@
 """Turn any design into a comparison: other methods, on the same draws, against one null."""
 
+import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -82,6 +83,8 @@ def comparison_design(
     reading: str | None,
 ) -> Design:
     name, document = read_document(design, reading)
+    asked = {"methods": methods, "along": along, "null": null, "level": level}
+    asked = json.loads(json.dumps({flag: v for flag, v in asked.items() if v}, default=str))
 
     def build(given: Mapping[str, Any]) -> Design:
         return build_design(name, str(design), document, reps, seed, given, reading)
@@ -126,4 +129,4 @@ def comparison_design(
     document.put("measure", _section(measure, Location("--level or --null")), NULL_FLAG)
     document.put("title", f"Comparison of tests: {original.title}", FLAGS)
     setting = {"along": along, "null": plain(null), "level": level, "hypothesis": hypothesis}
-    return build(settings).with_overrides(compare=setting)
+    return build(settings).with_overrides(compare=setting | ({"asked": asked} if asked else {}))
