@@ -12,7 +12,8 @@ from mcframe.version import __version__
 
 if TYPE_CHECKING:
     from mcframe.api.designs import check, list_designs, new_design, sample
-    from mcframe.api.empirical import TestResult, test
+    from mcframe.api.empirical import test
+    from mcframe.api.findings import TestResult
     from mcframe.api.rank_tables import rank_tables
     from mcframe.api.result import Result, load_result
     from mcframe.api.simulation import compare, run
@@ -43,7 +44,8 @@ __all__ = [
 
 _HOMES = {
     "api.designs": ("check", "list_designs", "new_design", "sample"),
-    "api.empirical": ("TestResult", "test"),
+    "api.empirical": ("test",),
+    "api.findings": ("TestResult",),
     "api.rank_tables": ("rank_tables",),
     "api.result": ("Result", "load_result"),
     "api.simulation": ("compare", "run"),

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcframe.api.empirical import TestResult, test
+from mcframe.api.empirical import test
+from mcframe.api.findings import TestResult
 from mcframe.errors import InputError
 from mcframe.methods.rank import BoxTiao, Johansen, RankTest
 from mcframe.methods.rank_limits import johansen_critical_value
