@@ -8,8 +8,8 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 tables = $(patsubst designs/$(1)/%.yaml,$(1)-%,$(sort $(wildcard designs/$(1)/table*.yaml)))
 PAPERS := westerlund kao anderson
 TABLES := $(foreach paper,$(PAPERS),$(call tables,$(paper)))
-STUDIES := kao-drift anderson-rank $(addprefix studies-,size size-no-constant size-rank \
-	pedroni-moments kpss-moments warp-speed)
+STUDIES := kao-drift anderson-rank $(addprefix studies-,size size-large size-no-constant \
+	size-rank pedroni-moments kpss-moments warp-speed)
 
 .PHONY: help install test lint bench studies study-power replicate-all replicate-westerlund-table7 \
 	replicate-anderson-rank $(addprefix replicate-,$(PAPERS) $(TABLES))

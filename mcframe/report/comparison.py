@@ -69,7 +69,8 @@ def _ranking_table(summary: Summary, ranking: Sequence[Record]) -> list[Table]:
     note = (
         f"Power is size-adjusted, and averaged over the alternatives. A gap within {TIE} paired "
         "standard errors is a tie, and a test's rank is one more than the number of tests that "
-        "beat it by more. ranking.csv ranks each alternative, and differences.csv has every pair."
+        "beat it by more, or else that of the test above. ranking.csv ranks each alternative, "
+        "and differences.csv has every pair."
     )
     return [simple_table("Ranking", head, rows, 2, [note])] if rows else []
 

@@ -1,0 +1,19 @@
+extends: size.yaml
+title: Size at 5% of the panel tests with N = 100 and T = 5000, closer to their limits
+replications: 1000
+parameters: {N: 100, T: 5000}
+methods:
+  westerlund: {bootstrap: 0}
+  westerlund-textbook: null
+  westerlund-original: null
+  pedroni-stata: null
+  kao-stata: null
+  kpss: null
+  dependence: null
+  lsdv: null
+  ips: null
+  bai-ng: null
+  phillips-sul: null
+table:
+  notes:
+    - moon-perron has no trend option, so its two columns are the same test.
