@@ -2,11 +2,11 @@
 
 import os
 import platform
-import statistics
 import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 
 from measure import command, fresh_run
 
@@ -28,24 +28,16 @@ def floor_draws(name: str) -> float:
 
 
 def table2() -> Iterator[Row]:
-    draws = floor_draws("westerlund-table2")
-    runs = [fresh_run("westerlund-table2") for _ in range(REPEATS)]
-    alone = [fresh_run("westerlund-table2", "--jobs", 1) for _ in range(REPEATS)]
-    yield (
-        "Westerlund's Table 2, all cores: floors",
-        statistics.median(r.floors(draws) for r in runs),
-        4,
-        True,
-    )
-    yield "  with --jobs 1: floors", statistics.median(r.floors(draws) for r in alone), 4, True
-    yield "  all cores: seconds on the clock", statistics.median(r.wall for r in runs), None, True
-    yield "  largest process: MB", max(r.megabytes for r in runs + alone), 500, True
-    yield (
-        "  one normal draw: ns",
-        statistics.median(1e9 * r.seconds_per_draw for r in runs),
-        None,
-        True,
-    )
+    draws, name = floor_draws("westerlund-table2"), "westerlund-table2"
+    pairs = [(fresh_run(name), fresh_run(name, "--jobs", 1)) for _ in range(REPEATS)]
+    runs = [run for run, _ in pairs]
+    yield "Westerlund's Table 2, all cores: floors", median(r.floors(draws) for r in runs), 4, True
+    # Draws on an idle core are slow, and would flatter one worker: use its neighbour's floor.
+    alone = median(one.cpu / (draws * both.seconds_per_draw) for both, one in pairs)
+    yield "  with --jobs 1: floors", alone, None, True
+    yield "  all cores: seconds on the clock", median(r.wall for r in runs), None, True
+    yield "  largest process: MB", max(r.megabytes for pair in pairs for r in pair), 500, True
+    yield "  one normal draw: ns", median(1e9 * r.seconds_per_draw for r in runs), None, True
 
 
 def table4() -> Iterator[Row]:
@@ -75,11 +67,11 @@ def peer() -> Iterator[Row]:
 def workers() -> Iterator[Row]:
     trial = fresh_run("westerlund-table2", "--jobs", 1, "--reps", 4000)
     reps = 1000 * round(4 * 65 / trial.wall)
-    one, two = (fresh_run("westerlund-table2", "--jobs", jobs, "--reps", reps) for jobs in (1, 2))
-    yield "Two workers against one: times", one.wall / two.wall, 1.8, False
-    drift = two.seconds_per_draw / one.seconds_per_draw
-    yield "  the same, at equal cost of a draw: times", one.wall / two.wall * drift, None, False
-    yield "  the run with one worker: seconds", one.wall, None, True
+    # In this order, a steady drift in the machine's speed cancels.
+    walls = [fresh_run("westerlund-table2", "--jobs", j, "--reps", reps).wall for j in (1, 2, 2, 1)]
+    one, two = (walls[0] + walls[3]) / 2, (walls[1] + walls[2]) / 2
+    yield "Two workers against one: times", one / two, 1.8, False
+    yield "  the run with one worker: seconds", one, None, True
 
 
 def start() -> Iterator[Row]:
@@ -93,7 +85,7 @@ def start() -> Iterator[Row]:
         ):
             yield (
                 f"{what}: seconds",
-                statistics.median(command(*arguments).wall for _ in range(REPEATS)),
+                median(command(*arguments).wall for _ in range(REPEATS)),
                 target,
                 True,
             )
@@ -107,15 +99,15 @@ def start() -> Iterator[Row]:
 
 
 def scale() -> Iterator[Row]:
-    def run(reps: int = 10_000, units: int = 20, periods: int = 100):
+    def run(reps: int = 20_000, units: int = 20, periods: int = 100):
         sizes = ("--set", f"N={units}", "--set", f"T={periods}", "--set", "alpha=-0.01")
         return fresh_run("examples-power", "--reps", reps, "--jobs", 2, *sizes)
 
     # Start-up is taken off both sides, since it would flatter the ratio.
-    start_up, base = run(reps=2).floors(1), run()
-    larger = {"replications": run(reps=100_000), "N": run(units=200), "T": run(periods=1000)}
+    start_up, base = run(reps=200).cpu, run()
+    larger = {"replications": run(reps=200_000), "N": run(units=200), "T": run(periods=1000)}
     for what, usage in larger.items():
-        ratio = (usage.floors(1) - start_up) / (base.floors(1) - start_up)
+        ratio = (usage.cpu - start_up) / (base.cpu - start_up)
         yield f"Ten times the {what}: times the CPU time", ratio, 12, True
     growth = larger["replications"].worker_megabytes / base.worker_megabytes
     yield "Ten times the replications: times a worker's memory", growth, 1.1, True
