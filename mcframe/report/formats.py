@@ -14,6 +14,7 @@ from mcframe.report.latex import as_latex
 from mcframe.report.page import as_html
 from mcframe.report.table import Table, as_markdown, as_text
 
+KEPT_DIGITS = 10
 RENDERERS = {"text": as_text, "markdown": as_markdown, "latex": as_latex, "html": as_html}
 
 
@@ -27,12 +28,14 @@ def render_tables(tables: Iterable[Table], form: str, also_known: Sequence[str] 
 def number(value: float | None, digits: int) -> str:
     if value is None or not math.isfinite(value):
         return "n/a"
+    # From the digits that a CSV file keeps, so that a table rebuilt from one is the same.
+    value = float(f"{value:.{KEPT_DIGITS}g}")
     return f"{value:z.{digits}f}" if abs(value) < 1e9 else f"{value:.{digits}e}"
 
 
 def _field(value: Any) -> Any:
     if isinstance(value, float):
-        return "" if math.isnan(value) else f"{value:z.10g}"
+        return "" if math.isnan(value) else f"{value:z.{KEPT_DIGITS}g}"
     # A spreadsheet would run such text as a formula.
     risky = isinstance(value, str) and value.lstrip()[:1] in tuple("=+-@")
     return "'" + value if risky and isinstance(read_scalar(value), str) else value
