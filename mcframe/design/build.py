@@ -9,8 +9,6 @@ from typing import Any
 from mcframe.design.catalogue import find_design, find_printed
 from mcframe.design.document import (
     DEFAULT_READING,
-    Equations,
-    flattened,
     overlay,
     prepare,
     with_reading,
@@ -18,7 +16,7 @@ from mcframe.design.document import (
 from mcframe.design.figures import read_measures, resolve_figures, sources_of
 from mcframe.design.grid import Case, Grid, Value, checked
 from mcframe.design.layout import resolve_table
-from mcframe.design.loader import Section, load_yaml, locate
+from mcframe.design.loader import Section, load_yaml, locate, plain
 from mcframe.design.plan import Plan, Row
 from mcframe.design.printed import read_printed
 from mcframe.design.schema import DesignKeys, PublishedKeys, read_keys, subsection
@@ -225,10 +223,7 @@ def _overridden(
         if value is not None and value != document.get(key, DesignKeys.model_fields[key].default):
             document.put(key, _python(value), Location(f"--{flag}"))
             overrides[flag] = document[key]
-    shown = overlay(document, Section(document.where))
-    if isinstance(shown.get("dgp"), Equations):
-        shown["dgp"] = str(shown["dgp"])
-    keys, grid = read_keys(DesignKeys, shown), Grid(document)
+    keys, grid = read_keys(DesignKeys, document), Grid(document)
     for parameter, given in settings.items():
         overrides.setdefault("set", {})[parameter] = given = _python(given)
         grid.set(parameter, given)
@@ -244,7 +239,7 @@ def build_design(
     settings: Mapping[str, Any],
     reading: str | None,
 ) -> Design:
-    as_written = flattened({key: value for key, value in document.items() if key != "readings"})
+    as_written = plain({key: value for key, value in document.items() if key != "readings"})
     document, keys, grid, overrides = _overridden(document, reps, seed, settings)
     cells = _Cells(document, grid, keys.burn_in)
     rows, columns, published = _rows(cells), grid.keys, None

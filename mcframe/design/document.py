@@ -1,29 +1,18 @@
 """One document from a file, the files that it extends, and the chosen reading."""
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from mcframe.design.catalogue import find_design
-from mcframe.design.loader import Section, Text, load_yaml, locate, read_scalar
+from mcframe.design.loader import Equations, Section, Text, load_yaml, locate, plain, read_scalar
 from mcframe.design.schema import subsection
-from mcframe.dgp.equations import Equation, located, overlaid, parse_equations
+from mcframe.dgp.equations import located, overlaid, parse_equations
 from mcframe.errors import InputError, Location, suggest
 
 DEFAULT_READING = "reconstructed"
 MAX_EXTENDS = 10
-
-
-@dataclass(frozen=True)
-class Equations:
-    """A `dgp` block, parsed so that an overlay can replace single equations."""
-
-    items: tuple[Equation, ...]
-
-    def __str__(self) -> str:
-        return "".join(f"{equation.text}\n" for equation in self.items)
 
 
 def overlay(base: Any, changes: Any) -> Any:
@@ -87,15 +76,6 @@ def with_reading(document: Section, reading: str) -> Section:
     return merged
 
 
-def flattened(value: Any) -> Any:
-    """The document as JSON or YAML can hold it."""
-    if isinstance(value, dict):
-        return {key: flattened(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [flattened(item) for item in value]
-    return str(value) if isinstance(value, str | Equations) else value
-
-
 class _Dumper(yaml.SafeDumper):
     """Writes text so that our loader reads it back as the same text."""
 
@@ -127,7 +107,7 @@ def as_yaml(document: dict[str, Any]) -> str:
             default_flow_style=False if _needs_block(value) else None,
             **options,
         )
-        for key, value in flattened(document).items()
+        for key, value in plain(document).items()
     )
 
 

@@ -5,12 +5,14 @@ It builds values from PyYAML's parser events alone, so no tag can construct an o
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from mcframe.data.encoding import unicode_encoding
+from mcframe.dgp.equations import Equation
 from mcframe.dgp.syntax import LOOKALIKES, NUMBER
 from mcframe.errors import InputError, Location
 
@@ -45,6 +47,16 @@ class Text(str):
     where: Location
 
 
+@dataclass(frozen=True)
+class Equations:
+    """A `dgp` block, parsed so that an overlay can replace single equations."""
+
+    items: tuple[Equation, ...]
+
+    def __str__(self) -> str:
+        return "".join(f"{equation.text}\n" for equation in self.items)
+
+
 def locate(document: Section, path: Sequence[str | int]) -> Location:
     """The place of the value at `path`, or of the nearest thing that holds it."""
     where, node = document.where, document
@@ -60,7 +72,7 @@ def plain(value: Any) -> Any:
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list):
         return [plain(item) for item in value]
-    return str(value) if isinstance(value, str) else value
+    return str(value) if isinstance(value, str | Equations) else value
 
 
 def read_scalar(text: str) -> Any:
