@@ -20,7 +20,8 @@ STUDIES := kao-drift anderson-rank $(addprefix studies-,size size-large size-no-
 	size-rank pedroni-moments kpss-moments warp-speed estimators \
 	cautions-short cautions-faults cautions-scale cautions-draws cautions-demean)
 
-.PHONY: help install test test-lowest mutations lint bench studies study-power replicate-all check-tables \
+.PHONY: help install test test-lowest mutations lint bench studies study-power study-calibration \
+	replicate-all check-tables \
 	replicate-westerlund-table7 replicate-anderson-rank $(addprefix replicate-,$(PAPERS) $(TABLES))
 # One run already uses every core.
 .NOTPARALLEL:
@@ -34,6 +35,7 @@ help:
 	@echo "make replicate-anderson-rank       their Tables 5-7 on your data: DATA=path SERIES=A,B,C,D"
 	@echo "make check-tables                  the moments and critical values that our methods ship"
 	@echo "make study-power, make studies     the power comparison; the size and moment studies"
+	@echo "make study-calibration             how well the p-values of advise keep their size: an hour of CPU"
 	@echo "make test-lowest                   the tests, on the lowest versions that pyproject.toml allows"
 	@echo "make mutations                     check that the tests catch known faults"
 	@echo "make install, test, lint, bench"
@@ -80,6 +82,9 @@ study-power: $(VENV)/.core
 	@set -e; for process in $(PAPERS) factors short; do \
 		$(MCFRAME) compare studies-power-$$process $(ARGS); \
 	done
+
+study-calibration: $(VENV)/.core
+	@$(BIN)/python studies/calibration.py $(ARGS)
 
 studies: study-power
 	@set -e; for study in $(STUDIES); do $(MCFRAME) run $$study $(ARGS); done

@@ -11,6 +11,8 @@ from mcframe.errors import InputError, McframeError, RunError
 from mcframe.version import __version__
 
 if TYPE_CHECKING:
+    from mcframe.api.advice import Advice
+    from mcframe.api.advising import advise
     from mcframe.api.designs import check, list_designs, new_design, sample
     from mcframe.api.empirical import test
     from mcframe.api.findings import TestResult
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
     from mcframe.methods.registry import load_plugin, method
 
 __all__ = [
+    "Advice",
     "Design",
     "InputError",
     "McframeError",
@@ -29,6 +32,7 @@ __all__ = [
     "RunError",
     "TestResult",
     "__version__",
+    "advise",
     "check",
     "compare",
     "list_designs",
@@ -44,6 +48,8 @@ __all__ = [
 ]
 
 _HOMES = {
+    "api.advice": ("Advice",),
+    "api.advising": ("advise",),
     "api.designs": ("check", "list_designs", "new_design", "sample"),
     "api.empirical": ("test",),
     "api.findings": ("TestResult",),

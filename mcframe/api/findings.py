@@ -1,6 +1,5 @@
 """What a test on real data found: as DataFrames, as a report and as JSON."""
 
-import json
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,7 +11,7 @@ from mcframe.methods.exhibit import Exhibit
 from mcframe.methods.rank.canonical import CRITERIA, RESTRICTED, normalised
 from mcframe.report import empirical
 from mcframe.report.exhibits import exhibit_frame, exhibit_mapping, exhibit_table
-from mcframe.report.formats import render_tables
+from mcframe.report.formats import as_json, render_tables
 from mcframe.report.rank_tables import criteria_table, normalised_table
 from mcframe.report.slopes import Slope, slopes_tables
 
@@ -20,7 +19,7 @@ from mcframe.report.slopes import Slope, slopes_tables
 @dataclass(frozen=True, repr=False)
 class TestResult:
     """What `test` returns. `dropped` maps each unit left out to the reason, and `level` is that of
-    the conclusion."""
+    the conclusion. After a calibration, `joint_pvalue` is that of all its statistics together."""
 
     __test__ = False  # Not one of pytest's.
 
@@ -39,10 +38,11 @@ class TestResult:
     _exhibits: list[Exhibit] = field(default_factory=list)
     _slopes: list[Slope] = field(default_factory=list)
     level: float = LEVEL
+    joint_pvalue: float | None = None
 
     @property
     def statistics(self) -> pd.DataFrame:
-        """value, z and pvalue by statistic; and bootstrap_pvalue after a bootstrap."""
+        """value, z and pvalue by statistic; bootstrap_pvalue and calibrated_pvalue if asked for."""
         return pd.DataFrame(list(self._statistics.values()), list(self._statistics), dtype=float)
 
     @property
@@ -108,6 +108,8 @@ class TestResult:
         public = {
             name: value for name, value in vars(self).items() if name[0] != "_" and name != "units"
         }
+        if self.joint_pvalue is None:
+            del public["joint_pvalue"]
         extras = {
             name: value.tolist() for name, value in self._extras.items() if "bootstrap" not in name
         }
@@ -115,11 +117,7 @@ class TestResult:
         whole = {"statistics": self._statistics, **extras, **self._labelled(), **public, **units}
         if self._exhibits:
             whole["tables"] = {exhibit.key: exhibit_mapping(exhibit) for exhibit in self._exhibits}
-        # JSON has no NaN.
-        return (
-            json.dumps(json.loads(json.dumps(whole), parse_constant=lambda _: None), indent=1)
-            + "\n"
-        )
+        return as_json(whole)
 
     def report(self, format: str = "text", *, per_unit: bool = False) -> str:
         """As text, markdown, latex or html."""

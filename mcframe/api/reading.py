@@ -1,9 +1,9 @@
 """The words of a call that are about the data, and not about the method."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
-from numbers import Real
-from typing import Any
+from numbers import Integral, Real
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -34,6 +34,8 @@ class Choices:
     longest_span: bool | None = None
     variable_column: str | None = None
     value_column: str | None = None
+    calibrate: int | str | None = None
+    progress: Callable[[float, int, int], None] | None = None
 
     def checked_level(self) -> float:
         level = LEVEL if self.level is None else self.level
@@ -76,8 +78,29 @@ def _needs(method: Method, names: list[str]) -> Needs:
     return Needs(fewest_periods, not method.allows_unbalanced, method.demean, method.pools_slopes)
 
 
+class Reader(NamedTuple):
+    """Who asks for a panel. `inputs` are as a method's, and `needs` gets the variables' names."""
+
+    name: str
+    inputs: str
+    min_regressors: int
+    needs: Callable[[list[str]], Needs]
+
+
+def reader_for(method: Method) -> Reader:
+    return Reader(
+        method.name, method.inputs, method.min_regressors, lambda names: _needs(method, names)
+    )
+
+
+def checked_seed(seed: Any) -> int:
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"the seed must be a whole number of 0 or more, not {seed}")
+    return int(seed)
+
+
 def prepared_panel(
-    method: Method,
+    reader: Reader,
     data: Any,
     choices: Choices,
     *,
@@ -102,15 +125,15 @@ def prepared_panel(
     if system and (ys or xs):
         raise InputError("give either --series, or --y and --x")
     if not (system or ys):
-        needed = "--series A,B,C" if method.inputs == "system" else "--y"
-        raise InputError(f"{method.name} needs {needed}")
+        needed = "--series A,B,C" if reader.inputs == "system" else "--y"
+        raise InputError(f"{reader.name} needs {needed}")
     if len(ys) > 1:
         raise InputError(f"--y is one variable, not {len(ys)}: {', '.join(ys)}")
-    if method.inputs == "regression" and not (xs or system) and method.min_regressors:
-        raise InputError(f"{method.name} needs regressors: give --x")
-    if (units is None and method.inputs != "system") or (units is not None and times is None):
+    if reader.inputs == "regression" and not (xs or system) and reader.min_regressors:
+        raise InputError(f"{reader.name} needs regressors: give --x")
+    if (units is None and reader.inputs != "system") or (units is not None and times is None):
         raise InputError(
-            f"{method.name} on a panel needs --unit and --time. Where the units or the periods "
+            f"{reader.name} on a panel needs --unit and --time. Where the units or the periods "
             "are the file's columns or sheets, give any name for them"
         )
     request = Request(
@@ -118,4 +141,22 @@ def prepared_panel(
         decimal, choices.variable_column, choices.value_column,
     )  # fmt: skip
     remedies = Remedies(drop_bad_units, bool(choices.balance), bool(choices.longest_span))
-    return read_panel(data, request, lambda names: _needs(method, names), remedies)
+    return read_panel(data, request, reader.needs, remedies)
+
+
+def sample_of(prepared: Prepared, system: bool = False) -> dict[str, Any]:
+    """What a result says about its data."""
+    panel, names = prepared.panel, prepared.names
+    units = panel.unit_names or ()
+    sample = {
+        "variables": ", ".join(names)
+        if system
+        else " on ".join(filter(None, [names[0], ", ".join(names[1:])])),
+        "N": len(units),
+        "shortest": int(panel.lengths.min()),
+        "longest": int(panel.lengths.max()),
+        "read": prepared.read,
+    }
+    if system:
+        sample["series"] = [f"{name} {unit}".strip() for unit in units for name in names]
+    return sample

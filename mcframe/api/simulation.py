@@ -17,7 +17,7 @@ from mcframe.design.comparison import Request, build_comparison
 from mcframe.design.draft import read_draft
 from mcframe.design.parameters import native, settings_of
 from mcframe.design.schema import MAX_REPLICATIONS
-from mcframe.engine.runner import Progress, Runner
+from mcframe.engine.runner import Progress, Runner, workers_of
 from mcframe.engine.store import writing
 from mcframe.engine.work import NOT_FINITE
 from mcframe.errors import InputError
@@ -51,9 +51,7 @@ def _execute(
     progress: Progress | None,
     fresh: bool,
 ) -> Result:
-    jobs, precision, max_reps = native([jobs, precision, max_reps])
-    if jobs is not None and jobs < 1 and jobs != -1:
-        raise InputError(f"--jobs must be 1 or more, or -1 for all cores, not {jobs}")
+    workers, (precision, max_reps) = workers_of(jobs), native([precision, max_reps])
     cap = max(folders.DEFAULT_CAP, design.replications) if max_reps is None else int(max_reps)
     if precision is not None:
         if not (precision > 0 and math.isfinite(precision)):
@@ -74,9 +72,7 @@ def _execute(
     start = design.replications if precision is None else min(max(design.replications, 100), cap)
     targets = [start] * len(design.cells)
     with writing(folder) as store, folders.warning_of_earlier_tables(folder):
-        runner = Runner(
-            design, store, None if jobs == -1 else jobs, scheduler, progress, others, fresh
-        )
+        runner = Runner(design, store, workers, scheduler, progress, others, fresh)
         while True:
             stored = runner.reach(targets)
             summary = summarise(stored)

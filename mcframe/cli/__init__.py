@@ -33,6 +33,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "sample": designs.sample,
     "schema": designs.schema,
     "test": data.test,
+    "advise": data.advise,
     "rank-tables": data.rank_tables,
     "apply": data.apply,
     "scoreboard": runs.scoreboard,

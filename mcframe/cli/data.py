@@ -6,6 +6,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 from mcframe.cli import options as o
+from mcframe.cli.progress import showing_progress
+
+QUIET_SECONDS = 3
 
 File = Annotated[
     Path, Argument(metavar="FILE", help="Text, a workbook, or a Stata, SPSS, R or Parquet file.")
@@ -32,7 +35,8 @@ ValueColumn = Annotated[str | None, Option(help="In a stacked file, what holds t
 Trend = Annotated[str | None, Option(help="n, c or ct; for rank tests also rc or rt.")]
 Criterion = Annotated[str | None, Option(help="aic, bic or hqic: chooses from a range of lags.")]
 Seasons = Annotated[int | None, Option(help="Periods in a year, for a rank test's dummies.")]
-Seed = Annotated[int, Option(help="The bootstrap's seed.")]
+Seed = Annotated[int, Option(help="The seed of the random draws.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Drop = Annotated[bool, Option("--drop-bad-units", help="Go on without units that cannot be used.")]
 Sheet = Annotated[str | None, Option(help="The sheet of a workbook, or the file of an archive.")]
 Encoding = Annotated[str | None, Option(help="Of a text file that is not Unicode, such as cp1251.")]
@@ -70,6 +74,13 @@ def test(
         str | None, Option(help="Such as stata, original, textbook or xtpedroni.")
     ] = None,
     bootstrap: Annotated[int | None, Option(metavar="B", help="Bootstrap draws.")] = None,
+    calibrate: Annotated[
+        int | None,
+        Option(
+            metavar="B",
+            help="Draws from a process fitted to the data; 0 for none. By default 999, if quick.",
+        ),
+    ] = None,
     seed: Seed = 1,
     demean: Annotated[bool, Option("--demean", help="First subtract each period's mean.")] = False,
     extra: Extra = None,
@@ -84,7 +95,7 @@ def test(
     sheet: Sheet = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
-    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+    as_json: Json = False,
     form: o.Format = "text",
     plugins: o.Plugins = None,
 ) -> None:
@@ -102,9 +113,75 @@ def test(
         "criterion": criterion, "seasons": seasons, "rank": rank,
         "demean": demean or None, **orders, **o.assignments(extra, "--option"),
     }  # fmt: skip
-    arguments[FLAGS] = Choices(where, level, balance, longest_span, variable_column, value_column)
-    result = empirical.test(method, file, **arguments)
+    with showing_progress("calibrating", resumes=False, after=QUIET_SECONDS) as progress:
+        arguments[FLAGS] = Choices(
+            where, level, balance, longest_span, variable_column, value_column,
+            "auto" if calibrate is None else calibrate, progress if calibrate else None,
+        )  # fmt: skip
+        result = empirical.test(method, file, **arguments)
     print(result.to_json(per_unit) if as_json else result.report(form, per_unit=per_unit), end="")
+
+
+def advise(
+    file: File,
+    y: Y = None,
+    x: X = None,
+    unit: Unit = None,
+    time: Time = None,
+    trend: Annotated[str, Option(help="c, or ct for a trend in each unit.")] = "c",
+    methods: Annotated[
+        str | None, Option(metavar="A,B", help="By default, every test of the null.")
+    ] = None,
+    lags: Annotated[
+        str | None, Option(metavar="1|1-3", help="For every method that has lags.")
+    ] = None,
+    extra: Annotated[
+        list[str] | None,
+        Option("--option", metavar="[METHOD.]NAME=V", help="Any other option of the methods."),
+    ] = None,
+    half_lives: Annotated[
+        str | None, Option(metavar="2,5,10", help="In periods; by default three that suit T.")
+    ] = None,
+    reps: Annotated[int, Option(help="Panels to draw from the fitted process.")] = 999,
+    seed: Seed = 1,
+    level: Level = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Write the fitted design and the reports here.")
+    ] = None,
+    jobs: Annotated[int | None, Option(help="Worker processes; by default all cores.")] = None,
+    where: Where = None,
+    drop_bad_units: Drop = False,
+    balance: Balance = False,
+    longest_span: Longest = False,
+    variable_column: VariableColumn = None,
+    value_column: ValueColumn = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    as_json: Json = False,
+    form: Annotated[str, Option("--format", help="text, markdown, latex, csv or html.")] = "text",
+    plugins: o.Plugins = None,
+) -> None:
+    """Say which test to believe on your data."""
+    from mcframe.api import advising
+    from mcframe.expressions.scalars import read_scalar
+    from mcframe.report.formats import check_format
+
+    check_format(form, ["csv"])
+    o.load_plugins(plugins)
+    options = ({"lags": read_scalar(lags)} if lags else {}) | o.assignments(extra, "--option")
+    lives = None if half_lives is None else [read_scalar(n.strip()) for n in half_lives.split(",")]
+    with showing_progress("advise", resumes=False) as progress:
+        advice = advising.advise(
+            file, y=y, x=x, unit=unit, time=time, trend=trend, methods=methods, options=options,
+            half_lives=lives, reps=reps, seed=seed, level=level, out=out, jobs=jobs, where=where,
+            drop_bad_units=drop_bad_units, balance=balance, longest_span=longest_span,
+            variable_column=variable_column, value_column=value_column, sheet=sheet,
+            encoding=encoding, decimal=decimal, progress=progress,
+        )  # fmt: skip
+    print(advice.to_json() if as_json else advice.report(form), end="")
+    if out:
+        o.say(f"The fitted design, the tables and advice.html are in {out}.")
 
 
 def rank_tables(

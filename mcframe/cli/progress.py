@@ -18,13 +18,18 @@ def exit_code(stop: KeyboardInterrupt) -> int:
 
 
 @contextmanager
-def showing_progress(name: str) -> Iterator[Callable[[float, int, int], None]]:
-    """Also turns Ctrl-C and SIGTERM into a message and the usual exit code."""
+def showing_progress(
+    name: str, resumes: bool = True, after: float = 0
+) -> Iterator[Callable[[float, int, int], None]]:
+    """Also turns Ctrl-C and SIGTERM into a message and the usual exit code. Nothing is shown for
+    the first `after` seconds."""
     bar: Any = None
     started, tenths = time.monotonic(), -1
 
     def show(share: float, done: int, wanted: int) -> None:
         nonlocal bar, tenths
+        if time.monotonic() - started < after:
+            return
         counts = f"{done:,} of {wanted:,} results"
         if not sys.stderr.isatty():
             if int(10 * share) != tenths:
@@ -40,7 +45,8 @@ def showing_progress(name: str) -> Iterator[Callable[[float, int, int], None]]:
         with stop_on_signals(), ExitStack() as stack:
             yield show
     except KeyboardInterrupt as stop:
-        say("Interrupted. What was finished is kept, and the same command carries on from there.")
+        kept = " What was finished is kept, and the same command carries on from there."
+        say("Interrupted." + kept * resumes)
         raise typer.Exit(exit_code(stop)) from None
 
 

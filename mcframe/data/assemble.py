@@ -25,6 +25,7 @@ class Needs(NamedTuple):
     balanced: bool
     demean: bool
     pooled: bool = False
+    why: str = "these options need"
 
 
 class Remedies(NamedTuple):
@@ -149,7 +150,7 @@ class _Selection:
     def refuse_short(self) -> None:
         self.refuse(
             {
-                n: f"it is too short: {length} periods, and these options need {fewest}"
+                n: f"it is too short: {length} periods, and {self.needs.why} {fewest}"
                 for n, length in enumerate(self.lengths.tolist())
                 if length < (fewest := self.fewest(length))
             }

@@ -10,17 +10,18 @@ from mcframe.design.applied import statistics_of
 from mcframe.design.beside_print import BesidePrint
 from mcframe.design.catalogue import origin_of
 from mcframe.design.cells import Cell, Cells
-from mcframe.design.draft import Draft, read_draft
+from mcframe.design.document import prepare
+from mcframe.design.draft import Draft, draft_of, read_draft
 from mcframe.design.idle import idle_parts
 from mcframe.design.layout import resolve_table
-from mcframe.design.loader import Section, locate
+from mcframe.design.loader import Section, locate, parse_yaml
 from mcframe.design.measure import MeasureEntry, read_measures
 from mcframe.design.nulls import Nulls
 from mcframe.design.parameters import label_of
 from mcframe.design.plan import Plan, Row
 from mcframe.design.printed import PrintedTable
 from mcframe.design.schema import PublishedKeys, read_keys, subsection
-from mcframe.dgp.model import TRUE
+from mcframe.dgp.model import TRUE, DataColumn
 from mcframe.errors import InputError, located
 from mcframe.measures.base import Context
 from mcframe.measures.quantity import Quantity
@@ -186,6 +187,13 @@ def load_design(
 ) -> Design:
     """Read and check a bundled design or a YAML file. `set` replaces grid axes or parameters."""
     return build_design(read_draft(design, reps, seed, set, reading))
+
+
+def design_from(text: str, name: str, data: Mapping[str, DataColumn]) -> Design:
+    """The design that this text would be on disk, with these columns in its data files."""
+    document = prepare(parse_yaml(text, name), Path())
+    draft = draft_of(Path(name).stem, name, Path(name), document, None, None, None, None)
+    return build_design(replace(draft, data=data))
 
 
 def refuse_overrides(*overrides: Any) -> None:

@@ -15,7 +15,7 @@ from mcframe.design.parameters import native, settings_of
 from mcframe.design.schema import DesignKeys, read_keys
 from mcframe.design.usage import usage_of
 from mcframe.dgp.building import build_process
-from mcframe.dgp.model import Model
+from mcframe.dgp.model import DataColumn, Model
 from mcframe.dgp.process import Process
 from mcframe.errors import Location, located
 
@@ -33,6 +33,8 @@ class Draft:
     document: Section
     keys: DesignKeys
     overrides: dict[str, Any]
+    # What the data files hold, for a design that is not on disk.
+    data: Mapping[str, DataColumn] | None = None
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -40,7 +42,7 @@ class Draft:
 
     @cached_property
     def model(self) -> Model:
-        return read_model(self.document, self.keys.burn_in)
+        return read_model(self.document, self.keys.burn_in, self.data)
 
     def grid(self, *more_options: Any) -> Grid:
         return Grid(

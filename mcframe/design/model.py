@@ -1,7 +1,7 @@
 """The keys of a design that make up its process: `dgp`, `indexes`, `data` and `observed`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from mcframe.design.data_files import read_data
 from mcframe.design.loader import Section, locate
@@ -10,7 +10,7 @@ from mcframe.design.parameters import parsed
 from mcframe.design.schema import WIRING, subsection
 from mcframe.design.usage import parameter_names
 from mcframe.dgp.equations import LETTERS, Equation
-from mcframe.dgp.model import OBSERVED, TRUE, Index, Model
+from mcframe.dgp.model import OBSERVED, TRUE, DataColumn, Index, Model
 from mcframe.errors import InputError, located
 from mcframe.expressions.syntax import NAME, mentions, parse_expression
 
@@ -52,7 +52,10 @@ def _tested(document: Section) -> Iterator[str]:
         yield from map(str, given if isinstance(given, list) else [given])
 
 
-def read_model(document: Section, burn_in: int) -> Model:
+def read_model(
+    document: Section, burn_in: int, given: Mapping[str, DataColumn] | None = None
+) -> Model:
+    """`given` stands in for the data files."""
     indexes, truths = _indexes(document), {e.name: e for e in _true_values(document)}
     equations = (*document["dgp"].items, *_observed(document))
     mentioned = set(_tested(document)).union(
@@ -64,7 +67,7 @@ def read_model(document: Section, burn_in: int) -> Model:
         *indexes,
         *LETTERS,
     }
-    data = read_data(document, indexes, mentioned - defined)
+    data = given or read_data(document, indexes, mentioned - defined)
     variables = {equation.name for equation in equations} | {*data, *indexes, *LETTERS}
     # A true value in parameters alone is the same in every replication, and needs no equation.
     drawn = [truth for truth in truths.values() if mentions(truth.right) & variables]

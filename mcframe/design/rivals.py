@@ -36,9 +36,8 @@ class Rivals:
                 methods |= {a: overlay(methods[a], change[a]) for a in methods if change.get(a)}
         else:
             methods = self._named(own, applied)
-        self._labels |= dict.fromkeys(methods)
         for label in methods:
-            entry = self._with_options(label, subsection(methods, label))
+            entry = self.with_options(label, subsection(methods, label))
             if methods.places[label] == METHODS_FLAG:
                 with located(METHODS_FLAG):
                     entry = _with_variables(label, entry, applied)
@@ -56,7 +55,8 @@ class Rivals:
                 chosen.put(name, None, METHODS_FLAG)
         return chosen
 
-    def _with_options(self, label: str, entry: Section) -> Section:
+    def with_options(self, label: str, entry: Section) -> Section:
+        self._labels[label] = None
         name = self.options.get(f"{label}.method", entry.get("method", label))
         # Those for one method come last, and so win.
         for key in sorted(self.options, key=lambda key: key.startswith(f"{label}.")):

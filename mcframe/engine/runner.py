@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from mcframe.design.build import Design
+from mcframe.design.parameters import native
 from mcframe.engine.borrowing import borrow, latest_generations
 from mcframe.engine.cluster import run_on_cluster
 from mcframe.engine.local import WorkerDied, core_count, run_locally
@@ -40,6 +41,13 @@ def versions() -> dict[str, str]:
 
     own = {"mcframe": __version__, "python": platform.python_version()}
     return own | {name: version(name) for name in RECORDED}
+
+
+def workers_of(jobs: int | None) -> int | None:
+    """None leaves the choice to the runner."""
+    if jobs is not None and jobs < 1 and jobs != -1:
+        raise InputError(f"--jobs must be 1 or more, or -1 for all cores, not {jobs}")
+    return None if jobs in (None, -1) else native(jobs)
 
 
 @dataclass

@@ -50,13 +50,14 @@ def sqlite_uri(path: PurePath) -> str:
 
 
 class Store:
-    def __init__(self, folder: Path, create: bool = False) -> None:
-        self.path = folder / FILE_NAME
+    """With no folder, it lives in memory."""
+
+    def __init__(self, folder: Path | None, create: bool = False) -> None:
+        self.path = (folder or Path()) / FILE_NAME
         with self._explained():
             mode = "rwc" if create else "rw"
-            self._db = sqlite3.connect(
-                f"{sqlite_uri(self.path.resolve())}?mode={mode}", 60, uri=True
-            )
+            uri = f"{sqlite_uri(self.path.resolve())}?mode={mode}" if folder else ":memory:"
+            self._db = sqlite3.connect(uri, 60, uri=True)
         try:
             self._check(create)
         except BaseException:

@@ -22,6 +22,10 @@ class Doubt(str):
         return str(self), self.reason, self.fatal
 
 
+class SizeDoubt(Doubt):
+    """A doubt about the usual p-values alone, which calibrated ones do not share."""
+
+
 class RuleOfThumb(str):
     """A note that T is too short, which gives way to a caution from the simulated size."""
 

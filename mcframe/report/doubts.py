@@ -2,16 +2,18 @@
 
 from collections.abc import Iterable, Sequence
 
-from mcframe.methods.doubt import Doubt
+from mcframe.methods.doubt import Doubt, SizeDoubt
 
 
-def qualified(conclusion: str, notes: Sequence[str], mixed: bool) -> str:
+def qualified(conclusion: str, notes: Sequence[str], mixed: bool, calibrated: bool = False) -> str:
     """`mixed` says that tests of the same hypothesis give different verdicts."""
-    doubts = [note for note in notes if isinstance(note, Doubt)]
+    answered = [note for note in notes if calibrated and isinstance(note, SizeDoubt)]
+    doubts = [note for note in notes if isinstance(note, Doubt) and note not in answered]
     if fatal := [doubt for doubt in doubts if doubt.fatal]:
         return f"No conclusion is drawn: {_reasons(fatal)}."
     disagreement = " The statistics disagree, so the evidence is mixed." * mixed
-    return conclusion + disagreement + f" Caution: {_reasons(doubts)}." * bool(doubts)
+    usual = f" Caution on the usual p-values: {_reasons(answered)}." * bool(answered)
+    return conclusion + disagreement + f" Caution: {_reasons(doubts)}." * bool(doubts) + usual
 
 
 def _reasons(doubts: Iterable[Doubt]) -> str:

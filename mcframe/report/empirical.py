@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from mcframe.analysis.calibration import rejects
 from mcframe.methods.base import LEVEL
 from mcframe.methods.doubt import joined
 from mcframe.report.formats import number
@@ -12,28 +13,52 @@ from mcframe.report.table import Table, simple_table
 if TYPE_CHECKING:
     import pandas as pd
 
-HEADS = {"value": "value", "z": "z", "pvalue": "p-value", "bootstrap_pvalue": "bootstrap p-value"}
+CALIBRATED = "calibrated_pvalue"
+HEADS = {
+    "value": "value",
+    "z": "z",
+    "pvalue": "p-value",
+    "bootstrap_pvalue": "bootstrap p-value",
+    CALIBRATED: "calibrated p-value",
+}
+# The p-values that a conclusion can rest on, the best first, and how it says so.
+DECIDING = {
+    CALIBRATED: ", by the calibrated p-values",
+    "bootstrap_pvalue": ", by the bootstrap",
+    "pvalue": "",
+}
 
 Statistics = Mapping[str, Mapping[str, float | None]]
 
 
+def _deciding(statistics: Statistics) -> str:
+    return next((f for f in DECIDING if any(f in s for s in statistics.values())), "pvalue")
+
+
 def deciding_pvalues(statistics: Statistics) -> dict[str, float]:
-    """The bootstrap's where there is one."""
-    chosen = {name: s.get("bootstrap_pvalue", s["pvalue"]) for name, s in statistics.items()}
+    field = _deciding(statistics)
+    chosen = {name: s.get(field, s["pvalue"]) for name, s in statistics.items()}
     return {name: pvalue for name, pvalue in chosen.items() if pvalue is not None}
 
 
+def verdicts(statistics: Statistics, level: float) -> dict[str, bool]:
+    """Whether each statistic with a p-value rejects."""
+    calibrated = _deciding(statistics) == CALIBRATED
+    return {
+        name: bool(rejects(pvalue, level)) if calibrated else pvalue < level
+        for name, pvalue in deciding_pvalues(statistics).items()
+    }
+
+
 def _opening(statistics: Statistics, level: float) -> str:
-    bootstrapped = any("bootstrap_pvalue" in fields for fields in statistics.values())
-    return f"At the {100 * level:g}% level" + (", by the bootstrap" if bootstrapped else "")
+    return f"At the {100 * level:g}% level{DECIDING[_deciding(statistics)]}"
 
 
 def conclusion(statistics: Statistics, null: str, level: float = LEVEL) -> str:
-    pvalues = deciding_pvalues(statistics)
-    if not pvalues:
+    if not (found := verdicts(statistics, level)):
         return "There is no p-value under these options, so no conclusion is drawn."
-    reject = [name for name, pvalue in pvalues.items() if pvalue < level]
-    keep = [name for name, pvalue in pvalues.items() if pvalue >= level]
+    reject = [name for name, rejected in found.items() if rejected]
+    keep = [name for name, rejected in found.items() if not rejected]
     if not reject:
         return f"{_opening(statistics, level)}, the null hypothesis ({null}) is not rejected."
     rest = f", but not by {joined(keep)}" if keep else ""
@@ -68,7 +93,7 @@ def rank_conclusion(statistics: Statistics, of_units: bool = False, level: float
 def disagree(statistics: Statistics, chooses_rank: bool, level: float) -> bool:
     if chooses_rank:
         return len(set(ranks_by_test(statistics, level).values())) > 1
-    return len({pvalue < level for pvalue in deciding_pvalues(statistics).values()}) > 1
+    return len(set(verdicts(statistics, level).values())) > 1
 
 
 def _cell(fields: Mapping[str, float | None], field: str, draws: int) -> str:

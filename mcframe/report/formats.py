@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import math
 import os
 import time
@@ -22,9 +23,13 @@ REPLACE_PAUSES = (0.05, 0.2, 0.75)
 RENDERERS = {"text": as_text, "markdown": as_markdown, "latex": as_latex, "html": as_html}
 
 
+def check_format(form: str, also_known: Sequence[str] = ()) -> None:
+    if form not in (known := [*RENDERERS, *also_known]):
+        raise InputError(f"unknown format '{form}'. {suggest(form, known)}")
+
+
 def render_tables(tables: Iterable[Table], form: str, also_known: Sequence[str] = ()) -> str:
-    if form not in RENDERERS:
-        raise InputError(f"unknown format '{form}'. {suggest(form, [*RENDERERS, *also_known])}")
+    check_format(form, also_known)
     head = "% Needs \\usepackage{booktabs}.\n" if form == "latex" else ""
     return head + "\n".join(RENDERERS[form](table) for table in tables)
 
@@ -45,11 +50,19 @@ def _field(value: Any) -> Any:
     return "'" + value if risky and isinstance(read_scalar(value), str) else value
 
 
-def as_csv(records: Sequence[Mapping[str, Any]]) -> str:
+def rows_as_csv(rows: Iterable[Iterable[Any]]) -> str:
     out = io.StringIO()
-    rows = [list(record) for record in records[:1]] + [list(record.values()) for record in records]
     csv.writer(out, lineterminator="\n").writerows([_field(value) for value in row] for row in rows)
     return out.getvalue()
+
+
+def as_csv(records: Sequence[Mapping[str, Any]]) -> str:
+    return rows_as_csv([*records[:1], *(record.values() for record in records)])
+
+
+def as_json(value: Any) -> str:
+    """With null for NaN, which JSON lacks."""
+    return json.dumps(json.loads(json.dumps(value), parse_constant=lambda _: None), indent=1) + "\n"
 
 
 def _replace(draft: Path, path: Path) -> None:

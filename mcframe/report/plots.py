@@ -55,7 +55,7 @@ class Curve(NamedTuple):
     se: Any = None
 
 
-def _text(label: str) -> str:
+def plain_text(label: str) -> str:
     return render(label, "text").replace("$", r"\$")
 
 
@@ -78,7 +78,7 @@ def _panels(
                     handles[curve.name] = _draw(axes, curve, names.index(curve.name))
                 guide(axes)
                 axes.set_title(
-                    _text("\n".join([method, scenario]).replace("\n", ": ", bool(scenario))),
+                    plain_text("\n".join([method, scenario]).replace("\n", ": ", bool(scenario))),
                     fontsize=9,
                     wrap=True,
                 )
@@ -89,15 +89,15 @@ def _panels(
                 elif len(axes.get_xticks()) > MOST_NAMED_TICKS:
                     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
             bottom = grid[-1, column]
-            bottom.set_xlabel(_text(axis_names[0]))
+            bottom.set_xlabel(plain_text(axis_names[0]))
             bottom.legend(
-                handles.values(), [" " + _text(n) for n in handles], fontsize=8, frameon=False,
+                handles.values(), [" " + plain_text(n) for n in handles], fontsize=8, frameon=False,
                 ncols=2, handlelength=3, loc="upper center", bbox_to_anchor=(0.5, -0.22),
             )  # fmt: skip
         for axes in grid[:, 0]:
             axes.set_ylabel(axis_names[1])
         figure.suptitle(
-            _text(title + (f" (page {page + 1} of {pages})" if pages > 1 else "")),
+            plain_text(title + (f" (page {page + 1} of {pages})" if pages > 1 else "")),
             fontsize=11,
             wrap=True,
         )
@@ -187,7 +187,7 @@ def power_curves(summary: Summary, along: str | None) -> Iterator[tuple[str, Fig
             continue
         x: list[Any] = [point.row.keys[along] for point in points]
         if any(isinstance(value, str) for value in x):
-            x = [_text(str(value)) for value in x]
+            x = [plain_text(str(value)) for value in x]
         else:
             x, points = sorted(x), [points[position] for position in np.argsort(x)]
         scale = summary.plan.scale(points[0].row.quantity)
@@ -277,7 +277,7 @@ def printed_against_reproduced(summary: Summary) -> Iterator[tuple[str, Figure]]
         axes.plot(printed, [f.value for f in own], marker, color=colour, ms=size, label=label)
     axes.axline((judged[0].value,) * 2, slope=1, color="0.6", lw=0.6, zorder=0)
     axes.set(xlabel="printed", ylabel="reproduced")
-    axes.set_title(_text(summary.plan.title), fontsize=10, wrap=True)
+    axes.set_title(plain_text(summary.plan.title), fontsize=10, wrap=True)
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(frameon=False)
     yield "printed", figure

@@ -24,7 +24,7 @@ from mcframe.methods.base import (
 )
 from mcframe.methods.cointegration.stata_bandwidth import automatic_window, long_run_covariance
 from mcframe.methods.dependence import dependence_caution
-from mcframe.methods.doubt import Doubt
+from mcframe.methods.doubt import SizeDoubt
 from mcframe.methods.lag_search import (
     LagCriterion,
     LagRange,
@@ -204,7 +204,7 @@ class Pedroni(Method):
                 "panel_v and the Zrho forms reject far too often. The textbook conventions scale "
                 "each unit by its own."
             )
-            notes.append(Doubt(note, "the stata conventions fail with unequal lengths"))
+            notes.append(SizeDoubt(note, "the stata conventions fail with unequal lengths"))
         if self._needs_weights and rules.weights == "no_constant" and self.trend == "ct":
             notes.append(
                 "xtpedroni's weights let a unit's own drift into the panel statistics, and panel_v "

@@ -17,7 +17,7 @@ from mcframe.methods.base import (
     usual_invariances,
 )
 from mcframe.methods.dependence import dependence_caution
-from mcframe.methods.doubt import Doubt
+from mcframe.methods.doubt import SizeDoubt
 from mcframe.methods.moments import Moments, moments
 from mcframe.methods.residuals import regressor_levels, residuals
 from mcframe.methods.unit_by_unit import on_own_spans, on_random_walks, sums_of_squares
@@ -97,7 +97,7 @@ class VarianceRatio(Method):
                 "Stata scales every unit by the length of the longest, so with unequal lengths "
                 "these tests reject far too often. The textbook conventions keep their size."
             )
-            notes.append(Doubt(note, "the stata conventions fail with unequal lengths"))
+            notes.append(SizeDoubt(note, "the stata conventions fail with unequal lengths"))
         if any(np.asarray(estimate.z)[0] > 0 for estimate in outcome.statistics.values()):
             notes.append(
                 "The p-values are left tails. For a positive z Stata prints the right tail, "

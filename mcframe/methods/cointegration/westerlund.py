@@ -32,7 +32,7 @@ from mcframe.methods.cointegration.common_factor import (
 from mcframe.methods.cointegration.unit_regressions import regression_exhibits
 from mcframe.methods.cointegration.westerlund_bootstrap import NullModel
 from mcframe.methods.dependence import dependence_caution
-from mcframe.methods.doubt import Doubt
+from mcframe.methods.doubt import Doubt, SizeDoubt
 from mcframe.methods.error_correction import Criterion, ErrorCorrection, Specification, UnitOrders
 from mcframe.methods.exhibit import Exhibit
 from mcframe.methods.lag_search import LagCriterion, check_criterion, without_idle_criterion
@@ -185,7 +185,7 @@ class Westerlund(Method):
                 "The bootstrap keeps those orders, so it ignores that they were chosen on these "
                 "data: its p-value for Gt can be much too small."
             )
-            notes.append(Doubt(note, "the bootstrap ignores the search for the orders"))
+            notes.append(SizeDoubt(note, "the bootstrap ignores the search for the orders"))
         if self.parametric and (count := np.count_nonzero(outcome.units["ratio"] <= 0)):
             note = (
                 f"The parametric α(1) is not positive in {count} of the units, which turns their "

@@ -5,19 +5,28 @@ import math
 import numpy as np
 
 from mcframe.methods.base import Method, Outcome
-from mcframe.methods.doubt import MOST_NAMED, Doubt, joined
+from mcframe.methods.doubt import MOST_NAMED, SizeDoubt, joined
 
 # A verdict is unsettled if a true p-value at the level gives such a count this often, in one tail.
 UNSETTLED = 0.025
 
 
-def draw_cautions(method: Method, outcome: Outcome, level: float) -> list[str]:
+def fewest_draws(level: float) -> int:
+    """Under the null, the data are the most extreme of B + 1 values once in B + 1 times."""
+    return math.ceil(1 / level - 1e-9) - 1
+
+
+def is_unsettled(count: int, draws: int, level: float) -> bool:
+    """Whether another seed may well reverse the verdict, if `count` draws were more extreme."""
     from scipy.special import bdtr, bdtrc
 
+    return bool(min(bdtr(count, draws, level), bdtrc(count - 1, draws, level)) > UNSETTLED)
+
+
+def draw_cautions(method: Method, outcome: Outcome, level: float) -> list[str]:
     if not (draws := method.draws):
         return []
-    # Under the null, the data are the most extreme of B + 1 values once in B + 1 times.
-    if draws < (needed := math.ceil(1 / level - 1e-9) - 1):
+    if draws < (needed := fewest_draws(level)):
         note = (
             f"With so few draws, a true null gives a bootstrap p-value of 0 once in {draws + 1} "
             f"times. Give --bootstrap {max(999, needed)}."
@@ -26,12 +35,12 @@ def draw_cautions(method: Method, outcome: Outcome, level: float) -> list[str]:
             f"a test at the {100 * level:g}% level needs at least {needed} bootstrap draws, "
             f"not {draws}"
         )
-        return [Doubt(note, reason, fatal=True)]
+        return [SizeDoubt(note, reason, fatal=True)]
     unsettled = []
     for name, estimate in outcome.statistics.items():
         if estimate.bootstrap_pvalue is not None and np.isfinite(estimate.bootstrap_pvalue[0]):
             count = round(estimate.bootstrap_pvalue[0] * draws)
-            if min(bdtr(count, draws, level), bdtrc(count - 1, draws, level)) > UNSETTLED:
+            if is_unsettled(count, draws, level):
                 unsettled.append(name)
     if not unsettled:
         return []
@@ -40,4 +49,4 @@ def draw_cautions(method: Method, outcome: Outcome, level: float) -> list[str]:
         f"The bootstrap p-value of {names} is within its simulation error of {level:g}, so another "
         "seed may reverse the verdict. Give more draws."
     )
-    return [Doubt(note, f"{draws:,} bootstrap draws do not settle {names}")]
+    return [SizeDoubt(note, f"{draws:,} bootstrap draws do not settle {names}")]

@@ -12,7 +12,7 @@ import numpy as np
 
 from mcframe.methods.base import Method, Outcome
 from mcframe.methods.diagnostics.reruns import listed_pvalues, pvalues_of, rerun, variant
-from mcframe.methods.doubt import Doubt, joined
+from mcframe.methods.doubt import SizeDoubt, joined
 from mcframe.methods.estimators.base import Estimator, suffixes
 from mcframe.methods.simulated_null import SimulatedNullTest, left_pvalue
 from mcframe.panel import Floats, Panel
@@ -185,7 +185,7 @@ def size_cautions(method: Method, panel: Panel, outcome: Outcome, level: float) 
         )
         if against := {name: judged[name] for name in names if name in judged}:
             note += f" Judged against those panels, the p-value is {listed_pvalues(against)}."
-        doubts.append(Doubt(note + remedy, reason))
+        doubts.append(SizeDoubt(note + remedy, reason))
     return doubts
 
 

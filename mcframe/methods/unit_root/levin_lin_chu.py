@@ -19,7 +19,7 @@ from mcframe.methods.base import (
     usual_invariances,
 )
 from mcframe.methods.dependence import dependence_caution
-from mcframe.methods.doubt import Doubt
+from mcframe.methods.doubt import SizeDoubt
 from mcframe.methods.moments import moment_table
 from mcframe.methods.residuals import dickey_fuller, residuals
 from mcframe.methods.unit_by_unit import on_own_spans, on_random_walks
@@ -78,7 +78,7 @@ class LevinLinChu(UnitRootTest):
                 f"The {self.conventions} conventions reject far too often, the more so the larger "
                 "N is beside T. The default, mended, is much closer to its level."
             )
-            notes.append(Doubt(note, f"the {self.conventions} conventions ruin the size"))
+            notes.append(SizeDoubt(note, f"the {self.conventions} conventions ruin the size"))
         elif self.trend != "n":
             notes.append(
                 "Stata, plm and gretl tend to give a lower t_star, and reject far too often. "

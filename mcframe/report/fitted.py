@@ -1,0 +1,103 @@
+"""A fitted process as the files of an ordinary design."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from mcframe.design.document import as_yaml
+from mcframe.fitting.process import AXES, BURN_IN, INDEXES, FittedProcess
+from mcframe.methods.base import Method
+from mcframe.panel import Shape
+from mcframe.report.formats import KEPT_DIGITS, rows_as_csv
+
+DESIGN = "design.yaml"
+# By the axes of the arrays that each holds.
+DATA_FILES = {
+    AXES[array]: f"process/{name}.csv"
+    for name, array in (
+        ("units", "first"), ("series", "start"), ("slopes", "slope"), ("loadings", "loading"),
+        ("own-lags", "A"), ("common-lags", "B"), ("own-shocks", "own_shock"),
+        ("common-shocks", "common_shock"),
+    )
+}  # fmt: skip
+KEY_NAMES = {"i": "unit", "t": "time"}
+ROOT_DIGITS = 4
+
+
+def root_of(half_life: float) -> float:
+    """Rounded, since it labels the rows of the design's table; but by little beside 1 - root."""
+    root = 0.5 ** (1 / float(half_life))
+    return round(root, ROOT_DIGITS - int(np.log10(1 - root)))
+
+
+def _one_line(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def data_files(process: FittedProcess, units: Sequence[str]) -> dict[str, str]:
+    """By path. With every digit, so that the design gives the very same draws from disk."""
+    tables: dict[str, dict[str, Any]] = {}
+    for name, (axes, table, _) in process.arrays.columns().items():
+        values = table.values
+        positions = np.indices(values.shape).reshape(values.ndim, -1) + 1
+        keys = {KEY_NAMES.get(a, a): p.tolist() for a, p in zip(axes, positions, strict=True)}
+        tables.setdefault(DATA_FILES[" ".join(axes)], keys)[name] = [
+            repr(value).removesuffix(".0") for value in values.ravel().tolist()
+        ]
+    if units:
+        tables[DATA_FILES["i"]]["name"] = list(map(_one_line, units))
+    return {
+        name: rows_as_csv([list(columns), *zip(*columns.values(), strict=True)])
+        for name, columns in tables.items()
+    }
+
+
+def _entry(label: str, method: Method, shape: Shape) -> dict[str, Any]:
+    options = json.loads(json.dumps(method.describe(), default=repr))
+    # A switch that is off is left out of a description, though its default may be on.
+    fields = type(method).model_fields
+    options |= {n: False for n, f in fields.items() if f.default and getattr(method, n) is False}
+    wiring: dict[str, Any] = {"x": []} if method.inputs != "series" and not shape.regressors else {}
+    return ({} if label == method.name else {"method": method.name}) | wiring | options
+
+
+def design_text(
+    process: FittedProcess,
+    methods: Mapping[str, Method],
+    shape: Shape,
+    names: Sequence[str],
+    half_lives: Sequence[float],
+    draws: int,
+    seed: int,
+    level: float,
+) -> str:
+    """The first cell is the null, and the others follow the half-lives."""
+    files = dict.fromkeys(DATA_FILES[" ".join(c.axes)] for c in process.arrays.columns().values())
+    with_pvalues = any(s.has_pvalue for m in methods.values() for s in m.statistics(shape))
+    measure = {"level": level, "size_adjust" if with_pvalues else "critical_values": {"rho": 1}}
+    lives = ", ".join(f"{life:g}" for life in half_lives)
+    document = {
+        "title": "Size and power on a process fitted to a panel",
+        "description": "The null holds at rho = 1."
+        + f" The other values give half-lives of {lives} periods." * bool(half_lives),
+        "replications": draws,
+        "seed": seed,
+        "burn_in": BURN_IN,
+        "parameters": {
+            name: value if isinstance(value, int) else float(f"{value:.{KEPT_DIGITS}g}")
+            for name, value in process.parameters.items()
+        },
+        "grid": {"rho": [1, *map(root_of, half_lives)]},
+        "indexes": INDEXES,
+        "data": list(files),
+        **({"observed": process.observed} if process.observed else {}),
+        "dgp": process.equations,
+        "methods": {label: _entry(label, method, shape) for label, method in methods.items()},
+        "measure": {"rejection": measure},
+        "table": {"rows": ["statistic"], "columns": ["rho"], "percent": True, "digits": 1},
+    }
+    legend = "".join(f"# Series {m}: {_one_line(name)}\n" for m, name in enumerate(names, 1))
+    head = "# Written by mcframe advise. N, T, K and p are fixed by the data files.\n"
+    return head + legend + as_yaml(document)
