@@ -34,4 +34,4 @@ def joined(names: Sequence[str], most: int | None = None) -> str:
     """As "a, b and c"; past `most` names, the rest are counted."""
     if most is not None and len(names) > most:
         names = [*names[:most], f"{len(names) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -73,9 +73,9 @@ def calibration_notes(calibration: Calibration) -> list[str]:
         t.statistic.name for t in calibration.usable if _unsettled(t.calibrated_pvalue, calibration)
     ]
     doubt = Doubt(
-        f"The calibrated p-value of {joined(near or [''])} is within its simulation error of "
+        f"The calibrated p-value of {joined(near)} is within its simulation error of "
         f"{calibration.level:g}, so another seed may reverse the verdict. Give more draws.",
-        f"{calibration.draws:,} draws do not settle {joined(near or [''])}",
+        f"{calibration.draws:,} draws do not settle {joined(near)}",
     )
     return [note, *[doubt] * bool(near)]
 
