@@ -277,3 +277,11 @@ def test_set_reaches_the_variants_that_the_papers_do_not_print():
     for table in range(2, 7):
         design = mcframe.load_design(f"westerlund-table{table}", set={"trend": "ct"})
         assert {applied.method.trend for applied in design.cells[0].methods} == {"ct"}
+
+
+@pytest.mark.parametrize("keys", ["m,n", "n,m"])
+def test_the_first_key_in_a_file_is_the_first_index(keys):
+    Path("matrix.csv").write_text(f"{keys},A\n1,1,11\n1,2,12\n2,1,21\n2,2,22\n", "utf-8")
+    dgp = equations("u[i,t] ~ normal(0, 1)", "y[i,t] = A[1,2] + 0 * u[i,t]")
+    design = design_of(dgp=dgp, indexes={"m": 2, "n": 2}, data=["matrix.csv"])
+    assert set(mcframe.sample(design)["y"]) == {12}

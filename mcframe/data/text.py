@@ -167,7 +167,8 @@ def read_delimited(
     encoding: str | None = None,
     others: bool = False,
 ) -> Columns:
-    """Only the wanted columns are kept of each row; with `others`, every named column is."""
+    """Only the wanted columns are kept of each row; with `others`, every named column is, in the
+    file's order."""
     table = text_table(raw, source, source, by_names(wanted), encoding)
     if not table.top:
         raise InputError(f"{source} is empty")
@@ -179,6 +180,7 @@ def read_delimited(
             taken = positions.values()
             names = [text_of(c) for n, c in enumerate(header) if text_of(c) and n not in taken]
             positions = located_columns(header, [*names, *wanted], source)
+            positions = dict(sorted(positions.items(), key=lambda column: column[1]))
     except InputError as error:
         raise InputError(f"{error.cause} {table.remark}".strip()) from None
     return table.read(start, start, positions)
