@@ -44,14 +44,15 @@ def _record(folder: Path, contents: Iterable[bytes]) -> None:
 
 def check_folder(folder: Path) -> None:
     """Only what `save` wrote there, and no one has changed since, may be replaced."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is not a folder")
+    for path in {folder, *((folder / name).parent for name in FILES)}:
+        if path.exists() and not path.is_dir():
+            raise InputError(f"{path} is not a folder")
     ours: list[str] = []
-    if (record := folder / CHECKSUMS).exists():
+    if (record := folder / CHECKSUMS).is_file():
         with suppress(ValueError, TypeError, LookupError):
             ours = list(json.loads(record.read_bytes())["mcframe advise"])
     for path in (folder / name for name in (*FILES, *[CHECKSUMS] * (not ours))):
-        if path.exists() and _checksum(path.read_bytes()) not in ours:
+        if path.is_dir() or (path.exists() and _checksum(path.read_bytes()) not in ours):
             raise InputError(
                 f"{path} has been edited, or is not from advise, and has been left as it is: "
                 "move it away, or choose another folder with --out"
@@ -60,12 +61,11 @@ def check_folder(folder: Path) -> None:
 
 @dataclass(frozen=True, repr=False)
 class Advice:
-    """What `advise` returns. `methods` holds each method's options; `left_out` maps each method
-    that did not run to the reason, and `dropped` each such unit."""
+    """What `advise` returns. `options` are those given, and `methods` holds each method's in force.
+    `left_out` maps each method that did not run to the reason, and `dropped` each such unit."""
 
     null: str
-    trend: str
-    seed: int
+    options: dict[str, Any]
     sample: dict[str, Any]
     methods: dict[str, dict[str, Any]]
     left_out: dict[str, str]
@@ -116,8 +116,7 @@ class Advice:
         return [*map(str, self._notes), *advice.left_out_notes(self.left_out)]
 
     def _tables(self) -> list[Table]:
-        options = {"trend": self.trend, "reps": self._calibration.draws, "seed": self.seed}
-        head = advice.heading(self.sample, self.null, options)
+        head = advice.heading(self.sample, self.null, self.options)
         notes = [*self.notes, *empirical.dropped_notes(self.dropped)]
         return [head, advice.statistics_table(self._calibration, self.null, self.conclusion, notes)]
 
@@ -156,7 +155,6 @@ class Advice:
                 "conclusion": self.conclusion,
                 "notes": self.notes,
                 "level": self.level,
-                "reps": self._calibration.draws,
                 **public,
             }
         )

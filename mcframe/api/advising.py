@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mcframe.analysis.calibration import rejects
 from mcframe.api.advice import Advice, check_folder
 from mcframe.api.calibration import DRAWS, Experiment, calibrated, checked_draws
 from mcframe.api.candidates import candidates
@@ -19,6 +20,7 @@ from mcframe.design.rivals import Methods
 from mcframe.engine.runner import Progress, workers_of
 from mcframe.engine.signals import stop_on_signals
 from mcframe.errors import InputError
+from mcframe.expressions.scalars import read_scalar
 from mcframe.fitting.fit import check_panel, fewest_periods
 from mcframe.methods.diagnostics.drift import drifts
 from mcframe.methods.doubt import Doubt, joined
@@ -39,13 +41,15 @@ def _needs(names: list[str]) -> Needs:
     )
 
 
-def _half_lives(given: Sequence[float] | float | None, panel: Panel) -> tuple[float, ...]:
+def _half_lives(given: Any, panel: Panel) -> tuple[float, ...]:
     if given is None:
         periods, lives = np.median(panel.lengths), list[float]()
         for share in SHARES_OF_T:
             larger = ROUND[max(lives, default=0) < ROUND]
             lives.append(int(larger[np.abs(np.log(larger / (share * periods))).argmin()]))
         return tuple(lives)
+    if isinstance(given, str):
+        given = [read_scalar(part.strip()) for part in given.split(",")]
     lives = list(given) if isinstance(given, Sequence | np.ndarray) else [given]
     for life in lives:
         if not isinstance(life, Real) or not SHORTEST_HALF_LIFE <= life <= LONGEST_HALF_LIFE:
@@ -58,53 +62,56 @@ def _half_lives(given: Sequence[float] | float | None, panel: Panel) -> tuple[fl
     return tuple(life if life % 1 else math.floor(life) for life in lives)
 
 
-def _drift_doubts(panel: Panel, names: Sequence[str]) -> list[str]:
-    """The calibration allows for a drift. It cannot give a test power against a trend."""
+def _drifting(panel: Panel, names: Sequence[str]) -> list[str]:
     variables = zip(names, (panel.y, *panel.x), strict=True)
-    if not (drifting := joined([name for name, v in variables if drifts(v[:, 0], panel)])):
-        return []
-    what = "cointegration" if len(panel.x) else "stationarity"
-    return [
-        f"There is a drift in {drifting}. The calibration allows for it, but to detect {what} "
-        "around a trend, give --trend ct."
-    ]
+    return [name for name, values in variables if drifts(values[:, 0], panel)]
 
 
-def _premise_doubts(panel: Panel, names: Sequence[str], trend: str) -> list[str]:
+def _drift_doubts(drifting: Sequence[str], what: str) -> list[str]:
+    """The calibration allows for a drift. It cannot give a test power against a trend."""
+    note = (
+        f"There is a drift in {joined(drifting)}. The calibrated p-values allow for it, but the "
+        f"tests look for {what} around a constant, and so does the power: for a trend, give "
+        "--trend ct."
+    )
+    reason = f"there is a drift, and without --trend ct {what} around a trend goes unseen"
+    return [Doubt(note, reason)] * bool(drifting)
+
+
+def _premise_doubts(panel: Panel, names: Sequence[str], trending: Sequence[str]) -> list[str]:
     """A stationary y is 'cointegrated' with anything, and the fitted process has unit roots."""
     found = {}
-    experiment = Experiment(trend == "ct", PREMISE_DRAWS, level=PREMISE_LEVEL)
     for name, values in zip(names, (panel.y, *panel.x), strict=True):
-        alone = replace(panel, y=values, x=panel.x[:0])
+        alone, trend = replace(panel, y=values, x=panel.x[:0]), "ct" if name in trending else "c"
         method = bundled_class("fisher-adf").model_validate({"trend": trend}).settle(alone.shape)
-        outcome = method.compute(alone)
+        experiment = Experiment(trend == "ct", PREMISE_DRAWS, level=PREMISE_LEVEL)
         result = calibrated(
-            alone, [name], {method.name: method}, {method.name: outcome}, experiment
+            alone, [name], {"adf": method}, {"adf": method.compute(alone)}, experiment
         )
-        if (pvalue := result.calibration.pvalue_of("Z")) and pvalue <= PREMISE_LEVEL:
+        if (pvalue := result.calibration.pvalue_of("Z")) and rejects(pvalue, PREMISE_LEVEL):
             found[name] = pvalue
-    if not found:
-        return []
     listed = joined([f"{pvalue:.3f} for {name}" for name, pvalue in found.items()])
     note = (
-        f"Every test here presumes unit roots in y and x, but Fisher's ADF test has a calibrated "
-        f"p-value of {listed}. If y is stationary, they reject whether or not it is related to x."
+        "The tests and the fitted process presume a unit root in every variable, but Fisher's ADF "
+        f"test has a calibrated p-value of {listed}."
+        + f" If {names[0]} has none, the tests reject whether or not it is related to the rest."
+        * (names[0] in found)
     )
-    return [Doubt(note, f"{joined(list(found))} may have no unit root")]
+    return [Doubt(note, f"{joined(list(found))} may have no unit root")] * bool(found)
 
 
 @stop_on_signals()
 def advise(
     data: pd.DataFrame | str | Path,
     *,
-    y: str | Listed = None,
+    y: Listed = None,
     x: Listed = None,
     unit: Listed = None,
     time: Listed = None,
     trend: str = "c",
     methods: str | Methods | None = None,
     options: Mapping[str, Any] | None = None,
-    half_lives: Sequence[float] | None = None,
+    half_lives: Sequence[float] | str | None = None,
     reps: int = DRAWS,
     seed: int = 1,
     level: float | None = None,
@@ -128,6 +135,8 @@ def advise(
     `half_lives` are the speeds at which power is simulated, in periods. `out` is a folder for the
     fitted design and the reports.
     """
+    options = dict(options or {})
+    trend = options.pop("trend", trend)
     if trend not in ("c", "ct"):
         raise InputError(f"the trend is c, or ct for a trend in each unit: not {trend!r}")
     choices = Choices(where, level, balance, longest_span, variable_column, value_column)
@@ -142,21 +151,21 @@ def advise(
     panel, names = prepared.panel, prepared.names
     check_panel(panel, names)
     lives = _half_lives(half_lives, panel)
-    chosen = candidates(panel, methods, options or {}, trend, seed)
+    chosen = candidates(panel, methods, options, trend, seed)
     experiment = Experiment(trend == "ct", reps, seed, level, lives, workers, progress)
     found = calibrated(panel, names, chosen.methods, chosen.outcomes, experiment)
     if not found.calibration.usable:
         raise InputError(f"no statistic can be calibrated. {' '.join(found.notes)}".strip())
+    related, drifting = len(panel.x) > 0, _drifting(panel, names) if trend == "c" else []
     notes = [
-        *(_premise_doubts(panel, names, trend) if len(panel.x) else ()),
-        *(_drift_doubts(panel, names) if trend == "c" else ()),
+        *(_premise_doubts(panel, names, names if trend == "ct" else drifting) if related else ()),
+        *_drift_doubts(drifting, "cointegration" if related else "stationarity"),
         *found.notes,
         *prepared.notes,
     ]
     advice = Advice(
         null=chosen.null,
-        trend=trend,
-        seed=seed,
+        options={"trend": trend, **options, "reps": reps, "seed": seed},
         sample=sample_of(prepared),
         methods={label: method.describe() for label, method in chosen.methods.items()},
         left_out=chosen.left_out,

@@ -20,6 +20,7 @@ from mcframe.errors import InputError, RunError
 from mcframe.fitting.fit import check_panel, fit_process
 from mcframe.fitting.hypotheses import objection
 from mcframe.fitting.process import FittedProcess
+from mcframe.fitting.seasons import seasonal_series
 from mcframe.methods.base import LEVEL, Method, Outcome
 from mcframe.methods.diagnostics.draws import fewest_draws
 from mcframe.methods.plugins import Plugin
@@ -46,7 +47,7 @@ class Experiment:
 
 
 class Calibrated(NamedTuple):
-    """`design` is the text of the design, and `notes` tell of draws that failed or warned."""
+    """`design` is the text of the design, and `notes` tell of failed draws and of misfit."""
 
     calibration: Calibration
     process: FittedProcess
@@ -111,6 +112,7 @@ def calibrated(
             level,
         )
         notes = advice.failure_notes(calibration, {a: run.replications(0, a) for a in methods})
+    notes += advice.season_doubts({names[m]: s for m, s in seasonal_series(panel, process).items()})
     for applied in as_written.cells[0].methods:
         if repr(applied.method.describe()) != repr(methods[applied.label].describe()):
             notes.append(f"A design cannot spell every option of {applied.label}: see {DESIGN}.")
@@ -156,7 +158,8 @@ def calibration_of(
     draws = DRAWS if automatic else checked_draws(asked, level, "--calibrate")
     if cause := objection(method, panel.shape):
         if automatic:
-            return None, []
+            of_rank_0 = method.chooses_rank and method.inputs != "system"
+            return None, [f"The p-values are not calibrated: {cause}."] * of_rank_0
         raise InputError(f"{method.name} cannot be calibrated: {cause}")
     if automatic and (reason := _reason_to_skip(method, prepared, level)):
         return None, [reason]

@@ -56,7 +56,9 @@ def _unsuitable(name: str, null: str) -> str | None:
         return None
     if own:
         return f"its null is {own}: {'leave out' if own == UNIT_ROOT else 'give'} --x"
-    return f"its null is '{traits.null}', and not '{null}'"
+    return f"its null is '{traits.null}'" + f"; if that means the same, declare null='{null}'" * (
+        not is_bundled(name)
+    )
 
 
 def _every_test(found: Candidates) -> dict[str, dict[str, Any]]:

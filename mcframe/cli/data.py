@@ -170,14 +170,13 @@ def advise(
     check_format(form, ["csv"])
     o.load_plugins(plugins)
     options = ({"lags": read_scalar(lags)} if lags else {}) | o.assignments(extra, "--option")
-    lives = None if half_lives is None else [read_scalar(n.strip()) for n in half_lives.split(",")]
     with showing_progress("advise", resumes=False) as progress:
         advice = advising.advise(
             file, y=y, x=x, unit=unit, time=time, trend=trend, methods=methods, options=options,
-            half_lives=lives, reps=reps, seed=seed, level=level, out=out, jobs=jobs, where=where,
+            half_lives=half_lives, reps=reps, seed=seed, level=level, out=out, jobs=jobs,
             drop_bad_units=drop_bad_units, balance=balance, longest_span=longest_span,
             variable_column=variable_column, value_column=value_column, sheet=sheet,
-            encoding=encoding, decimal=decimal, progress=progress,
+            where=where, encoding=encoding, decimal=decimal, progress=progress,
         )  # fmt: skip
     print(advice.to_json() if as_json else advice.report(form), end="")
     if out:

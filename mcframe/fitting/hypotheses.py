@@ -7,19 +7,26 @@ from mcframe.panel import Shape
 
 NO_COINTEGRATION, UNIT_ROOT = "no cointegration", "a unit root in every unit"
 WORDINGS = {
-    NO_COINTEGRATION: r"(no|non|not)[- ]?co-?integrat|no error[- ]correction",
+    NO_COINTEGRATION: r"(no|non|not|absence of)[- ]?co-?integrat|no error[- ]correction",
     UNIT_ROOT: r"(an? )?(panel |common )?unit[- ]roots?\b|non-?stationar|i\(1\)",
 }
-OPPOSITES = {NO_COINTEGRATION: r"co-?integrat", UNIT_ROOT: r"(trend[- ])?stationar|no unit[- ]root"}
+OPPOSITES = {
+    NO_COINTEGRATION: r"co-?integrat\w*($| in )",
+    UNIT_ROOT: r"(trend[- ])?stationar|no unit[- ]root",
+}
+
+
+def _says(form: str, words: str) -> bool:
+    return re.match(rf"(h_?0\W+)?(there is )?({form})", words.strip().lower()) is not None
 
 
 def fitted_null(words: str) -> str | None:
     """The null that these words name, if a fitted process meets it."""
-    return next((null for null, form in WORDINGS.items() if re.match(form, words.lower())), None)
+    return next((null for null, form in WORDINGS.items() if _says(form, words)), None)
 
 
 def is_opposite(words: str, null: str) -> bool:
-    return re.match(OPPOSITES[null], words.lower()) is not None
+    return _says(OPPOSITES[null], words)
 
 
 def objection(method: Method, shape: Shape) -> str | None:

@@ -55,7 +55,9 @@ def _limits() -> str:
 def joint_sentence(calibration: Calibration) -> str:
     """For one method, after the verdicts of its statistics."""
     several, pvalue = len(calibration.usable) > 1, calibration.joint_pvalue
-    return f" Their joint p-value is {_pvalue(pvalue, calibration.draws)}." * several
+    verdict = "reject" if rejects(pvalue, calibration.level) else "do not reject"
+    shown = _pvalue(pvalue, calibration.draws)
+    return f" Taken together they {verdict} it, with a joint p-value of {shown}." * several
 
 
 def calibration_notes(calibration: Calibration) -> list[str]:
@@ -65,7 +67,7 @@ def calibration_notes(calibration: Calibration) -> list[str]:
     ]
     note = (
         f"The calibrated p-values come from {calibration.draws:,} panels of a process fitted to "
-        "this one, with the null imposed."
+        "this one, with its dynamics, drifts and dependence, and with the null imposed."
         + f" On those, the usual p-values reject about {joined(sizes)}." * bool(sizes)
         + f" {_limits()}."
     )
@@ -91,9 +93,22 @@ def failure_notes(calibration: Calibration, drawn: Mapping[str, Replications]) -
             effect = f"too many to calibrate {joined(lost)}" if lost else "which are left out"
             count = f"{failed:,} of {calibration.draws:,}"
             notes.append(f"{label} failed on {count} null panels{cause}, {effect}.")
+        if failed := max(test.failed_alternatives for test in tests):
+            count = f"{failed:,} of {calibration.draws * len(calibration.half_lives):,}"
+            notes.append(f"{label} failed on {count} other panels, which its power leaves out.")
         for message, numbers in stored.warnings.items():
             notes.append(f"{label} warned on {len(numbers):,} null panels: {message}.")
     return notes
+
+
+def season_doubts(seasons: Mapping[str, int]) -> list[str]:
+    """From each seasonal variable's period."""
+    found = joined([f"{name} (every {season} periods)" for name, season in seasons.items()])
+    note = (
+        f"There is a seasonal pattern in {found}. The fitted process has none, so the calibrated "
+        "p-values can be far too small, like the usual ones. Use seasonally adjusted data."
+    )
+    return [Doubt(note, f"there is a seasonal pattern in {joined(list(seasons))}")] * bool(seasons)
 
 
 def left_out_notes(left_out: Mapping[str, str]) -> list[str]:
@@ -105,7 +120,8 @@ def left_out_notes(left_out: Mapping[str, str]) -> list[str]:
 
 def _reach(calibration: Calibration, what: str) -> str:
     """What a failure to reject rules out."""
-    if not (power := dict(zip(calibration.half_lives, calibration.joint_power, strict=True))):
+    found = zip(calibration.half_lives, calibration.joint_power, strict=False)
+    if not (power := {life: share for life, share in found if not np.isnan(share)}):
         return ""
     # Judged as the table shows it.
     if not (likely := [life for life, share in power.items() if int(coarse(share)) >= LIKELY]):
@@ -144,15 +160,16 @@ def conclusion(calibration: Calibration, null: str, notes: Sequence[str]) -> str
         f"{_pvalue(pvalue, calibration.draws)}."
     )
     if rejected:
-        strength = "weak evidence" if pvalue > level / 2 else "evidence"
+        weak = pvalue > level / 2 and pvalue * (calibration.draws + 1) > 1.5
+        strength = "weak evidence" if weak else "evidence"
         state = "cointegrated" if related else "stationary"
         text += f" That is {strength} that some units are {state}, though not that all are."
     else:
         text += _reach(calibration, "error correction" if related else "mean reversion")
-    if len(tests) > 1:
-        usual = sum(test.pvalue < level for test in tests)
-        after = sum(bool(rejects(test.calibrated_pvalue, level)) for test in tests)
-        text += f" Of {len(tests)} statistics, the usual p-values reject with {usual}, "
+    if len(both := [test for test in tests if not np.isnan(test.pvalue)]) > 1:
+        usual = sum(test.pvalue < level for test in both)
+        after = sum(bool(rejects(test.calibrated_pvalue, level)) for test in both)
+        text += f" Of {len(both)} statistics, the usual p-values reject with {usual}, "
         text += f"and the calibrated ones with {after}."
     text += _most_powerful(calibration)
     if _unsettled(pvalue, calibration):

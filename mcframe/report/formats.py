@@ -62,7 +62,12 @@ def as_csv(records: Sequence[Mapping[str, Any]]) -> str:
 
 def as_json(value: Any) -> str:
     """With null for NaN, which JSON lacks."""
-    return json.dumps(json.loads(json.dumps(value), parse_constant=lambda _: None), indent=1) + "\n"
+    return (
+        json.dumps(
+            json.loads(json.dumps(value, default=repr), parse_constant=lambda _: None), indent=1
+        )
+        + "\n"
+    )
 
 
 def _replace(draft: Path, path: Path) -> None:
