@@ -2,6 +2,7 @@
 
 import os
 import platform
+import re
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -13,6 +14,7 @@ from costs import PROCESSES, cost_ratio, method_alone, simulated_and_tested
 from growth import SHAPES, cpu_of, write_design, write_panel
 from measure import command, fresh_run
 from reading import reading
+from release import cpu_of_both, first_release
 
 import mcframe
 from mcframe.methods.registry import BUNDLED, method_traits
@@ -38,10 +40,15 @@ def table2() -> Iterator[Row]:
     draws, name = floor_draws("westerlund-table2"), "westerlund-table2"
     pairs = [(fresh_run(name), fresh_run(name, "--jobs", 1)) for _ in range(REPEATS)]
     runs = [run for run, _ in pairs]
-    yield "Westerlund's Table 2, all cores: floors", median(r.floors(draws) for r in runs), 4, True
+    yield (
+        "Westerlund's Table 2, all cores: floors",
+        median(r.floors(draws) for r in runs),
+        2.6,
+        True,
+    )
     # Draws on an idle core are slow, and would flatter one worker: use its neighbour's floor.
     alone = median(one.cpu / (draws * both.seconds_per_draw) for both, one in pairs)
-    yield "  with --jobs 1: floors", alone, None, True
+    yield "  with --jobs 1: floors", alone, 2.2, True
     yield "  all cores: seconds on the clock", median(r.wall for r in runs), None, True
     yield "  largest process: MB", max(r.megabytes for pair in pairs for r in pair), 500, True
     yield "  one normal draw: ns", median(1e9 * r.seconds_per_draw for r in runs), None, True
@@ -49,22 +56,60 @@ def table2() -> Iterator[Row]:
 
 def table4() -> Iterator[Row]:
     run = fresh_run("kao-table4")
-    yield "Kao's Table 4, all cores: floors", run.floors(floor_draws("kao-table4")), 2.5, True
+    yield "Kao's Table 4, all cores: floors", run.floors(floor_draws("kao-table4")), 1.8, True
     yield "  seconds on the clock", run.wall, None, True
     yield "  largest process, up to N = 300 and T = 100: MB", run.megabytes, 500, True
+
+
+def tables() -> Iterator[Row]:
+    names = [name for name in mcframe.list_designs()["name"] if re.match(r"\w+-table\d", name)]
+    readings = ("reconstructed", "as-written")
+    sur = [name for name in names if re.match("anderson-table[34]", name)]
+    with first_release() as release:
+        (old_sur, new_sur), (old, new) = (
+            cpu_of_both(release, [(name, "--reading", r) for name in part for r in readings])
+            for part in (sur, [name for name in names if name not in sur])
+        )
+    what = f"The {len(names)} tables in both readings: share of the first release's CPU time"
+    yield what, (new + new_sur) / (old + old_sur), 0.7, True
+    yield "  CPU seconds", new + new_sur, None, True
+    yield "Anderson's SUR tables: times as fast as that release", old_sur / new_sur, 2, False
+
+
+def rank() -> Iterator[Row]:
+    with first_release() as release:
+        old, new = cpu_of_both(release, [("anderson-rank",)])
+    yield "`anderson-rank`: times as fast as the first release", old / new, 4, False
+    yield "  CPU seconds for 100 replications", new / 10, None, True
+
+
+def advise() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        large = ("advise", write_panel(Path(folder), 100, "csv"), "--y", "y", "--x", "x")
+        usage = command(*large, "--unit", "unit", "--time", "time")
+    yield "`advise`, N = 100 and T = 100: seconds", usage.wall, 120, True
+    yield "  largest process: MB", usage.megabytes, 1000, True
+    if path := health_panel():
+        columns = ("--y", "loghex", "--x", "loggdp", "--unit", "ctr", "--time", "year")
+        walls = [command("advise", path, *columns).wall for _ in range(3)]
+        yield "`advise` on the OECD panel: seconds", median(walls), 10, True
+
+
+def health_panel() -> Path | None:
+    path = Path(os.environ.get("MCFRAME_TEST_DATA", "results/westerlund-table7"), "xtwestdata.dta")
+    if path.is_file():
+        return path
+    print(f"Not measured, for want of {path}. See docs/performance.md.", file=sys.stderr)
+    return None
 
 
 def peer() -> Iterator[Row]:
     import peer as package
 
     theirs, ours = package.simulated_panels()
-    yield "Tests per CPU second, against the package westerlund: times", theirs / ours, 1500, False
+    yield "Tests per CPU second, against the package westerlund: times", theirs / ours, 5000, False
     yield "  ours, per panel: microseconds", 1e6 * ours, None, True
-    path = Path(os.environ.get("MCFRAME_TEST_DATA", "results/westerlund-table7"), "xtwestdata.dta")
-    if not path.is_file():
-        print(
-            f"Not measured: the bootstrap needs {path}. See docs/performance.md.", file=sys.stderr
-        )
+    if not (path := health_panel()):
         return
     theirs, ours = package.health_bootstrap(path)
     yield "800 bootstrap draws on the OECD panel, against it: times", theirs / ours, 1000, False
@@ -182,7 +227,16 @@ def units() -> Iterator[Row]:
         def arguments(method: str, kind: str, flags: tuple[str, ...], count: int) -> list[object]:
             variables = ("--y", "y") if method in one_series else ("--y", "y", "--x", "x")
             columns = (*variables, "--unit", "unit", "--time", "time")
-            return ["test", method, file(count, kind), *columns, "--per-unit", *flags]
+            return [
+                "test",
+                method,
+                file(count, kind),
+                *columns,
+                "--per-unit",
+                "--calibrate",
+                0,
+                *flags,
+            ]
 
         def cost(run: tuple[str, str, tuple[str, ...]], count: int) -> dict[str, float]:
             return {"test": cpu_of(*arguments(*run, count))}
@@ -206,6 +260,9 @@ SECTIONS = {
     for section in (
         table2,
         table4,
+        tables,
+        rank,
+        advise,
         peer,
         workers,
         start,

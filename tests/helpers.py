@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from mcframe.methods.rank import bootstrap
 from mcframe.methods.registry import make_method
 from mcframe.panel import Panel
 
@@ -90,6 +91,12 @@ def worked_example(periods, x_modulus, y_modulus):
 def values(name, panel, field="value", **options):
     outcome = make_method(name, options).compute(panel)
     return {key: getattr(estimate, field)[0] for key, estimate in outcome.statistics.items()}
+
+
+def rank_copy(series, lags, rank, order, trend="n", seasons=1):
+    """One bootstrap copy of a (T, p) system."""
+    models = bootstrap.fit_at_rank(series[None], lags, rank, trend, seasons)
+    return bootstrap.rebuild(models, [order[None]]).T[0]
 
 
 CASES = ROOT / "tests" / "fixtures" / "designs"

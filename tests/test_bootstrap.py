@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 import reference
-from helpers import as_panel, random_walks, values
+from helpers import as_panel, random_walks, rank_copy, values
 
 from mcframe import InputError
 from mcframe.methods.base import seeded_streams
 from mcframe.methods.cointegration import westerlund
 from mcframe.methods.cointegration.westerlund_bootstrap import NullModel
 from mcframe.methods.error_correction import Specification
-from mcframe.methods.rank import canonical
+from mcframe.methods.rank import bootstrap
 from mcframe.panel import Panel
 
 
@@ -75,11 +75,9 @@ def test_the_rank_bootstrap_runs_the_fitted_model(lags, rank):
     for t in range(lags + 1, 70):
         fitted = sum(matrix @ expected[t - 1 - j] for j, matrix in enumerate(fit.var_rep))
         expected[t] = fitted + errors[order[t - lags - 1]]
-    np.testing.assert_allclose(
-        canonical.rebuild(series, lags, rank, order[None])[0], expected, atol=1e-6
-    )
+    np.testing.assert_allclose(rank_copy(series, lags, rank, order), expected, atol=1e-6)
 
 
 def test_stationary_bootstrap_runs_have_the_asked_mean_length():
-    rows = canonical.resampled_rows(np.random.default_rng(6), 200, 500, 4)
+    rows = bootstrap.resampled_rows(np.random.default_rng(6), 200, 500, 4)
     assert np.mean(np.diff(rows) % 500 != 1) == pytest.approx(0.25, abs=0.01)

@@ -15,7 +15,6 @@ from mcframe.kernels import cache, compiler
 def _own_cache(_isolated, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(Path("cache").resolve()))
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(Path("cache").resolve()))
-    monkeypatch.setattr(cache, "KERNELS", 1)
 
 
 def comes_from_the_cache():
@@ -50,9 +49,9 @@ def test_a_damaged_file_is_rebuilt(ending, damage):
     assert not comes_from_the_cache()
     path = cache_file(ending)
     path.write_bytes(DAMAGE[damage](path.read_bytes()))
-    assert not cache.look_cached()
+    assert not cache.any_cached()
     assert not comes_from_the_cache()
-    assert cache.look_cached()
+    assert cache.any_cached()
     assert comes_from_the_cache()
 
 

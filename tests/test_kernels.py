@@ -8,14 +8,11 @@ import reference
 
 from mcframe import kernels
 from mcframe.kernels import (
-    cache,
     change,
     deterministic,
     level,
-    operation_loops,
     regression_loops,
     series_loops,
-    warm,
 )
 from mcframe.kernels.terms import term_columns
 
@@ -52,28 +49,14 @@ def test_terms_beyond_the_data_are_refused_before_any_loop_runs():
         kernels.cross_products(np.ones((5, 2)), None, [level(0)], 0, 6)
 
 
-def compiled_kernels():
-    found = [k for m in (series_loops, regression_loops, operation_loops) for k in vars(m).values()]
-    return [
-        k
-        for k in found
-        if hasattr(k, "py_func") and k.py_func.__qualname__.endswith(cache.cache_tag())
-    ]
-
-
-def test_warming_up_reaches_every_kernel(monkeypatch):
-    monkeypatch.setattr(warm, "look_cached", lambda: False)
-    warm.warm_up()
-    assert [len(kernel.signatures) for kernel in compiled_kernels()] == [1] * cache.KERNELS
-
-
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="the instruction names are those of x86")
 @pytest.mark.parametrize(
     "kernel", [regression_loops.search, series_loops.cross_products, series_loops.autoregress]
 )
-def test_the_hot_loops_use_vector_instructions(kernel, monkeypatch):
-    monkeypatch.setattr(warm, "look_cached", lambda: False)
-    warm.warm_up()
+def test_the_hot_loops_use_vector_instructions(kernel):
+    y, terms = np.cos(np.arange(8.0) ** 2)[:, None], (level(0, 1), change(0))
+    kernels.Regression(y, None, terms, [kernels.Model(terms, 1, len(y))]).rss()
+    kernels.autoregress(y, [1], [1])
     # Cached code cannot be inspected, so compile a copy.
     copy = numba.njit(kernel.signatures[0], error_model="numpy")(kernel.py_func)
     assembly = copy.inspect_asm(copy.signatures[0])

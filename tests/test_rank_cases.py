@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import as_panel, command, data_file, design_of, prose, random_walks, values
+from helpers import as_panel, command, data_file, design_of, prose, random_walks, rank_copy, values
 from scipy import stats
 from statsmodels.tsa.api import VAR, VECM
 
@@ -105,7 +105,7 @@ def test_the_bootstrap_rebuilds_from_the_model_with_its_terms(trend, seasons):
     for t in range(2, 70):
         gap[t] = fit.var_rep[0] @ gap[t - 1] + fit.var_rep[1] @ gap[t - 2]
         gap[t] += errors[order[t - 2]] - fit.resid[t - 2]
-    copy = canonical.rebuild(SERIES, 1, 1, order[None], trend, seasons or 1)[0]
+    copy = rank_copy(SERIES, 1, 1, order, trend, seasons or 1)
     np.testing.assert_allclose(copy, SERIES + gap, atol=1e-6)
 
 

@@ -47,7 +47,6 @@ def test_workers_are_kept_until_what_they_inherited_changes(monkeypatch):
         return {child.pid for child in psutil.Process().children()}
 
     monkeypatch.setattr(local, "_run_in_worker", surroundings)
-    monkeypatch.setattr(local, "warm_up", lambda: None)
     seen()
     kept = children()
     assert seen()[0] in kept

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from mcframe.dgp.normals import standard_normal
 from mcframe.dgp.streams import block_size, generator
 from mcframe.dgp.terms import REPLICATION, Shock
 from mcframe.panel import Floats
@@ -51,7 +52,12 @@ class Draws:
         streams = (
             generator(*key, shock.name, k, part, *n) for k in range(sizes["k"]) for n in apart
         )
-        columns = [getattr(rng, shock.generator)(*shock.arguments, size=size) for rng in streams]
+        columns = [
+            standard_normal(rng, size)
+            if shock.generator == "standard_normal"
+            else getattr(rng, shock.generator)(*shock.arguments, size=size)
+            for rng in streams
+        ]
         order = ["k", *further[:1], *order]
         values = columns[0] if len(columns) == 1 else np.stack(columns)
         values = values.reshape([rows if axis == "t" else sizes[axis] for axis in order])

@@ -27,14 +27,19 @@ from mcframe.dgp.terms import (
     Term,
     children,
     own_picks,
+    walk,
 )
 from mcframe.expressions.arrays import checked_position
-from mcframe.expressions.functions import apply
+from mcframe.expressions.functions import FUNCTIONS, apply
 from mcframe.expressions.syntax import Call, Name, Number
 from mcframe.panel import Floats
 
 # The most numbers that the body of a sum may have at once, unless its result has as many.
 WHOLE_SUM = 2_000_000
+
+# Arithmetic goes through the periods in stretches of this many numbers, which keeps its
+# intermediate results in the cache.
+STRETCH = 32_000
 
 # The letters that a sum has fixed, each at its position from 1.
 Summed = Mapping[str, int]
@@ -50,6 +55,13 @@ def factors_of(term: Term) -> list[Term]:
 
 def product_of(factors: list[Term]) -> Term:
     return reduce(lambda left, right: Call("*", (left, right)), factors) if factors else ONE
+
+
+def is_arithmetic(term: Term) -> bool:
+    """Whether it has several steps, each of which goes period by period."""
+    parts = list(walk(term))
+    steps = sum(isinstance(part, Call) for part in parts)
+    return steps > 1 and not any(isinstance(p, Sum | Matrix | Fractional | Entry) for p in parts)
 
 
 class Evaluator:
@@ -93,6 +105,18 @@ class Evaluator:
         """As `evaluate`, but with every axis even where it is a plain number."""
         values = self.evaluate(term, first, stop, summed)
         return values if np.ndim(values) else self.along("t", float(values))
+
+    def fill(self, out: Floats, term: Term, first: int) -> None:
+        """Write the term into `out`, whose first row is the period `first`."""
+        stop = first + len(out)
+        rows = max(STRETCH // out[0].size, 1) if is_arithmetic(term) else len(out)
+        function = FUNCTIONS.get(term.function, [None])[0] if isinstance(term, Call) else None
+        for start in range(first, stop, rows):
+            part, end = out[start - first : start - first + rows], min(start + rows, stop)
+            if isinstance(function, np.ufunc):
+                function(*(self.evaluate(a, start, end, {}) for a in term.arguments), out=part)
+            else:
+                part[...] = self.evaluate(term, start, end, {})
 
     def evaluate(self, term: Term, first: int, stop: int, summed: Summed) -> Any:
         """Over periods `first` to `stop` - 1."""

@@ -5,7 +5,7 @@ varies with. What does not depend on the recursion is worked out beforehand, for
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -59,7 +59,7 @@ class Recursion:
     ) -> None:
         self.evaluator, self.stop = evaluator, stop
         self._size = self._position_count = 0
-        self._given: list[tuple[int, Shape, Any]] = []
+        self._given: list[tuple[int, Shape, Term]] = []
         self._positions: list[Ints] = [np.empty(0, np.int64)]
         self._operations: list[ops.Operation] = []
         self._own: dict[str, Row] = {}
@@ -72,9 +72,8 @@ class Recursion:
             for variable in group.variables:
                 self._assign(variable)
         self._memory = np.empty(self._size)
-        for offset, shape, values in self._given:
-            self._view(offset, shape)[...] = values
-        self._given.clear()
+        for offset, shape, term in self._given:
+            evaluator.fill(self._view(offset, shape), term, evaluator.start)
 
     @property
     def arrays(self) -> list[Floats]:
@@ -135,7 +134,7 @@ class Recursion:
             return False
         (rest, coefficients), own = linear, self._own[variable.name]
         periods = self.stop - self.evaluator.start
-        self._given.append((own.offset, (periods, *own.shape[1:]), self._values(simplify(rest))))
+        self._given.append((own.offset, (periods, *own.shape[1:]), simplify(rest)))
         for lag, coefficient in coefficients.items():
             earlier = own._replace(offset=own.offset - lag * own.step)
             self._emit(ops.ACCUMULATE, own, self._row(simplify(coefficient), own.shape), earlier)
@@ -144,9 +143,6 @@ class Recursion:
     def _assign(self, variable: Variable) -> None:
         own = self._own[variable.name]
         self._emit(ops.COPY, own, self._row(variable.right, own.shape))
-
-    def _values(self, term: Term) -> Floats:
-        return self.evaluator.array(term, self.evaluator.start, self.stop, {})
 
     def _feeds_back(self, term: Term) -> bool:
         return any(reference.name in self._own for reference in references(term))
@@ -157,7 +153,7 @@ class Recursion:
     def _row(self, term: Term, shape: Shape) -> Row:
         """The term in each period, spread out to this shape."""
         if "t" not in self.evaluator.letters(term):
-            self._given.append(((row := self._new(shape)).offset, shape, self._values(term)))
+            self._given.append(((row := self._new(shape)).offset, shape, term))
             return row
         row = self._natural(term)
         return self._gathered(row, np.broadcast_to(_numbered(row.shape), shape))
@@ -167,7 +163,7 @@ class Recursion:
         small = math.prod(shape) <= max(row.step for row in self._own.values())
         if not self._feeds_back(term) and (small or not isinstance(term, Call)):
             whole = (self.stop - self.evaluator.start, *shape[1:])
-            self._given.append((offset := self._reserve(whole), whole, self._values(term)))
+            self._given.append((offset := self._reserve(whole), whole, term))
             return Row(offset, math.prod(shape), shape)
         if isinstance(term, Reference):
             return self._reference(term)

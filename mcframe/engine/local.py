@@ -1,4 +1,4 @@
-"""Run tasks on this machine's cores, with joblib."""
+"""Run tasks on this machine's cores, in joblib's processes or in threads."""
 
 import atexit
 import gc
@@ -10,13 +10,16 @@ import threading
 import time
 import warnings
 from collections.abc import Generator, Iterator
+from itertools import islice
 from pathlib import Path
 
 from mcframe.engine.signals import stop_on_signals
 from mcframe.engine.work import Finished, Task, code_fingerprint, run_task
 from mcframe.errors import RunError
 from mcframe.fingerprint import digest
-from mcframe.kernels.warm import warm_up
+
+# On Windows, no Ctrl-C interrupts a wait.
+POLL_SECONDS = 0.1
 
 
 class WorkerDied(RunError):
@@ -70,6 +73,22 @@ def _run_in_worker(task: Task) -> Finished:
             gc.enable()
 
 
+def run_in_threads(tasks: Iterator[Task], workers: int) -> Generator[Finished, None, None]:
+    """For short tasks of bundled methods, whose kernels release the GIL. Threads load no libraries
+    again, but cannot be ended: closing the generator lets each finish its task."""
+    from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+
+    from threadpoolctl import threadpool_limits
+
+    # Each task sets and restores this limit, which all threads share.
+    with threadpool_limits(1), ThreadPoolExecutor(workers) as pool:
+        running = {pool.submit(run_task, task) for task in islice(tasks, workers)}
+        while running:
+            done, running = wait(running, POLL_SECONDS, FIRST_COMPLETED)
+            running |= {pool.submit(run_task, task) for task in islice(tasks, len(done))}
+            yield from (future.result() for future in done)
+
+
 def run_locally(tasks: Iterator[Task], workers: int) -> Generator[Finished, None, None]:
     """Results as they arrive. Closing the generator ends the workers."""
     if workers == 1:
@@ -82,7 +101,6 @@ def run_locally(tasks: Iterator[Task], workers: int) -> Generator[Finished, None
     from joblib import Parallel, delayed
     from joblib.externals.loky.process_executor import BrokenProcessPool
 
-    warm_up()
     pool = Parallel(
         n_jobs=workers,
         backend="loky",

@@ -11,9 +11,10 @@ from typing import Any
 
 from mcframe.design.build import Design
 from mcframe.design.parameters import native
+from mcframe.dgp.streams import BLOCK_OBSERVATIONS
 from mcframe.engine.borrowing import borrow, latest_generations
 from mcframe.engine.cluster import run_on_cluster
-from mcframe.engine.local import WorkerDied, core_count, run_locally
+from mcframe.engine.local import WorkerDied, core_count, run_in_threads, run_locally
 from mcframe.engine.schedule import Schedule, gaps, jobs_of, wanted_by_key
 from mcframe.engine.signals import stop_on_signals
 from mcframe.engine.snapshots import Snapshots
@@ -21,12 +22,17 @@ from mcframe.engine.store import Store
 from mcframe.engine.stored import StoredRun
 from mcframe.engine.work import Chunk, Finished, run_task
 from mcframe.errors import InputError, McframeError
+from mcframe.kernels.cache import any_cached
 from mcframe.methods.plugins import Plugin
 from mcframe.version import __version__
 
 LOCAL_TASK_SECONDS, CLUSTER_TASK_SECONDS = 0.3, 1.0
 # Below this many observations, starting workers takes longer than the work.
 SMALL_WORK = 50_000_000
+# Below this many, threads do better than processes. More than a few would only wait for the GIL.
+THREAD_WORK, MOST_THREADS, THREAD_TASK_SECONDS = 500_000_000, 3, 0.1
+# Their time is spent in kernels, and a block takes milliseconds.
+QUICK_METHODS = frozenset({"westerlund", "pedroni", "kao", "lsdv", "variance-ratio", "ips"})
 RESTARTS = 2
 RECORDED = ("numpy", "scipy", "numba", "llvmlite", "pandas")
 
@@ -118,7 +124,22 @@ class Runner:
         small = schedule.work < SMALL_WORK and not plugins
         workers = 1 if stay else self.workers or (1 if small else core_count())
         self._on_workers = workers > 1
+        if workers > 1 and not any_cached():
+            # Here and once, and only the kernels that the design uses.
+            for task in schedule.one_of_each_method():
+                run_task(task)
+        if workers > 1 and not (self.workers or plugins) and self._suits_threads(schedule):
+            return run_in_threads(schedule.tasks(THREAD_TASK_SECONDS), min(workers, MOST_THREADS))
         return run_locally(schedule.tasks(LOCAL_TASK_SECONDS), workers)
+
+    def _suits_threads(self, schedule: Schedule) -> bool:
+        """Too little work to pay for processes, and none that keeps a stop waiting."""
+        return schedule.work < THREAD_WORK and all(
+            not job.method.draws
+            and job.method.name in QUICK_METHODS
+            and process.units * process.periods <= BLOCK_OBSERVATIONS
+            for process, job in schedule.jobs.values()
+        )
 
     def _fails_on_workers_alone(self, chunk: Chunk, schedule: Schedule) -> bool:
         """As a plug-in does that relies on something its file did to a library when it loaded."""

@@ -10,8 +10,9 @@ from mcframe.dgp.streams import block_size
 from mcframe.engine.snapshots import Snapshots
 from mcframe.engine.work import Chunk, Finished, Job, Piece, Task, code_fingerprint
 from mcframe.fingerprint import digest
+from mcframe.methods.plugins import Plugin
 
-MAX_PIECES = 500
+MAX_PIECES, MOST_TRIED = 500, 20
 
 Spans = list[tuple[int, int]]
 
@@ -91,6 +92,16 @@ class Schedule:
             ((job, chunk.first, stop),),
         )
         return Task(code_fingerprint(), self.seed, 0, (piece,))
+
+    def one_of_each_method(self) -> Iterator[Task]:
+        """A replication of each bundled method in the first cell that has it. A plug-in may have
+        side effects, and is never run for nothing."""
+        found: dict[str, Piece] = {}
+        for process, job in self.jobs.values():
+            if not isinstance(job.method, Plugin):
+                found.setdefault(repr(job.method), Piece(process, 0, ((job, 0, 1),)))
+        for piece in list(found.values())[:MOST_TRIED]:
+            yield Task(code_fingerprint(), self.seed, 0, (piece,))
 
     def learn(self, finished: Finished) -> None:
         self._seconds_per_piece[finished.group] = max(finished.seconds, 1e-6) / finished.pieces

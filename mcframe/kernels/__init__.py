@@ -4,6 +4,7 @@ The functions here import their loops on first use, so that reading a design or 
 finished table never loads numba.
 """
 
+from mcframe.kernels.matrices import squared_singular_values, term_triangles
 from mcframe.kernels.regression import Fit, Model, Regression, least_squares, triangular_factor
 from mcframe.kernels.series import (
     autoregress,
@@ -28,5 +29,7 @@ __all__ = [
     "level",
     "long_run_products",
     "long_run_variance",
+    "squared_singular_values",
+    "term_triangles",
     "triangular_factor",
 ]

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from mcframe.fingerprint import source_digest
 
-KERNELS = 8
 CHECKSUM_BYTES = 32
 
 
@@ -29,10 +28,9 @@ def is_intact(path: Path) -> bool:
     return content == with_checksum(content[:-CHECKSUM_BYTES])
 
 
-def look_cached() -> bool:
+def any_cached() -> bool:
     """A look at the files, since asking numba means loading it. A wrong answer only costs time."""
     folder = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(__file__).parent)
     python = f"py{sys.version_info.major}{sys.version_info.minor}"
     files = list(folder.glob(f"*/*_{cache_tag()}-*.{python}*.nb[ic]"))
-    kinds = [file.suffix for file in files]
-    return min(kinds.count(".nbi"), kinds.count(".nbc")) >= KERNELS and all(map(is_intact, files))
+    return {file.suffix for file in files} == {".nbi", ".nbc"} and all(map(is_intact, files))

@@ -18,7 +18,7 @@ from numba.np.arrayobj import populate_array
 from mcframe.kernels.compiler import step
 from mcframe.panel import Floats
 
-WIDTH = 16
+WIDTH, CACHE_LINE = 16, 64
 VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 
 # For annotations: a vector, and an array of vectors. Both exist in compiled code only.
@@ -78,6 +78,15 @@ def if_below(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> A
     return LANES(LANES, LANES, LANES, LANES), generate
 
 
+@intrinsic
+def root(typing: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind, name = ir.FunctionType(VECTOR, [VECTOR]), f"llvm.sqrt.v{WIDTH}f64"
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+
+    return LANES(LANES), generate
+
+
 def _view(context: Any, builder: Any, source: Any, view_type: Any, shape: Any, strides: Any) -> Any:
     view = context.make_array(view_type)(context, builder)
     data = builder.bitcast(source.data, view.data.type)
@@ -131,6 +140,26 @@ def load(typing: Any, array: Any, row: Any, start: Any) -> Any:
 
 
 @intrinsic
+def prefetch(typing: Any, array: Any, row: Any, start: Any) -> Any:
+    """Ask for what `_store` will write. Rows lie too far apart for the processor to foresee it. An
+    address past the array's end is harmless."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        word, byte = ir.IntType(32), ir.IntType(8).as_pointer()
+        kind = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [byte], kind)
+        address = builder.bitcast(_address(context, builder, signature, arguments), byte)
+        for offset in range(0, 8 * WIDTH, CACHE_LINE):
+            # As if to read, into the second cache, as data.
+            builder.call(
+                function, [builder.gep(address, [word(offset)]), word(0), word(2), word(1)]
+            )
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp, types.intp), generate
+
+
+@intrinsic
 def _store(typing: Any, array: Any, row: Any, start: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[3], _address(context, builder, signature, arguments), align=8)
@@ -167,6 +196,7 @@ def write(values: LaneArray, array: Floats, start: int) -> None:
     if start + WIDTH <= columns:
         for row in range(rows):
             _store(array, row, start, values[row])
+            prefetch(array, row, start + 2 * WIDTH)
         return
     padded = np.empty((1, WIDTH))
     for row in range(rows):

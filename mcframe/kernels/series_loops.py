@@ -91,10 +91,10 @@ def cross_products(
     all_products = np.empty((groups, count, count, WIDTH))
     all_extras = np.empty((groups, count, len(extra_rows), WIDTH))
     tile, margin, origins = new_tile(len(y), terms)
-    values, sums = flat(tile), vector(len(summed))
+    values, sums, products = flat(tile), vector(len(summed)), matrix(count, count)
     for group in range(groups):
         fill_tile(tile, margin, terms, y, x, group * WIDTH)
-        products, extras = as_lanes(all_products[group]), as_lanes(all_extras[group])
+        extras = as_lanes(all_extras[group])
         for a in range(count):
             for row in range(len(extra_rows)):
                 extras[a, row] = values[origins[a] + extra_rows[row]]
@@ -102,9 +102,16 @@ def cross_products(
             sums[pair] = spread(0.0)
         for start in range(first, stop, CACHED_ROWS):
             length = min(CACHED_ROWS, stop - start)
-            for pair in range(len(summed)):
-                left, right = origins[summed[pair, 0]] + start, origins[summed[pair, 1]] + start
-                sums[pair] += dot(values, left, right, length)
+            # Two at a time, since each step of one sum must wait for the last.
+            for pair in range(0, len(summed), 2):
+                other = min(pair + 1, len(summed) - 1)
+                a, b = origins[summed[pair, 0]] + start, origins[summed[pair, 1]] + start
+                c, d = origins[summed[other, 0]] + start, origins[summed[other, 1]] + start
+                one, two = spread(0.0), spread(0.0)
+                for t in range(length):
+                    one += values[np.uintp(a + t)] * values[np.uintp(b + t)]
+                    two += values[np.uintp(c + t)] * values[np.uintp(d + t)]
+                sums[pair], sums[other] = sums[pair] + one, sums[other] + two
         for pair in range(len(summed)):
             a, b = summed[pair, 0], summed[pair, 1]
             products[a, b] = products[b, a] = sums[pair]
@@ -124,6 +131,10 @@ def cross_products(
             if derived[pair, 4] >= 0:
                 total += products[derived[pair, 4], b]
             products[a, b] = products[b, a] = total
+        # In order, which memory takes faster than the order in which they were found.
+        found, stored = flat(products), flat(as_lanes(all_products[group]))
+        for entry in range(len(found)):
+            stored[entry] = found[entry]
     return all_products, all_extras
 
 

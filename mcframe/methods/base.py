@@ -1,9 +1,7 @@
 """What every method is: frozen options, and a batch of panels in, named statistics out."""
 
 import math
-import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
@@ -253,19 +251,6 @@ def usual_invariances(trend: Trend) -> set[Invariance]:
         "ct": {"level", "y_trend", "x_trend"},
     }
     return {"order", "scale", *removed[trend]}
-
-
-@contextmanager
-def caught_warnings() -> Iterator[list[str]]:
-    """The distinct messages, in a list that is filled when the block ends."""
-    messages: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        # These tell of the process and its history, and not of the panel.
-        for category in (ImportWarning, ResourceWarning):
-            warnings.simplefilter("ignore", category)
-        yield messages
-    messages += dict.fromkeys(f"{w.category.__name__}: {w.message}" for w in caught)
 
 
 def seeded_streams(seed: int) -> Streams:

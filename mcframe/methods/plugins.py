@@ -8,15 +8,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from mcframe.errors import InputError, OptionError, RunError, suggest
-from mcframe.methods.base import (
-    Estimate,
-    Method,
-    Outcome,
-    Statistic,
-    Streams,
-    Tail,
-    caught_warnings,
-)
+from mcframe.methods.base import Estimate, Method, Outcome, Statistic, Streams, Tail
+from mcframe.methods.catching import caught_warnings
 from mcframe.methods.user_code.key import value_digest
 from mcframe.methods.user_code.snapshot import Snapshot, UserCode
 from mcframe.panel import Floats, Panel, Shape

@@ -44,6 +44,8 @@ def pooled(products: Floats, panel: Panel) -> Floats:
 def partial_out(products: Floats, count: int) -> tuple[Floats, Floats]:
     """Regress the later columns of (R, C, C) products on the first `count`: the coefficients,
     and the products of the residuals."""
+    if not count:
+        return products[:, :0], products
     coefficients = np.linalg.solve(products[:, :count, :count], products[:, :count, count:])
     return coefficients, products[:, count:, count:] - products[:, count:, :count] @ coefficients
 

@@ -5,7 +5,16 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 
 from mcframe.errors import OptionError
-from mcframe.kernels import Term, change, deterministic, level, long_run_variance
+from mcframe.kernels import (
+    Term,
+    autoregress,
+    change,
+    combination,
+    deterministic,
+    least_squares,
+    level,
+    long_run_variance,
+)
 from mcframe.kernels.terms import term_columns
 from mcframe.methods.base import (
     Count,
@@ -19,7 +28,7 @@ from mcframe.methods.base import (
 )
 from mcframe.methods.dependence import dependence_caution
 from mcframe.methods.moments import moments
-from mcframe.methods.residuals import by_panel, detrended, regressor_levels, residuals
+from mcframe.methods.residuals import detrended, regressor_levels, residuals
 from mcframe.methods.unit_by_unit import in_unit_order
 from mcframe.panel import Floats, Panel, Shape
 
@@ -101,12 +110,14 @@ class Kpss(Method):
             terms += [change(v, lag) for v in range(1, len(x) + 1) for lag in shifts]
             first, stop = self.lags + 1, periods - self.leads
         terms.append(level(0))
-        errors = residuals(y, x, deterministic(self.trend) + terms, first, stop)
         if self.estimator == "sur":
-            errors = self._sur_residuals(panel, errors, terms, first, stop)
+            errors = self._sur_residuals(panel, terms, first, stop)
+        else:
+            errors = residuals(y, x, deterministic(self.trend) + terms, first, stop)
         rows = stop - first
-        sums = (errors.cumsum(axis=0) ** 2).sum(axis=0) / rows**2
-        return sums, long_run_variance(errors, None, [level(0)], [1], 0, rows, self.bandwidth)
+        variances = long_run_variance(errors, None, [level(0)], [1], 0, rows, self.bandwidth)
+        autoregress(errors, [1], [1.0], first=1)
+        return np.einsum("ts,ts->s", errors, errors) / rows**2, variances
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         parts = ((units, self._unit_parts(part)) for units, _, part in panel.balanced_parts())
@@ -130,20 +141,25 @@ class Kpss(Method):
         pvalue = gammaincc(mean**2 / spread, value * mean / spread)
         return Estimate(value, (value - mean) / np.sqrt(spread), pvalue)
 
-    def _sur_residuals(
-        self, panel: Panel, errors: Floats, terms: list[Term], first: int, stop: int
-    ) -> Floats:
+    def _sur_residuals(self, panel: Panel, terms: list[Term], first: int, stop: int) -> Floats:
         """One feasible GLS step from the least-squares errors; the residuals are not whitened."""
         replications, count, size = panel.replications, panel.shape.units, len(terms) - 1
-        # Terms that all equations share can be projected out first.
-        columns = term_columns(*panel.series(), terms, first, stop).swapaxes(0, 1)
-        columns = detrended(columns, self.trend).reshape(-1, replications, count, size + 1)
-        columns = columns.swapaxes(0, 1)
-        y, x = columns[..., -1], columns[..., :-1]
-        stacked = x.reshape(replications, -1, count * size)
-        errors = by_panel(errors, panel).swapaxes(0, 1)
-        precision = np.linalg.inv(errors.mT @ errors)
-        normal = (stacked.mT @ stacked) * precision.repeat(size, axis=1).repeat(size, axis=2)
-        right = (x * (y @ precision)[..., None]).sum(axis=1).reshape(replications, -1, 1)
-        slopes = np.linalg.solve(normal, right).reshape(replications, 1, count, size)
-        return (y - (x * slopes).sum(axis=-1)).swapaxes(0, 1).reshape(stop - first, -1)
+        (y, x), fixed = panel.series(), deterministic(self.trend)
+        slopes = least_squares(y, x, fixed + terms, first, stop).coefficients
+        # The step regresses those errors on the regressors. Terms that all equations share can be
+        # projected out first.
+        columns = np.empty((size + 1, stop - first, replications * count))
+        columns[:-1] = term_columns(y, x, terms[:-1], first, stop).T
+        columns[:-1] = detrended(columns[:-1].swapaxes(0, 1), self.trend).swapaxes(0, 1)
+        columns[-1] = combination(y, x, fixed + terms, [*-slopes, 1.0])[first:stop]
+        by_system = columns.reshape(size + 1, -1, replications, count).transpose(2, 1, 0, 3)
+        stacked = np.ascontiguousarray(by_system).reshape(replications, stop - first, -1)
+        products, last = stacked.mT @ stacked, size * count
+        precision = np.linalg.inv(products[:, last:, last:])
+        normal = products[:, :last, :last] * np.tile(precision, (size, size))
+        right = np.einsum("rai,rai->ra", products[:, :last, last:], np.tile(precision, (size, 1)))
+        steps = np.linalg.solve(normal, right[..., None]).reshape(replications, size, count)
+        errors = columns[-1]
+        for column, step in zip(columns[:-1], steps.swapaxes(0, 1), strict=True):
+            errors -= column * step.ravel()
+        return errors

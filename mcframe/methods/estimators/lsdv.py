@@ -4,7 +4,7 @@ from typing import ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 
-from mcframe.kernels import change, combination, cross_products, level
+from mcframe.kernels import change, combination, cross_products, deterministic, level
 from mcframe.methods.base import (
     Estimate,
     Invariance,
@@ -18,7 +18,7 @@ from mcframe.methods.dependence import dependence_caution
 from mcframe.methods.doubt import Doubt
 from mcframe.methods.estimators.base import USE_CCE, Estimator, Inference, suffixes
 from mcframe.methods.residuals import detrended, partial_out, pooled, regressor_levels
-from mcframe.panel import Floats, Panel, Shape
+from mcframe.panel import Floats, Ints, Panel, Shape
 
 
 class Within(NamedTuple):
@@ -31,16 +31,40 @@ class Within(NamedTuple):
 
 # Residuals whose autocorrelation is about 0.5 give this value.
 LOWEST_DURBIN_WATSON = 1
+# A series whose deterministic terms leave less than this share of its squares is detrended first.
+LEAST_LEFT = 1e-4
+
+
+def _detrended_products(y: Floats, x: Floats, trend: str) -> tuple[Floats, Floats, Ints]:
+    """Per series, of x and then y: the coefficients on the deterministic terms, which are
+    orthogonal; the products of what those leave; and the series that lost too many digits."""
+    fixed = deterministic(trend)
+    count = len(fixed)
+    products = cross_products(y, x, [*fixed, *regressor_levels(x), level(0)], 0, len(y))
+    squares = np.einsum("aas->as", products)
+    coefficients = products[:count, count:] / squares[:count, None]
+    left = products[count:, count:] - np.einsum(
+        "das,dbs->abs", coefficients, products[:count, count:]
+    )
+    weak = (np.einsum("aas->as", left) <= LEAST_LEFT * squares[count:]).any(axis=0)
+    return coefficients, left, np.flatnonzero(weak)
 
 
 def within(panel: Panel, trend: str = "c") -> Within:
     y, x = panel.series()
-    y, x = detrended(y, trend), detrended(x.swapaxes(0, 1), trend).swapaxes(0, 1)
-    terms = [*regressor_levels(x), level(0)]
-    products = pooled(cross_products(y, x, terms, 0, len(y)), panel)
+    coefficients, products, weak = _detrended_products(y, x, trend)
+    if len(weak):
+        both = np.concatenate([y[None], x])
+        both[:, :, weak] = detrended(both[:, :, weak].swapaxes(0, 1), trend).swapaxes(0, 1)
+        y, x = both[0], both[1:]
+        coefficients, products, _ = _detrended_products(y, x, trend)
+    products = pooled(products, panel)
     slopes = partial_out(products, len(x))[0][:, :, 0]
-    weights = [*-slopes.T.repeat(panel.shape.units, axis=1), 1.0]
-    return Within(slopes, products, combination(y, x, terms, weights))
+    weights = np.ones((len(x) + 1, y.shape[1]))
+    weights[:-1] = -slopes.T.repeat(panel.shape.units, axis=1)
+    terms = [*deterministic(trend), *regressor_levels(x), level(0)]
+    fixed = -np.einsum("das,as->ds", coefficients, weights)
+    return Within(slopes, products, combination(y, x, terms, [*fixed, *weights]))
 
 
 class Lsdv(Estimator):

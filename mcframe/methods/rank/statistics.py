@@ -21,12 +21,11 @@ from mcframe.methods.base import (
 from mcframe.methods.doubt import Doubt, RuleOfThumb
 from mcframe.methods.lag_search import LagCriterion, check_criterion, without_idle_criterion
 from mcframe.methods.rank import canonical
+from mcframe.methods.rank.bootstrap import drawn_eigenvalues, factorise_copies, fit_at_rank
 from mcframe.methods.rank.cautions import evident_drift, evident_quadratic_trend, inflation
 from mcframe.methods.rank.limits import johansen_pvalue
 from mcframe.panel import Floats, Ints, Panel, Shape
 
-# Bootstrap copies are made in batches of about this many numbers, to bound memory.
-BOOTSTRAP_BATCH = 500_000
 # Statistics that are too large by more than this factor bring a caution.
 TOLERABLE_INFLATION = 1.2
 
@@ -148,8 +147,12 @@ class RankTest(Method):
             eigenvalues[own], vectors[own] = self.eigenvalues(factors), self.vectors(factors)
         extras |= {"eigenvalues": eigenvalues, "vectors": vectors / vectors[:, :1]}
         for rank in self.ranks(panel.shape) if self.bootstrap else ():
-            draws = [self._bootstrap(series[r], lags[r], rank, streams(r)) for r in range(count)]
-            extras[f"bootstrap_eigenvalues_r{rank}"] = np.array(draws)
+            drawn = np.empty((count, self.bootstrap, size))
+            for order in np.unique(lags).tolist():
+                chosen = np.flatnonzero(lags == order)
+                generators = [streams(r) for r in chosen.tolist()]
+                drawn[chosen] = self._bootstrap(series[chosen], order, rank, generators)
+            extras[f"bootstrap_eigenvalues_r{rank}"] = drawn
         statistics, rows = {}, periods - lags - 1
         for test in self.tests:
             for rank in self.ranks(panel.shape):
@@ -163,17 +166,17 @@ class RankTest(Method):
         return Outcome(statistics, extras=extras)
 
     def _bootstrap(
-        self, series: Floats, lags: int, rank: int, generator: np.random.Generator
+        self, series: Floats, lags: int, rank: int, generators: list[np.random.Generator]
     ) -> Floats:
         """Every draw keeps the order that was chosen on the data."""
-        rows, seasons = len(series) - lags - 1, self.seasons or 1
-        batch, found = max(1, BOOTSTRAP_BATCH // series.size // (lags + 2)), []
-        for done in range(0, self.bootstrap, batch):
-            draws = min(batch, self.bootstrap - done)
-            order = canonical.resampled_rows(generator, draws, rows, self.block_length)
-            copies = canonical.rebuild(series, lags, rank, order, self._rebuilt, seasons)
-            found.append(self.eigenvalues(canonical.factorise(copies, lags, self.trend, seasons)))
-        return np.concatenate(found)
+        seasons = self.seasons or 1
+        return drawn_eigenvalues(
+            fit_at_rank(series, lags, rank, self._rebuilt, seasons),
+            generators,
+            self.bootstrap,
+            self.block_length,
+            lambda copies: self.eigenvalues(factorise_copies(copies, lags, self.trend, seasons)),
+        )
 
 
 class Johansen(RankTest):
