@@ -1,8 +1,8 @@
 """Least squares from cross products, for WIDTH series at once. regression.py is the Python face.
 
-`products` covers the rows that all models share. `extras` holds the terms in the other rows,
-the early ones and then the late ones, so that a model's own rows are one stretch of them.
-The last term is the dependent variable.
+`products` is a lower triangle, over the rows that all models share. `extras` holds the terms in the
+other rows, the early ones and then the late ones, so that a model's own rows are one stretch of
+them. The last term is the dependent variable.
 """
 
 import numpy as np
@@ -118,7 +118,7 @@ def search(
                     term_a = np.uintp(columns[model, a])
                     for b in range(a + 1):
                         term_b = np.uintp(columns[model, b])
-                        total = products[term_a, term_b]
+                        total = products[max(term_a, term_b), min(term_a, term_b)]
                         for extra in range(np.uintp(first), np.uintp(stop)):
                             total += extras[term_a, extra] * extras[term_b, extra]
                         square[a, b] = total
@@ -135,8 +135,8 @@ def search(
 def fit(
     all_products: Floats, all_extras: Floats, terms: Ints, columns: Ints, uses: Floats, out: Floats
 ) -> None:
-    """Fit each series' own model. `columns` are the terms that any series uses, and `uses` is 1
-    for a series' terms and then for its extra rows, else 0.
+    """Fit each series' own model. `columns` are the terms that any series uses, in order, and
+    `uses` is 1 for a series' terms and then for its extra rows, else 0.
 
     The rows of `out` are the coefficients, the last regressor's pivot, the RSS, and the weakest
     pivot's share.

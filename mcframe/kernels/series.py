@@ -15,7 +15,8 @@ from mcframe.panel import Floats, Ints
 
 def plain(array: ArrayLike) -> Floats:
     """The one memory layout that kernels are compiled for."""
-    return np.require(array, np.float64, ["C", "W"])
+    found = np.ascontiguousarray(array, np.float64)
+    return found if found.flags.writeable else found.copy()
 
 
 def _inputs(y: Floats, x: Floats | None, terms: Sequence[Term]) -> tuple[Floats, Floats, Ints]:
@@ -55,7 +56,10 @@ def cross_products(
 ) -> Floats:
     """Sums of products of the terms over the sample, with shape (terms, terms, S)."""
     products, _ = grouped_products(y, x, terms, first, stop, np.empty(0, np.int64))
-    return products.transpose(1, 2, 0, 3).reshape(len(terms), len(terms), -1)[..., : y.shape[1]]
+    found = np.empty((len(terms), len(terms), len(products), products.shape[-1]))
+    for a in range(len(terms)):
+        found[a, : a + 1] = found[: a + 1, a] = products[:, a, : a + 1].swapaxes(0, 1)
+    return found.reshape(len(terms), len(terms), -1)[..., : y.shape[1]]
 
 
 def combination(

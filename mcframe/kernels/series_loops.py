@@ -85,8 +85,8 @@ def cross_products(
     extra_rows: Ints,
 ) -> tuple[Floats, Floats]:
     """Products of the terms summed over periods first to stop - 1, and the terms' values in
-    `extra_rows`. The first axis of both is the group of series, and the last is the lane.
-    `summed` and `derived` are from `product_recipe`."""
+    `extra_rows`. The first axis of both is the group of series, and the last is the lane. Only
+    the lower triangle is filled. `summed` and `derived` are from `product_recipe`."""
     groups, count = -(-y.shape[1] // WIDTH), len(terms)
     all_products = np.empty((groups, count, count, WIDTH))
     all_extras = np.empty((groups, count, len(extra_rows), WIDTH))
@@ -131,10 +131,10 @@ def cross_products(
             if derived[pair, 4] >= 0:
                 total += products[derived[pair, 4], b]
             products[a, b] = products[b, a] = total
-        # In order, which memory takes faster than the order in which they were found.
-        found, stored = flat(products), flat(as_lanes(all_products[group]))
-        for entry in range(len(found)):
-            stored[entry] = found[entry]
+        stored = as_lanes(all_products[group])
+        for a in range(count):
+            for b in range(a + 1):
+                stored[a, b] = products[a, b]
     return all_products, all_extras
 
 

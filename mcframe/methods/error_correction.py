@@ -50,6 +50,7 @@ class Specification(NamedTuple):
         return lags + leads + 2 + int(self.coefficients(lags, leads))
 
 
+@lru_cache(maxsize=1024)
 def is_regressor_change(term: Term) -> bool:
     return term.source > change(0).source and term != term.as_level()
 
@@ -108,10 +109,11 @@ class ErrorCorrection:
 
     def remainder(self, fit: Fit, keep_regressor_changes: bool) -> tuple[list[Term], list[Floats]]:
         """Terms and weights of the change in y less the fit, or less all but its Δx block."""
+        used = np.ravel(fit.coefficients.any(axis=1))
         taken = [
             (term, -coefficient)
-            for term, coefficient in zip(self.terms[:-1], fit.coefficients, strict=True)
-            if coefficient.any() and not (keep_regressor_changes and is_regressor_change(term))
+            for term, coefficient, some in zip(self.terms[:-1], fit.coefficients, used, strict=True)
+            if some and not (keep_regressor_changes and is_regressor_change(term))
         ]
         taken.append((change(0), np.ones_like(fit.rss)))
         return [term for term, _ in taken], [weight for _, weight in taken]
