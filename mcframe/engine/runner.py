@@ -124,11 +124,13 @@ class Runner:
         small = schedule.work < SMALL_WORK and not plugins
         workers = 1 if stay else self.workers or (1 if small else core_count())
         self._on_workers = workers > 1
-        if workers > 1 and not any_cached():
-            # Here and once, and only the kernels that the design uses.
+        threads = not (self.workers or plugins) and self._suits_threads(schedule)
+        if workers > 1 and (threads or not any_cached()):
+            # Compile what the design uses here: once, and where a stop can cut it short.
             for task in schedule.one_of_each_method():
-                run_task(task)
-        if workers > 1 and not (self.workers or plugins) and self._suits_threads(schedule):
+                with stop_on_signals():
+                    run_task(task)
+        if workers > 1 and threads:
             return run_in_threads(schedule.tasks(THREAD_TASK_SECONDS), min(workers, MOST_THREADS))
         return run_locally(schedule.tasks(LOCAL_TASK_SECONDS), workers)
 

@@ -38,7 +38,8 @@ def seasonal_series(panel: Panel, process: FittedProcess) -> dict[int, int]:
     ours = _repetition(levels_of(panel), spans)[:, 0]
     evident = ours - theirs.mean(axis=1) > np.maximum(EVIDENT * theirs.std(axis=1), MATERIAL)
     # A pattern also repeats after a multiple of its period, so take the shortest that fits as well.
-    best = ours >= 0.95 * ours.max(axis=0)
+    top = np.where(evident, ours, -1).max(axis=0)
+    best = evident & (ours >= top - 0.05 * abs(top))
     return {
         int(series): min(
             season for season, fits in zip(SEASONS, best[:, series], strict=True) if fits

@@ -1,4 +1,4 @@
-"""Compiled loops: arrays in, arrays out, no randomness.
+"""Compiled loops: arrays in, arrays out, and no state of their own.
 
 The functions here import their loops on first use, so that reading a design or printing a
 finished table never loads numba.
