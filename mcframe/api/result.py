@@ -12,17 +12,16 @@ import numpy as np
 from mcframe.analysis.failures import Failure, Warned
 from mcframe.analysis.ranking import Record, rank_tests
 from mcframe.analysis.summary import Summary
-from mcframe.api.folders import remove_plots
+from mcframe.api.pictures import Pictures
 from mcframe.engine.store import FILE_NAME, Store
 from mcframe.engine.stored import StoredRun
 from mcframe.errors import InputError
 from mcframe.report import views
-from mcframe.report.formats import as_csv, render_tables, write_file
+from mcframe.report.formats import as_csv, render_tables
 from mcframe.report.run import run_page, run_tables
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
 
 STORED_FIELDS = {"value": "", "z": ".z", "pvalue": ".pvalue"}
 
@@ -34,7 +33,7 @@ def _frame(data: Any, **options: Any) -> "pd.DataFrame":
 
 
 @dataclass(frozen=True, repr=False)
-class Result:
+class Result(Pictures):
     """What `run`, `compare` and `load_result` return.
 
     `computed` and `reused` count one method on one replication of one cell.
@@ -113,27 +112,6 @@ class Result:
                         }
                         frames.append(_frame(head | {"statistic": f"{label}.{name}"} | fields))
         return pd.concat(frames, ignore_index=True) if frames else _frame([])
-
-    def plots(self, along: str | None = None) -> "dict[str, Figure]":
-        """The matplotlib figures that this run allows, by name."""
-        from mcframe.report.plots import all_plots
-
-        with self._stored() as run:
-            return all_plots(self._summary, run, along)
-
-    def save_plots(self, along: str | None = None) -> list[Path]:
-        """Write each plot into the run's folder, as PNG and PDF."""
-        from mcframe.report.plots import as_bytes
-
-        paths = []
-        for name, figure in self.plots(along).items():
-            for form in ("png", "pdf"):
-                paths.append(self.folder / f"{name}.{form}")
-                write_file(paths[-1], as_bytes(figure, form))
-        # Pages left from a longer series of the same plot.
-        drawn = {path.stem for path in paths}
-        remove_plots(self.folder, lambda path, plot: plot in drawn and path not in paths)
-        return paths
 
     def report(self, format: str = "text", *, se: bool = False) -> str:
         """As text, markdown, latex, csv or a whole html page. `se` adds the standard errors."""

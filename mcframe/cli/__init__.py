@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from mcframe.cli import data, designs, runs
+from mcframe.cli import data, designs, plots, runs
 from mcframe.cli.progress import exit_code
 from mcframe.engine.signals import stop_on_signals
 from mcframe.errors import InputError, McframeError
@@ -26,7 +26,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "list": designs.list_,
     "run": runs.run,
     "report": runs.report,
-    "plot": runs.plot,
+    "plot": plots.plot,
     "compare": runs.compare,
     "new": designs.new,
     "check": designs.check,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from mcframe.cli import options as o
+from mcframe.cli.plots import save_plots
 from mcframe.cli.progress import showing_progress
 
 if TYPE_CHECKING:
@@ -28,15 +29,8 @@ def _finish(result: "Result", plots: bool, along: str | None = None) -> None:
         f"{result.folder}"
     )
     if plots:
-        _save_plots(result, along)
+        save_plots(result, along)
     o.refuse_methods_without_value(result._summary.without_value)
-
-
-def _save_plots(result: "Result", along: str | None) -> None:
-    names = [str(path) for path in result.save_plots(along) if path.suffix == ".png"]
-    o.say(
-        f"Plots, each also as PDF: {' '.join(names)}" if names else "This run has nothing to plot."
-    )
 
 
 def run(
@@ -123,13 +117,6 @@ def report(
     print(result.report(form, se=se), end="")
     if not result.finished:
         o.say("This run is unfinished: each figure is over the replications stored so far.")
-
-
-def plot(folder: o.Folder, along: o.Along = None) -> None:
-    """Write a stored run's plots into its folder, as PNG and PDF."""
-    from mcframe.api.saved import load_result
-
-    _save_plots(load_result(folder), along)
 
 
 def scoreboard(folder: Annotated[Path, Argument(metavar="DIR")] = Path("results")) -> None:
