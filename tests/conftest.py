@@ -7,4 +7,5 @@ from mcframe.methods import registry
 def _isolated(tmp_path, monkeypatch):
     """No test writes into the checkout, or leaves a plug-in behind."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "100")  # Text tables follow the terminal's width.
     monkeypatch.setattr(registry, "_plugins", {})

@@ -167,7 +167,7 @@ def test_every_format_keeps_text_as_text(saved):
     assert "<b>y" not in page
     assert page.count("data:image/png") == 2
     assert r"y\_1 \& 50\%" in latex
-    assert "| westerlund.Gt |" in advice.report("markdown")
+    assert "| westerlund.Gt " in advice.report("markdown")
     assert pd.read_csv(folder / "process/units.csv")["name"].str.startswith("'=").all()
     table = pd.read_csv(folder / "advice.csv", index_col="statistic")
     assert table.loc["joint", "calibrated_pvalue"] == advice.joint_pvalue

@@ -146,7 +146,11 @@ def test_a_comparison_calls_a_tie_a_tie_and_keeps_opposite_nulls_apart():
     text = result.report()
     assert "tests whose null is cointegration" in text
     sizes = result.summary.query("alpha == 0 and not statistic.str.contains('adjusted|kpss')").value
-    assert text.count("!0.") == (abs(sizes - 0.05) > 3 * np.sqrt(0.0475 / 1000)).sum() > 0
+    assert (
+        result.report(part="size").count("!0.")
+        == (abs(sizes - 0.05) > 3 * np.sqrt(0.0475 / 1000)).sum()
+        > 0
+    )
     assert mcframe.load_result(result.folder).report() == text
 
 

@@ -137,7 +137,7 @@ def test_keys_called_like_the_rankings_columns_leave_it_whole():
     cases = [{"name": "none", "rho": 1}, {"name": "all", "rho": 0.5}]
     result = mcframe.compare(design_of(grid={"power": cases}, measure=adjusted(rho=1)), reps=50)
     assert result.ranking.power_.tolist() == ["all"] * 10
-    assert result.report().partition("Ranking")[2].count("kao.ADF") == 1
+    assert result.report("markdown", part="ranking").count("| kao.ADF") == 1
 
 
 def test_a_test_with_no_pvalue_is_ranked_and_what_cannot_be_is_named():

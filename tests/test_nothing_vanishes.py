@@ -295,6 +295,7 @@ def test_no_file_of_an_earlier_run_stays_beside_a_new_table():
         "summary.csv",
         "table.md",
         "table.tex",
+        *(f"part-{part}.{ending}" for part in ("table", "errors") for ending in ("md", "tex")),
     }
 
 

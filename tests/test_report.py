@@ -1,10 +1,10 @@
 import re
 import shutil
-import subprocess
 from pathlib import Path
 
 import pytest
 from helpers import ROOT, command, write_design
+from typesetting import latex_faults, needs_latex
 
 import mcframe
 from mcframe.report.markup import render
@@ -44,24 +44,11 @@ def test_users_text_stays_text():
     assert len({len(re.findall(r"(?<!\\)\|", row)) for row in rows}) == 1
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+@needs_latex
 def test_all_latex_compiles_and_fits_the_page():
-    tables = [
-        path.read_text("utf-8")
-        for path in sorted(RESULTS.glob("*-table*/table.tex"))
-        if "@" not in str(path.parent.name)
-    ]
-    assert len(tables) == 23
-    body = "\\clearpage\n".join([*tables, hostile_run().report("latex")])
-    Path("all.tex").write_text(
-        f"\\documentclass{{article}}\\usepackage{{booktabs}}\\begin{{document}}\n{body}\\end{{document}}",
-        "utf-8",
-    )
-    done = subprocess.run(
-        ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "all.tex"], capture_output=True
-    )
-    assert done.returncode == 0, done.stdout[-2000:]
-    assert not re.findall(rb"Overfull .hbox \(\d\d+\.\d+pt.*|Float too large.*", done.stdout)
+    tables = [path.read_text("utf-8") for path in sorted(RESULTS.glob("*/table.tex"))]
+    assert len(tables) > 23
+    assert latex_faults(*tables, hostile_run().report("latex")) == []
 
 
 def test_the_layout_of_westerlunds_table_2():

@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -139,8 +139,9 @@ class Advice:
         return page(
             head.title,
             self.conclusion,
-            [head, table, advice.options_table(self.methods)],
             {name: as_bytes(figure, "png") for name, figure in self.plots().items()},
+            [table, replace(head, title="The panel")],
+            [advice.options_table(self.methods)],
             {"The fitted process": self._design},
         )
 

@@ -15,12 +15,14 @@ from mcframe.engine.store import FILE_NAME, Store
 from mcframe.errors import McframeError
 from mcframe.fingerprint import digest
 from mcframe.report.formats import write_file
+from mcframe.report.run import OPTIONAL_FILES
 
 RESULTS = Path("results")
 DEFAULT_CAP = 100_000
 LONGEST_SUFFIX = 60
-PLOT_FILE = re.compile(r"(power|size-power|pvalue-discrepancy|printed)(-\d)?\.(png|pdf)")
-RANKING_FILES = ("ranking.csv", "differences.csv")
+PLOT_FILE = re.compile(
+    r"(power|size-power|pvalue-discrepancy|printed|heat-map|paths)(-\d)?\.(png|pdf|svg)"
+)
 
 log = logging.getLogger("mcframe")
 
@@ -144,7 +146,7 @@ def write_run_files(folder: Path, files: Mapping[str, str]) -> None:
     if "manifest.json" in earlier and any(files[n].encode() != old for n, old in earlier.items()):
         if remove_plots(folder):
             log.warning("The plots in %s were of an earlier run, and have been removed.", folder)
-        for name in (name for name in (*RANKING_FILES, "plan.json") if name not in files):
+        for name in (name for name in OPTIONAL_FILES if name not in files):
             (folder / name).unlink(missing_ok=True)
     for name, content in files.items():
         write_file(folder / name, content)

@@ -1,5 +1,6 @@
 """A run's results: as DataFrames, as reports and as plots."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -10,20 +11,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mcframe.analysis.failures import Failure, Warned
-from mcframe.analysis.ranking import Record, rank_tests
+from mcframe.analysis.ranking import Ranked, rank_tests
 from mcframe.analysis.summary import Summary
 from mcframe.api.pictures import Pictures
 from mcframe.engine.store import FILE_NAME, Store
 from mcframe.engine.stored import StoredRun
 from mcframe.errors import InputError
 from mcframe.report import views
-from mcframe.report.formats import as_csv, render_tables
-from mcframe.report.run import run_page, run_tables
+from mcframe.report.formats import as_csv, check_format, render_tables
+from mcframe.report.parts import RunReport
+from mcframe.report.run_page import run_page
 
 if TYPE_CHECKING:
     import pandas as pd
 
 STORED_FIELDS = {"value": "", "z": ".z", "pvalue": ".pvalue"}
+
+log = logging.getLogger("mcframe")
 
 
 def _frame(data: Any, **options: Any) -> "pd.DataFrame":
@@ -41,7 +45,7 @@ class Result(Pictures):
 
     folder: Path
     _summary: Summary
-    _ranked: tuple[list[Record], list[Record]]
+    _ranked: Ranked
     _record: dict[str, Any] | None
     computed: int = 0
     reused: int = 0
@@ -63,12 +67,12 @@ class Result(Pictures):
     @property
     def ranking(self) -> "pd.DataFrame":
         """Of a comparison: the tests by size-adjusted power, over all alternatives and in each."""
-        return _frame(self._ranked[0])
+        return _frame(self._ranked.ranking)
 
     @property
     def differences(self) -> "pd.DataFrame":
         """Of a comparison: every pair of tests, with the paired standard error of their gap."""
-        return _frame(self._ranked[1])
+        return _frame(self._ranked.differences)
 
     @property
     def failures(self) -> "pd.DataFrame":
@@ -113,23 +117,58 @@ class Result(Pictures):
                         frames.append(_frame(head | {"statistic": f"{label}.{name}"} | fields))
         return pd.concat(frames, ignore_index=True) if frames else _frame([])
 
-    def report(self, format: str = "text", *, se: bool = False) -> str:
-        """As text, markdown, latex, csv or a whole html page. `se` adds the standard errors."""
+    def report(
+        self,
+        format: str = "text",
+        *,
+        se: bool = False,
+        part: str | None = None,
+        brackets: bool = False,
+        bold: bool = False,
+        rates: str | None = None,
+    ) -> str:
+        """As text, markdown, latex, csv or a whole html page.
+
+        `se` adds a table of standard errors, and `brackets` puts them under the figures. `part`
+        is one of table, print, size, power, ranking and errors, alone. `bold` marks the best of
+        rival figures. `rates` is "size" or "power": what rejection rates are, where the design
+        does not say.
+        """
+        check_format(format, ["csv"])
+        style = views.Style(brackets, bold, rates)
         if format == "csv":
+            if part is not None or style != views.Style():
+                raise InputError(
+                    "csv has every figure with its standard error: --part, --brackets, --bold "
+                    "and --rates go with the other formats"
+                )
             return as_csv(views.summary_records(self._summary))
-        if format == "html":
-            return run_page(self._summary, self._ranked[0], self.plots())
-        return render_tables(run_tables(self._summary, self._ranked[0], se), format, ["csv"])
+        report = RunReport(self._summary, self._ranked, style)
+        if part is None:
+            tables = report.whole(se, floating=format == "latex")
+        else:
+            tables = report.part(part) + (report.part("errors") if se and part != "errors" else [])
+        if bold and not any(table.best for table in tables):
+            log.warning(
+                "Nothing is in bold: no figure here is better than a rival. If these are rejection "
+                "rates and the design names no null, give --rates size or --rates power."
+            )
+        if format == "html" and part is None:
+            from mcframe.report.plots import as_bytes
+
+            images = {name: as_bytes(figure, "png") for name, figure in self.plots().items()}
+            return run_page(self._summary, self._ranked, style, images)
+        return render_tables(tables, format)
 
     def __repr__(self) -> str:
         return self.report()
 
     def _repr_html_(self) -> str:
-        return render_tables(run_tables(self._summary, self._ranked[0]), "html")
+        return render_tables(RunReport(self._summary, self._ranked, views.Style()).whole(), "html")
 
 
 def result_of(
     folder: Path, run: StoredRun, summary: Summary, computed: int = 0, reused: int = 0
 ) -> Result:
-    ranked = rank_tests(run, summary) if run.plan.comparison else ([], [])
+    ranked = rank_tests(run, summary) if run.plan.comparison else Ranked()
     return Result(folder, summary, ranked, run.record, computed, reused)

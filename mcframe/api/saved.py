@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 
 from mcframe.analysis.failures import Failure, Warned
-from mcframe.analysis.ranking import Record
+from mcframe.analysis.ranking import Ranked, Record
 from mcframe.analysis.summary import Finding, Summary, summarise
-from mcframe.api.folders import RANKING_FILES
 from mcframe.api.result import Result, result_of
 from mcframe.design.build import build_design
 from mcframe.design.comparison import Request, build_comparison
@@ -27,6 +26,7 @@ from mcframe.engine.stored import StoredRun
 from mcframe.errors import InputError
 from mcframe.expressions.scalars import read_scalar
 from mcframe.methods.registry import RESERVED, is_bundled
+from mcframe.report.run import RANKING_FILES
 
 
 def load_result(folder: str | Path) -> Result:
@@ -117,7 +117,5 @@ def _from_files(folder: Path) -> Result:
     summary = Summary(
         plan, findings, failures, counts["stored"], counts["wanted"], manifest["versions"], warned
     )
-    ranking, differences = (
-        _read_csv(folder / file) if plan.comparison else [] for file in RANKING_FILES
-    )
-    return Result(folder, summary, (ranking, differences), None)
+    ranked = Ranked(*(_read_csv(folder / file) for file in RANKING_FILES if plan.comparison))
+    return Result(folder, summary, ranked, None)

@@ -35,6 +35,10 @@ def _unboxed(options: Any) -> Any:
     return options.item() if isinstance(options, np.generic) else options
 
 
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
 def _refuse_unusable_process(summary: Summary) -> None:
     broken = [failure for failure in summary.failures if failure.message.endswith(NOT_FINITE)]
     if broken and sum(failure.times for failure in broken) == summary.done:
@@ -85,7 +89,7 @@ def _execute(
             folder, stored, summary, runner.computed, runner.wanted - runner.computed
         )
         _refuse_unusable_process(summary)
-        folders.write_run_files(folder, run_files(summary, *result._ranked))
+        folders.write_run_files(folder, run_files(summary, result._ranked))
     return result
 
 
@@ -118,6 +122,7 @@ def compare(
     design: str | Path,
     methods: str | Sequence[str] | Mapping[str, Mapping[str, Any]] | None = None,
     *,
+    statistics: str | Sequence[str] | None = None,
     along: str | None = None,
     null: Mapping[str, Any] | None = None,
     level: float | None = None,
@@ -139,10 +144,13 @@ def compare(
     `methods` are names, or a mapping like a design's `methods` section. `null` gives the values
     at which the null holds; by default the design's `size_adjust`, or the 0 or 1 of `along`.
     `options` change the methods', as in {"westerlund.lags": 2}, or {"lags": 2} for all.
+    `statistics` keeps only these tests, each named as westerlund.Gt, as Gt, or by its method.
     """
     if isinstance(methods, str):
-        methods = [name.strip() for name in methods.split(",") if name.strip()]
+        methods = _names(methods)
+    if statistics is not None:
+        statistics = _names(statistics) if isinstance(statistics, str) else list(statistics)
     null = null and settings_of(null, "--null")
-    request = Request(_unboxed(methods), along, null, native(level), _unboxed(options))
+    request = Request(_unboxed(methods), along, null, native(level), _unboxed(options), statistics)
     built = build_comparison(read_draft(design, reps, seed, set, reading), request)
     return _execute(built, out, jobs, precision, max_reps, scheduler, progress, fresh)

@@ -66,6 +66,9 @@ def compare(
     methods: Annotated[
         list[str] | None, Option(metavar="A,B", help="By default, the design's own.")
     ] = None,
+    statistics: Annotated[
+        list[str] | None, Option(metavar="A,B", help="Only these, such as Gt,kao.ADF.")
+    ] = None,
     options: Annotated[
         list[str] | None,
         Option("--option", metavar="[METHOD.]NAME=V", help="An option of one method, or of all."),
@@ -95,6 +98,7 @@ def compare(
     with showing_progress(Path(design).stem) as progress:
         result = simulation.compare(
             design, ",".join(methods or ()), options=o.assignments(options, "--option"),
+            statistics=",".join(statistics or ()),
             along=along, null=o.assignments(null, "--null"), level=level,
             reps=reps, seed=seed, set=o.assignments(settings, "--set"), reading=reading, out=out,
             jobs=jobs, precision=precision, max_reps=max_reps, scheduler=scheduler,
@@ -107,6 +111,18 @@ def report(
     folder: o.Folder,
     form: Annotated[str, Option("--format", help="text, markdown, latex, html or csv.")] = "text",
     se: Annotated[bool, Option("--se", help="Add a table of standard errors.")] = False,
+    part: Annotated[
+        str | None,
+        Option(metavar="NAME", help="Only this: table, print, size, power, ranking or errors."),
+    ] = None,
+    brackets: Annotated[
+        bool, Option("--brackets", help="Put standard errors under the figures.")
+    ] = False,
+    bold: Annotated[bool, Option("--bold", help="Mark the best of rival figures.")] = False,
+    rates: Annotated[
+        str | None,
+        Option(metavar="size|power", help="What the rates are, if the design names no null."),
+    ] = None,
     plugins: o.Plugins = None,
 ) -> None:
     """Print a stored run again, finished or not."""
@@ -114,7 +130,7 @@ def report(
 
     o.load_plugins(plugins)
     result = load_result(folder)
-    print(result.report(form, se=se), end="")
+    print(result.report(form, se=se, part=part, brackets=brackets, bold=bold, rates=rates), end="")
     if not result.finished:
         o.say("This run is unfinished: each figure is over the replications stored so far.")
 

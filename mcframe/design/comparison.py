@@ -30,6 +30,7 @@ class Request:
     null: Mapping[str, Any] | None = None
     level: float | None = None
     options: Mapping[str, Any] | None = None
+    statistics: Sequence[str] | None = None
 
     def stated(self) -> dict[str, Any]:
         given = {
@@ -79,13 +80,28 @@ def _level(draft: Draft, given: float | None) -> float:
     return next((min(m.level) for m in measures if isinstance(m, Rejection)), 0.05)
 
 
-def _tests(cells: Cells, index: int) -> list[MethodStatistic]:
-    return [statistic for statistic in statistics_of(cells.cells[index].methods) if statistic.tail]
+def _tests(cells: Cells, index: int, chosen: Sequence[str] | None = None) -> list[MethodStatistic]:
+    tests = (statistic for statistic in statistics_of(cells.cells[index].methods) if statistic.tail)
+    return [test for test in tests if not chosen or any(name in _names(test) for name in chosen)]
+
+
+def _names(test: MethodStatistic) -> tuple[str, ...]:
+    return test.full_name, test.name, test.label
+
+
+def _check_chosen(cells: Cells, chosen: Sequence[str]) -> None:
+    tests = dict.fromkeys(test for index in cells.on_grid for test in _tests(cells, index))
+    known = list(dict.fromkeys(name for test in tests for name in _names(test)))
+    for name in chosen:
+        if name not in known:
+            cause = f"none of the methods compared has a test '{name}'. {suggest(str(name), known)}"
+            raise InputError(cause, Location("--statistics"))
 
 
 def _quantities(cells: Cells, index: int, null: int, comparison: Comparison) -> Iterator[Quantity]:
     """The raw rate of every test, and the size-adjusted rate of those that have this null."""
-    tests, at_null, level = _tests(cells, index), _tests(cells, null), comparison.level
+    tests = _tests(cells, index, comparison.asked.get("statistics"))
+    at_null, level = _tests(cells, null), comparison.level
     for test in (test for test in tests if test.has_pvalue):
         yield Quantity(test.full_name, Rejection.kind, (test,), level)
     for test in (test for test in tests if test.null == comparison.hypothesis):
@@ -96,14 +112,16 @@ def _quantities(cells: Cells, index: int, null: int, comparison: Comparison) -> 
             yield Quantity(name, Rejection.kind, (test,), level, reference, null)
 
 
-def _labels(draft: Draft, rivals: Rivals, cells: Cells) -> dict[str, Any]:
+def _labels(
+    draft: Draft, rivals: Rivals, cells: Cells, chosen: Sequence[str] | None
+) -> dict[str, Any]:
     """The design's own labels: of its keys, their values, and the tests that it names."""
     table, keys = read_keys(TableKeys, subsection(draft.document, "table")), cells.grid.names
     labels = {name: label for name, label in table.labels.items() if name in keys}
     context = Context(
         0, statistics_of(rivals.own), {}, lambda key: 0, lambda path: draft.document.where, {}, {}
     )
-    compared = {test.full_name for test in _tests(cells, 0) if test.has_pvalue}
+    compared = {test.full_name for test in _tests(cells, 0, chosen) if test.has_pvalue}
     for measure, _ in read_measures(draft.document):
         for own_name, test in measure.selected(context) if isinstance(measure, Rejection) else ():
             name = own_name or measure.name_of(test)
@@ -113,10 +131,16 @@ def _labels(draft: Draft, rivals: Rivals, cells: Cells) -> dict[str, Any]:
     return {"labels": labels, "values": {n: v for n, v in table.values.items() if n in keys}}
 
 
-def _left_out(cells: Cells, rows: Sequence[Row]) -> Iterator[str]:
+def _left_out(cells: Cells, rows: Sequence[Row], chosen: Sequence[str] | None) -> Iterator[str]:
     compared = {row.quantity.statistics[0].label for row in rows}
+    named = {test.label for index in cells.on_grid for test in _tests(cells, index, chosen)}
     for label in dict.fromkeys(applied.label for cell in cells.cells for applied in cell.methods):
-        if label not in compared:
+        if chosen and label not in named:
+            yield (
+                f"{label} is left out: --statistics names none of its tests. Drop it from "
+                "--methods to save its time."
+            )
+        elif label not in compared:
             yield f"{label} is left out: it gives no p-value, and no test of this null."
 
 
@@ -130,7 +154,10 @@ def build_comparison(draft: Draft, request: Request) -> Design:
         raise InputError(f"--along: unknown parameter '{request.along}'. {hint}")
     cells = Cells(draft, grid, rivals.methods_of_cell)
     rivals.check_options_were_used()
-    if not (tests := _tests(cells, 0)):
+    if request.statistics:
+        _check_chosen(cells, request.statistics)
+    of_cells = (_tests(cells, index, request.statistics) for index in cells.on_grid)
+    if not (tests := next(filter(None, of_cells), [])):
         raise InputError("none of these methods is a test, so there is nothing to compare")
     null = (
         section_of(request.null, Location("--null"))
@@ -160,8 +187,8 @@ def build_comparison(draft: Draft, request: Request) -> Design:
         nulls,
         rows,
         [*added, *grid.keys],
-        section_of(_labels(draft, rivals, cells), draft.document.where),
+        section_of(_labels(draft, rivals, cells, request.statistics), draft.document.where),
         title=f"Comparison of tests: {draft.keys.title or draft.name}",
         comparison=comparison,
-        warnings=_left_out(cells, rows),
+        warnings=_left_out(cells, rows, request.statistics),
     )

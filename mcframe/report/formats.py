@@ -13,10 +13,12 @@ from typing import Any
 
 from mcframe.errors import InputError, suggest
 from mcframe.expressions.scalars import read_scalar
-from mcframe.report.latex import as_latex
+from mcframe.report.latex import as_latex, captioned
+from mcframe.report.markdown import as_markdown
 from mcframe.report.markup import readable
 from mcframe.report.page import as_html
-from mcframe.report.table import Table, as_markdown, as_text
+from mcframe.report.table import Table
+from mcframe.report.text import as_text
 
 KEPT_DIGITS = 10
 REPLACE_PAUSES = (0.05, 0.2, 0.75)
@@ -30,8 +32,9 @@ def check_format(form: str, also_known: Sequence[str] = ()) -> None:
 
 def render_tables(tables: Iterable[Table], form: str, also_known: Sequence[str] = ()) -> str:
     check_format(form, also_known)
-    head = "% Needs \\usepackage{booktabs}.\n" if form == "latex" else ""
-    return head + "\n".join(RENDERERS[form](table) for table in tables)
+    if form == "latex":
+        return "% Needs \\usepackage{booktabs}.\n" + "\n".join(map(as_latex, captioned(tables)))
+    return "\n".join(map(RENDERERS[form], tables))
 
 
 def number(value: float | None, digits: int) -> str:

@@ -1,100 +1,117 @@
-"""A table as a LaTeX float. It needs the booktabs package and nothing else."""
+"""Tables as LaTeX floats. They need the booktabs package and nothing else."""
 
 import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
+from mcframe.fingerprint import digest
+from mcframe.report.latex_fit import NOTES, Fitted, fit
 from mcframe.report.markup import render
-from mcframe.report.table import Entry, Line, Table, column_widths
+from mcframe.report.table import Entry, Line, Table
+from mcframe.report.tabulated import aligned
 
-# Type sizes with the points that a digit and a line take, for a 10 pt document.
-SIZES = (("small", 4.7, 11), ("footnotesize", 4.3, 9.5), ("scriptsize", 4.0, 8), ("tiny", 3.4, 6))
-# The text block of the standard article class, less the caption and notes.
-TEXT_WIDTH, TEXT_HEIGHT = 345, 440
 # The sign of a figure, of a value after "=", or of a printed figure in brackets.
 MINUS = re.compile(r"(?:^|(?<=[*\[]\})|(?<== ))-(?=[0-9][^$]*$)")
+NUMBERED = re.compile(
+    r"(?P<before>.*?: )??(?P<paper>[^:]*, )?(?P<table>Tables? [0-9IVX][0-9A-Z.-]*): "
+)
+# LaTeX gives up when too many floats wait for a page.
+MOST_WAITING = 15
 
 
-def _entry(table: Table, column: int, entry: Entry) -> str:
+def safe_label(text: str) -> str:
+    """Different texts give different labels."""
+    safe = re.sub(r"[^A-Za-z0-9.-]+", "-", text).strip("-")[:60]
+    return safe if safe == text else f"{safe}-{digest(text)[:6]}"
+
+
+def _caption(title: str) -> str:
+    """LaTeX numbers the table, so a paper's own number moves to the end, as the source."""
+    if not (found := NUMBERED.match(title)):
+        return render(title, "latex")
+    own = (found["before"] or "") + re.sub("^the ", "The ", title[found.end() :])
+    source = rf"; cf.\ {render(found['paper'] or '', 'latex')} {found['table'].replace(' ', '~')}"
+    return render(own, "latex") + source * bool(found["paper"])
+
+
+def _entry(table: Table, line: Line, column: int, entry: Entry) -> str:
     text = MINUS.sub("$-$", render(entry.text, "latex"))
-    if entry.marked:
+    if table.is_bold(entry):
         text = rf"\textbf{{{text}}}"
+    if line.kind == "errors":
+        # So that its digits stand under those of the figure.
+        text = text.replace(")", r"\rlap{)}")
     if entry.span > 1:
         alignment = "@{}l" if column == 0 and table.stubs else "c"
         return rf"\multicolumn{{{entry.span}}}{{{alignment}}}{{{text}}}"
     return text
 
 
-def _fitting(table: Table) -> tuple[str, float]:
-    """The largest type size at which the table fits a page, and the space beside a column."""
-    characters, gaps = sum(column_widths(table)), 2 * max(table.columns - 1, 1)
-    for size, digit, height in SIZES:
-        spare = (TEXT_WIDTH - characters * digit) / gaps
-        if spare >= 2 and len(table.lines) * height <= TEXT_HEIGHT:
-            return size, min(spare, 6)
-    return size, min(max(spare, 1), 6)
+def _tabular(table: Table) -> Iterator[str]:
+    """From its heads to its last rule. The columns spread over the width that they are given."""
+    rows = list(table.placed())
+    cells = [[_entry(table, line, *entry) for entry in placed] for line, placed in rows]
+    if table.has_spans:
+        texts = [" & ".join(row) + r" \\" for row in cells]
+    else:
+        texts = aligned(cells, table.stubs, " & ", r" \\")
+    columns = "l" * table.stubs + "r" * (table.columns - table.stubs)
+    edge = r"@{\hphantom{)}}" if table.has_errors else "@{}"
+    yield rf"\begin{{tabular*}}{{\linewidth}}{{@{{\extracolsep{{\fill}}}}{columns}{edge}}}"
+    yield r"\toprule"
+    for index, ((line, placed), text) in enumerate(zip(rows, texts, strict=True)):
+        if table.rule_above(index):
+            yield r"\midrule"
+        elif index and line.kind == "section":
+            yield r"\addlinespace"
+        elif line.apart:
+            yield r"\addlinespace[3pt]"
+        yield text
+        spanning = [(c, e) for c, e in placed if line.kind == "head" and e.span > 1 and e.text]
+        if spanning:
+            yield "".join(rf"\cmidrule{{{c + 1}-{c + e.span}}}" for c, e in spanning)
+    yield r"\bottomrule"
+    yield r"\end{tabular*}\par\smallskip"
 
 
-def _block_length(lines: list[Line], start: int) -> int:
-    """Heads or a section, with the body below them."""
-    for index in range(start + 1, len(lines)):
-        if lines[index - 1].kind == "body" != lines[index].kind:
-            return index - start
-    return len(lines) - start
+def _paragraphs(notes: Iterable[str]) -> list[str]:
+    return [rf"{render(note, 'latex')}\par" for note in notes]
 
 
-def _pages(table: Table) -> list[Table]:
-    """A table too long for a page goes on in another float, under its latest heads."""
-    most = int(TEXT_HEIGHT / SIZES[-2][2])
-    pages: list[list[Line]] = [[]]
-    heads: list[Line] = []
-    for index, line in enumerate(table.lines):
-        previous = table.lines[index - 1].kind if index else "body"
-        if line.kind == "head":
-            heads = [*heads, line] if previous == "head" else [line]
-        if pages[-1] and previous == "body":
-            needed = 1 if line.kind == "body" else _block_length(table.lines, index)
-            if len(pages[-1]) + needed > most:
-                has_heads = any(near.kind == "head" for near in table.lines[index : index + 2])
-                pages.append([] if has_heads else list(heads))
-        pages[-1].append(line)
-    return [
-        Table(
-            table.title + (" (continued)" if n else ""),
-            lines,
-            table.stubs,
-            table.notes * (n == len(pages) - 1),
-        )
-        for n, lines in enumerate(pages)
-    ]
-
-
-def _float(table: Table) -> str:
-    size, space = _fitting(table)
+def _float(table: Table, fitted: Fitted, page: int) -> str:
     out = [r"\begin{table}[htbp]", r"\centering"]
-    # Titles carry the paper's own table number, so LaTeX's counter would give a second one.
-    out.append(rf"\parbox{{\linewidth}}{{\centering {render(table.title, 'latex')}}}\par\medskip")
-    out.append(rf"\{size}\setlength{{\tabcolsep}}{{{space:.1f}pt}}")
-    if table.lines:
-        alignment = "l" * table.stubs + "r" * (table.columns - table.stubs)
-        out += [rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}", r"\toprule"]
-        for index, (line, placed) in enumerate(table.placed()):
-            if table.rule_above(index):
-                out.append(r"\midrule")
-            elif index and line.kind == "section":
-                out.append(r"\addlinespace")
-            out.append(" & ".join(_entry(table, *entry) for entry in placed) + r" \\")
-            spanning = [(c, e) for c, e in placed if line.kind == "head" and e.span > 1 and e.text]
-            if spanning:
-                out.append(
-                    "".join(rf"\cmidrule(lr){{{c + 1}-{c + e.span}}}" for c, e in spanning) + "%"
-                )
-        out += [r"\bottomrule", r"\end{tabular}"]
-    if table.notes:
-        notes = "\n".join(rf"{render(note, 'latex')}\par" for note in table.notes)
+    if table.title and page:
         out.append(
-            rf"\par\smallskip\parbox{{\linewidth}}{{\scriptsize\raggedright{chr(10)}{notes}}}"
+            rf"\addtocounter{{table}}{{-1}}\caption[]{{{_caption(table.title)} (continued)}}"
         )
-    return "\n".join([*out, r"\end{table}"]) + "\n"
+    elif table.title:
+        content = digest(repr((table.title, table.lines)))[:8]
+        out += [rf"\caption{{{_caption(table.title)}}}", rf"\label{{tab:{table.label or content}}}"]
+    out.append(rf"\smallskip\begin{{minipage}}{{{fitted.share:g}\linewidth}}")
+    out.append(rf"\{fitted.size.name}\setlength{{\tabcolsep}}{{2pt}}")
+    out += [line for piece in fitted.pages[page] for line in _tabular(piece)]
+    if page == len(fitted.pages) - 1 and (notes := table.all_notes()):
+        out += [rf"\{NOTES.name}\raggedright", *_paragraphs(notes)]
+    out += [r"\end{minipage}", r"\end{table}"]
+    out += [r"\clearpage"] * ((page + 1) % MOST_WAITING == 0)
+    return "\n".join(out) + "\n"
 
 
 def as_latex(table: Table) -> str:
-    return "\n".join(_float(page) for page in _pages(table))
+    if not table.lines:
+        title = [rf"\textbf{{{render(table.title, 'latex')}}}\par"] * bool(table.title)
+        out = [r"\begin{flushleft}", *title, *_paragraphs(table.notes), r"\end{flushleft}"]
+        return "\n".join(out) + "\n"
+    fitted = fit(table)
+    return "\n".join(_float(table, fitted, page) for page in range(len(fitted.pages)))
+
+
+def captioned(tables: Iterable[Table]) -> list[Table]:
+    """A float drifts away from the heading above it, so one with no title takes that along."""
+    out: list[Table] = []
+    for table in tables:
+        if out and not out[-1].lines and not table.title:
+            heading = out.pop()
+            table = replace(table, title=heading.title, notes=[*heading.notes, *table.notes])
+        out.append(table)
+    return out

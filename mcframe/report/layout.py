@@ -11,6 +11,7 @@ from mcframe.expressions.scalars import read_scalar
 from mcframe.report.table import Entry, Line, Table
 
 Key = tuple[Any, ...]
+Show = Callable[[Finding], Entry]
 
 
 def _value(finding: Finding, key: str) -> Any:
@@ -122,9 +123,10 @@ class Layout:
         return stubs
 
     def table(
-        self, title: str, show: Callable[[Finding], Entry], widest: int | None = None
+        self, title: str, show: Show, widest: int | None = None, below: Show | None = None
     ) -> Table:
-        """`widest` limits the columns side by side, for views whose entries are long."""
+        """`widest` limits the columns side by side, for views whose entries are long.
+        `below` gives a second line under each row."""
         sections = [self.keys.sections] if self.keys.sections else []
         place = {
             tuple(
@@ -155,5 +157,8 @@ class Layout:
                     stubs = self._stubs(row, previous)
                     figures = [show(finding) if finding else Entry("") for finding in found]
                     table.lines.append(Line("body", [*map(Entry, stubs), *figures]))
+                    if below:
+                        errors = [below(finding) if finding else Entry("") for finding in found]
+                        table.lines.append(Line("errors", [Entry("")] * len(stubs) + errors))
                     previous = row
         return table

@@ -33,6 +33,8 @@ MATH = re.compile(r"\$(?=\S)([^$]{1,200})(?<=\S)\$(?!\d)")
 BLOCK_START = re.compile(r"^(?:(?=[-+](?: |$)|-[- ]+$)|\d{1,9}(?=[.)](?: |$)))")
 SURROGATE = re.compile("[\ud800-\udfff]")
 UNDECODED = re.compile("[\udc80-\udcff]+")
+# Most entries of a table, and the same in every format.
+FIGURE = re.compile(r"\(?-?[0-9]+\.[0-9]+\)?( \([0-9]+\.[0-9]+\))?")
 MATH_TOKEN = re.compile(r"\\[a-zA-Z]+|.")
 
 
@@ -93,7 +95,9 @@ def readable(text: str) -> str:
 
 def escape(text: str, form: Format) -> str:
     if form == "latex":
-        return "".join(LATEX_ESCAPES.get(character, character) for character in text)
+        text = "".join(LATEX_ESCAPES.get(character, character) for character in text)
+        # TeX would join the hyphens of a flag into a dash.
+        return re.sub("-(?=-)", "-{}", text).replace("–", "--")
     if form == "markdown":
         text = re.sub(r"[\\`*|\[\]$~#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
         return html.escape(text, quote=False)
@@ -128,6 +132,8 @@ def _math(parts: tuple[Part, ...], form: Format) -> str:
 
 
 def render(label: str, form: Format) -> str:
+    if not label or FIGURE.fullmatch(label):
+        return label
     label, out, position = " ".join(readable(label).split()), "", 0
     for match in MATH.finditer(label):
         if (parts := _parse(match[1])) is not None:
@@ -140,5 +146,7 @@ def render(label: str, form: Format) -> str:
 
 def width(text: str) -> int:
     """Columns on a terminal."""
+    if text.isascii():
+        return len(text)
     wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
     return len(text) + wide - sum(bool(unicodedata.combining(c)) for c in text)

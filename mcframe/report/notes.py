@@ -27,7 +27,7 @@ def describe(options: Mapping[str, Any]) -> str:
     return ", ".join(f"{name} = {shown(value)}" for name, value in options.items())
 
 
-def _at(plan: Plan, cell: int) -> str:
+def at_cell(plan: Plan, cell: int) -> str:
     keys = {name: value for name, value in plan.cells[cell].items() if value is not None}
     return f" at {describe(keys)}" if keys else ""
 
@@ -92,7 +92,7 @@ def _missing_notes(summary: Summary) -> Iterator[str]:
         yield (
             f"In {len(failed)} of the figures some replications failed to give a value, at most "
             f"{worst.failed:,} of {worst.reps:,} ({worst.row.quantity.name}"
-            f"{_at(plan, worst.row.cell)}). They are not redrawn: each figure is over the rest."
+            f"{at_cell(plan, worst.row.cell)}). They are not redrawn: each figure is over the rest."
         )
     undefined = [
         f
@@ -103,7 +103,7 @@ def _missing_notes(summary: Summary) -> Iterator[str]:
         row = undefined[0].row
         yield (
             f"In {len(undefined)} of the figures the formula itself is not finite, such as "
-            f"{row.quantity.name}{_at(plan, row.cell)}: a division by zero, or a root or log "
+            f"{row.quantity.name}{at_cell(plan, row.cell)}: a division by zero, or a root or log "
             "below zero."
         )
 
@@ -126,7 +126,7 @@ def _failure_notes(summary: Summary) -> Iterator[str]:
         of = f" of {failure.reps:,}" if failure.reps else ""
         note = (
             f"{failure.method} failed in {failure.times:,}{of} replications"
-            f"{_at(plan, failure.cell)}, first in replication {failure.replication} "
+            f"{at_cell(plan, failure.cell)}, first in replication {failure.replication} "
             f"({failure.message})."
         )
         if leans(failure):
@@ -152,7 +152,7 @@ def _warning_notes(summary: Summary) -> Iterator[str]:
         others = f", and in {len(cells) - 1:,} more cells" * (len(cells) > 1)
         yield (
             f"{worst.method} warned in {worst.times:,} of {worst.reps:,} replications"
-            f"{_at(summary.plan, worst.cell)}{others} ({worst.message}). Their values are used."
+            f"{at_cell(summary.plan, worst.cell)}{others} ({worst.message}). Their values are used."
         )
     if (more := len(by_message) - WARNINGS_SHOWN) > 0:
         yield f"manifest.json lists {more:,} more warnings."

@@ -1,41 +1,51 @@
-"""A table, free of any format, and its text and Markdown forms."""
+"""A table, free of any format."""
 
-import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from mcframe.report.markup import render, width
-
-GAP = "  "
-NARROWEST_NOTES = 88
-
 
 class Entry(NamedTuple):
-    """`text` is a label, and may hold $...$. `marked` entries stand out."""
+    """`text` is a label, and may hold $...$. `marked` entries stand out as a warning or a
+    verdict, and `best` ones as the winners among their rivals."""
 
     text: str
     span: int = 1
     marked: bool = False
+    best: bool = False
 
 
 class Line(NamedTuple):
-    kind: Literal["head", "section", "body"]
+    """A line of `errors` belongs to the line above it. One that is `apart` opens a group."""
+
+    kind: Literal["head", "section", "body", "errors"]
     entries: Sequence[Entry]
+    apart: bool = False
 
 
 @dataclass
 class Table:
-    """The first `stubs` columns hold row labels. A table with no lines is its notes alone."""
+    """The first `stubs` columns hold row labels. A table with no lines is its notes alone.
+    `best` says what its best entries are, and `label` is what LaTeX refers to it by."""
 
     title: str
     lines: list[Line] = field(default_factory=list)
     stubs: int = 1
     notes: list[str] = field(default_factory=list)
+    best: str = ""
+    label: str = ""
 
     @property
     def columns(self) -> int:
         return max((sum(entry.span for entry in line.entries) for line in self.lines), default=0)
+
+    @property
+    def has_spans(self) -> bool:
+        return any(entry.span > 1 for line in self.lines for entry in line.entries)
+
+    @property
+    def has_errors(self) -> bool:
+        return any(line.kind == "errors" for line in self.lines)
 
     def placed(self) -> Iterator[tuple[Line, list[tuple[int, Entry]]]]:
         """Each line, with each of its entries at its first column, and blanks to fill it."""
@@ -53,6 +63,13 @@ class Table:
             self.lines[index - 1].kind == "head"
         )
 
+    def is_bold(self, entry: Entry) -> bool:
+        """Bold has one meaning in a table. A marked entry still has its sign."""
+        return entry.best if self.best else entry.marked
+
+    def all_notes(self, mark_of_best: str = "Bold") -> list[str]:
+        return [f"{mark_of_best} marks {self.best}."] * bool(self.best) + self.notes
+
 
 def simple_table(
     title: str,
@@ -66,57 +83,23 @@ def simple_table(
     return Table(title, lines, stubs, list(notes))
 
 
-def column_widths(table: Table) -> list[int]:
-    widths = [0] * table.columns
-    entries = [one for line, placed in table.placed() if line.kind != "section" for one in placed]
-    for column, entry in sorted(entries, key=lambda placed: placed[1].span):
-        room = sum(widths[column : column + entry.span]) + len(GAP) * (entry.span - 1)
-        for extra in range(width(render(entry.text, "text")) - room):
-            widths[column + extra % entry.span] += 1
-    return widths
+class Ruler(NamedTuple):
+    """How wide an entry is in some format, and the gap between columns, in whole units."""
 
+    measure: Callable[[Entry], int]
+    gap: int
 
-def as_text(table: Table) -> str:
-    widths = column_widths(table)
-    total = sum(widths) + len(GAP) * (len(widths) - 1)
-    out = [render(table.title, "text")] if table.title else []
-    out += ["─" * total] if table.lines else []
-    for index, (line, placed) in enumerate(table.placed()):
-        out += ["─" * total] if table.rule_above(index) else []
-        cells, underlines = [], []
-        for column, entry in placed:
-            room = sum(widths[column : column + entry.span]) + len(GAP) * (entry.span - 1)
-            text = render(entry.text, "text")
-            spare = max(room - width(text), 0)
-            left = 0 if column < table.stubs else spare // 2 if entry.span > 1 else spare
-            cells.append(" " * left + text + " " * (spare - left))
-            underlines.append(
-                ("─" if line.kind == "head" and entry.span > 1 and text else " ") * room
-            )
-        out.append(GAP.join(cells).rstrip())
-        if underline := GAP.join(underlines).rstrip():
-            out.append(underline)
-    out += ["─" * total] if table.lines else []
-    for note in table.notes:
-        # A note may end in a command to copy, which must stay on one line.
-        prose, mark, command = render(note, "text").partition(": mcframe ")
-        out += textwrap.wrap(prose + mark[:1], max(total, NARROWEST_NOTES), break_on_hyphens=False)
-        out += [f"  mcframe {command}"] if mark else []
-    return "\n".join(out) + "\n"
+    def across(self, widths: Sequence[int]) -> int:
+        return sum(widths) + self.gap * (len(widths) - 1)
 
-
-def as_markdown(table: Table) -> str:
-    """Markdown has no spanning cells: such a head stands over the first of its columns."""
-    out = [f"**{render(table.title, 'markdown')}**", ""] if table.title else []
-    for index, (line, placed) in enumerate(table.placed()):
-        cells = []
-        for _, entry in placed:
-            text = render(entry.text, "markdown")
-            bold = text and (entry.marked or (index and line.kind != "body"))
-            cells += [f"**{text}**" if bold else text, *[""] * (entry.span - 1)]
-        out.append("| " + " | ".join(cells) + " |")
-        if index == 0:
-            out.append("|" + ":--|" * table.stubs + "--:|" * (table.columns - table.stubs))
-    for note in table.notes:
-        out += ["", render(note, "markdown")]
-    return "\n".join(out).strip("\n") + "\n"
+    def widths(self, table: Table) -> list[int]:
+        """Of the columns. Those under a head that is wider than they are share the excess."""
+        widths = [0] * table.columns
+        entries = [one for line, row in table.placed() if line.kind != "section" for one in row]
+        for first, entry in sorted(entries, key=lambda placed: placed[1].span):
+            excess = self.measure(entry) - self.across(widths[first : first + entry.span])
+            if excess > 0:
+                share, rest = divmod(excess, entry.span)
+                for n in range(entry.span):
+                    widths[first + n] += share + (n < rest)
+        return widths

@@ -1,12 +1,17 @@
 """A run's tables: the figures, their standard errors, and the comparison with print."""
 
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from mcframe.analysis import agreement
 from mcframe.analysis.summary import Finding, Summary
+from mcframe.design.plan import Plan
+from mcframe.errors import InputError
 from mcframe.report.formats import number
 from mcframe.report.layout import Layout
-from mcframe.report.notes import describe, digits_of, rate_note, run_notes
+from mcframe.report.merit import BEST, POWER, SIZE, best_of, roles
+from mcframe.report.notes import describe, digits_of
 from mcframe.report.table import Entry, Table
 
 MARKS = {
@@ -18,19 +23,83 @@ MARKS = {
 WIDEST_PAIRS, WIDEST_PLAIN = 6, 8
 
 
+@dataclass(frozen=True)
+class Style:
+    """`rates` says whether rejection rates are size or power, where the design does not."""
+
+    brackets: bool = False
+    bold: bool = False
+    rates: str | None = None
+    marks_disagreement: bool = False
+
+    def __post_init__(self) -> None:
+        if self.rates not in (None, SIZE, POWER):
+            raise InputError(f"--rates is {SIZE} or {POWER}, not '{self.rates}'")
+
+
 def title_of(summary: Summary) -> str:
     return summary.plan.title + ("" if summary.finished else " (unfinished)")
 
 
-def figures_table(summary: Summary) -> Table:
-    plan = summary.plan
-    table = Layout(plan.table, summary.findings).table(
-        title_of(summary),
-        lambda finding: Entry(number(finding.value, digits_of(plan, finding))),
-        None if "table" in plan.document else WIDEST_PLAIN,
-    )
-    table.notes = [*plan.table.notes, *rate_note(summary), *run_notes(summary)]
+def _among(layout: Layout) -> str:
+    if layout.columns == ["statistic"]:
+        return "of each row"
+    if layout.rows == ["statistic"] and not layout.keys.sections:
+        return "of each column"
+    return "statistic at each set of parameters"
+
+
+def styled_table(
+    plan: Plan,
+    layout: Layout,
+    title: str,
+    style: Style,
+    widest: int | None,
+    is_marked: Callable[[Finding], bool],
+    sign: str,
+) -> Table:
+    """Figures as the style asks for them. `sign` goes before those that are marked."""
+    role = roles(plan, style.rates)
+    winners = best_of(plan, layout.findings, role) if style.bold else []
+    best = set(map(id, winners))
+
+    def show(finding: Finding) -> Entry:
+        text, marked = number(finding.value, digits_of(plan, finding)), is_marked(finding)
+        return Entry(sign * marked + text, marked=marked, best=id(finding) in best)
+
+    def error(finding: Finding) -> Entry:
+        return Entry(f"({number(finding.se, digits_of(plan, finding))})")
+
+    table = layout.table(title, show, widest, error if style.brackets else None)
+    if winners:
+        criteria = "; ".join(dict.fromkeys(BEST[role(finding)] for finding in winners))
+        table.best = f"the best {_among(layout)}, however small its lead: {criteria}"
+    table.notes += ["Monte Carlo standard errors are in brackets."] * style.brackets
     return table
+
+
+def _in_own_layout(plan: Plan, findings: Sequence[Finding], title: str, style: Style) -> Table:
+    def differs(finding: Finding) -> bool:
+        return style.marks_disagreement and MARKS.get(finding.verdict) == "*"
+
+    widest = None if "table" in plan.document else WIDEST_PLAIN
+    table = styled_table(plan, Layout(plan.table, findings), title, style, widest, differs, "")
+    table.notes += ["Shaded figures differ from print."] * any(map(differs, findings))
+    return table
+
+
+def figures_table(summary: Summary, style: Style) -> Table:
+    return _in_own_layout(summary.plan, summary.findings, title_of(summary), style)
+
+
+def role_tables(summary: Summary, style: Style, wanted: Sequence[str]) -> list[Table]:
+    """A table for each of these roles that some figure has."""
+    role = roles(summary.plan, style.rates)
+    return [
+        _in_own_layout(summary.plan, findings, name.capitalize(), style)
+        for name in wanted
+        if (findings := [finding for finding in summary.findings if role(finding) == name])
+    ]
 
 
 def errors_table(summary: Summary) -> Table:
