@@ -13,11 +13,12 @@ from mcframe.version import __version__
 if TYPE_CHECKING:
     from mcframe.api.advice import Advice
     from mcframe.api.advising import advise
-    from mcframe.api.designs import check, list_designs, new_design, sample
+    from mcframe.api.designs import check, list_designs, new_design
     from mcframe.api.empirical import test
     from mcframe.api.findings import TestResult
     from mcframe.api.rank_tables import rank_tables
     from mcframe.api.result import Result
+    from mcframe.api.samples import plot_sample, sample
     from mcframe.api.saved import load_result
     from mcframe.api.simulation import compare, run
     from mcframe.design.build import Design, load_design
@@ -41,6 +42,7 @@ __all__ = [
     "load_result",
     "method",
     "new_design",
+    "plot_sample",
     "rank_tables",
     "run",
     "sample",
@@ -50,11 +52,12 @@ __all__ = [
 _HOMES = {
     "api.advice": ("Advice",),
     "api.advising": ("advise",),
-    "api.designs": ("check", "list_designs", "new_design", "sample"),
+    "api.designs": ("check", "list_designs", "new_design"),
     "api.empirical": ("test",),
     "api.findings": ("TestResult",),
     "api.rank_tables": ("rank_tables",),
     "api.result": ("Result",),
+    "api.samples": ("plot_sample", "sample"),
     "api.saved": ("load_result",),
     "api.simulation": ("compare", "run"),
     "design.build": ("Design", "load_design"),

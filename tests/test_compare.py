@@ -28,7 +28,7 @@ def test_a_derived_null_leaves_the_designs_cells_as_they_are():
     assert found.c.isna().tolist() == [True, False, False]
     assert found.value[1:].tolist() == [0.486, 1]
     assert "Warning" not in result.report()
-    assert result.plots()["power"].axes[0].get_lines()[0].get_ydata().tolist() == [1, 0.486, 0.144]
+    assert result.plots()["power"].axes[0].get_lines()[0].get_ydata().tolist() == [1, 0.486, 0.05]
 
 
 def test_named_cases_gain_their_null_and_nothing_else():

@@ -90,7 +90,7 @@ def test_plots_and_the_page():
         assert Path(f"results/study/{name}.pdf").read_bytes().startswith(b"%PDF")
     result = mcframe.load_result("results/study")
     lines = result.plots()["power"].axes[0].get_lines()[:4]
-    assert lines[0].get_ydata().tolist() == result.summary.value[[4, 0]].tolist()
+    assert lines[0].get_ydata().tolist() == [result.summary.value[4], 0.05]
     assert len({(line.get_marker(), line.get_linestyle()) for line in lines}) == 4
     page = result.report("html")
     assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)"', page))

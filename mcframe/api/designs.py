@@ -1,26 +1,17 @@
-"""List, start, check and sample designs."""
+"""List, start and check designs."""
 
-import itertools
 import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from mcframe.design.build import Design, as_design, refuse_overrides
+from mcframe.design.build import Design, as_design
 from mcframe.design.catalogue import bundled_applications, bundled_designs, find_design
 from mcframe.design.data_files import data_paths
 from mcframe.design.document import as_yaml, prepare
-from mcframe.design.draft import read_draft
 from mcframe.design.json_schema import design_schema
 from mcframe.design.loader import Section, load_yaml, read_text
-from mcframe.design.parameters import native
-from mcframe.design.schema import MAX_REPLICATIONS, DesignKeys, subsection
-from mcframe.dgp.draws import Draws
-from mcframe.dgp.process import Process
-from mcframe.dgp.simulate import Simulation
-from mcframe.dgp.streams import block_size
+from mcframe.design.schema import DesignKeys, subsection
 from mcframe.engine.signals import stop_on_signals
 from mcframe.engine.trial import try_design
 from mcframe.errors import InputError
@@ -95,55 +86,6 @@ def check(
         "warnings": list(design.plan.warnings),
         **try_design(design)._asdict(),
     }
-
-
-@stop_on_signals()
-def sample(
-    design: str | Path | Design,
-    *,
-    replication: int = 1,
-    seed: int | None = None,
-    set: Mapping[str, Any] | None = None,
-    reading: str | None = None,
-) -> "pd.DataFrame":
-    """One replication (from 1) of the first cell, exactly as a run sees it, with every variable."""
-    import pandas as pd
-
-    if isinstance(design, Design):
-        refuse_overrides(seed, set, reading)
-        seed, process = design.seed, design.cells[0].process
-    else:
-        draft = read_draft(design, None, seed, set, reading)
-        seed, process = draft.keys.seed, draft.first_process()
-    replication = native(replication)
-    if not 1 <= replication <= MAX_REPLICATIONS or replication % 1:
-        raise InputError(
-            f"replications count from 1 to {MAX_REPLICATIONS:,}, so there is no {replication}"
-        )
-    units, periods = process.units, process.periods
-    block, position = divmod(int(replication) - 1, block_size(units, periods))
-    simulation = Simulation(process, Draws(seed, units, periods, block))
-    columns: dict[str, Any] = {
-        "unit": np.arange(1, units + 1).repeat(periods),
-        "time": np.tile(np.arange(1, periods + 1), units),
-    }
-    for name in (name for name in process.variables if "@" not in name):
-        for suffix, values in zip(_suffixes(process, name), simulation.sample(name), strict=True):
-            column = name + suffix
-            while column in columns or (column != name and column in process.variables):
-                column += "_"
-            columns[column] = values[:, position].T.ravel()
-    seen = simulation.observed()[:, 0].T.ravel()
-    return pd.DataFrame({name: values[seen] for name, values in columns.items()})
-
-
-def _suffixes(process: Process, name: str) -> list[str]:
-    """Those of x1, x2, ...; or of A1_1, A1_2, ... with two further indexes."""
-    axes = [axis for axis in process.variables[name].axes if axis not in ("i", "t")]
-    if axes and set(axes) <= {"j", "k"}:
-        return [str(number) for number in range(1, process.columns(name) + 1)]
-    ranges = (map(str, range(1, process.sizes[axis] + 1)) for axis in axes)
-    return ["_".join(numbers) for numbers in itertools.product(*ranges)]
 
 
 def _copy_data_files(document: Section, folder: Path) -> None:

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from mcframe.cli import options as o
+from mcframe.cli.plots import Size, inches, listed
 from mcframe.errors import InputError
 
 
@@ -116,15 +117,39 @@ def sample(
         Path | None, Option(metavar="FILE.csv", help="By default, standard output.")
     ] = None,
     plugins: o.Plugins = None,
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw its paths, as .png, .pdf or .svg.")
+    ] = None,
+    show: Annotated[
+        list[str] | None,
+        Option(metavar="A,B", help="Further variables to draw, or expressions such as y-beta*x."),
+    ] = None,
+    units: Annotated[
+        str | None, Option(metavar="I,J", help="The units to draw; by default the first three.")
+    ] = None,
+    size: Size = None,
 ) -> None:
-    """Write one replication of the first cell, exactly as a run sees it."""
-    from mcframe.api import designs
+    """Write or draw one replication of the first cell, exactly as a run sees it."""
+    from mcframe.api import samples
+    from mcframe.expressions.scalars import read_scalar
     from mcframe.report.formats import write_file
 
+    if plot is None and (show or units or size):
+        raise InputError("--show, --units and --size go with --plot FILE")
     o.load_plugins(plugins)
     given = o.assignments(settings, "--set")
-    frame = designs.sample(design, replication=replication, seed=seed, set=given, reading=reading)
-    text = frame.to_csv(index=False, lineterminator="\n")
+    which: dict[str, Any] = {"replication": replication, "seed": seed, "reading": reading}
+    if plot is not None:
+        from mcframe.report.plots import as_bytes
+
+        numbers: Any = None if units is None else [read_scalar(n) for n in listed([units]) or ()]
+        figure = samples.plot_sample(
+            design, show=listed(show), units=numbers, size=inches(size), set=given, **which
+        )
+        write_file(plot, as_bytes(figure, plot.suffix[1:] or plot.name))
+        if out is None:
+            return
+    text = samples.sample(design, set=given, **which).to_csv(index=False, lineterminator="\n")
     if out is None:
         print(text, end="")
     else:

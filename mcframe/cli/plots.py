@@ -1,22 +1,111 @@
 """Commands that draw."""
 
-from typing import TYPE_CHECKING
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
 
 from mcframe.cli import options as o
+from mcframe.errors import InputError
 
 if TYPE_CHECKING:
     from mcframe.api.result import Result
 
+Size = Annotated[
+    str | None, Option(metavar="WxH", help="Of the picture: in inches as 6.5x4, or as 16x10cm.")
+]
+NUMBER = r"\s*(\d+\.?\d*|\.\d+)\s*"
+CENTIMETRES_PER_INCH = 2.54
+
+
+def inches(text: str | None) -> tuple[float, float] | None:
+    if text is None:
+        return None
+    if not (found := re.fullmatch(f"{NUMBER}[x×,]{NUMBER}(in|cm)?", text.lower())):
+        raise InputError(f"write --size in inches as 6.5x4, or as 16x10cm, not '{text}'")
+    unit = CENTIMETRES_PER_INCH if found[3] == "cm" else 1
+    return float(found[1]) / unit, float(found[2]) / unit
+
+
+def listed(given: list[str] | None) -> list[str] | None:
+    """The items of a flag that is repeated, or that has commas."""
+    from mcframe.expressions.columns import split_list
+
+    return [item for text in given for item in split_list(text, ())] if given else None
+
+
+def _announce(paths: Sequence[Path]) -> None:
+    if not paths:
+        o.say("This run has nothing to plot.")
+        return
+    first, *others = dict.fromkeys(path.suffix for path in paths)
+    also = f", each also as {' and '.join(s[1:].upper() for s in others)}" if others else ""
+    o.say(f"Plots{also}: {' '.join(str(path) for path in paths if path.suffix == first)}")
+
 
 def save_plots(result: "Result", along: str | None) -> None:
-    names = [str(path) for path in result.save_plots(along) if path.suffix == ".png"]
-    o.say(
-        f"Plots, each also as PDF: {' '.join(names)}" if names else "This run has nothing to plot."
-    )
+    _announce(result.save_plots(along))
 
 
-def plot(folder: o.Folder, along: o.Along = None) -> None:
-    """Write a stored run's plots into its folder, as PNG and PDF."""
+def _design_name(source: Path) -> str:
+    from mcframe.design.catalogue import find_design
+
+    try:
+        return find_design(str(source))[0]
+    except InputError as error:
+        raise InputError(f"'{source}' holds no run, and {error.cause}") from None
+
+
+def plot(
+    source: Annotated[
+        Path, Argument(metavar="DIR", help="A run's folder; or a design, for its sample paths.")
+    ],
+    along: o.Along = None,
+    statistics: Annotated[
+        list[str] | None, Option(metavar="A,B", help="Draw only these statistics or methods.")
+    ] = None,
+    facets: Annotated[
+        list[str] | None,
+        Option(metavar="A,B", help="What makes the panels: keys, method or statistic; or none."),
+    ] = None,
+    axes: Annotated[
+        str | None, Option(metavar="ROWS,COLUMNS", help="The two keys of the heat map.")
+    ] = None,
+    size: Size = None,
+    formats: Annotated[
+        list[str] | None,
+        Option("--format", metavar="A,B", help="png, pdf or svg; by default png,pdf."),
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="The folder for the plots; by default the run's.")
+    ] = None,
+) -> None:
+    """Write the plots of a stored run, or the sample paths of a design."""
+    from mcframe.api.folders import RESULTS
+    from mcframe.api.pictures import checked_formats, write_plots
+    from mcframe.api.samples import plot_sample
     from mcframe.api.saved import load_result
 
-    save_plots(load_result(folder), along)
+    forms, sides = checked_formats(listed(formats)), inches(size)
+    if source.is_dir():
+        paths = load_result(source).save_plots(
+            along,
+            statistics=listed(statistics),
+            facets=[] if facets == ["none"] else listed(facets),
+            axes=None if axes is None else listed([axes]),
+            size=sides,
+            format=forms,
+            out=out,
+        )
+    else:
+        name = _design_name(source)
+        if along or statistics or facets or axes:
+            raise InputError(
+                f"--along, --statistics, --facets and --axes need a run's folder, and {source} "
+                "is a design: run it first"
+            )
+        figure = plot_sample(str(source), size=sides)
+        paths = write_plots({"paths": figure}, out or RESULTS / name, forms)
+    _announce(paths)

@@ -10,25 +10,16 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from mcframe.analysis.calibration import Calibrated, Calibration
-from mcframe.report.plots import COLOURS, DASHES, MARKERS, PLAIN_TEXT, Plot, plain_text
+from mcframe.report.plots.canvas import SETTINGS, Plot, add_panels
+from mcframe.report.plots.rivals import GUIDE, Curve, Frame, Styles, rivals_plot
 
 COLUMNS, BINS = 4, 30
 # The share of draws at each end that a histogram leaves out, so that outliers do not squash it.
 TRIMMED = 0.002
 NULL: dict[str, Any] = {"color": "0.78"}
 OBSERVED: dict[str, Any] = {"color": "#000000", "lw": 2}
+JOINT: dict[str, Any] = {"color": "#E8D9A8", "lw": 7, "solid_capstyle": "butt", "zorder": 1}
 USUAL: dict[str, Any] = {"color": "#D55E00", "lw": 1.5, "ls": "--"}
-
-
-def _grid(count: int, width: float, height: float) -> tuple[Figure, list[Axes]]:
-    columns = min(count, COLUMNS)
-    rows = -(-count // columns)
-    figure = Plot(figsize=(max(width * columns, 6.5), height * rows + 0.8), layout="constrained")
-    every = [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
-    for axes in every:
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.tick_params(labelsize=8)
-    return figure, every
 
 
 def _null(axes: Axes, test: Calibrated) -> None:
@@ -39,7 +30,6 @@ def _null(axes: Axes, test: Calibrated) -> None:
     axes.axvline(test.value, **OBSERVED)
     for point in test.usual_critical_values:
         axes.axvline(point, **USUAL)
-    axes.set_title(plain_text(test.statistic.full_name), fontsize=9)
     axes.set_yticks([])
     axes.spines["left"].set_visible(False)
     axes.locator_params(axis="x", nbins=4)
@@ -48,7 +38,11 @@ def _null(axes: Axes, test: Calibrated) -> None:
 
 
 def _nulls(calibration: Calibration) -> Figure:
-    figure, every = _grid(len(calibration.usable), 2.45, 1.65)
+    names = [test.statistic.full_name for test in calibration.usable]
+    columns = min(len(names), COLUMNS)
+    size = max(2.6 * columns, 6.5), 1.65 * -(-len(names) // columns) + 0.8
+    figure = Plot(figsize=size, layout="constrained")
+    every = add_panels(figure, names, columns)
     for axes, test in zip(every, calibration.usable, strict=True):
         _null(axes, test)
     handles = [
@@ -61,39 +55,26 @@ def _nulls(calibration: Calibration) -> Figure:
 
 
 def _power(calibration: Calibration) -> Figure:
-    """Every panel has the joint test too, as a yardstick. No correction is the null itself."""
-    labels = list(dict.fromkeys(test.statistic.label for test in calibration.usable))
-    figure, every = _grid(len(labels), 2.45, 3.1)
+    """The joint test is the yardstick. No correction is the null itself."""
     lives, level = calibration.half_lives[::-1], calibration.level
-    places = range(len(lives) + 1)
-    for axes, label in zip(every, labels, strict=True):
-        axes.plot(
-            places, [level, *calibration.joint_power[::-1]], color="0.8", lw=5, label="all jointly"
-        )
-        tests = [test for test in calibration.usable if test.statistic.label == label]
-        for n, test in enumerate(tests):
-            axes.plot(
-                places, [level, *test.power[::-1]], color=COLOURS[n % len(COLOURS)], lw=1.2, ms=4,
-                marker=MARKERS[n % len(MARKERS)], ls=DASHES[n % len(DASHES)],
-                label=" " + plain_text(test.statistic.name),
-            )  # fmt: skip
+    places = np.arange(len(lives) + 1.0)
+
+    def guide(axes: Axes) -> None:
+        joint = [level, *calibration.joint_power[::-1]]
+        axes.plot(places, joint, label=f"all jointly ({np.mean(joint[1:]):.3f})", **JOINT)
+        axes.axhline(level, label=f"the level, {100 * level:g}%", **GUIDE)
         axes.set_xticks(places, ["none", *(f"{life:g}" for life in lives)])
-        axes.set_ylim(0, 1.03)
-        axes.set_title(plain_text(label), fontsize=9)
-        axes.set_xlabel("half-life, in periods", fontsize=8)
-        axes.legend(
-            fontsize=7,
-            frameon=False,
-            ncols=2,
-            loc="upper center",
-            bbox_to_anchor=(0.5, -0.25),
-            columnspacing=0.8,
-        )
-    figure.suptitle(f"Power of the calibrated tests at the {100 * level:g}% level", fontsize=11)
-    return figure
+        axes.set_ylim(-0.02, 1.02)
+
+    curves = [
+        Curve(t.statistic.full_name, places, np.r_[level, t.power[::-1]], np.array(t.power))
+        for t in calibration.usable
+    ]
+    frame = Frame("half-life, in periods", "rejection rate", "mean power", guide)
+    return rivals_plot("Power of the calibrated tests", {"": curves}, frame, Styles())
 
 
 def advice_plots(calibration: Calibration) -> dict[str, Figure]:
-    with rc_context(PLAIN_TEXT):
+    with rc_context(SETTINGS):
         power = {"power": _power(calibration)} if calibration.half_lives else {}
         return {"nulls": _nulls(calibration), **power}

@@ -1,0 +1,167 @@
+"""A run's rejection rates, narrowed to what the user chose and sorted into panels."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mcframe.analysis.summary import Finding, Summary
+from mcframe.errors import InputError, suggest
+from mcframe.measures.quantity import matching
+from mcframe.report.notes import describe
+from mcframe.report.plots.canvas import Size
+
+# Besides the keys of the grid, rates differ in these.
+METHOD, STATISTIC = "method", "statistic"
+USUAL_PER_PAGE, CHOSEN_PER_PAGE, MOST_COLUMNS = 4, 12, 4
+
+
+@dataclass(frozen=True)
+class Choice:
+    """What the user asked for; the run answers for what is None."""
+
+    along: str | None = None
+    statistics: Sequence[str] | None = None
+    facets: Sequence[str] | None = None
+    axes: Sequence[str] | None = None
+    size: Size | None = None
+
+
+class Rate(NamedTuple):
+    """`keys` has its method and statistic too. `value` and `se` are shares, never percent."""
+
+    finding: Finding
+    keys: dict[str, Any]
+    level: float
+    value: float
+    se: float
+
+
+def _chosen(findings: Sequence[Finding], wanted: Sequence[str] | None) -> Sequence[Finding]:
+    """By a figure's own name, or as a design names statistics."""
+    if wanted is None:
+        return findings
+    if not wanted:
+        raise InputError("name at least one statistic to plot")
+    own = dict.fromkeys(f.row.quantity.name for f in findings)
+    statistics = list(dict.fromkeys(s for f in findings for s in f.row.quantity.statistics))
+    known = [*(name for s in statistics for name in (s.full_name, s.label, s.name)), *own]
+    for name in (name for name in wanted if name not in known):
+        raise InputError(f"unknown statistic {name!r:.60}. {suggest(name, known)}")
+    # In a comparison, a full name is the raw rate's own name, and means the adjusted rate too.
+    full_names = {s.full_name for s in statistics}
+    named = {name for name in wanted if name in own and name not in full_names}
+    matched = {s for name in wanted if name not in named for s in matching(name, statistics)}
+    return [
+        f
+        for f in findings
+        if f.row.quantity.name in named or matched.intersection(f.row.quantity.statistics)
+    ]
+
+
+def varying(rates: Sequence[Rate], keys: Iterable[str]) -> list[str]:
+    return [key for key in keys if len(values_of(rates, key)) > 1]
+
+
+def values_of(rates: Sequence[Rate], key: str) -> list[Any]:
+    return list(dict.fromkeys(rate.keys[key] for rate in rates))
+
+
+class Rates:
+    """`all` has the rejection rates; of a comparison, those that it ranks. `varying` are the keys
+    of the grid in which they differ."""
+
+    def __init__(self, summary: Summary, choice: Choice) -> None:
+        self.plan, self.choice = summary.plan, choice
+        self.findings = _chosen(summary.findings, choice.statistics)
+        # A key of the grid keeps its name, and ours gives way.
+        self.method, self.statistic = (
+            name + "_" * (name in self.plan.keys) for name in (METHOD, STATISTIC)
+        )
+        self.all = self._rates()
+        self.varying = varying(self.all, self.plan.keys)
+        for facet in choice.facets or ():
+            self.require(facet, "make panels by", self.method, self.statistic)
+
+    def _rates(self) -> list[Rate]:
+        compared, found = self.plan.comparison, []
+        for finding in self.findings:
+            quantity = finding.row.quantity
+            if not quantity.level or (compared and quantity.null_cell is None):
+                continue
+            if np.isfinite(finding.value):
+                test, scale = quantity.statistics[0], self.plan.scale(quantity)
+                name = test.full_name if compared else quantity.name
+                keys = finding.row.keys | {self.method: test.label, self.statistic: name}
+                value, se = finding.value / scale, finding.se / scale
+                found.append(Rate(finding, keys, quantity.level, value, se))
+        # Under a table's spanning heads two statistics may have one label, but not in a legend.
+        labels = {name: self.label(name) for name in values_of(found, self.statistic)}
+        uses = Counter(labels.values())
+        for rate in found:
+            name = rate.keys[self.statistic]
+            label = labels[name]
+            rate.keys[self.statistic] = label if uses[label] == 1 else f"{label} ({name})"
+        return found
+
+    def require(self, key: str, purpose: str, *also: str) -> None:
+        rows = [finding.row.keys for finding in self.findings]
+        known = [*(k for k in self.plan.keys if len({keys[k] for keys in rows}) > 1), *also]
+        if key not in known:
+            raise InputError(
+                f"cannot {purpose} '{key}', which does not vary. {suggest(key, known)}"
+            )
+
+    def label(self, name: str) -> str:
+        return self.plan.table.labels.get(name) or name
+
+    def describe(self, values: Mapping[str, Any], keys: Iterable[str]) -> str:
+        """Such as `kao.ADF, N = 10`."""
+        return ", ".join(
+            values[key]
+            if key in (self.method, self.statistic)
+            else describe({self.label(key): values[key]})
+            for key in keys
+            if values.get(key) is not None
+        )
+
+    def panels(self, rates: Sequence[Rate], keys: Sequence[str]) -> dict[str, list[Rate]]:
+        """By title, with the first key outermost."""
+        places = {key: {v: n for n, v in enumerate(values_of(rates, key))} for key in keys}
+        found: dict[str, list[Rate]] = {}
+        for rate in sorted(rates, key=lambda rate: [places[k][rate.keys[k]] for k in keys]):
+            found.setdefault(self.describe(rate.keys, keys), []).append(rate)
+        return found
+
+    def facets(self, keys: Sequence[str]) -> list[str]:
+        """Those of `keys` that make the panels of curves. The others make further curves."""
+        if self.choice.facets is None:
+            return list(keys)
+        return [key for key in self.choice.facets if key in (*keys, self.method, self.statistic)]
+
+    def curve_name(self, rate: Rate, keys: Sequence[str]) -> str:
+        facets = self.facets(keys)
+        rest = [key for key in (self.statistic, *keys) if key not in facets]
+        return self.describe(rate.keys, rest) or "the test"
+
+    def arrangement(self, rates: Sequence[Rate], facets: Sequence[str]) -> tuple[int, int]:
+        """The panels on a page and in a row. The last of several facets makes the columns."""
+        if self.choice.facets is None:
+            return USUAL_PER_PAGE, 2
+        if len(facets) > 1 and 1 < (count := len(values_of(rates, facets[-1]))) <= MOST_COLUMNS:
+            return 4 * count, count
+        return CHOSEN_PER_PAGE, 2 if len(self.panels(rates, facets)) <= USUAL_PER_PAGE else 3
+
+    def sizes(self) -> tuple[list[Rate], bool]:
+        """The raw rates in the null cells, and True; or where the design names no null, all the
+        raw rates, and False."""
+        quantities = [rate.finding.row.quantity for rate in self.all]
+        nulls = {(q.null_cell, q.statistics) for q in quantities if q.null_cell is not None}
+        found: dict[Any, Rate] = {}
+        for rate, quantity in zip(self.all, quantities, strict=True):
+            place = rate.finding.row.cell, quantity.statistics
+            if quantity.reference is None and (place in nulls or not nulls):
+                found.setdefault((place, quantity.level, quantity.number), rate)
+        return list(found.values()), bool(nulls)
