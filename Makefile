@@ -20,7 +20,7 @@ STUDIES := kao-drift anderson-rank $(addprefix studies-,size size-large size-no-
 	size-rank pedroni-moments kpss-moments warp-speed estimators \
 	cautions-short cautions-faults cautions-scale cautions-draws cautions-demean)
 
-.PHONY: help install test test-lowest mutations lint bench studies study-power study-calibration \
+.PHONY: help install test test-lowest mutations lint bench docs studies study-power study-calibration \
 	replicate-all check-tables \
 	replicate-westerlund-table7 replicate-anderson-rank $(addprefix replicate-,$(PAPERS) $(TABLES))
 # One run already uses every core.
@@ -38,6 +38,7 @@ help:
 	@echo "make study-calibration             how well the p-values of advise keep their size: an hour of CPU"
 	@echo "make test-lowest                   the tests, on the lowest versions that pyproject.toml allows"
 	@echo "make mutations                     check that the tests catch known faults"
+	@echo "make docs                          the manual as a searchable site, in site/"
 	@echo "make install, test, lint, bench"
 
 $(VENV)/.core: pyproject.toml $(CONSTRAINTS)
@@ -48,7 +49,7 @@ $(VENV)/.core: pyproject.toml $(CONSTRAINTS)
 	@$(BIN)/python -m compileall -q mcframe
 	@touch $@
 
-$(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: $(VENV)/.core
+$(VENV)/.test $(VENV)/.lint $(VENV)/.bench $(VENV)/.docs: $(VENV)/.%: $(VENV)/.core
 	@$(call install,.[$*])
 	@touch $@
 
@@ -111,3 +112,9 @@ lint: $(VENV)/.lint
 
 bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/run.py $(ARGS)
+
+# Made afresh, so that every link is checked again and no old page stays.
+docs: $(VENV)/.docs
+	@rm -rf site
+	$(BIN)/python -m sphinx -q -W -c docs/site . site
+	@echo "Open site/index.html"
