@@ -71,7 +71,8 @@ class Estimate(NamedTuple):
         """With the share of each panel's draws (R, B) that are at least as extreme as its value."""
         value = self.value[:, None]
         extreme = draws <= value if tail == "left" else draws >= value
-        share = extreme.sum(axis=1) / np.isfinite(draws).sum(axis=1)
+        # NaN is a draw that failed. An infinite one is a perfect fit, and counts.
+        share = extreme.sum(axis=1) / (~np.isnan(draws)).sum(axis=1)
         return self._replace(bootstrap_pvalue=np.where(np.isfinite(self.value), share, np.nan))
 
 
@@ -106,6 +107,8 @@ class Method(Options):
     pools_slopes: ClassVar[bool] = False
     # Whether it is made for common factors, whose loadings give the units unequal variances.
     allows_factors: ClassVar[bool] = False
+    # Whether its statistics end in the rank that they test, as trace_r0 does.
+    tests_rank: ClassVar[bool] = False
     min_regressors: ClassVar[int] = 1
     max_regressors: ClassVar[int | None] = None
     min_units: ClassVar[int] = 1

@@ -29,7 +29,8 @@ NO_SLOPE = (
 def pooled_slopes(panel: Panel, averages: Floats, trend: str) -> Floats:
     """The pooled CCE slopes, (R, K); NaN where they do not exist.
 
-    The `cce` estimator pools the units' own slopes. These exist where a unit has none, too.
+    They equal `beta_pooled` of the `cce` estimator. That is built from each unit's own slopes,
+    and so fails if one unit's regressors are collinear; this needs only the pooled products.
     """
     count, periods, replications = averages.shape
     fixed = np.vander(np.arange(periods), len(deterministic(trend)), increasing=True)

@@ -182,7 +182,9 @@ class Pedroni(Method):
 
     def min_periods(self, shape: Shape) -> int:
         most = self.lags[1] if self.lags else 0
-        for_adf = 2 * most + 3 + (self._searches and self.rules.search == "with_constant")
+        # Without `lags`, `_lag_range` leaves room for a constant under any search.
+        with_constant = self.lags is None or self.rules.search == "with_constant"
+        for_adf = 2 * most + 3 + (self._searches and with_constant)
         return max(shape.regressors + len(deterministic(self.trend)) + 2, for_adf)
 
     def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:

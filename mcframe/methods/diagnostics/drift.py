@@ -50,7 +50,7 @@ def drifts(values: Floats, panel: Panel) -> bool:
 
 
 def drift_cautions(method: Method, panel: Panel, names: Sequence[str]) -> list[str]:
-    if not method.null.startswith(NULLS) or "y_trend" in method.invariances:
+    if method.tests_rank or not method.null.startswith(NULLS) or "y_trend" in method.invariances:
         return []
     trend = getattr(method, "trend", None)
     seen = panel.demeaned() if method.demean else panel

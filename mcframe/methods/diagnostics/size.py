@@ -36,14 +36,12 @@ class Null(NamedTuple):
     suffix: str = ""
 
 
-WALKS = Null(y_walks=True)
+WALKS, RANK_0 = Null(y_walks=True), Null(y_walks=True, suffix="_r0")
 # By the start of a method's `null`.
 NULLS = {
     "no cointegration": WALKS,
     "a unit root": WALKS,
     "cross-sectional independence": WALKS,
-    "the cointegration rank": WALKS._replace(suffix="_r0"),
-    "no unit's cointegration rank": WALKS._replace(suffix="_r0"),
     "cointegration": Null(y_walks=False),
     "stationarity": Null(y_walks=False),
     "the slope is zero": Null(y_walks=False),
@@ -83,7 +81,8 @@ class Simulated(NamedTuple):
 
 def simulated_null(method: Method, panel: Panel) -> Simulated | None:
     """None where the null is unknown, or the p-values come from a simulation already."""
-    null = next((null for start, null in NULLS.items() if method.null.startswith(start)), None)
+    by_words = (null for start, null in NULLS.items() if method.null.startswith(start))
+    null = RANK_0 if method.tests_rank else next(by_words, None)
     if null is None or method.draws or isinstance(method, SimulatedNullTest):
         return None
     scales = [1.0] * (1 + len(panel.x))
@@ -135,7 +134,7 @@ def _null_panels(
     panel, null = experiment.panel, experiment.null
     values = generator.standard_normal((1 + len(panel.x), len(panel.y), count, units))
     trend = getattr(experiment.method, "trend", "")
-    if null.suffix and trend in ("c", "ct") and getattr(experiment.method, "drift", True):
+    if null == RANK_0 and trend in ("c", "ct") and getattr(experiment.method, "drift", True):
         # The limits of the rank tests presume that an unrestricted term is there.
         values[0] += 1 if trend == "c" else np.linspace(0, 4, len(panel.y))[:, None, None]
     walks = values[0 if null.y_walks else 1 :]

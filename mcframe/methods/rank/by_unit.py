@@ -45,6 +45,7 @@ class PanelRank(Method):
     title: ClassVar[str] = "The LR-bar and Fisher-Johansen panel rank tests"
     alternative: ClassVar[str] = "the rank is higher in some units"
     allows_unbalanced: ClassVar[bool] = True
+    tests_rank: ClassVar[bool] = True
 
     conventions: Literal["textbook"] = "textbook"
     trend: Literal["n", "rc", "c", "rt"] = "rc"

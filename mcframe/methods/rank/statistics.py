@@ -46,6 +46,7 @@ class RankTest(Method):
     inputs: ClassVar[Literal["regression", "series", "system"]] = "system"
     null: ClassVar[str] = "the cointegration rank is at most r"
     alternative: ClassVar[str] = "the rank is higher"
+    tests_rank: ClassVar[bool] = True
     tests: ClassVar[tuple[str, ...]]
 
     conventions: Literal["textbook"] = "textbook"
