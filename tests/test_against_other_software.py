@@ -198,7 +198,8 @@ def test_phillips_sul_removes_an_exact_factor():
     from mcframe.methods.unit_root.factors import _factor_free_combinations
 
     loadings, own = np.array([1.0, -0.5, 2, 0.7, 1.2]), np.diag([0.5, 1, 1.5, 2, 0.8])
-    combinations = _factor_free_combinations((np.outer(loadings, loadings) + own)[None])[0]
+    whole = (np.outer(loadings, loadings) + own)[None]
+    combinations = _factor_free_combinations(whole, np.linalg.eigh(whole)[1][:, :, -1:])[0]
     covariance = combinations.T @ own @ combinations
     np.testing.assert_allclose(loadings @ combinations, 0, atol=1e-6)
     np.testing.assert_allclose(covariance, np.diag(np.diag(covariance)), atol=1e-6)

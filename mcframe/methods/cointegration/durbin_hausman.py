@@ -18,7 +18,7 @@ from mcframe.methods.base import (
     usual_invariances,
 )
 from mcframe.methods.residuals import by_panel, residuals
-from mcframe.methods.unit_root.factors import principal_components, without
+from mcframe.methods.unit_root.factors import factors_by_ic1, principal_components, without
 from mcframe.panel import Floats, Panel, Shape
 
 USUAL_MAX_FACTORS = 5
@@ -132,9 +132,7 @@ class DurbinHausman(Method):
         if self.factors is not None:
             return np.full(len(variances), float(self.factors))
         options = np.arange(int(self.padded), self.most_factors + 1)
-        size = shape.units * shape.periods / (shape.units + shape.periods)
-        left = variances.cumsum(axis=1)[:, -1 - options]
-        return options[(np.log(left) + options * np.log(size) / size).argmin(axis=1)].astype(float)
+        return factors_by_ic1(variances, options, shape.units, shape.periods).astype(float)
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         errors, factors = self._own_errors(panel)

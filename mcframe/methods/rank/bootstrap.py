@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcframe.kernels import change, deterministic, level, term_triangles, triangular_factor
+from mcframe.kernels import term_triangles, triangular_factor
 from mcframe.methods.rank import canonical
-from mcframe.methods.rank.canonical import ALL_TERMS, RESTRICTED, Factors
+from mcframe.methods.rank.canonical import RESTRICTED, Factors
 from mcframe.panel import Floats, Ints
 
 # A system's draws are taken from its stream in batches of this many numbers. Changing it changes
@@ -82,15 +82,7 @@ def factorise_copies(copies: Floats, lags: int, trend: str, seasons: int) -> Fac
     """As `canonical.factorise`, by way of the cross products. The kernels have no seasons."""
     if seasons > 1:
         return canonical.factorise(copies.T, lags, trend, seasons)
-    series, fixed = range(len(copies)), deterministic(ALL_TERMS[trend])
-    free = len(fixed) - (trend in RESTRICTED)
-    terms = [
-        *fixed[:free],
-        *(change(v, lag) for lag in range(1, lags + 1) for v in series),
-        *(level(v, 1) for v in series),
-        *fixed[free:],
-        *(change(v) for v in series),
-    ]
+    terms, free = canonical.kernel_terms(len(copies), lags, trend)
     triangles = term_triangles(copies[0], copies[1:], terms, lags + 1, copies.shape[1])
     return canonical.blocks(triangles, free, len(copies), trend in RESTRICTED)
 
@@ -102,7 +94,7 @@ def drawn_eigenvalues(
     block: float,
     eigenvalues: Callable[[Floats], Floats],
 ) -> Floats:
-    """(B, draws, p), by a function of what `rebuild` gives."""
+    """Of each system's copies, (B, draws, p). `eigenvalues` takes what `rebuild` gives."""
     (systems, length, count), order = models.errors.shape, models.starts.shape[1]
     size = (order + length) * count
     batch = min(max(1, BOOTSTRAP_BATCH // size // (order + 1)), draws)

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from mcframe.errors import OptionError
-from mcframe.kernels import change, cross_products, deterministic, level
+from mcframe.kernels import cross_products
 from mcframe.kernels.regression import WEAK_PIVOT, triangular_factor
 from mcframe.kernels.terms import Term, term_columns
 from mcframe.methods.base import (
@@ -164,17 +164,9 @@ class PanelRank(Method):
         if self.trend != "n":
             # It changes no statistic, and keeps large means out of the cross products.
             y, x = detrended(y, "c"), x - x.mean(axis=1, keepdims=True)
-        variables, every = range(len(x) + 1), deterministic(canonical.ALL_TERMS[self.trend])
-        free = len(every) - (restricted := self.trend in canonical.RESTRICTED)
-        terms = [
-            *every[:free],
-            *(change(v, lag) for lag in range(1, self.lags + 1) for v in variables),
-            *(level(v, 1) for v in variables),
-            *every[free:],
-            *(change(v) for v in variables),
-        ]
+        terms, free = canonical.kernel_terms(len(x) + 1, self.lags, self.trend)
         triangles, failed = _triangles(y, x, terms, self.lags + 1)
-        factors = canonical.blocks(triangles, free, len(variables), restricted)
+        factors = canonical.blocks(triangles, free, len(x) + 1, self.trend in canonical.RESTRICTED)
         eigenvalues = canonical.johansen_eigenvalues(factors)
         eigenvalues[failed] = np.nan
         return eigenvalues

@@ -8,15 +8,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcframe.kernels import deterministic, squared_singular_values, triangular_factor
+from mcframe.kernels import (
+    Term,
+    change,
+    deterministic,
+    level,
+    squared_singular_values,
+    triangular_factor,
+)
 from mcframe.methods.base import Trend
+from mcframe.methods.lag_search import LagCriterion, penalty
 from mcframe.panel import Floats
 
 # The deterministic terms of each case, restricted or not.
 ALL_TERMS: dict[str, Trend] = {"n": "n", "rc": "c", "c": "c", "rt": "ct", "ct": "ct"}
 # The term that enters through the cointegrating relations alone.
 RESTRICTED = {"rc": "constant", "rt": "trend"}
-CRITERIA = ("aic", "bic", "hqic")
+CRITERIA: tuple[LagCriterion, ...] = ("aic", "bic", "hqic")
 
 
 def fewest_periods(size: int, lags: int, trend: str, seasons: int = 1) -> int:
@@ -54,6 +62,20 @@ def columns(series: Floats, lags: int, trend: str, seasons: int) -> Columns:
     )
 
 
+def kernel_terms(count: int, lags: int, trend: str) -> tuple[list[Term], int]:
+    """The `columns` of `count` series with no seasons, as terms; and how many are free."""
+    series, fixed = range(count), deterministic(ALL_TERMS[trend])
+    free = len(fixed) - (trend in RESTRICTED)
+    terms = [
+        *fixed[:free],
+        *(change(v, lag) for lag in range(1, lags + 1) for v in series),
+        *(level(v, 1) for v in series),
+        *fixed[free:],
+        *(change(v) for v in series),
+    ]
+    return terms, free
+
+
 class Factors(NamedTuple):
     """Blocks of the triangular factor R of those columns, for what is left after the free
     terms. `levels` and `explained` have a row per lagged difference, per lagged level and for a
@@ -82,7 +104,7 @@ def information_criteria(series: Floats, orders: range, trend: str, seasons: int
     free, lagged, levels, changes = columns(series, orders[-1], trend, seasons)
     triangle = triangular_factor(np.concatenate([free, levels, lagged, changes], axis=2))
     (_, rows, count), found = changes.shape, []
-    penalties = np.array([2, np.log(rows), 2 * np.log(np.log(rows))])
+    penalties = np.array([penalty(criterion, rows) for criterion in CRITERIA])
     for lags in orders:
         regressors = free.shape[2] + levels.shape[2] + lags * count
         left = triangular_factor(triangle[:, regressors:, -count:])

@@ -20,7 +20,7 @@ from mcframe.methods.base import (
 from mcframe.methods.residuals import by_panel, residuals
 from mcframe.methods.unit_root.base import AugmentedTest, UnitRootTest
 from mcframe.methods.unit_root.limits import bridge_pvalue, dickey_fuller_probit
-from mcframe.panel import Floats, Panel, Shape
+from mcframe.panel import Floats, Ints, Panel, Shape
 
 LOADING_ITERATIONS = 200
 # Phillips and Sul's combinations are the eigenvectors of an N by N matrix.
@@ -34,6 +34,13 @@ def principal_components(errors: Floats, count: int) -> tuple[Floats, Floats]:
     variances, vectors = np.linalg.eigh(errors @ errors.mT if wide else errors.mT @ errors)
     leading = np.ascontiguousarray(vectors[:, :, ::-1][:, :, :count])
     return variances, np.linalg.qr(errors.mT @ leading)[0] if wide else leading
+
+
+def factors_by_ic1(variances: Floats, options: Ints, units: int, rows: int) -> Ints:
+    """Bai and Ng's choice among these numbers, from the eigenvalues of `principal_components`."""
+    left, size = variances.cumsum(axis=1)[:, -1 - options], units * rows / (units + rows)
+    chosen: Ints = options[(np.log(left) + options * np.log(size) / size).argmin(axis=1)]
+    return chosen
 
 
 def without(loadings: Floats, series: Floats) -> Floats:
@@ -73,10 +80,7 @@ class FactorTest(UnitRootTest):
         variances, vectors = principal_components(errors, self.most_factors)
         chosen = np.full(len(errors), self.most_factors)
         if self.factors is None:
-            options = np.arange(self.max_factors + 1)
-            left = variances.cumsum(axis=1)[:, -1 - options]
-            size = count * rows / (count + rows)
-            chosen = (np.log(left) + options * np.log(size) / size).argmin(axis=1)
+            chosen = factors_by_ic1(variances, np.arange(self.max_factors + 1), count, rows)
         is_chosen = np.arange(self.most_factors) < chosen[:, None]
         return vectors * is_chosen[:, None], chosen.astype(float)
 
@@ -161,14 +165,12 @@ class PhillipsSul(AugmentedTest):
         )
 
 
-def _factor_free_combinations(covariance: Floats, leading: Floats | None = None) -> Floats:
+def _factor_free_combinations(covariance: Floats, leading: Floats) -> Floats:
     """Fit δδ' + a diagonal Σ to (R, N, N) covariances by least squares, and return N - 1
     combinations of the units that are orthogonal to δ and uncorrelated under Σ.
 
-    `leading` is their (R, N, 1) first eigenvector, where that is known."""
+    `leading` is their (R, N, 1) first eigenvector."""
     variances = np.diagonal(covariance, axis1=1, axis2=2)
-    if leading is None:
-        leading = np.linalg.eigh(covariance)[1][:, :, -1:]
     loadings = (leading * np.sqrt(leading.mT @ covariance @ leading))[:, :, 0]
     for _ in range(LOADING_ITERATIONS):
         own = np.maximum(variances - loadings**2, 1e-3 * variances)
