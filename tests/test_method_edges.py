@@ -24,10 +24,12 @@ def test_an_infinite_draw_counts_as_a_draw():
     assert estimate.bootstrapped(draws, "left").bootstrap_pvalue == [1 / 4]
 
 
-def test_a_rank_bootstrap_of_very_short_series_gives_probabilities():
+def test_a_rank_bootstrap_of_very_short_series_gives_shares_of_all_its_draws():
     method = make_method("johansen", {"lags": 0, "bootstrap": 199, "rank": 0})
     outcome = method.compute(walks(7, 200, 1))
-    assert outcome.statistics["trace_r0"].bootstrap_pvalue.max() <= 1
+    assert (outcome.extras["bootstrap_eigenvalues_r0"] == 1).any()
+    counts = 199 * outcome.statistics["trace_r0"].bootstrap_pvalue
+    assert counts == pytest.approx(counts.round())
 
 
 def test_panel_rank_at_rank_0_is_checked_as_a_rank_test():
