@@ -123,7 +123,7 @@ def test_a_null_that_serves_many_cases_has_a_short_label():
         cell["case"] for cell in mcframe.load_design(cases_design(cases, {"rho": 1})).plan.cells
     ]
     assert labels[26:] == [
-        "null of c0, c1, c2, c3, c4, c5, c6, c7, c8, c9 and 15 more",
+        "null of c0, c1, c2, c3, c4, c5, c6, c7, c8, c9, and 15 more",
         "null of c25",
     ]
 

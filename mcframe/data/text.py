@@ -160,16 +160,10 @@ def text_table(raw: bytes, name: str, source: str, score: Score, encoding: str |
     return replace(table, read=read, remark=" ".join(notes))
 
 
-def read_delimited(
-    raw: bytes,
-    wanted: Sequence[str],
-    source: str,
-    encoding: str | None = None,
-    others: bool = False,
-) -> Columns:
+def read_delimited(raw: bytes, wanted: Sequence[str], source: str, others: bool = False) -> Columns:
     """Only the wanted columns are kept of each row; with `others`, every named column is, in the
     file's order."""
-    table = text_table(raw, source, source, by_names(wanted), encoding)
+    table = text_table(raw, source, source, by_names(wanted), None)
     if not table.top:
         raise InputError(f"{source} is empty")
     start = best_header(table.top, by_names(wanted))[1]

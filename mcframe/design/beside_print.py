@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from mcframe.data.cells import listed
 from mcframe.design.catalogue import find_printed
 from mcframe.design.cells import Cells
 from mcframe.design.grid import Grid
@@ -79,11 +80,8 @@ class BesidePrint:
             )
         if unmatched := self._unmatched():
             names = [*self.keys, "statistic"]
-            listed = [
-                ", ".join(map("{} = {}".format, names, key)) for key in unmatched[:ROWS_LISTED]
-            ]
-            more = f"; and {len(unmatched) - ROWS_LISTED:,} more" * (len(unmatched) > ROWS_LISTED)
-            rows = "; ".join(listed) + more
+            spelt = [", ".join(map("{} = {}".format, names, key)) for key in unmatched]
+            rows = listed(spelt, ROWS_LISTED, between="; ")
             yield f"Printed rows that match no figure ({len(unmatched):,}): {rows}."
 
     def _departs(self, name: str) -> bool:

@@ -23,7 +23,7 @@ def overlay(base: Any, changes: Any) -> Any:
     if not (isinstance(base, Section) and isinstance(changes, Section)):
         return changes
     merged = Section(changes.where)
-    for key in (*base, *changes):
+    for key in base | changes:
         if key not in changes:
             merged.put(key, base[key], base.places[key])
         elif changes[key] is not None or base.get(key) is None:

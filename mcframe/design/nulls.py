@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from mcframe.data.cells import listed
 from mcframe.design.cells import Cell, Cells
 from mcframe.design.grid import Axis, Case, Point
 from mcframe.design.loader import Section
@@ -24,11 +25,6 @@ CASES_NAMED = 10
 
 def _describe(values: Mapping[str, Value]) -> str:
     return ", ".join(f"{name} = {value}" for name, value in values.items())
-
-
-def _listed(names: list[Value]) -> str:
-    more = f" and {len(names) - CASES_NAMED:,} more" if len(names) > CASES_NAMED else ""
-    return ", ".join(map(str, names[:CASES_NAMED])) + more
 
 
 class _Candidates:
@@ -158,12 +154,12 @@ class Nulls:
             return own
         if key not in self._namesakes:
             self._namesakes[key] = self._by_listed_values(axis, cases)
-        listed, case_with = self._namesakes[key]
-        wanted = {n: (self.grid.written((own,)) | changes)[n] for n in listed}
+        varying, case_with = self._namesakes[key]
+        wanted = {n: (self.grid.written((own,)) | changes)[n] for n in varying}
         if found := case_with.get(tuple(wanted.values())):
             return found
         kept = replace(cases[0], values={**cases[0].values, **wanted})
-        if unstated := [name for name in listed if name not in changes]:
+        if unstated := [name for name in varying if name not in changes]:
             cause = f"the case '{changes[axis.name]}' has no {_describe(wanted)}"
             if self.grid.written((kept,)) | {axis.name: ""} == self.grid.written((own,)) | {
                 axis.name: ""
@@ -176,12 +172,12 @@ class Nulls:
 
     def _by_listed_values(self, axis: Axis, cases: list[Case]) -> tuple[list[str], dict[Any, Case]]:
         """The parameters in which these cases differ, and the first case for each set."""
-        listed = [n for n in axis.names if len({case.values.get(n) for case in cases}) > 1]
+        varying = [n for n in axis.names if len({case.values.get(n) for case in cases}) > 1]
         first: dict[Any, Case] = {}
         for case in cases:
             written = self.grid.written((case,))
-            first.setdefault(tuple(written[name] for name in listed), case)
-        return listed, first
+            first.setdefault(tuple(written[name] for name in varying), case)
+        return varying, first
 
     def _where_it_holds(
         self, point: Point, null: dict[str, Value], touched: list[bool]
@@ -225,7 +221,9 @@ class Nulls:
             shown[name] = None
             for axis in (a for a in self.grid.axes if a.name == name and name in self.grid.labels):
                 every = len(served) == axis.count_of_names
-                shown[name] = "the null" if every else f"null of {_listed(list(served))}"
+                shown[name] = (
+                    "the null" if every else f"null of {listed(list(served), CASES_NAMED)}"
+                )
         return shown
 
     def in_reading_order(self) -> list[int]:
