@@ -28,10 +28,10 @@ from mcframe.panel import Ints
 
 def _long_form(data: Any, request: Request) -> Long:
     if is_path(data):
-        tables = file_tables(Path(data), header_score(request), request.encoding)
+        tables = file_tables(path := Path(data), header_score(request), request.encoding)
         # A text file has no sheets to choose from.
-        plain = len(tables) == 1 and tables[0].source == str(Path(data))
-        return long_form(tables, replace(request, sheet=None) if plain else request, str(data))
+        plain = len(tables) == 1 and tables[0].source == str(path)
+        return long_form(tables, replace(request, sheet=None) if plain else request, str(path))
     table = frame_table(as_frame(data))
     return long_form([table], replace(request, sheet=None), table.source)
 

@@ -41,14 +41,27 @@ def _each(
     return found
 
 
+def _refuse_namesakes(tables: Sequence[Table]) -> None:
+    """The files of an archive can share a name, which then tells no unit or variable."""
+    first: dict[str, Table] = {}
+    for table in tables:
+        if (other := first.setdefault(table.name, table)) is not table:
+            raise InputError(
+                f"{other.source} and {table.source} are both called '{table.name}': "
+                "rename or remove one"
+            )
+
+
 def _per_variable(tables: Sequence[Table], request: Request, source: str) -> Long | None:
     sheets = Names([table.name for table in tables], source, "sheet")
     try:
         used = request.used(sheets)
     except NotFound:
         return None
+    tables = [table for table in tables if table.name in used]
+    _refuse_namesakes(tables)
     parts, how = {}, []
-    for table in (table for table in tables if table.name in used):
+    for table in tables:
         one = replace(request, variables=(f"`{table.name}`",), first_is_y=True, where=())
         long = _in_any_layout(find_header(table, one), one)
         values = long.columns.values
@@ -66,7 +79,7 @@ def _per_variable(tables: Sequence[Table], request: Request, source: str) -> Lon
 def _per_unit(tables: Sequence[Table], request: Request, source: str) -> Long | None:
     one = replace(request, unit=None, where=())
     headers = [find_header(table, one) for table in tables]
-    parts = {}
+    parts, taken = {}, []
     for header in headers:
         try:
             long = _in_any_layout(header, one)
@@ -77,8 +90,10 @@ def _per_unit(tables: Sequence[Table], request: Request, source: str) -> Long | 
                 raise
             continue
         parts[header.table.name] = long.columns if long.layout else header.read_all()
+        taken.append(header.table)
     if len(parts) < 2 or not request.unit:
         return None
+    _refuse_namesakes(taken)
     # Each sheet may spell the names in its own case.
     spelling = Names(next(iter(parts.values())).values, source)
     for part in parts.values():
@@ -92,7 +107,12 @@ def _per_unit(tables: Sequence[Table], request: Request, source: str) -> Long | 
 def long_form(tables: Sequence[Table], request: Request, source: str) -> Long:
     if request.sheet is not None:
         names = [table.name for table in tables]
-        tables = [t for t in tables if request.sheet == t.name or f"({request.sheet})" in t.source]
+        # A file of an archive may also go by its path there, which follows the archive's own.
+        tables = [
+            t
+            for t in tables
+            if request.sheet == t.name or f"({request.sheet})" in t.source.removeprefix(source)
+        ]
         if not tables:
             cause = f"{source} has no sheet '{request.sheet}'. {suggest(request.sheet, names)}"
             raise InputError(cause)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import nullcontext, suppress
 from pathlib import Path
@@ -58,10 +59,14 @@ def read_data(
                 )
         # As in any data file, a name that is not there as typed is looked for in another case.
         loose = {name.casefold(): name for name in sorted(mentioned) if name not in columns.values}
-        columns.values = {
-            name if name in mentioned or name in keys else loose.get(name.casefold(), name): cells
-            for name, cells in columns.values.items()
-        }
+        names = [
+            name if name in mentioned or name in keys else loose.get(name.casefold(), name)
+            for name in columns.values
+        ]
+        for name, times in Counter(names).items():
+            if times > 1:
+                raise InputError(f"{path} has {times} columns called '{name}'", where)
+        columns.values = dict(zip(names, columns.values.values(), strict=True))
         for name, column in _variables(columns, keys, mentioned, str(path)):
             if name in found and name in mentioned:
                 raise InputError(

@@ -1,7 +1,7 @@
 """Indexed names as terms: variables, lists and data columns, with their indexes checked."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -58,10 +58,9 @@ class Lookups:
     def in_list(self, name: str, array: Array, indexes: Sequence[Node], scope: Scope) -> Term:
         array.check_indexes(name, len(indexes))
         for index, size in zip(indexes, array.shape, strict=True):
-            letter = index.name if isinstance(index, Name) and index.name in self.letters else None
-            if letter and size != (needed := self.letters.size(letter)):
+            if self._is_letter(index) and size != (needed := self.letters.size(index.name)):
                 raise InputError(
-                    f"'{name}' has {size} entries where {letter} runs from 1 to {needed}"
+                    f"'{name}' has {size} entries where {index.name} runs from 1 to {needed}"
                 )
         if name not in self._tables:
             self._tables[name] = Table(np.reshape(array.entries, array.shape))
@@ -87,11 +86,7 @@ class Lookups:
         indexes = self._in_order_of(name, column.axes, indexes)
         given = dict(zip(column.axes, indexes, strict=True))
         as_series = "t" not in given or self._is_shift(given["t"], scope)
-        plain = [
-            axis
-            for axis, index in given.items()
-            if isinstance(index, Name) and index.name in self.letters
-        ]
+        plain = [axis for axis, index in given.items() if self._is_letter(index)]
         if cause := self.shortfall(name, column, [*plain, *["t"] * as_series]):
             raise InputError(cause)
         if as_series and "t" in given:
@@ -100,24 +95,29 @@ class Lookups:
             return self.variable(name, column.axes, indexes, scope)
         return self._entry(name, column.table, indexes, scope)
 
+    def _is_letter(self, index: Node) -> TypeGuard[Name]:
+        return isinstance(index, Name) and index.name in self.letters
+
     def _in_order_of(self, name: str, axes: tuple[str, ...], indexes: Sequence[Node]) -> list[Node]:
-        """A file gives its keys no order, so each letter goes to the first key with its range."""
+        """Each letter goes to the first free key with its range, wherever it is written. The other
+        indexes go to the remaining keys, in order."""
+        wrong = InputError(f"'{name}' is indexed as {written(name, axes)}")
+        if len(indexes) != len(axes):
+            raise wrong
         placed: dict[str, Node] = {}
-        for index in indexes if len(indexes) == len(axes) else ():
-            letter = index.name if isinstance(index, Name) and index.name in self.letters else None
-            fits = [a for a in axes if a not in placed and letter and self.letters.alike(a, letter)]
-            placed |= {fits[0]: index} if fits else {}
-        rest = [index for index in indexes if not any(index is other for other in placed.values())]
-        if len(indexes) != len(axes) or any(
-            isinstance(i, Name) and i.name in self.letters for i in rest
-        ):
-            raise InputError(f"'{name}' is indexed as {written(name, axes)}")
-        # Among indexes with one range, the order in which they are written counts.
-        for axis in placed:
-            alike = [a for a in axes if self.letters.alike(a, axis)]
-            if len(alike) > 1 and not set(alike) <= set(placed):
-                return list(indexes)
-        return [placed.get(axis) or rest.pop(0) for axis in axes]
+        for letter in filter(self._is_letter, indexes):
+            fits = [a for a in axes if a not in placed and self.letters.alike(a, letter.name)]
+            if not fits:
+                raise wrong
+            placed[fits[0]] = letter
+        rest = [index for index in indexes if not self._is_letter(index)]
+        if not any(self.letters.alike(a, b) for a in placed for b in axes if b not in placed):
+            return [placed.get(axis) or rest.pop(0) for axis in axes]
+        # A letter could go to several keys, as n in A[1,n], so only its position can tell.
+        for axis, index in zip(axes, indexes, strict=True):
+            if self._is_letter(index) and not self.letters.alike(axis, index.name):
+                raise wrong
+        return list(indexes)
 
     def variable(
         self, name: str, axes: tuple[str, ...], indexes: Sequence[Node], scope: Scope
