@@ -3,15 +3,12 @@
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
 from mcframe.cli import options as o
 from mcframe.errors import InputError
-
-if TYPE_CHECKING:
-    from mcframe.api.result import Result
 
 Size = Annotated[
     str | None, Option(metavar="WxH", help="Of the picture: in inches as 6.5x4, or as 16x10cm.")
@@ -36,17 +33,13 @@ def listed(given: list[str] | None) -> list[str] | None:
     return [item for text in given for item in split_list(text, ())] if given else None
 
 
-def _announce(paths: Sequence[Path]) -> None:
+def announce(paths: Sequence[Path]) -> None:
     if not paths:
         o.say("This run has nothing to plot.")
         return
     first, *others = dict.fromkeys(path.suffix for path in paths)
     also = f", each also as {' and '.join(s[1:].upper() for s in others)}" if others else ""
     o.say(f"Plots{also}: {' '.join(str(path) for path in paths if path.suffix == first)}")
-
-
-def save_plots(result: "Result", along: str | None) -> None:
-    _announce(result.save_plots(along))
 
 
 def _design_name(source: Path) -> str:
@@ -108,4 +101,4 @@ def plot(
             )
         figure = plot_sample(str(source), size=sides)
         paths = write_plots({"paths": figure}, out or RESULTS / name, forms)
-    _announce(paths)
+    announce(paths)

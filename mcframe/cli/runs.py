@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from mcframe.cli import options as o
-from mcframe.cli.plots import save_plots
+from mcframe.cli.plots import announce
 from mcframe.cli.progress import showing_progress
 
 if TYPE_CHECKING:
@@ -22,14 +22,14 @@ Fresh = Annotated[bool, Option("--fresh", help="Compute everything again, and re
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 
 
-def _finish(result: "Result", plots: bool, along: str | None = None) -> None:
+def _finish(result: "Result", plots: bool) -> None:
     print(result.report(), end="", flush=True)
     o.say(
         f"Computed {result.computed:,} results and reused {result.reused:,}. Saved in "
         f"{result.folder}"
     )
     if plots:
-        save_plots(result, along)
+        announce(result.save_plots())
     o.refuse_methods_without_value(result._summary.without_value)
 
 

@@ -14,7 +14,7 @@ from itertools import islice
 from pathlib import Path
 
 from mcframe.engine.signals import stop_on_signals
-from mcframe.engine.work import Finished, Task, code_fingerprint, run_task
+from mcframe.engine.work import KEPT, Finished, Task, code_fingerprint, run_task
 from mcframe.errors import RunError
 from mcframe.fingerprint import digest
 
@@ -118,5 +118,5 @@ def run_locally(tasks: Iterator[Task], workers: int) -> Generator[Finished, None
         except BrokenProcessPool as error:
             raise WorkerDied(
                 "worker processes keep dying: they may be out of memory, or a plug-in may crash "
-                "them. What was finished is kept, and the same command carries on from there"
+                f"them. {KEPT}"
             ) from error

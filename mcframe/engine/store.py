@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from mcframe.engine.migrations import upgraded
-from mcframe.engine.work import Chunk
+from mcframe.engine.work import KEPT, Chunk
 from mcframe.errors import InputError, RunError
 
 FILE_NAME = "store.sqlite"
@@ -81,7 +81,7 @@ class Store:
             if any(kind in getattr(error, "sqlite_errorname", "") for kind in CANNOT_WRITE):
                 raise RunError(
                     f"cannot use the store {self.path}: {error}. Is the disk full or read-only? "
-                    "What was finished is kept, and the same command carries on from there"
+                    + KEPT
                 ) from None
             raise self._damaged(error) from None
         except UnicodeDecodeError as error:
