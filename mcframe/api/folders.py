@@ -136,14 +136,17 @@ def remove_plots(folder: Path, which: Callable[[Path, str], bool] = lambda *_: T
     return stale
 
 
-def write_run_files(folder: Path, files: Mapping[str, str]) -> None:
-    """What an earlier, different run wrote here goes first, so that none of it passes as new."""
+def write_run_files(folder: Path, files: Mapping[str, str], held_run: bool) -> None:
+    """What an earlier, different run wrote here goes first, so that none of it passes as new.
+    `held_run` says that the store had a run: an unfinished one has no manifest, but may have plots.
+    """
     earlier = {
         name: (folder / name).read_bytes()
         for name in ("manifest.json", "summary.csv")
         if (folder / name).is_file()
     }
-    if "manifest.json" in earlier and any(files[n].encode() != old for n, old in earlier.items()):
+    changed = any(files[name].encode() != old for name, old in earlier.items())
+    if changed if "manifest.json" in earlier else held_run:
         if remove_plots(folder):
             log.warning("The plots in %s were of an earlier run, and have been removed.", folder)
         for name in (name for name in OPTIONAL_FILES if name not in files):

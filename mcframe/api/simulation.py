@@ -76,6 +76,7 @@ def _execute(
     start = design.replications if precision is None else min(max(design.replications, 100), cap)
     targets = [start] * len(design.cells)
     with writing(folder) as store, folders.warning_of_earlier_tables(folder):
+        held_run = store.record() is not None
         runner = Runner(design, store, workers, scheduler, progress, others, fresh)
         while True:
             stored = runner.reach(targets)
@@ -89,7 +90,7 @@ def _execute(
             folder, stored, summary, runner.computed, runner.wanted - runner.computed
         )
         _refuse_unusable_process(summary)
-        folders.write_run_files(folder, run_files(summary, result._ranked))
+        folders.write_run_files(folder, run_files(summary, result._ranked), held_run)
     return result
 
 

@@ -40,7 +40,7 @@ def _names(node: Node, inside: bool) -> Iterator[tuple[Node, bool]]:
 
 def _quantity(name: str, text: str, context: Context) -> Quantity:
     """Inside an aggregate a statistic comes before a parameter of the same name."""
-    known = {word for s in context.statistics for word in (s.full_name, s.label, s.name)}
+    known = {word for s in context.statistics for word in s.names}
     statistics: dict[MethodStatistic, set[str]] = {}
     constants = {}
     for node, inside in _names(parse_expression(text), False):

@@ -25,6 +25,11 @@ class MethodStatistic(NamedTuple):
     def full_name(self) -> str:
         return f"{self.label}.{self.name}"
 
+    @property
+    def names(self) -> tuple[str, str, str]:
+        """The words by which a user can mean it."""
+        return self.full_name, self.label, self.name
+
 
 @dataclass(frozen=True)
 class Quantity:

@@ -84,6 +84,8 @@ def as_html(table: Table) -> str:
             cells = "".join(_cell(table, line, *entry) for entry in placed)
             out.append(f"{_row_tag(table, index)}{cells}</tr>")
         out.append("</table></div>")
+    elif table.title:
+        out.append(f"<p><strong>{render(table.title, 'html')}</strong></p>")
     out += [f'<p class="note">{render(note, "html")}</p>' for note in table.all_notes()]
     return "\n".join(out) + "\n"
 

@@ -19,6 +19,7 @@ from mcframe.report.table import Table
 
 PARTS = ("table", "print", "size", "power", "ranking", "errors")
 NEEDS = {
+    "table": "a test with a p-value",
     "print": "a design with printed values, and no comparison",
     "size": "rejection rates in a cell that size_adjust or a comparison names as the null",
     "power": "rejection rates away from a null that size_adjust or a comparison names",

@@ -37,8 +37,9 @@ class Style:
             raise InputError(f"--rates is {SIZE} or {POWER}, not '{self.rates}'")
 
 
-def title_of(summary: Summary) -> str:
-    return summary.plan.title + ("" if summary.finished else " (unfinished)")
+def title_of(summary: Summary, text: str = "") -> str:
+    """`text`, or else the run's own title."""
+    return (text or summary.plan.title) + ("" if summary.finished else " (unfinished)")
 
 
 def _among(layout: Layout) -> str:

@@ -1,6 +1,5 @@
 """Size over two axes, as tiles that darken with the distortion."""
 
-import math
 from collections.abc import Iterator, Sequence
 from statistics import median
 from typing import Any, NamedTuple
@@ -11,7 +10,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from mcframe.analysis.ranking import SIZE_OFF
+from mcframe.analysis.ranking import SIZE_OFF, size_band
 from mcframe.errors import InputError
 from mcframe.report.formats import number
 from mcframe.report.plots.canvas import (
@@ -56,8 +55,7 @@ class Layout(NamedTuple):
 
 
 def shade_of(rate: Rate) -> Shade:
-    count = max(rate.finding.reps - rate.finding.failed, 1)
-    if abs(rate.value - rate.level) <= SIZE_OFF * math.sqrt(rate.level * (1 - rate.level) / count):
+    if abs(rate.value - rate.level) <= size_band(rate.finding):
         return NEAR
     ratio = round(rate.value / rate.level, 9)
     if ratio < 1:
@@ -201,5 +199,5 @@ def heat_maps(rates: Rates) -> Iterator[tuple[str, Figure]]:
     if not null_stated:
         title = f"Rejection rate{at}, in percent: the size, where the null holds"
     panels = rates.panels(sizes, layout.facets)
-    for name, heading, page in pages("heat-map", title, panels, CHOSEN_PER_PAGE):
+    for name, heading, page in pages("heat-map", rates.title(title), panels, CHOSEN_PER_PAGE):
         yield name, _page(heading, page, rates, layout)

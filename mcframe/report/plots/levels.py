@@ -32,7 +32,8 @@ def _plot(
     shown, keys = list(single.values()), [key for key in rates.varying if key != "level"]
     facets = rates.facets(keys)
     per_page, columns = rates.arrangement(shown, facets)
-    for page_name, heading, page in pages(name, title, rates.panels(shown, facets), per_page):
+    panels = rates.panels(shown, facets)
+    for page_name, heading, page in pages(name, rates.title(title), panels, per_page):
         curves = {
             panel: [curve(rates.curve_name(rate, keys), rate) for rate in own]
             for panel, own in page.items()

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mcframe.errors import InputError
+from mcframe.report.merit import RATE, roles
 from mcframe.report.plots.canvas import pages, plain_text
 from mcframe.report.plots.rates import Rate, Rates, values_of, varying
 from mcframe.report.plots.rivals import GUIDE, Curve, Frame, Styles, rivals_plot
@@ -132,12 +133,13 @@ def _frame(rates: Rates, along: str, scale: _Scale, ranked_by: str) -> Frame:
     return Frame(rates.label(along), "rejection rate", ranked_by, guide)
 
 
-def _wording(shown: Sequence[Rate], all_adjusted: bool) -> tuple[str, str]:
+def _wording(rates: Rates, shown: Sequence[Rate], all_adjusted: bool) -> tuple[str, str]:
     """What the curves are, and what ranks them."""
     if not all_adjusted:
         return "Rejection rates", "mean rejection rate"
+    adjusted = (rate for rate in shown if rate.finding.row.quantity.reference is not None)
     # Under `critical_values` the null may hold in other cells too, so a rate need not be power.
-    if any(rate.finding.row.quantity.reference == rate.finding.row.cell for rate in shown):
+    if RATE in map(roles(rates.plan), (rate.finding for rate in adjusted)):
         return "Rejection rates at simulated critical values", "mean rate in the other cells"
     return "Size-adjusted power", "mean power away from the null"
 
@@ -170,11 +172,11 @@ def power_curves(rates: Rates, styles: Styles) -> Iterator[tuple[str, Figure]]:
         return
     values = [p.x for lines in panels.values() for points in lines.values() for p in points]
     scale = _Scale(values, nulls - {None})
-    what, ranked_by = _wording(shown, all_adjusted)
+    what, ranked_by = _wording(rates, shown, all_adjusted)
     frame = _frame(rates, along, scale, ranked_by)
     per_page, columns = rates.arrangement(shown, facets)
     for name, title, page in pages(
-        "power", f"{what}, with bands of 2 standard errors", panels, per_page
+        "power", rates.title(f"{what}, with bands of 2 standard errors"), panels, per_page
     ):
         curves = {
             heading: [scale.curve(*line) for line in lines.items()]

@@ -9,9 +9,9 @@ import numpy as np
 
 from mcframe.analysis.summary import Finding, Summary
 from mcframe.errors import InputError, suggest
-from mcframe.measures.quantity import matching
 from mcframe.report.notes import describe
 from mcframe.report.plots.canvas import Size
+from mcframe.report.views import title_of
 
 # Besides the keys of the grid, rates differ in these.
 METHOD, STATISTIC = "method", "statistic"
@@ -40,20 +40,20 @@ class Rate(NamedTuple):
 
 
 def _chosen(findings: Sequence[Finding], wanted: Sequence[str] | None) -> Sequence[Finding]:
-    """By a figure's own name, or as a design names statistics."""
+    """By a figure's own name, or as `compare` names statistics."""
     if wanted is None:
         return findings
     if not wanted:
         raise InputError("name at least one statistic to plot")
     own = dict.fromkeys(f.row.quantity.name for f in findings)
     statistics = list(dict.fromkeys(s for f in findings for s in f.row.quantity.statistics))
-    known = [*(name for s in statistics for name in (s.full_name, s.label, s.name)), *own]
+    known = [*(name for s in statistics for name in s.names), *own]
     for name in (name for name in wanted if name not in known):
         raise InputError(f"unknown statistic {name!r:.60}. {suggest(name, known)}")
     # In a comparison, a full name is the raw rate's own name, and means the adjusted rate too.
     full_names = {s.full_name for s in statistics}
     named = {name for name in wanted if name in own and name not in full_names}
-    matched = {s for name in wanted if name not in named for s in matching(name, statistics)}
+    matched = {s for name in wanted if name not in named for s in statistics if name in s.names}
     return [
         f
         for f in findings
@@ -74,7 +74,7 @@ class Rates:
     of the grid in which they differ."""
 
     def __init__(self, summary: Summary, choice: Choice) -> None:
-        self.plan, self.choice = summary.plan, choice
+        self.summary, self.plan, self.choice = summary, summary.plan, choice
         self.findings = _chosen(summary.findings, choice.statistics)
         # A key of the grid keeps its name, and ours gives way.
         self.method, self.statistic = (
@@ -113,6 +113,9 @@ class Rates:
             raise InputError(
                 f"cannot {purpose} '{key}', which does not vary. {suggest(key, known)}"
             )
+
+    def title(self, text: str) -> str:
+        return title_of(self.summary, text)
 
     def label(self, name: str) -> str:
         return self.plan.table.labels.get(name) or name

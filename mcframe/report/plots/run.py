@@ -14,6 +14,7 @@ from mcframe.report.plots.levels import discrepancy_curves, size_power_curves
 from mcframe.report.plots.power import power_curves
 from mcframe.report.plots.rates import Choice, Rates
 from mcframe.report.plots.rivals import GUIDE, Styles
+from mcframe.report.views import title_of
 
 
 def _printed_against_reproduced(
@@ -45,5 +46,5 @@ def run_plots(summary: Summary, run: StoredRun | None, choice: Choice) -> dict[s
         if run is not None:
             plots.update(size_power_curves(rates, run, styles))
             plots.update(discrepancy_curves(rates, run, styles))
-        plots.update(_printed_against_reproduced(summary.plan.title, rates.findings, choice.size))
+        plots.update(_printed_against_reproduced(title_of(summary), rates.findings, choice.size))
     return plots
