@@ -93,7 +93,7 @@ MUTATIONS = [
     ),
     (
         "factor-penalty-is-tripled",
-        "methods/unit_root/factors.py",
+        "methods/principal_components.py",
         "np.log(left) + options *",
         "np.log(left) + 3 * options *",
         "test_properties.py",

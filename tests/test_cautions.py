@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 
 import mcframe
 from mcframe.errors import InputError
-from mcframe.methods.dependence import dependence_caution
+from mcframe.methods.dependence_caution import dependence_caution
 from mcframe.methods.diagnostics import size
 from mcframe.methods.diagnostics.drift import drifts
 from mcframe.methods.diagnostics.review import review

@@ -16,8 +16,8 @@ from mcframe.design.plan import Row
 from mcframe.design.schema import TableKeys
 from mcframe.measures.quantity import Quantity
 from mcframe.methods import correlations
+from mcframe.methods.principal_components import principal_components, without
 from mcframe.methods.registry import make_method
-from mcframe.methods.unit_root.factors import principal_components, without
 from mcframe.panel import Panel, Shape
 from mcframe.report.formats import RENDERERS, render_tables
 from mcframe.report.layout import Layout

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 from mcframe.design.build import Design, as_design
 from mcframe.design.catalogue import bundled_applications, bundled_designs, find_design
 from mcframe.design.data_files import data_paths
-from mcframe.design.document import as_yaml, prepare
+from mcframe.design.document import prepare
 from mcframe.design.json_schema import design_schema
 from mcframe.design.loader import Section, load_yaml, read_text
 from mcframe.design.schema import DesignKeys, subsection
+from mcframe.design.writing import as_yaml
 from mcframe.engine.signals import stop_on_signals
 from mcframe.engine.trial import try_design
 from mcframe.errors import InputError

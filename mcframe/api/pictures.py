@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mcframe.analysis.summary import Summary
-from mcframe.api.folders import remove_plots
+from mcframe.api.run_files import remove_plots
 from mcframe.engine.stored import StoredRun
 from mcframe.errors import InputError
 from mcframe.report.formats import write_file

@@ -16,11 +16,12 @@ from mcframe.analysis.summary import Finding, Summary, summarise
 from mcframe.api.result import Result, result_of
 from mcframe.design.build import build_design
 from mcframe.design.comparison import Request, build_comparison
-from mcframe.design.document import as_yaml, prepare
+from mcframe.design.document import prepare
 from mcframe.design.draft import draft_of
 from mcframe.design.loader import parse_yaml
 from mcframe.design.plan import Comparison, Plan
 from mcframe.design.printed import printed_in_summary
+from mcframe.design.writing import as_yaml
 from mcframe.engine.store import FILE_NAME, Store
 from mcframe.engine.stored import StoredRun
 from mcframe.errors import InputError

@@ -12,6 +12,7 @@ from mcframe.analysis.precision import raised_targets
 from mcframe.analysis.summary import Summary, summarise
 from mcframe.api import folders
 from mcframe.api.result import Result, result_of
+from mcframe.api.run_files import warning_of_earlier_tables, write_run_files
 from mcframe.design.build import Design, as_design
 from mcframe.design.comparison import Request, build_comparison
 from mcframe.design.draft import read_draft
@@ -75,7 +76,7 @@ def _execute(
     # A standard error from a handful of replications can be zero by luck, so start with enough.
     start = design.replications if precision is None else min(max(design.replications, 100), cap)
     targets = [start] * len(design.cells)
-    with writing(folder) as store, folders.warning_of_earlier_tables(folder):
+    with writing(folder) as store, warning_of_earlier_tables(folder):
         held_run = store.record() is not None
         runner = Runner(design, store, workers, scheduler, progress, others, fresh)
         while True:
@@ -90,7 +91,7 @@ def _execute(
             folder, stored, summary, runner.computed, runner.wanted - runner.computed
         )
         _refuse_unusable_process(summary)
-        folders.write_run_files(folder, run_files(summary, result._ranked), held_run)
+        write_run_files(folder, run_files(summary, result._ranked), held_run)
     return result
 
 
@@ -145,7 +146,7 @@ def compare(
     `methods` are names, or a mapping like a design's `methods` section. `null` gives the values
     at which the null holds; by default the design's `size_adjust`, or the 0 or 1 of `along`.
     `options` change the methods', as in {"westerlund.lags": 2}, or {"lags": 2} for all.
-    `statistics` keeps only these tests, each named as westerlund.Gt, as Gt, or by its method.
+    `statistics` keeps only these tests, each named as westerlund.Gt, as Gt, or by its label.
     """
     if isinstance(methods, str):
         methods = _names(methods)

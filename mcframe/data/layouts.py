@@ -12,9 +12,10 @@ from mcframe.data.cells import Columns, coded, is_blank, listed
 from mcframe.data.formulas import rows_where
 from mcframe.data.headers import UNNAMED, Header, period_of
 from mcframe.data.numbers import holds_numbers, is_missing
-from mcframe.data.periods import period_label, time_labels
+from mcframe.data.periods import period_label
 from mcframe.data.request import Names, NotFound, Request, used_by
 from mcframe.data.reshape import fill_down, pivoted
+from mcframe.data.time_columns import time_labels
 from mcframe.data.totals import without_totals
 from mcframe.data.wide import VALUE, VALUE_COLUMN, unfolded
 from mcframe.errors import InputError

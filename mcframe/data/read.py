@@ -15,10 +15,11 @@ from mcframe.data.frames import TIME_NAMES, as_frame, frame_table, is_path
 from mcframe.data.headers import header_score
 from mcframe.data.layouts import Long
 from mcframe.data.numbers import is_missing
-from mcframe.data.periods import Periods, closed_up, read_periods, time_labels
+from mcframe.data.periods import Periods
 from mcframe.data.request import Request, used_by
 from mcframe.data.reshape import fill_down, refuse_further_dimension
 from mcframe.data.sheets import long_form
+from mcframe.data.time_columns import closed_up, read_periods, time_labels
 from mcframe.data.totals import without_totals
 from mcframe.data.units import aggregates_note, read_units
 from mcframe.errors import InputError

@@ -82,16 +82,12 @@ def _level(draft: Draft, given: float | None) -> float:
 
 def _tests(cells: Cells, index: int, chosen: Sequence[str] | None = None) -> list[MethodStatistic]:
     tests = (statistic for statistic in statistics_of(cells.cells[index].methods) if statistic.tail)
-    return [test for test in tests if not chosen or any(name in _names(test) for name in chosen)]
-
-
-def _names(test: MethodStatistic) -> tuple[str, ...]:
-    return test.full_name, test.name, test.label
+    return [test for test in tests if not chosen or any(name in test.names for name in chosen)]
 
 
 def _check_chosen(cells: Cells, chosen: Sequence[str]) -> None:
     tests = dict.fromkeys(test for index in cells.on_grid for test in _tests(cells, index))
-    known = list(dict.fromkeys(name for test in tests for name in _names(test)))
+    known = list(dict.fromkeys(name for test in tests for name in test.names))
     for name in chosen:
         if name not in known:
             cause = f"none of the methods compared has a test '{name}'. {suggest(str(name), known)}"

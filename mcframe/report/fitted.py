@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mcframe.design.document import as_yaml
+from mcframe.design.writing import as_yaml
 from mcframe.fitting.process import AXES, BURN_IN, INDEXES, FittedProcess
 from mcframe.methods.base import Method
 from mcframe.panel import Shape

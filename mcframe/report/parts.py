@@ -10,6 +10,7 @@ from mcframe.design.plan import Plan
 from mcframe.errors import InputError, suggest
 from mcframe.fingerprint import digest
 from mcframe.report import views
+from mcframe.report.beside_print import print_table
 from mcframe.report.comparison import ByTest
 from mcframe.report.latex import safe_label
 from mcframe.report.merit import ADJUSTED_POWER, POWER, SIZE
@@ -65,7 +66,7 @@ class RunReport:
             self.sections = ["table", "print"]
             self._makers |= {
                 "table": lambda: [views.figures_table(summary, style)],
-                "print": lambda: [views.print_table(summary)] if plan.published else [],
+                "print": lambda: [print_table(summary)] if plan.published else [],
                 "size": lambda: views.role_tables(summary, style, [SIZE]),
                 "power": lambda: views.role_tables(summary, style, [ADJUSTED_POWER, POWER]),
             }

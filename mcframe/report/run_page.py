@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from mcframe.analysis.ranking import SIZE_OFF, Ranked, size_is_off
 from mcframe.analysis.summary import Finding, Summary
-from mcframe.design.document import as_yaml
+from mcframe.design.writing import as_yaml
 from mcframe.report import views
+from mcframe.report.beside_print import agreement_sentence
 from mcframe.report.formats import number
 from mcframe.report.merit import SIZE, roles
 from mcframe.report.notes import at_cell, digits_of
@@ -55,7 +56,7 @@ def _ranges(summary: Summary, rates: str | None) -> Iterator[str]:
 
 def _conclusion(summary: Summary, rates: str | None) -> str:
     if summary.agreement().get("compared"):
-        return views.agreement_sentence(summary)
+        return agreement_sentence(summary)
     return " ".join(_ranges(summary, rates)) or "No figure has a value."
 
 

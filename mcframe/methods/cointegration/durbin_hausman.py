@@ -17,8 +17,8 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
+from mcframe.methods.principal_components import factors_by_ic1, principal_components, without
 from mcframe.methods.residuals import by_panel, residuals
-from mcframe.methods.unit_root.factors import factors_by_ic1, principal_components, without
 from mcframe.panel import Floats, Panel, Shape
 
 USUAL_MAX_FACTORS = 5

@@ -22,7 +22,7 @@ from mcframe.methods.base import (
     with_switches,
 )
 from mcframe.methods.cointegration.stata_bandwidth import automatic_window, long_run_covariance
-from mcframe.methods.dependence import dependence_caution
+from mcframe.methods.dependence_caution import dependence_caution
 from mcframe.methods.estimators.lsdv import within
 from mcframe.methods.exhibit import Exhibit
 from mcframe.methods.lag_search import (

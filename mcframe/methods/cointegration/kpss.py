@@ -26,7 +26,7 @@ from mcframe.methods.base import (
     Streams,
     usual_invariances,
 )
-from mcframe.methods.dependence import dependence_caution
+from mcframe.methods.dependence_caution import dependence_caution
 from mcframe.methods.moments import moments
 from mcframe.methods.residuals import detrended, regressor_levels, residuals
 from mcframe.methods.unit_by_unit import in_unit_order

@@ -31,7 +31,7 @@ from mcframe.methods.cointegration.common_factor import (
 )
 from mcframe.methods.cointegration.unit_regressions import regression_exhibits
 from mcframe.methods.cointegration.westerlund_bootstrap import NullModel
-from mcframe.methods.dependence import dependence_caution
+from mcframe.methods.dependence_caution import dependence_caution
 from mcframe.methods.doubt import Doubt, SizeDoubt
 from mcframe.methods.error_correction import Criterion, ErrorCorrection, Specification, UnitOrders
 from mcframe.methods.exhibit import Exhibit

@@ -14,7 +14,7 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.dependence import dependence_caution
+from mcframe.methods.dependence_caution import dependence_caution
 from mcframe.methods.doubt import Doubt
 from mcframe.methods.estimators.base import USE_CCE, Estimator, Inference, suffixes
 from mcframe.methods.residuals import detrended, partial_out, pooled, regressor_levels

@@ -21,7 +21,7 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.dependence import dependence_caution
+from mcframe.methods.dependence_caution import dependence_caution
 from mcframe.methods.doubt import Doubt, RuleOfThumb
 from mcframe.methods.estimators.unit_regressions import NOTHING_LEFT
 from mcframe.methods.moments import Moments, moment_table

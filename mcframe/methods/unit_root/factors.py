@@ -17,35 +17,15 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
+from mcframe.methods.principal_components import factors_by_ic1, principal_components, without
 from mcframe.methods.residuals import by_panel, residuals
 from mcframe.methods.unit_root.base import AugmentedTest, UnitRootTest
 from mcframe.methods.unit_root.limits import bridge_pvalue, dickey_fuller_probit
-from mcframe.panel import Floats, Ints, Panel, Shape
+from mcframe.panel import Floats, Panel, Shape
 
 LOADING_ITERATIONS = 200
 # Phillips and Sul's combinations are the eigenvectors of an N by N matrix.
 MOST_COMBINED_UNITS = 3_000
-
-
-def principal_components(errors: Floats, count: int) -> tuple[Floats, Floats]:
-    """Of (R, rows, N) errors: the eigenvalues of their cross products, smallest first, and the
-    (R, N, count) leading eigenvectors, largest first. It works on the shorter side."""
-    wide = errors.shape[2] > errors.shape[1]
-    variances, vectors = np.linalg.eigh(errors @ errors.mT if wide else errors.mT @ errors)
-    leading = np.ascontiguousarray(vectors[:, :, ::-1][:, :, :count])
-    return variances, np.linalg.qr(errors.mT @ leading)[0] if wide else leading
-
-
-def factors_by_ic1(variances: Floats, options: Ints, units: int, rows: int) -> Ints:
-    """Bai and Ng's choice among these numbers, from the eigenvalues of `principal_components`."""
-    left, size = variances.cumsum(axis=1)[:, -1 - options], units * rows / (units + rows)
-    chosen: Ints = options[(np.log(left) + options * np.log(size) / size).argmin(axis=1)]
-    return chosen
-
-
-def without(loadings: Floats, series: Floats) -> Floats:
-    """(R, rows, N) series less their projection on orthonormal (R, N, k) loadings."""
-    return series - series @ loadings @ loadings.mT
 
 
 class FactorTest(UnitRootTest):

@@ -15,7 +15,7 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.dependence import dependence_caution
+from mcframe.methods.dependence_caution import dependence_caution
 from mcframe.methods.unit_by_unit import on_own_spans
 from mcframe.methods.unit_root.adf import adf_columns, adf_t_ratios
 from mcframe.methods.unit_root.base import USE_FACTORS, UnitRootTest

@@ -14,7 +14,7 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.dependence import dependence_caution
+from mcframe.methods.dependence_caution import dependence_caution
 from mcframe.methods.residuals import residuals
 from mcframe.methods.unit_by_unit import on_own_spans, sums_of_squares
 from mcframe.methods.unit_root.base import USE_FACTORS, UnitRootTest

@@ -18,7 +18,7 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.dependence import dependence_caution
+from mcframe.methods.dependence_caution import dependence_caution
 from mcframe.methods.doubt import SizeDoubt
 from mcframe.methods.moments import moment_table
 from mcframe.methods.residuals import dickey_fuller, residuals
