@@ -206,10 +206,26 @@ def write(values: LaneArray, array: Floats, start: int) -> None:
 
 
 @step
+def aligned(count: int) -> Floats:
+    """Room for this many vectors, from the start of a cache line. numba's own arrays can start in
+    the middle of one, and every wide load then takes two."""
+    room = np.empty(count * WIDTH + CACHE_LINE // 8)
+    start = -np.intp(room.ctypes.data) % CACHE_LINE // 8
+    return room[start : start + count * WIDTH]
+
+
+@step
 def vector(length: int) -> LaneArray:
-    return as_lanes(np.zeros((length, WIDTH)))
+    values = as_lanes(aligned(length).reshape(length, WIDTH))
+    for n in range(length):
+        values[n] = spread(0.0)
+    return values
 
 
 @step
 def matrix(rows: int, columns: int) -> LaneArray:
-    return as_lanes(np.zeros((rows, columns, WIDTH)))
+    values = as_lanes(aligned(rows * columns).reshape(rows, columns, WIDTH))
+    for row in range(rows):
+        for column in range(columns):
+            values[row, column] = spread(0.0)
+    return values

@@ -11,6 +11,7 @@ from mcframe.kernels.lanes import (
     WIDTH,
     LaneArray,
     Lanes,
+    aligned,
     as_lanes,
     flat,
     if_below,
@@ -88,8 +89,9 @@ def cross_products(
     `extra_rows`. The first axis of both is the group of series, and the last is the lane. Only
     the lower triangle is filled. `summed` and `derived` are from `product_recipe`."""
     groups, count = -(-y.shape[1] // WIDTH), len(terms)
-    all_products = np.empty((groups, count, count, WIDTH))
-    all_extras = np.empty((groups, count, len(extra_rows), WIDTH))
+    all_products = aligned(groups * count * count).reshape(groups, count, count, WIDTH)
+    rows = len(extra_rows)
+    all_extras = aligned(groups * count * rows).reshape(groups, count, rows, WIDTH)
     tile, margin, origins = new_tile(len(y), terms)
     values, sums, products = flat(tile), vector(len(summed)), matrix(count, count)
     for group in range(groups):
