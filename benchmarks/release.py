@@ -3,6 +3,7 @@
 import io
 import os
 import subprocess
+import sys
 import tarfile
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -48,5 +49,6 @@ def cpu_of_both(release: Path, runs: Sequence[Sequence[object]]) -> tuple[float,
             with tempfile.TemporaryDirectory() as out:
                 seconds[folder] += command("run", *arguments, "--out", out, **_place(folder)).cpu
                 figures.append(pd.read_csv(Path(out, "summary.csv"))["value"])
+        print(*arguments, *(f"{cpu:.1f}" for cpu in seconds.values()), file=sys.stderr)
         np.testing.assert_allclose(*figures, rtol=1e-8, err_msg=str(arguments))
     return seconds[release], seconds[ROOT]

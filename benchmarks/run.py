@@ -10,6 +10,7 @@ from functools import cache, partial
 from pathlib import Path
 from statistics import median
 
+import numpy as np
 from costs import PROCESSES, cost_ratio, method_alone, simulated_and_tested
 from growth import SHAPES, cpu_of, write_design, write_panel
 from measure import command, fresh_run
@@ -63,24 +64,30 @@ def table4() -> Iterator[Row]:
 
 def tables() -> Iterator[Row]:
     names = [name for name in mcframe.list_designs()["name"] if re.match(r"\w+-table\d", name)]
-    readings = ("reconstructed", "as-written")
     sur = [name for name in names if re.match("anderson-table[34]", name)]
+    # These would take most of the time, so they get a quarter of their 10,000 replications.
+    long = [name for name in names if re.match("kao-table[4-8]", name)]
+    rest = [name for name in names if name not in sur + long]
     with first_release() as release:
-        (old_sur, new_sur), (old, new) = (
-            cpu_of_both(release, [(name, "--reading", r) for name in part for r in readings])
-            for part in (sur, [name for name in names if name not in sur])
-        )
+
+        def cpu(part: list[str], *flags: object) -> np.ndarray:
+            readings = ("reconstructed", "as-written")
+            runs = [(name, "--reading", reading, *flags) for name in part for reading in readings]
+            return np.array(cpu_of_both(release, runs))
+
+        old_sur, new_sur = of_sur = cpu(sur)
+        old, new = of_sur + cpu(rest) + 4 * cpu(long, "--reps", 2500)
     what = f"The {len(names)} tables in both readings: share of the first release's CPU time"
-    yield what, (new + new_sur) / (old + old_sur), 0.7, True
-    yield "  CPU seconds", new + new_sur, None, True
+    yield what, new / old, 0.7, True
+    yield "  CPU seconds", new, None, True
     yield "Anderson's SUR tables: times as fast as that release", old_sur / new_sur, 2, False
 
 
 def rank() -> Iterator[Row]:
     with first_release() as release:
-        old, new = cpu_of_both(release, [("anderson-rank",)])
+        old, new = cpu_of_both(release, [("anderson-rank", "--reps", 500)])
     yield "`anderson-rank`: times as fast as the first release", old / new, 4, False
-    yield "  CPU seconds for 100 replications", new / 10, None, True
+    yield "  CPU seconds for 100 replications", new / 5, None, True
 
 
 def advise() -> Iterator[Row]:

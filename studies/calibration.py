@@ -38,7 +38,7 @@ NULL_PANELS, ESTIMATING_PANELS = 5000, 100
 NULL_GROUPS = {
     "plain": "Independent, factor and drifting processes",
     "harsher": "Harsher processes",
-    "beyond": "Processes that the fit cannot take the form of",
+    "beyond": "Processes of a form that the fit lacks",
 }
 
 Record = dict[str, Any]

@@ -330,8 +330,11 @@ def test_the_limits_that_reports_state_are_those_of_the_study():
     rates = pd.read_csv(ROOT / "results/studies-calibration/rates.csv")
     worst = 100 * rates.groupby("group")["calibrated"].max()
     assert round(max(worst["plain"], worst["harsher"])) == words.WORST_SIZE
-    power = rates[rates["group"] == "power"].groupby("process")[["calibrated", "estimated_power"]]
-    assert round(100 * power.mean().diff(axis=1).abs().max().max()) == words.POWER_ERROR
+    power = rates[rates["group"] == "power"]
+    gaps = (power["estimated_power"] - power["calibrated"]).groupby(
+        [power["process"], power["statistic"] == "joint"]
+    )
+    assert round(100 * gaps.mean().max()) == words.OVERSTATED_POWER
 
 
 def test_the_readme_shows_real_advice():

@@ -17,7 +17,7 @@ from mcframe.report.notes import describe
 from mcframe.report.table import Entry, Line, Table, simple_table
 
 # What the calibration study found. A test holds these to its committed results.
-WORST_SIZE, WORST_SIZE_OF_STATIONARY_UNITS, OVERSTATED_POWER = 13, 90, 20
+WORST_SIZE, OVERSTATED_POWER = 12, 32
 # In percent, the power from which a correction is said to be probably detected.
 LIKELY = 80
 MOST_RECOMMENDED = 3
@@ -48,7 +48,7 @@ def _unsettled(pvalue: float, calibration: Calibration) -> bool:
 def _limits() -> str:
     return (
         f"In our study, calibrated tests at 5% rejected a true null up to {WORST_SIZE}% of the "
-        "time, and more with breaks or with a common trend as the only unit root"
+        "time, and far more where the only unit root was one that the units share"
     )
 
 
@@ -163,7 +163,8 @@ def conclusion(calibration: Calibration, null: str, notes: Sequence[str]) -> str
         weak = pvalue > level / 2 and pvalue * (calibration.draws + 1) > 1.5
         strength = "weak evidence" if weak else "evidence"
         state = "cointegrated" if related else "stationary"
-        text += f" That is {strength} that some units are {state}, though not that all are."
+        text += f" That is {strength} that some units are {state}, though not that all are, "
+        text += "and perhaps only apart from a stochastic trend that they share."
     else:
         text += _reach(calibration, "error correction" if related else "mean reversion")
     if len(both := [test for test in tests if not np.isnan(test.pvalue)]) > 1:
