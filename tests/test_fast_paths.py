@@ -7,7 +7,16 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import as_panel, command, design_of, equations, random_walks, values, write_design
+from helpers import (
+    as_panel,
+    command,
+    design_of,
+    equations,
+    random_walks,
+    stored,
+    values,
+    write_design,
+)
 
 import mcframe
 from mcframe import kernels
@@ -152,3 +161,23 @@ def test_a_first_run_compiles_only_what_it_uses_and_says_so_once():
         path.name.split(".")[1].rpartition("_")[0] for path in Path("cache").glob("*/*.nbi")
     )
     assert compiled == ["combination", "cross_products"]
+
+
+def test_cells_take_over_only_what_they_have_in_common():
+    """Each axis changes one thing: a draw far upstream, a lag's reach, a start, or the last line."""
+    dgp = equations(
+        "u[i,t] ~ normal(0, spread)",
+        "v[i,t] ~ normal(0, 1)",
+        "z[i,0] = first",
+        "z[i,t] = 0.9 * z[i,t-1] + u[i,t]",
+        "x[i,t] = x[i,t-1] + v[i,t] + ma * v[i,t+1]",
+        "y[i,t] = slope * x[i,t] + z[i,t]",
+    )
+    grid = {"spread": [1, 2], "ma": [0, 0.5], "first": [0, 9], "slope": [1, 2]}
+    design = design_of(dgp=dgp, grid=grid, methods={"lsdv": None}, replications=600)
+    together = (
+        mcframe.run(design, jobs=1, out="all").replications().query("statistic == 'lsdv.beta'")
+    )
+    for keys, own in together[together["statistic"] == "lsdv.beta"].groupby(list(grid)):
+        alone = mcframe.run(design, set=dict(zip(grid, keys, strict=True)), out=str(keys))
+        assert np.array_equal(own["value"], stored(alone, "lsdv.beta"))

@@ -22,6 +22,7 @@ from mcframe.dgp.terms import (
     walk,
 )
 from mcframe.errors import InputError, Location
+from mcframe.fingerprint import digest
 
 
 @dataclass(frozen=True)
@@ -181,6 +182,19 @@ class Process:
                         after[name] = max(after[name], end + reference.shift)
             groups.append(Group(members, recursive, max(before[v.name] for v in members), end))
         return groups[::-1]
+
+    @cached_property
+    def signatures(self) -> dict[str, str]:
+        """Two processes give a variable the same array from the same draws if these are equal."""
+        found: dict[str, str] = {}
+        for group in self.groups:
+            inputs = [found.get(name) for variable in group.variables for name in variable.needs]
+            texts = [variable.text for variable in group.variables]
+            own = digest(
+                texts, inputs, group.before, group.after, self.burn_in, [*self.sizes.items()]
+            )
+            found |= {variable.name: own for variable in group.variables}
+        return found
 
 
 def _live_results(term: Term) -> int:

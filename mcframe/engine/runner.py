@@ -24,6 +24,7 @@ from mcframe.engine.work import Chunk, Finished, run_task
 from mcframe.errors import InputError, McframeError
 from mcframe.kernels.cache import any_cached
 from mcframe.methods.plugins import Plugin
+from mcframe.panel import Shape
 from mcframe.version import __version__
 
 LOCAL_TASK_SECONDS, CLUSTER_TASK_SECONDS = 0.3, 1.0
@@ -32,7 +33,7 @@ SMALL_WORK = 50_000_000
 # Below this many, threads do better than processes. More than a few would only wait for the GIL.
 THREAD_WORK, MOST_THREADS, THREAD_TASK_SECONDS = 500_000_000, 3, 0.1
 # Their time is spent in kernels, and a block takes milliseconds.
-QUICK_METHODS = frozenset({"westerlund", "pedroni", "kao", "lsdv", "variance-ratio", "ips"})
+QUICK_METHODS = frozenset({"westerlund", "pedroni", "kao", "lsdv", "variance-ratio", "ips", "kpss"})
 RESTARTS = 2
 RECORDED = ("numpy", "scipy", "numba", "llvmlite", "pandas")
 
@@ -139,7 +140,8 @@ class Runner:
         return schedule.work < THREAD_WORK and all(
             not job.method.draws
             and job.method.name in QUICK_METHODS
-            and process.units * process.periods <= BLOCK_OBSERVATIONS
+            and job.method.effort(Shape(process.units, process.periods, process.regressors + 1))
+            <= BLOCK_OBSERVATIONS
             for process, job in schedule.jobs.values()
         )
 

@@ -91,14 +91,18 @@ def product_recipe(terms: tuple[Term, ...]) -> tuple[Ints, Ints]:
 
 def term_columns(y: Floats, x: Floats, terms: Sequence[Term], first: int, stop: int) -> Floats:
     """The terms over periods first to stop - 1, written out with shape (series, rows, terms)."""
-    periods = np.arange(first, stop)
-    columns = np.empty((y.shape[1], len(periods), len(terms)))
+    # With time as the fast axis, each column is one contiguous copy.
+    sources = {}
+    for variable in {(term.source - FIRST_VARIABLE) // 2 for term in terms} - {-1}:
+        levels = np.ascontiguousarray((x[variable - 1] if variable else y).T)
+        sources[level(variable).source] = levels
+        sources[change(variable).source] = np.diff(levels, prepend=levels[:, :1])
+    columns = np.empty((y.shape[1], len(terms), stop - first))
     for index, (source, lag) in enumerate(terms):
-        if source < FIRST_VARIABLE:
-            columns[:, :, index] = 1.0 if source == CONSTANT else periods - (len(y) - 1) / 2
-            continue
-        variable, differenced = divmod(source - FIRST_VARIABLE, 2)
-        values = x[variable - 1] if variable else y
-        rows = periods - lag
-        columns[:, :, index] = (values[rows] - values[rows - 1] if differenced else values[rows]).T
-    return columns
+        if source >= FIRST_VARIABLE:
+            columns[:, index] = sources[source][:, first - lag : stop - lag]
+        else:
+            columns[:, index] = (
+                1.0 if source == CONSTANT else np.arange(first, stop) - (len(y) - 1) / 2
+            )
+    return columns.swapaxes(1, 2)

@@ -9,7 +9,6 @@ from mcframe.kernels import (
     Term,
     autoregress,
     change,
-    combination,
     deterministic,
     least_squares,
     level,
@@ -144,22 +143,19 @@ class Kpss(Method):
     def _sur_residuals(self, panel: Panel, terms: list[Term], first: int, stop: int) -> Floats:
         """One feasible GLS step from the least-squares errors; the residuals are not whitened."""
         replications, count, size = panel.replications, panel.shape.units, len(terms) - 1
-        (y, x), fixed = panel.series(), deterministic(self.trend)
-        slopes = least_squares(y, x, fixed + terms, first, stop).coefficients
-        # The step regresses those errors on the regressors. Terms that all equations share can be
-        # projected out first.
-        columns = np.empty((size + 1, stop - first, replications * count))
-        columns[:-1] = term_columns(y, x, terms[:-1], first, stop).T
-        columns[:-1] = detrended(columns[:-1].swapaxes(0, 1), self.trend).swapaxes(0, 1)
-        columns[-1] = combination(y, x, fixed + terms, [*-slopes, 1.0])[first:stop]
-        by_system = columns.reshape(size + 1, -1, replications, count).transpose(2, 1, 0, 3)
-        stacked = np.ascontiguousarray(by_system).reshape(replications, stop - first, -1)
-        products, last = stacked.mT @ stacked, size * count
-        precision = np.linalg.inv(products[:, last:, last:])
-        normal = products[:, :last, :last] * np.tile(precision, (size, size))
-        right = np.einsum("rai,rai->ra", products[:, :last, last:], np.tile(precision, (size, 1)))
-        steps = np.linalg.solve(normal, right[..., None]).reshape(replications, size, count)
-        errors = columns[-1]
-        for column, step in zip(columns[:-1], steps.swapaxes(0, 1), strict=True):
-            errors -= column * step.ravel()
-        return errors
+        y, x = panel.series()
+        slopes = least_squares(y, x, deterministic(self.trend) + terms, first, stop).coefficients
+        # Terms that all equations share can be projected out first. Time stays the fast axis.
+        columns = detrended(term_columns(y, x, terms, first, stop).swapaxes(0, 1), self.trend)
+        columns = columns.transpose(1, 2, 0)
+        regressors, errors = columns[:, :-1], columns[:, -1:]
+        errors -= slopes[-size:].T[:, None] @ regressors
+        # The step regresses those errors on the regressors.
+        stacked = columns.reshape(replications, count * (size + 1), -1)
+        products = (stacked @ stacked.mT).reshape(replications, count, size + 1, count, size + 1)
+        precision = np.linalg.inv(products[:, :, -1, :, -1])
+        normal = products[:, :, :-1, :, :-1] * precision[:, :, None, :, None]
+        right = products[:, :, :-1, :, -1] @ precision[..., None]
+        unknowns = (replications, count * size, -1)
+        steps = np.linalg.solve(normal.reshape(unknowns), right.reshape(unknowns))
+        return np.ascontiguousarray((errors - steps.reshape(-1, 1, size) @ regressors)[:, 0].T)
