@@ -142,6 +142,7 @@ def test_the_written_design_gives_the_same_figures(saved):
     result = mcframe.run(folder / "design.yaml")
     rates = result.summary.pivot(index="statistic", columns="rho", values="value") / 100
     rates = rates.loc[advice.statistics.index]
+    assert sorted(rates) == pytest.approx([0.5**0.5, 0.5**0.2, 0.5**0.1, 1], abs=1e-4)
     assert np.allclose(rates[1], advice.statistics["size"])
     assert np.allclose(rates[sorted(rates)[:3]], advice.power)
     value, _, pvalue, _ = advice.statistics.loc["westerlund.Ga"]

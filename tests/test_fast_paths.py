@@ -164,7 +164,7 @@ def test_a_first_run_compiles_only_what_it_uses_and_says_so_once():
 
 
 def test_cells_take_over_only_what_they_have_in_common():
-    """Each axis changes one thing: a draw far upstream, a lag's reach, a start, or the last line."""
+    """Each axis changes one thing: a draw upstream, a lead, a start, or the last line."""
     dgp = equations(
         "u[i,t] ~ normal(0, spread)",
         "v[i,t] ~ normal(0, 1)",

@@ -30,7 +30,7 @@ def _caption(title: str) -> str:
     if not (found := NUMBERED.match(title)):
         return render(title, "latex")
     own = (found["before"] or "") + re.sub("^the ", "The ", title[found.end() :])
-    source = rf"; cf.\ {render(found['paper'] or '', 'latex')} {found['table'].replace(' ', '~')}"
+    source = rf"; cf.\ {render(found['paper'] or '', 'latex')} {found['table']}"
     return render(own, "latex") + source * bool(found["paper"])
 
 
