@@ -151,7 +151,7 @@ def test_a_report_that_cannot_be_made_is_refused(options, cause):
     ("title", "caption"),
     [
         ("Kao (1999), Table 4: Size at 5%", r"Size at 5\%; cf.\ Kao (1999), Table 4"),
-        ("Table 6A: the trace", "The trace"),
+        ("Table 6A: the trace", r"The trace; cf.\ Table 6A"),
         ("Comparison: Kao (1999), Table 4: Size", r"Comparison: Size; cf.\ Kao (1999), Table 4"),
         ("With --trend, 1–2", "With -{}-trend, 1--2"),
         ("Table manners: a study", "Table manners: a study"),

@@ -30,8 +30,8 @@ def _caption(title: str) -> str:
     if not (found := NUMBERED.match(title)):
         return render(title, "latex")
     own = (found["before"] or "") + re.sub("^the ", "The ", title[found.end() :])
-    source = rf"; cf.\ {render(found['paper'] or '', 'latex')} {found['table']}"
-    return render(own, "latex") + source * bool(found["paper"])
+    source = render((found["paper"] or "") + found["table"], "latex")
+    return rf"{render(own, 'latex')}; cf.\ {source}"
 
 
 def _entry(table: Table, line: Line, column: int, entry: Entry) -> str:
