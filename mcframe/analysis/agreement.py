@@ -6,7 +6,7 @@ import numpy as np
 from mcframe.analysis.figures import Measured, scores_of
 from mcframe.design.plan import Row
 from mcframe.engine.stored import StoredRun
-from mcframe.measures.resampling import critical_value, share_above
+from mcframe.monte_carlo import rejection_rate
 
 STANDARD_ERRORS = 3
 
@@ -33,9 +33,7 @@ def _difference_se(run: StoredRun, row: Row, ours: Measured, printed: float) -> 
         null_variance = quantity.level * (1 - quantity.level)
         step = min(published.slope_step or 2 * np.sqrt(null_variance * both), quantity.level)
         own, null = pair
-        low, high = (
-            share_above(own, critical_value(null, quantity.level + s)) for s in (-step, step)
-        )
+        low, high = (rejection_rate(own, null, quantity.level + s) for s in (-step, step))
         variance += null_variance * ((high - low) / (2 * step)) ** 2
     return float(np.sqrt(max(variance, 0) * both))
 

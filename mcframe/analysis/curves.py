@@ -5,8 +5,8 @@ import numpy as np
 from mcframe.engine.stored import StoredRun
 from mcframe.measures.base import Columns
 from mcframe.measures.quantity import MethodStatistic
-from mcframe.measures.resampling import critical_value, share_above
 from mcframe.measures.scores import pvalues, scores
+from mcframe.monte_carlo import rejection_rate, share_above
 from mcframe.panel import Floats
 
 LEVELS = np.arange(1, 51) / 200  # Exactly the decimals, which a bootstrap's p-value can equal.
@@ -15,7 +15,7 @@ LEVELS = np.arange(1, 51) / 200  # Exactly the decimals, which a bootstrap's p-v
 def _rates(statistic: MethodStatistic, own: Columns, null: Columns | None) -> Floats:
     if (pair := scores(statistic, own, null)) is None:
         return np.array([share_above(-pvalues(statistic, own), -level) for level in LEVELS])
-    return np.array([share_above(pair[0], critical_value(pair[1], level)) for level in LEVELS])
+    return np.array([rejection_rate(*pair, level) for level in LEVELS])
 
 
 def size_power_curve(

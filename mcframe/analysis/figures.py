@@ -1,5 +1,6 @@
 """A quantity's figure, from the replications that a run has stored."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +9,12 @@ from mcframe.engine.stored import StoredRun
 from mcframe.measures.base import Columns
 from mcframe.measures.quantity import Quantity
 from mcframe.measures.registry import MEASURES
-from mcframe.measures.resampling import count_values
 from mcframe.measures.scores import scores
+from mcframe.monte_carlo import count_values
 from mcframe.panel import Floats
+
+# The significant digits of a number in a CSV file.
+KEPT_DIGITS = 10
 
 
 class Measured(NamedTuple):
@@ -18,6 +22,13 @@ class Measured(NamedTuple):
     se: float
     reps: int
     failed: int
+
+
+def without_rounding_error(value: float) -> float:
+    """211 of 2,000 computes as 10.549999999999999 percent. That would round down in a table, where
+    the 10.55 of summary.csv rounds up."""
+    short = float(f"{value:.{KEPT_DIGITS}g}")
+    return short if math.isclose(short, value, rel_tol=1e-14) else value
 
 
 def _own_and_null(run: StoredRun, cell: int, quantity: Quantity) -> tuple[Columns, Columns | None]:

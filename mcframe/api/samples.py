@@ -59,9 +59,9 @@ class _Sample:
         else:
             # The methods are not built, so no plug-in is needed.
             draft = read_draft(design, None, seed, settings, reading)
-            grid = draft.grid()
+            grid = draft.grid_without_methods()
             seed, self.values = draft.keys.seed, grid.values(grid.points()[0])
-            process = draft.first_process()
+            process = draft.process(self.values)
             self.name, self.document = draft.name, draft.as_written
             self.keys = [*grid.keys, *draft.settings]
         self._simulate(process, seed, native(replication))

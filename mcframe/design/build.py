@@ -68,6 +68,8 @@ def _quantities(nulls: Nulls, index: int, entry: MeasureEntry) -> Iterator[Quant
         partial(locate, entry.section),
         {a.y.removeprefix(TRUE): statistics_of([a])[0] for a in cells[index].truths},
         nulls.warnings,
+        nulls.cells.has_statistic,
+        cells[index].process.variables,
     )
     at_null: dict[int, set[Any]] = {}
     for quantity in entry.measure.quantities(context):
@@ -103,6 +105,13 @@ def _rows(nulls: Nulls) -> list[Row]:
     return rows
 
 
+def _names_as_written(cells: Cells) -> list[str]:
+    """The figures that the design has without --set, which its table may still name."""
+    if cells.replacement or cells.as_written is cells:
+        return []
+    return [row.quantity.name for row in _rows(Nulls(cells.as_written))]
+
+
 def _methods(cells: Sequence[Cell]) -> dict[str, list[dict[str, Any]]]:
     described: dict[str, dict[str, dict[str, Any]]] = {}
     for applied in (applied for cell in cells for applied in cell.methods):
@@ -121,7 +130,9 @@ def assemble(
 ) -> Design:
     """The design that reports these rows under these keys. `fields` go into its plan."""
     cells = nulls.cells
-    table = resolve_table(layout, list(dict.fromkeys(keys)), cells.grid.names, rows)
+    table = resolve_table(
+        layout, list(dict.fromkeys(keys)), cells.grid.names, rows, lambda: _names_as_written(cells)
+    )
     placed = [table.sections, *(table.rows or []), *table.columns]
     keys = list(dict.fromkeys([*keys, *(key for key in placed if key and key != "statistic")]))
     off_grid = range(len(cells.on_grid), len(cells.cells))

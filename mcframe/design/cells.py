@@ -1,10 +1,11 @@
 """A design's cells: one for each point of the grid, and the null cells beside them."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import reduce
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+from typing import Any
 
-from mcframe.design.applied import AppliedMethod, apply_method, true_value
+from mcframe.design.applied import AppliedMethod, apply_method, statistics_of, true_value
 from mcframe.design.document import overlay
 from mcframe.design.draft import Draft
 from mcframe.design.grid import Grid, Point
@@ -63,6 +64,29 @@ class Cells:
             return Cell(values, process, applied)
         truths = (true_value(name, process) for name in process.variables if name.startswith(TRUE))
         return Cell(values, process, applied, tuple(truths))
+
+    @cached_property
+    def as_written(self) -> "Cells":
+        """The design's own cells, some of which --set may have put aside."""
+        if not self.draft.settings:
+            return self
+        draft = replace(self.draft, overrides={})
+        try:
+            return Cells(draft, draft.grid())
+        except InputError:
+            # The design may be valid only with the settings.
+            return self
+
+    @cached_property
+    def _statistic_names(self) -> set[str]:
+        cells = (self.cells[index] for index in self.on_grid)
+        return {name for cell in cells for s in statistics_of(cell.methods) for name in s.names}
+
+    def has_statistic(self, name: Any) -> bool:
+        """Whether any cell has it, so that --set to some of the cells changes no name's meaning."""
+        if not isinstance(name, str):
+            return False
+        return name in self._statistic_names or name in self.as_written._statistic_names
 
     def add(self, point: Point, cell: Cell) -> int:
         self.points.append(point)

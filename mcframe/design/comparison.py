@@ -17,7 +17,7 @@ from mcframe.design.rivals import Methods, Rivals
 from mcframe.design.schema import TableKeys, read_keys, subsection
 from mcframe.errors import InputError, Location, located, suggest
 from mcframe.measures.base import Context
-from mcframe.measures.quantity import MethodStatistic, Quantity
+from mcframe.measures.quantity import EXACT, MethodStatistic, Quantity
 from mcframe.measures.rejection import Rejection
 
 
@@ -94,10 +94,19 @@ def _check_chosen(cells: Cells, chosen: Sequence[str]) -> None:
             raise InputError(cause, Location("--statistics"))
 
 
-def _quantities(cells: Cells, index: int, null: int, comparison: Comparison) -> Iterator[Quantity]:
+def _is_exact(draft: Draft) -> bool:
+    """Whether the design asks for the exact Monte Carlo test, which a comparison then keeps."""
+    measures = (entry.measure for entry in read_measures(draft.document))
+    return any(isinstance(measure, Rejection) and measure.exact for measure in measures)
+
+
+def _quantities(
+    cells: Cells, index: int, null: int, comparison: Comparison, exact: bool
+) -> Iterator[Quantity]:
     """The raw rate of every test, and the size-adjusted rate of those that have this null."""
     tests = _tests(cells, index, comparison.asked.get("statistics"))
     at_null, level = _tests(cells, null), comparison.level
+    constants = EXACT if exact else ()
     for test in (test for test in tests if test.has_pvalue):
         yield Quantity(test.full_name, Rejection.kind, (test,), level)
     for test in (test for test in tests if test.null == comparison.hypothesis):
@@ -105,7 +114,9 @@ def _quantities(cells: Cells, index: int, null: int, comparison: Comparison) -> 
             raise InputError(f"the null cell has no {test.full_name}")
         if null != index or test.has_pvalue:
             name, reference = f"adjusted({test.full_name})", None if null == index else null
-            yield Quantity(name, Rejection.kind, (test,), level, reference, null)
+            yield Quantity(
+                name, Rejection.kind, (test,), level, reference, null, constants=constants
+            )
 
 
 def _labels(
@@ -115,7 +126,14 @@ def _labels(
     table, keys = read_keys(TableKeys, subsection(draft.document, "table")), cells.grid.names
     labels = {name: label for name, label in table.labels.items() if name in keys}
     context = Context(
-        0, statistics_of(rivals.own), {}, lambda key: 0, lambda path: draft.document.where, {}, {}
+        0,
+        statistics_of(rivals.own),
+        {},
+        lambda key: 0,
+        lambda path: draft.document.where,
+        {},
+        {},
+        lambda name: True,
     )
     compared = {test.full_name for test in _tests(cells, 0, chosen) if test.has_pvalue}
     for measure, _ in read_measures(draft.document):
@@ -167,12 +185,12 @@ def build_comparison(draft: Draft, request: Request) -> Design:
     comparison = Comparison(
         request.along, plain(null), _level(draft, request.level), hypothesis, request.stated()
     )
-    nulls, rows = Nulls(cells), []
+    nulls, rows, exact = Nulls(cells), [], _is_exact(draft)
     with located(null.where):
         null_of = {index: nulls.cell_for(index, null) for index in cells.on_grid}
         for index in nulls.in_reading_order():
             keys = nulls.labels(index)
-            quantities = _quantities(cells, index, null_of.get(index, index), comparison)
+            quantities = _quantities(cells, index, null_of.get(index, index), comparison, exact)
             rows += [Row(index, keys, quantity) for quantity in quantities]
             check_figures(len(rows), cells)
     if not rows:

@@ -56,9 +56,23 @@ def _fixed(axis: str, entries: Any, name: str, value: Any, where: Location) -> l
         return []
     cases = [
         overlay(case, section_of({name: [value] if isinstance(case[name], list) else value}, where))
-        for case in entries
+        for case in _chosen(entries, name, value)
     ]
     return list({repr(case): case for case in cases}.values())
+
+
+def _chosen(cases: list[Section], name: str, value: Any) -> list[Section]:
+    """Of cases that differ only in this parameter and in their methods, those that have the value
+    stand for the others, as under --set."""
+
+    def rest(case: Section) -> dict[str, Any]:
+        return {key: given for key, given in case.items() if key not in (name, "methods")}
+
+    def has_value(case: Section) -> bool:
+        return case[name] == value or (isinstance(case[name], list) and value in case[name])
+
+    settled = [rest(case) for case in cases if has_value(case)]
+    return [case for case in cases if has_value(case) or rest(case) not in settled]
 
 
 def _with_equations(section: Section) -> Section:

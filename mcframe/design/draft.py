@@ -53,10 +53,9 @@ class Draft:
         with located(self.document.places["dgp"]):
             return build_process(self.model, values, self.keys.seed)
 
-    def first_process(self) -> Process:
-        """The methods play no part, so no plug-in is needed."""
-        grid = self.grid()
-        return self.process(grid.values(grid.points()[0]))
+    def grid_without_methods(self) -> Grid:
+        usage = usage_of(self.document, self.model)
+        return Grid(self.document, usage, self.settings, with_methods=False)
 
 
 def read_draft(

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -76,11 +76,13 @@ class Axis:
             raise InputError(f"{self.name} has no case '{name}'. {hint}", where)
         return self._by_name[str(name)]
 
-    def distinct(self, cases: Sequence[Case]) -> tuple[Case, ...]:
-        first: dict[tuple[Any, ...], Case] = {}
+    def grouped(self, cases: Sequence[Case], ignored: Container[str] = ()) -> list[list[Case]]:
+        """The cases that a table could not tell apart without the `ignored` keys."""
+        keys = [key for key in self.keys if key not in ignored]
+        groups: dict[tuple[Any, ...], list[Case]] = {}
         for case in cases:
-            first.setdefault(tuple(case.values.get(key) for key in self.keys), case)
-        return tuple(first.values())
+            groups.setdefault(tuple(case.values.get(key) for key in keys), []).append(case)
+        return list(groups.values())
 
 
 def _too_many(count: int, where: Location) -> None:
@@ -91,9 +93,17 @@ def _too_many(count: int, where: Location) -> None:
 
 
 class Grid:
-    """The document's grid and parameters, with `settings` in place of some."""
+    """The document's grid and parameters, with `settings` in place of some. A grid without
+    methods serves to draw a sample, in which the cases' methods play no part."""
 
-    def __init__(self, document: Section, usage: Usage, settings: Mapping[str, Any]) -> None:
+    def __init__(
+        self,
+        document: Section,
+        usage: Usage,
+        settings: Mapping[str, Any],
+        with_methods: bool = True,
+    ) -> None:
+        self.with_methods = with_methods
         parameters, section = subsection(document, "parameters"), subsection(document, "grid")
         self.where = locate(document, ["grid"])
         self.places = dict(parameters.places)
@@ -111,8 +121,7 @@ class Grid:
         _too_many(math.prod(len(axis.cases) for axis in self.axes), self.where)
         self.labels = {axis.name for axis in self.axes if axis.has_named_cases}
         self._words = self._with_words()
-        for name, given in settings.items():
-            self._set(name, given)
+        self._apply(settings)
         self._words |= self._with_words()
         self.usage, self._wanted = usage, self._through_parameters(usage)
 
@@ -147,7 +156,7 @@ class Grid:
             axis = Axis(
                 name, (name,), tuple(Case({name: v}) for v in self._listed(name, entries, where))
             )
-        if len(axis.distinct(axis.cases)) < len(axis.cases):
+        if len(axis.grouped(axis.cases)) < len(axis.cases):
             raise InputError(f"'{name}' has the same value or case twice", where)
         return axis
 
@@ -181,37 +190,79 @@ class Grid:
         if name not in self.names:
             raise InputError(f"unknown parameter '{name}'. {suggest(name, self.names)}", where)
 
-    def _set(self, name: str, given: Any) -> None:
-        """Replace an axis or a parameter. Names of cases choose among them."""
-        where = Location(f"--set {name}")
-        self.known(name, where)
-        self.places[name], values = where, list(dict.fromkeys(self._listed(name, given, where)))
-        position = next((n for n, axis in enumerate(self.axes) if name in axis.names), None)
-        if position is None and len(values) == 1:
-            self.parameters[name] = values[0]
-        elif position is None:
-            self.axes.insert(0, Axis(name, (name,), tuple(Case({name: v}) for v in values)))
-        elif name in self.labels:
-            axis = self.axes[position]
-            chosen = tuple(case for value in values for case in axis.cases_named(value, where))
-            names = set(map(str, values))
-            others = tuple(case for case in axis.cases if str(case.values[name]) not in names)
-            self.axes[position] = replace(axis, cases=chosen, left_out=others)
-        else:
-            axis = self.axes[position]
-            axis = replace(
-                axis, keys=tuple(dict.fromkeys([*axis.keys, *[name] * (len(values) > 1)]))
-            )
-            # The old values all give way, so one pattern serves cases that differ in no more.
-            rest = replace(axis, keys=tuple(key for key in axis.keys if key != name))
-            patterns = rest.distinct(axis.cases), rest.distinct(axis.left_out)
-            _too_many(len(patterns[0]) * len(values), where)
-            cases, left_out = (
-                tuple(replace(c, values={**c.values, name: v}) for c in part for v in values)
-                for part in patterns
-            )
-            self.axes[position] = replace(axis, cases=cases, left_out=left_out)
-        _too_many(math.prod(len(axis.cases) for axis in self.axes), where)
+    def _apply(self, settings: Mapping[str, Any]) -> None:
+        """Replace axes and parameters. Names of cases choose among them."""
+        on_axes: dict[str, dict[str, list[Value]]] = {}
+        for name, given in settings.items():
+            where = self.places[name] = Location(f"--set {name}")
+            self.known(name, where)
+            values = list(dict.fromkeys(self._listed(name, given, where)))
+            axis = next((axis for axis in self.axes if name in axis.names), None)
+            if axis is None and len(values) == 1:
+                self.parameters[name] = values[0]
+            elif axis is None:
+                self.axes.insert(0, Axis(name, (name,), tuple(Case({name: v}) for v in values)))
+            elif name in self.labels:
+                chosen = tuple(case for value in values for case in axis.cases_named(value, where))
+                names = set(map(str, values))
+                others = tuple(case for case in axis.cases if str(case.values[name]) not in names)
+                self.axes[self.axes.index(axis)] = replace(axis, cases=chosen, left_out=others)
+            else:
+                on_axes.setdefault(axis.name, {})[name] = values
+        # All of an axis's settings at once, so that their order does not matter.
+        for position, axis in enumerate(self.axes):
+            if axis.name in on_axes:
+                self.axes[position] = self._with_values(axis, on_axes[axis.name])
+        if settings:
+            _too_many(math.prod(len(axis.cases) for axis in self.axes), where)
+
+    def _with_values(self, axis: Axis, settings: Mapping[str, list[Value]]) -> Axis:
+        """The old values give way, so cases that differ only in them become one. Where they also
+        differ in something else, such as a method's options, the values choose among them."""
+        where = self.places[list(settings)[-1]]
+        groups = axis.grouped(axis.cases, settings)
+        _too_many(len(groups) * math.prod(map(len, settings.values())), where)
+        cases = [case for group in groups for case in self._cases_with(group, settings)]
+        distinct = [group for group in groups if not self._alike(group, settings)]
+        for name, values in settings.items():
+            own = {self.written((case,))[name] for case in axis.cases}
+            found = {case.values[name] for case in cases}
+            lacking = [value for value in values if value not in own & found]
+            if distinct and lacking:
+                raise InputError(
+                    f"the cases of '{axis.name}' differ in more than {' and '.join(settings)}, so "
+                    f"--set can only choose among them, and {name} = {lacking[0]} chooses none. "
+                    "Add such a case to the design",
+                    self.places[name],
+                )
+        left_out = [
+            case
+            for group in axis.grouped(axis.left_out, settings)
+            for case in self._cases_with(group, settings)
+        ]
+        varying = [name for name, values in settings.items() if len(values) > 1]
+        keys = tuple(dict.fromkeys([*axis.keys, *varying]))
+        return replace(axis, keys=keys, cases=tuple(cases), left_out=tuple(left_out))
+
+    def _alike(self, group: Sequence[Case], settings: Mapping[str, Any]) -> bool:
+        """Whether these cases differ only in the parameters that are set."""
+
+        def rest(case: Case) -> tuple[Any, ...]:
+            values = {n: v for n, v in self.written((case,)).items() if n not in settings}
+            return values, (case.methods or {}) if self.with_methods else {}
+
+        first = rest(group[0])
+        return all(rest(case) == first for case in group[1:])
+
+    def _cases_with(self, group: Sequence[Case], settings: Mapping[str, list[Value]]) -> list[Case]:
+        wanted = list(itertools.product(*settings.values()))
+        if self._alike(group, settings):
+            changes = (dict(zip(settings, values, strict=True)) for values in wanted)
+            return [replace(group[0], values={**group[0].values, **new}) for new in changes]
+        by_values = {tuple(self.written((c,))[name] for name in settings): c for c in group}
+        chosen = (by_values[values] for values in wanted if values in by_values)
+        defaults = {name: self.parameters[name] for name in settings if name in self.parameters}
+        return [replace(case, values={**defaults, **case.values}) for case in chosen]
 
     def _texts(self) -> set[tuple[str, Value]]:
         """Each parameter, with each text or list that it is given anywhere."""

@@ -1,6 +1,6 @@
 """Check a `table` section against the keys and statistics that the design really has."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from mcframe.design.loader import Section, locate
 from mcframe.design.plan import Row
@@ -8,13 +8,31 @@ from mcframe.design.schema import TableKeys, read_keys
 from mcframe.errors import InputError, suggest
 
 
+def _without(table: TableKeys, statistics: set[str]) -> TableKeys:
+    heads = {h: [n for n in names if n not in statistics] for h, names in table.heads.items()}
+    kept = {
+        "order": [name for name in table.order if name not in statistics],
+        "heads": {head: names for head, names in heads.items() if names},
+        "labels": {name: label for name, label in table.labels.items() if name not in statistics},
+    }
+    return table.model_copy(update=kept)
+
+
 def resolve_table(
-    section: Section, keys: Sequence[str], parameters: Sequence[str], rows: Sequence[Row]
+    section: Section,
+    keys: Sequence[str],
+    parameters: Sequence[str],
+    rows: Sequence[Row],
+    put_aside: Callable[[], list[str]],
 ) -> TableKeys:
-    """The layout with `rows` and `order` complete: whatever varies has its place."""
+    """The layout with `rows` and `order` complete: whatever varies has its place.
+    `put_aside` gives the statistics that the layout may mention although no row has them."""
     table = read_keys(TableKeys, section)
     statistics = list(dict.fromkeys(row.quantity.name for row in rows))
     every_key = [*keys, *parameters, "level", "statistic"]
+    mentioned = {*table.order, *table.labels, *(n for names in table.heads.values() for n in names)}
+    if absent := mentioned - {*statistics, *every_key}:
+        table = _without(table, absent & set(put_aside()))
     named = {
         "rows": (table.rows or [], every_key),
         "columns": (table.columns, every_key),

@@ -1,7 +1,8 @@
 """A paper's printed values. They are only ever compared with; no simulation reads them."""
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import takewhile
 from pathlib import Path
@@ -16,6 +17,8 @@ from mcframe.expressions.syntax import LOOKALIKES
 
 STATUSES = ("ok", "recovered", "suspect", "missing")
 OWN_COLUMNS = ("statistic", "value", "status", "note")
+# More are the rounding error of a program, as in 0.30000000000000004.
+MOST_DECIMALS = 10
 
 
 @dataclass(frozen=True)
@@ -27,8 +30,23 @@ class Printed:
     note: str = ""
 
     @property
+    def is_trusted(self) -> bool:
+        return self.status in ("ok", "recovered")
+
+    @property
+    def decimals(self) -> int:
+        return -int(Decimal(self.text).as_tuple().exponent)
+
+    @property
     def half_unit(self) -> float:
-        return 0.5 * 10.0 ** int(Decimal(self.text).as_tuple().exponent)
+        return 0.5 * 10.0**-self.decimals
+
+    def with_decimals(self, decimals: int) -> "Printed":
+        """With the zeros put back that may have been dropped from its end."""
+        may_lack_zeros = re.fullmatch(r"[-+]?(\d+|\d*\.\d*[1-9])", self.text)
+        if not (self.is_trusted and may_lack_zeros) or self.decimals >= decimals:
+            return self
+        return replace(self, text=f"{Decimal(self.text):.{decimals}f}")
 
 
 # The key columns, and each printed value by its keys and then its statistic.
@@ -57,7 +75,19 @@ def read_printed(path: Path) -> PrintedTable:
         if key in table:
             raise InputError("this cell is given twice", where)
         table[key] = Printed(text, status, row.get("note", ""))
-    return keys, table
+    return keys, _with_trailing_zeros(table)
+
+
+def _with_trailing_zeros(
+    table: dict[tuple[Value, ...], Printed],
+) -> dict[tuple[Value, ...], Printed]:
+    """A spreadsheet saves 0.250 as 0.25 and 1.000 as 1, which would widen the band of agreement.
+    So a value gets the decimals of its statistic's column, unless it shows a trailing zero."""
+    decimals: dict[Value, int] = {}
+    for key, printed in table.items():
+        if printed.is_trusted and printed.decimals <= MOST_DECIMALS:
+            decimals[key[-1]] = max(decimals.get(key[-1], 0), printed.decimals)
+    return {key: printed.with_decimals(decimals.get(key[-1], 0)) for key, printed in table.items()}
 
 
 def printed_in_summary(rows: Sequence[Mapping[str, str]]) -> PrintedTable:

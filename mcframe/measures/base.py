@@ -1,11 +1,18 @@
 """What every measure is: its keys, the quantities that they ask for, and how to estimate one."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, ClassVar, NamedTuple
 
-from mcframe.errors import Location, located
+from mcframe.errors import InputError, Location, located
 from mcframe.keys import Keys, key
-from mcframe.measures.quantity import MethodStatistic, Quantity, matching, one_matching
+from mcframe.measures.quantity import (
+    MethodStatistic,
+    Quantity,
+    UnknownStatistic,
+    matching,
+    one_matching,
+)
 from mcframe.panel import Floats
 
 # One cell's stored replications, by method label and column, with NaN where there is no value.
@@ -15,7 +22,8 @@ Columns = Callable[[str, str], Floats]
 class Context(NamedTuple):
     """The cell that a measure is applied to. `null_cell` follows the pointer under one of the
     measure's keys, and `place` gives the line of a key. `truths` are the stored true values, by
-    their expression, and `warnings` collects what the user should be told."""
+    their expression, and `warnings` collects what the user should be told.
+    `exists_elsewhere` says whether a word names a statistic in any cell of the design."""
 
     cell: int
     statistics: Sequence[MethodStatistic]
@@ -24,6 +32,17 @@ class Context(NamedTuple):
     place: Callable[[Sequence[str]], Location]
     truths: Mapping[str, MethodStatistic]
     warnings: dict[str, None]
+    exists_elsewhere: Callable[[Any], bool]
+    variables: Collection[str] = ()
+
+    @contextmanager
+    def skipping_absent(self) -> Iterator[None]:
+        """Leave out a figure whose statistic only other cells have: its place stays blank."""
+        try:
+            yield
+        except UnknownStatistic as error:
+            if not self.exists_elsewhere(error.name):
+                raise
 
 
 class Estimated(NamedTuple):
@@ -60,18 +79,30 @@ class Measure(Keys):
         """What is measured where `of` is left out."""
         return statistics
 
-    def selected(self, context: Context) -> Iterator[tuple[str | None, MethodStatistic]]:
+    def selected(self, context: Context) -> list[tuple[str | None, MethodStatistic]]:
         """What `of` asks for: each figure's own name, if it has one, and its statistic."""
+        found: list[tuple[str | None, MethodStatistic]] = []
         if isinstance(self.of, dict):
             for name, text in self.of.items():
-                with located(context.place(["of", name])):
-                    statistic = one_matching(text, context.statistics)
-                yield name, statistic
+                with located(context.place(["of", name])), context.skipping_absent():
+                    found.append((name, self._one_statistic(name, text, context)))
         elif self.of is None:
-            yield from ((None, statistic) for statistic in self.by_default(context.statistics))
+            found += [(None, statistic) for statistic in self.by_default(context.statistics)]
         else:
             for text in self.of if isinstance(self.of, list) else [self.of]:
-                yield from ((None, statistic) for statistic in matching(text, context.statistics))
+                with context.skipping_absent():
+                    found += [(None, statistic) for statistic in matching(text, context.statistics)]
+        return found
+
+    def _one_statistic(self, name: str, text: Any, context: Context) -> MethodStatistic:
+        if isinstance(text, list) and len(text) == 1:
+            text = text[0]
+        if text is not None and not isinstance(text, list):
+            return one_matching(text, context.statistics)
+        usual = self.by_default(context.statistics)
+        if text is None and len(usual) == 1:
+            return usual[0]
+        raise InputError(f"the column {name} holds one statistic: name it with `of`")
 
     def name_of(self, statistic: MethodStatistic) -> str:
         return statistic.name if self.short_names else statistic.full_name

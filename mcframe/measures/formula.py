@@ -18,7 +18,8 @@ from mcframe.expressions.syntax import (
 )
 from mcframe.measures.base import Columns, Context, Estimated, Measure
 from mcframe.measures.quantity import MethodStatistic, Quantity, one_matching
-from mcframe.measures.resampling import count_values, resampler, standard_error
+from mcframe.measures.resampling import resampler, standard_error
+from mcframe.monte_carlo import count_values
 from mcframe.panel import Floats
 
 AGGREGATES = {"mean": 1, "var": 1, "sd": 1, "cov": 2}
@@ -58,13 +59,35 @@ def _quantity(name: str, text: str, context: Context) -> Quantity:
             )
     if not statistics:
         raise InputError("the formula uses no statistic")
-    for statistic, spellings in statistics.items():
-        for word in spellings & set(context.values) if len(spellings) > 1 else ():
-            warning = f"In {name}, '{word}' is read as {statistic.full_name}, not as the parameter."
-            context.warnings[warning] = None
+    _warn_of_hidden_names(name, text, statistics, context)
     return Quantity(
         name, Formula.kind, tuple(statistics), formula=text, constants=tuple(constants.items())
     )
+
+
+def _warn_of_hidden_names(
+    name: str, text: str, statistics: Mapping[MethodStatistic, set[str]], context: Context
+) -> None:
+    """A formula cannot use a variable of the dgp, so one is suspected only where a statistic meets
+    itself, as in mean(beta - beta)."""
+    terms = [
+        [node.name for node, _ in _names(term, True) if isinstance(node, Name)]
+        for term in _aggregated(parse_expression(text))
+    ]
+    for statistic, spellings in statistics.items():
+        repeated = any(sum(word in spellings for word in term) > 1 for term in terms)
+        for word in sorted(spellings):
+            reading = f"In {name}, '{word}' is read as {statistic.full_name}"
+            if word in context.values:
+                context.warnings[
+                    f"{reading}, not as the parameter. Write {statistic.full_name} for the "
+                    "statistic, or give the parameter another name."
+                ] = None
+            elif word in context.variables and repeated:
+                context.warnings[
+                    f"{reading}, not as the variable. To compare the two, use bias or rmse with "
+                    "`true`."
+                ] = None
 
 
 def _constant_key(node: Node, inside: bool) -> str:
@@ -119,10 +142,11 @@ class Formula(Measure):
     def quantities(self, context: Context) -> Iterator[Quantity]:
         if not isinstance(self.of, dict):
             raise InputError("a formula needs a name, as in ratio: {formula: mean(B) / mean(A)}")
+        quantities = []
         for name, text in self.of.items():
-            with located(context.place(["of", name])):
-                quantity = _quantity(name, str(text), context)
-            yield quantity
+            with located(context.place(["of", name])), context.skipping_absent():
+                quantities.append(_quantity(name, str(text), context))
+        yield from quantities
 
     def expressions(self) -> list[str]:
         return list(map(str, self.of.values())) if isinstance(self.of, dict) else []

@@ -8,7 +8,8 @@ import numpy as np
 from mcframe.keys import Fractions, key
 from mcframe.measures.base import Columns, Context, Estimated, Measure
 from mcframe.measures.quantity import MethodStatistic, Quantity
-from mcframe.measures.resampling import count_values, resampler, standard_error
+from mcframe.measures.resampling import resampler, standard_error
+from mcframe.monte_carlo import count_values
 from mcframe.panel import Floats
 
 
@@ -39,9 +40,8 @@ class OfOneNumber(Measure):
 
     def quantities(self, context: Context) -> Iterator[Quantity]:
         for own_name, statistic in self.selected(context):
-            yield self.quantity(
-                own_name or f"{self.kind}({self.name_of(statistic)})", statistic, context
-            )
+            name = own_name or f"{self.kind}({self.name_of(statistic)})"
+            yield self.quantity(name, statistic, context)
 
     @staticmethod
     def per_replication(quantity: Quantity, columns: list[Floats]) -> Floats:

@@ -7,6 +7,9 @@ from typing import Any, NamedTuple
 from mcframe.errors import InputError, suggest
 from mcframe.methods.base import Tail
 
+# The constants of a rejection rate that follows the exact Monte Carlo test.
+EXACT = (("exact", 1.0),)
+
 
 class MethodStatistic(NamedTuple):
     """A stored statistic. A bootstrap test counts as a statistic of its own, such as Gt_boot,
@@ -50,6 +53,19 @@ class Quantity:
     formula: str | None = None
     constants: tuple[tuple[str, float], ...] = ()
 
+    @property
+    def exact(self) -> bool:
+        """Whether a replication counts as one more draw of the null cell."""
+        return self.reference is not None and self.constants == EXACT
+
+
+class UnknownStatistic(InputError):
+    """A cell has no statistic of this name. Another cell of the design may have it."""
+
+    def __init__(self, cause: str, name: Any) -> None:
+        super().__init__(cause)
+        self.name = name
+
 
 def matching(text: Any, statistics: Sequence[MethodStatistic]) -> list[MethodStatistic]:
     """By full name, by method label, or by a short name that only one method has."""
@@ -60,7 +76,7 @@ def matching(text: Any, statistics: Sequence[MethodStatistic]) -> list[MethodSta
         if found:
             return found
     known = [name for statistic in statistics for name in (statistic.full_name, statistic.name)]
-    raise InputError(f"unknown statistic {text!r:.60}. {suggest(text, known)}")
+    raise UnknownStatistic(f"unknown statistic {text!r:.60}. {suggest(text, known)}", text)
 
 
 def one_matching(text: Any, statistics: Sequence[MethodStatistic]) -> MethodStatistic:

@@ -9,16 +9,11 @@ from mcframe.errors import InputError, located
 from mcframe.expressions.functions import evaluate
 from mcframe.keys import Fractions, Mapping, key
 from mcframe.measures.base import Columns, Context, Estimated, Measure
-from mcframe.measures.quantity import MethodStatistic, Quantity
-from mcframe.measures.resampling import (
-    count_values,
-    critical_value,
-    resampler,
-    share_above,
-    standard_error,
-)
+from mcframe.measures.quantity import EXACT, MethodStatistic, Quantity
+from mcframe.measures.resampling import resampler, standard_error
 from mcframe.measures.scores import pvalues, scores, turned
 from mcframe.methods.base import Tail
+from mcframe.monte_carlo import count_values, rejection_rate, share_above
 from mcframe.panel import Floats
 
 
@@ -36,6 +31,9 @@ class Rejection(Measure):
     )
     critical_values: Mapping | None = key(
         "The cell whose quantiles are every cell's critical values"
+    )
+    exact: bool = key(
+        "Against a null cell, reject when the Monte Carlo p-value is at most the level", False
     )
 
     critical_value: float | str | None = key(
@@ -71,6 +69,8 @@ class Rejection(Measure):
         return tests
 
     def quantities(self, context: Context) -> Iterator[Quantity]:
+        if self.exact and not (self.size_adjust or self.critical_values):
+            raise InputError("exact goes with size_adjust or critical_values")
         if self.critical_value is not None:
             yield from self._against_given_value(context)
             return
@@ -78,6 +78,7 @@ class Rejection(Measure):
             raise InputError("tail goes with critical_value")
         if self.size_adjust and self.critical_values:
             raise InputError("give size_adjust or critical_values, not both")
+        constants = EXACT if self.exact else ()
         null_cell = reference = None
         if self.critical_values:
             null_cell = reference = context.null_cell("critical_values")
@@ -91,7 +92,9 @@ class Rejection(Measure):
                 raise InputError(f"{statistic.full_name} has no p-value: give critical_values")
             name = own_name or self.name_of(statistic)
             for level in self.level:
-                yield Quantity(name, self.kind, (statistic,), level, reference, null_cell)
+                yield Quantity(
+                    name, self.kind, (statistic,), level, reference, null_cell, constants=constants
+                )
 
     @classmethod
     def estimate(cls, quantity: Quantity, own: Columns, null: Columns | None) -> Estimated:
@@ -104,8 +107,8 @@ class Rejection(Measure):
         if (pair := scores(statistic, own, null)) is None:
             return _binomial(-pvalues(statistic, own), -level)
         used, at_null = pair
-        rate = share_above(used, critical_value(at_null, level))
+        rate = rejection_rate(used, at_null, level, quantity.exact)
         if np.array_equal(used, at_null, equal_nan=True):
             return Estimated(rate, 0.0 * rate, used)
-        resampled = resampler(len(used), len(at_null)).power(used, at_null, level)
+        resampled = resampler(len(used), len(at_null)).power(used, at_null, level, quantity.exact)
         return Estimated(rate, standard_error(resampled), used)

@@ -9,36 +9,12 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from mcframe.dgp.streams import generator
+from mcframe.monte_carlo import count_values, exceedances
 from mcframe.panel import Floats
 
 RESAMPLES = 200
 # Beyond this many, replications are resampled in equal groups, which bounds the memory.
 MAX_GROUPS = 10_000
-
-
-def exceedances(level: float, count: Floats | int) -> Floats:
-    """How many of `count` null draws may lie beyond the critical value."""
-    return np.floor(level * count + 1e-9)
-
-
-def count_values(values: Floats) -> int:
-    return int(np.count_nonzero(~np.isnan(values)))
-
-
-def critical_value(null: Floats, level: float) -> float:
-    """The order statistic that a share `level` of the null's scores strictly exceeds."""
-    scores = null[~np.isnan(null)]
-    position = max(len(scores) - 1 - int(exceedances(level, len(scores))), 0)
-    return float(np.partition(scores, position)[position]) if len(scores) else np.nan
-
-
-def share_above(scores: Floats, threshold: float) -> float:
-    count = count_values(scores)
-    return (
-        np.count_nonzero(scores > threshold) / count
-        if count and not np.isnan(threshold)
-        else np.nan
-    )
 
 
 class Resampler:
@@ -64,7 +40,7 @@ class Resampler:
     def mean(self, values: Floats) -> Floats:
         return self.total(np.nan_to_num(values)) / self.total(~np.isnan(values))
 
-    def critical_values(self, null: Floats, level: float) -> Floats:
+    def critical_values(self, null: Floats, level: float, exact: bool = False) -> Floats:
         count = count_values(null)
         if not count:
             return np.full(RESAMPLES, np.nan)
@@ -76,8 +52,9 @@ class Resampler:
         band, beyond = order[start : centre + reach], np.zeros(len(null))
         beyond[order[:start]] = 1
         running = self.total(beyond) + self.weights[band % self.groups].cumsum(axis=0)
-        allowed = exceedances(level, self.total(~np.isnan(null)))
-        return null[band[np.minimum((running <= allowed).sum(axis=0), len(band) - 1)]]
+        allowed = exceedances(level, self.total(~np.isnan(null)), exact)
+        found = null[band[np.minimum((running <= allowed).sum(axis=0), len(band) - 1)]]
+        return np.where(allowed < 0, np.inf, found)
 
     def share_above(self, scores: Floats, thresholds: Floats) -> Floats:
         above = self.total(scores > thresholds.max())
@@ -89,8 +66,8 @@ class Resampler:
             ).sum(0)
         return np.where(np.isnan(thresholds), np.nan, above / self.total(~np.isnan(scores)))
 
-    def power(self, scores: Floats, null: Floats, level: float) -> Floats:
-        return self.share_above(scores, self.critical_values(null, level))
+    def power(self, scores: Floats, null: Floats, level: float, exact: bool = False) -> Floats:
+        return self.share_above(scores, self.critical_values(null, level, exact))
 
 
 @lru_cache(maxsize=2)
