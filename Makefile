@@ -17,8 +17,9 @@ PAPERS := westerlund kao anderson
 TABLES := $(foreach paper,$(PAPERS),$(call tables,$(paper)))
 SHIPPED := $(patsubst designs/tables/%.yaml,tables-%,$(sort $(wildcard designs/tables/*.yaml)))
 STUDIES := kao-drift anderson-rank $(addprefix studies-,size size-large size-no-constant \
-	size-rank pedroni-moments kpss-moments warp-speed estimators \
-	cautions-short cautions-faults cautions-scale cautions-draws cautions-demean)
+	size-rank size-rank-no-drift pedroni-moments kpss-moments warp-speed estimators \
+	cautions-short cautions-faults cautions-scale cautions-draws cautions-demean \
+	cautions-persistence cautions-drift)
 
 .PHONY: help install test test-lowest mutations lint bench docs studies study-power study-calibration \
 	replicate-all check-tables \

@@ -18,7 +18,6 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import mcframe
-from mcframe.analysis.calibration import rejects
 from mcframe.api.calibration import Experiment, calibrated
 from mcframe.api.candidates import candidates
 from mcframe.design.cells import Cell
@@ -27,6 +26,7 @@ from mcframe.dgp.simulate import Simulation
 from mcframe.dgp.streams import block_size
 from mcframe.fingerprint import digest, source_digest
 from mcframe.methods.base import LEVEL
+from mcframe.monte_carlo import rejects
 from mcframe.panel import Panel
 from mcframe.report.formats import as_csv, number, render_tables, write_file
 from mcframe.report.table import Table, simple_table

@@ -12,8 +12,8 @@ from mcframe.data import limits
 from mcframe.data.balance import Window, largest_window
 from mcframe.data.cells import Places, listed
 from mcframe.data.periods import Periods
-from mcframe.data.redundancy import redundancies
 from mcframe.errors import InputError
+from mcframe.methods.redundancy import RankCondition, redundancies
 from mcframe.panel import Floats, Ints, Panel
 
 
@@ -161,7 +161,9 @@ class _Selection:
         if not len(original):
             return {}
         values = original if values is None else values
-        return redundancies(values, original, self.lengths, self.data.names, self.needs.pooled)
+        return redundancies(
+            values, original, self.lengths, self.data.names, RankCondition(self.needs.pooled)
+        )
 
     def refuse_other_spans(self) -> bool:
         """Whether any unit covers other periods than most."""

@@ -10,6 +10,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from mcframe.errors import InputError, OptionError
 from mcframe.methods.exhibit import Exhibit
+from mcframe.methods.redundancy import RankCondition, refusals
 from mcframe.methods.validation import ORDER_RANGE, refuse_boolean, validate
 from mcframe.panel import Floats, Panel, Shape
 
@@ -109,6 +110,8 @@ class Method(Options):
     allows_factors: ClassVar[bool] = False
     # Whether its statistics end in the rank that they test, as trace_r0 does.
     tests_rank: ClassVar[bool] = False
+    # Whether its p-values take the changes in x to be serially uncorrelated.
+    presumes_white_changes: ClassVar[bool] = False
     min_regressors: ClassVar[int] = 1
     max_regressors: ClassVar[int | None] = None
     min_units: ClassVar[int] = 1
@@ -181,6 +184,15 @@ class Method(Options):
         return int(getattr(self, "bootstrap", 0))
 
     @property
+    def rank_condition(self) -> RankCondition:
+        """Most methods work with the variables' changes too, so none may be an exact trend."""
+        return RankCondition(self.pools_slopes, self.demean)
+
+    def refusals(self, panel: Panel, names: Sequence[str]) -> dict[int, str]:
+        """The panels of a simulated batch that would be refused as data, each with the cause."""
+        return refusals(panel, names, self.rank_condition)
+
+    @property
     def chooses_rank(self) -> bool:
         """Whether its statistics test each rank in turn, and are read as one sequence."""
         return False
@@ -229,21 +241,30 @@ class Method(Options):
         """With the package's own source, all that determines the statistics of a given panel."""
         return [self.name, self.model_dump()]
 
-    def describe(self) -> dict[str, Any]:
-        """The options in force, as a design would spell them."""
-        described = {}
-        for option, value in self.model_dump().items():
+    def without_bootstrap(self) -> Self:
+        """This method with the same statistics, and no bootstrap p-values."""
+        off = {"bootstrap": 0, "warp_speed": False, "keep_orders": False}
+        own = {name: value for name, value in off.items() if name in type(self).model_fields}
+        return self.model_copy(update=own)
+
+    def saved_options(self) -> dict[str, Any]:
+        """The options as a design spells them. They make this very method again."""
+        saved = {}
+        for option, value in self.model_dump(by_alias=True).items():
             if isinstance(value, tuple):
                 value = value[0] if len(value) == 2 and value[0] == value[1] else list(value)
-            unused = (
-                value is None
-                or value is False
-                or value == {}
-                or (option, value) == ("bootstrap", 0)
-            )
-            if not unused:
-                described[option] = value
-        return described
+            if value is not None and value != {}:
+                saved[option] = value
+        return saved
+
+    def describe(self) -> dict[str, Any]:
+        """The options in force, for a reader. It leaves out what is off or has no effect, and may
+        hold words such as "automatic", so it is never read back: `saved_options` is."""
+        return {
+            option: value
+            for option, value in self.saved_options().items()
+            if value is not False and (option, value) != ("bootstrap", 0)
+        }
 
 
 def usual_invariances(trend: Trend) -> set[Invariance]:

@@ -10,6 +10,7 @@ import numpy as np
 from mcframe.errors import InputError, OptionError, RunError, suggest
 from mcframe.methods.base import Estimate, Method, Outcome, Statistic, Streams, Tail
 from mcframe.methods.catching import caught_warnings
+from mcframe.methods.redundancy import DEMEANED
 from mcframe.methods.user_code.key import value_digest
 from mcframe.methods.user_code.snapshot import Snapshot, UserCode
 from mcframe.panel import Floats, Panel, Shape
@@ -126,8 +127,12 @@ class Plugin(Method):
     def allows_unbalanced(self) -> bool:  # type: ignore[override]
         return self.source.unbalanced
 
-    def describe(self) -> dict[str, Any]:
+    def saved_options(self) -> dict[str, Any]:
         return self.options | ({"demean": True} if self.demean else {})
+
+    def describe(self) -> dict[str, Any]:
+        # Only the function knows which of its options have an effect.
+        return self.saved_options()
 
     def identity(self) -> list[Any]:
         source = self.source
@@ -136,8 +141,16 @@ class Plugin(Method):
             *declared,
             source.uses_x,
             source.code.key,
-            value_digest(sorted(self.describe().items())),
+            value_digest(sorted(self.saved_options().items())),
         ]
+
+    def refusals(self, panel: Panel, names: Sequence[str]) -> dict[int, str]:
+        """A design may give a plug-in constants on purpose. It is kept only from the rounding
+        error that our own demeaning makes of a variable."""
+        if not self.demean:
+            return {}
+        found = super().refusals(panel, names)
+        return {r: cause for r, cause in found.items() if DEMEANED in cause}
 
     def is_own_failure(self, error: BaseException) -> bool:
         """Whatever it raises, but for what comes of the machine or of what is installed."""

@@ -16,6 +16,7 @@ from mcframe.methods.plugins import Plugin, PluginFunction, declare
 from mcframe.methods.user_code.imports import Home
 from mcframe.methods.user_code.snapshot import PLUGIN_FILE, UserCode
 from mcframe.methods.validation import validate
+from mcframe.paths import user_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -100,7 +101,7 @@ def method(
 
 def load_plugin(path: str | Path) -> None:
     """Run a Python file, whose `@mcframe.method` functions then become methods."""
-    path = Path(path)
+    path = user_path(path)
     if not path.is_file():
         raise InputError(f"there is no plug-in file '{path}'")
     module = ModuleType(PLUGIN_FILE + digest(str(path.resolve()))[:8])

@@ -15,6 +15,7 @@ from mcframe.errors import OptionError
 from mcframe.kernels import autoregress
 from mcframe.methods.base import Count, Method, Outcome, Statistic, Streams
 from mcframe.methods.critical_values import PERCENTS, Published, listed
+from mcframe.monte_carlo import left_pvalue
 from mcframe.panel import Floats, Panel, Shape
 
 SEED = 2007
@@ -82,12 +83,6 @@ class SimulatedNullTest(Method):
                 "null_draws sets the number."
             )
         return [*notes, *remarks]
-
-
-def left_pvalue(values: Floats, sorted_draws: Floats) -> Floats:
-    """The panel counts as one more draw, so no p-value is 0."""
-    at_or_below = np.searchsorted(sorted_draws, values, side="right")
-    return np.where(np.isfinite(values), (1 + at_or_below) / (1 + len(sorted_draws)), np.nan)
 
 
 @lru_cache(maxsize=CACHED_NULLS)

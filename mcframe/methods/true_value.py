@@ -1,5 +1,6 @@
 """Stores a number that the DGP drew, so that an estimate can be held against it."""
 
+from collections.abc import Sequence
 from typing import ClassVar, Literal
 
 from mcframe.methods.base import Estimate, Method, Outcome, Statistic, Streams
@@ -18,6 +19,9 @@ class TrueValue(Method):
 
     def min_periods(self, shape: Shape) -> int:
         return 1
+
+    def refusals(self, panel: Panel, names: Sequence[str]) -> dict[int, str]:
+        return {}
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         return Outcome({"value": Estimate(panel.y[0, :, 0])})

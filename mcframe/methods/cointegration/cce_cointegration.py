@@ -55,6 +55,7 @@ class CceCointegration(AveragesTest):
     title: ClassVar[str] = "Banerjee and Carrion-i-Silvestre's CCE cointegration test"
     null: ClassVar[str] = "no cointegration"
     alternative: ClassVar[str] = "cointegration with one slope for all, given the common factors"
+    presumes_white_changes: ClassVar[bool] = True
 
     conventions: Literal["original", "later", "ols"] = "original"
     trend: Literal["c", "ct"] = "c"

@@ -13,6 +13,7 @@ class EcmAverages(AveragesTest):
     title: ClassVar[str] = "Gengenbach, Urbain and Westerlund's error-correction test"
     null: ClassVar[str] = "no cointegration"
     alternative: ClassVar[str] = "some units correct errors, given the common factors"
+    presumes_white_changes: ClassVar[bool] = True
 
     conventions: Literal["textbook"] = "textbook"
     trend: Literal["c", "ct"] = "c"

@@ -95,6 +95,13 @@ CONVENTIONS = {
 }
 
 
+def _without_drift(x: Floats) -> Floats:
+    """(K, T, S) regressors whose changes have a mean of zero."""
+    periods = x.shape[1]
+    drift = (x[:, -1:] - x[:, :1]) / (periods - 1)
+    return x - drift * np.arange(periods)[:, None]
+
+
 class Westerlund(Method):
     name: ClassVar[str] = "westerlund"
     title: ClassVar[str] = "Westerlund's error-correction tests"
@@ -102,6 +109,7 @@ class Westerlund(Method):
     alternative: ClassVar[str] = "some units are cointegrated (Gt, Ga); all are (Pt, Pa)"
     allows_unbalanced: ClassVar[bool] = True
     max_regressors: ClassVar[int | None] = 6
+    presumes_white_changes: ClassVar[bool] = True
 
     conventions: Literal["stata", "original", "textbook"] = "stata"
     trend: Trend = "c"
@@ -113,6 +121,7 @@ class Westerlund(Method):
     warp_speed: bool = False
     keep_orders: Annotated[bool, Field(description="Bootstrap at the data's orders")] = False
     parametric: Annotated[bool, Field(description="α(1) from the lag coefficients")] = False
+    centre_changes: Annotated[bool, Field(description="With ct, take the drift out of x")] = False
     common_factor: Annotated[bool, Field(description="Wald tests of that restriction")] = False
     noisily: Annotated[bool, Field(description="On data, show the regressions")] = False
     switches: dict[str, Any] = Field(default_factory=dict)
@@ -128,7 +137,10 @@ class Westerlund(Method):
         claimed = usual_invariances(self.trend)
         if not self.parametric:
             # The long-run variance of the errors keeps the changes in x, and with them their drift.
-            claimed -= {"x_trend"} if self.rules.centre_with_trend else {"x_trend", "y_trend"}
+            if not self.centre_changes:
+                claimed.discard("x_trend")
+            if not self.rules.centre_with_trend:
+                claimed.discard("y_trend")
         if self.rules.criterion == "stata" and self._searches:
             # It compares likelihoods of samples of different lengths.
             claimed.discard("scale")
@@ -156,6 +168,10 @@ class Westerlund(Method):
         if self.warp_speed and self.bootstrap > 1:
             raise OptionError(
                 "warp_speed takes one draw per replication: leave bootstrap out", ("warp_speed",)
+            )
+        if self.centre_changes and self.trend != "ct":
+            raise OptionError(
+                f"centre_changes belongs to trend ct, not to {self.trend}", ("centre_changes",)
             )
         if self.keep_orders and not (self.bootstrap or self.warp_speed):
             raise OptionError(
@@ -235,10 +251,12 @@ class Westerlund(Method):
         self, panel: Panel, kept: UnitOrders | None = None
     ) -> tuple[dict[str, Floats], Units]:
         rules, spec = self.rules, self._specification(len(panel.x))
-        parts = [
-            (units, ErrorCorrection(*part.series(), spec))
-            for units, _, part in panel.balanced_parts()
-        ]
+        parts = []
+        for units, _, part in panel.balanced_parts():
+            y, x = part.series()
+            if self.centre_changes:
+                x = _without_drift(x)
+            parts.append((units, ErrorCorrection(y, x, spec)))
         orders = [model.orders(rules.criterion, kept, units) for units, model in parts]
         own = self._unit_results(panel, parts, orders)
         lengths = panel.lengths

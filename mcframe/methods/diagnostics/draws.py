@@ -1,19 +1,13 @@
 """A bootstrap with too few draws for its verdict."""
 
-import math
-
 import numpy as np
 
 from mcframe.methods.base import Method, Outcome
 from mcframe.methods.doubt import MOST_NAMED, SizeDoubt, joined
+from mcframe.monte_carlo import fewest_draws
 
 # A verdict is unsettled if a true p-value at the level gives such a count this often, in one tail.
 UNSETTLED = 0.025
-
-
-def fewest_draws(level: float) -> int:
-    """Under the null, the data are the most extreme of B + 1 values once in B + 1 times."""
-    return math.ceil(1 / level - 1e-9) - 1
 
 
 def is_unsettled(count: int, draws: int, level: float) -> bool:

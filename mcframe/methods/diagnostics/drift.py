@@ -10,7 +10,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from mcframe.methods.base import Method, Outcome
-from mcframe.methods.diagnostics.reruns import listed_pvalues, rerun, turned_verdicts, variant
+from mcframe.methods.diagnostics.reruns import (
+    listed_pvalues,
+    pvalues_of,
+    rerun,
+    turned_verdicts,
+    variant,
+)
 from mcframe.methods.doubt import Doubt, joined
 from mcframe.methods.estimators.base import UnitSlopeEstimator, suffixes
 from mcframe.panel import Floats, Panel
@@ -19,6 +25,8 @@ BLOCKS, FEWEST_BLOCKS_TO_TURN, FEWEST_BLOCKS = 12, 9, 3
 EVIDENT = 0.01
 # Of T μ² / σ²: the squared distance that a unit drifts, over the one that it wanders.
 SMALLEST_DRIFT = 0.5
+# In z. A shift this large takes a power of 80% down to 63%.
+NOTABLE_SHIFT = 0.5
 # The starts of the nulls whose tests a drift misleads. The rank tests have their own rule.
 NULLS = ("no cointegration", "cointegration", "a unit root", "stationarity")
 
@@ -70,6 +78,36 @@ def drift_cautions(method: Method, panel: Panel, names: Sequence[str]) -> list[s
         f"reject far too often, or never: {remedy}."
     )
     return [Doubt(note, f"there is a drift in {joined(drifting)}, which {ignored}")]
+
+
+def regressor_drift_cautions(
+    method: Method, panel: Panel, outcome: Outcome, names: Sequence[str], level: float
+) -> list[str]:
+    """A trend in the regression leaves the drift of x in one of Westerlund's long-run variances.
+    That matters only if x has an effect in the short run, which a run without the drift shows."""
+    if getattr(method, "centre_changes", True) or "x_trend" in method.invariances:
+        return []
+    if not (centring := variant(method, panel.shape, centre_changes=True)):
+        return []
+    seen = panel.demeaned() if method.demean else panel
+    drifting = [name for name, x in zip(names[1:], seen.x, strict=True) if drifts(x[:, 0], panel)]
+    if not drifting or (centred := rerun(centring, panel)) is None:
+        return []
+    turned, moved = turned_verdicts(outcome, centred, level), {}
+    for name, pvalue in pvalues_of(centred).items():
+        before, after = outcome.statistics[name].z, centred.statistics[name].z
+        assert before is not None and after is not None
+        if name in turned or abs(after[0] - before[0]) > NOTABLE_SHIFT:
+            moved[name] = pvalue
+    if not moved:
+        return []
+    note = (
+        f"There is an evident drift in {joined(drifting)}, which trend ct leaves in a long-run "
+        "variance. That can take nearly all the power from Ga and Pa, with the bootstrap too. "
+        "--option centre_changes=true removes the drift, and the asymptotic p-value is then "
+        f"{listed_pvalues(moved)}."
+    )
+    return [Doubt(note, f"the drift in {joined(drifting)} distorts {joined(list(moved))}")]
 
 
 def spurious_slope_cautions(

@@ -14,10 +14,8 @@ from mcframe.panel import Panel, Shape
 
 def rerun(method: Method, panel: Panel) -> Outcome | None:
     """With no bootstrap. None where it fails: a check must never cost the user the result."""
-    off = {"bootstrap": 0, "keep_orders": False}
-    plain = method.model_copy(update={k: v for k, v in off.items() if hasattr(method, k)})
     try:
-        return plain.compute(panel)
+        return method.without_bootstrap().compute(panel)
     except (InputError, np.linalg.LinAlgError):
         return None
 

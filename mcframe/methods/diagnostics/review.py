@@ -6,8 +6,13 @@ import numpy as np
 
 from mcframe.methods.base import Method, Outcome
 from mcframe.methods.diagnostics.draws import draw_cautions
-from mcframe.methods.diagnostics.drift import drift_cautions, spurious_slope_cautions
+from mcframe.methods.diagnostics.drift import (
+    drift_cautions,
+    regressor_drift_cautions,
+    spurious_slope_cautions,
+)
 from mcframe.methods.diagnostics.jumps import jump_cautions
+from mcframe.methods.diagnostics.persistence import persistence_cautions
 from mcframe.methods.diagnostics.scale import dominance_cautions, scale_cautions
 from mcframe.methods.diagnostics.size import size_cautions
 from mcframe.methods.doubt import Doubt, RuleOfThumb
@@ -31,7 +36,9 @@ def review(
         return [
             *(note for note in notes if not (sizes and isinstance(note, RuleOfThumb))),
             *sizes,
+            *persistence_cautions(method, panel, names),
             *drift_cautions(method, panel, names),
+            *regressor_drift_cautions(method, panel, outcome, names, level),
             *spurious_slope_cautions(method, panel, outcome, names, level),
             *jump_cautions(method, panel, outcome, names, level),
             *dominance_cautions(method, panel, outcome, names),

@@ -1,5 +1,6 @@
 """Results that hang on units of measurement: those of y, or those of a few large units."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -18,6 +19,8 @@ LARGE, LARGE_BESIDE_FACTORS = 4, 25
 LEAST_EFFECTIVE_SHARE, ABOUT_ONE = 0.5, 1.1
 # As between a share and a percentage.
 OTHER_UNITS = 100
+# As in log(gdp), lngdp or gdp_log.
+LOGGED = re.compile(r"(?<![a-z])(log|ln)", re.IGNORECASE)
 
 
 def _moved(before: Outcome, after: Outcome) -> list[str]:
@@ -78,7 +81,15 @@ def dominance_cautions(
             f" Scaled down to the median unit, the {'asymptotic ' * bool(method.draws)}p-value is "
             f"{listed_pvalues(pvalues)}."
         )
-    return [Doubt(f"{note} Check the units of measurement, or take logs.", reason)]
+    remedy = _remedy(names[variable], (panel.y, *panel.x)[variable])
+    return [Doubt(f"{note} {remedy}", reason)]
+
+
+def _remedy(name: str, values: Floats) -> str:
+    """Logs are no way out for a variable that is in logs already, or is not positive."""
+    if LOGGED.search(name) or np.nanmin(values) <= 0:
+        return "Check the data of the large units, or use a test that weighs all units alike."
+    return "Check the units of measurement, or take logs."
 
 
 def scale_cautions(

@@ -14,7 +14,8 @@ from mcframe.methods.base import Method, Outcome
 from mcframe.methods.diagnostics.reruns import listed_pvalues, pvalues_of, rerun, variant
 from mcframe.methods.doubt import SizeDoubt, joined
 from mcframe.methods.estimators.base import Estimator, suffixes
-from mcframe.methods.simulated_null import SimulatedNullTest, left_pvalue
+from mcframe.methods.simulated_null import SimulatedNullTest
+from mcframe.monte_carlo import left_pvalue
 from mcframe.panel import Floats, Panel
 
 SEED = 1999
@@ -134,7 +135,8 @@ def _null_panels(
     panel, null = experiment.panel, experiment.null
     values = generator.standard_normal((1 + len(panel.x), len(panel.y), count, units))
     trend = getattr(experiment.method, "trend", "")
-    if null == RANK_0 and trend in ("c", "ct") and getattr(experiment.method, "drift", True):
+    drifts = getattr(experiment.method, "drift", None) is not False
+    if null == RANK_0 and trend in ("c", "ct") and drifts:
         # The limits of the rank tests presume that an unrestricted term is there.
         values[0] += 1 if trend == "c" else np.linspace(0, 4, len(panel.y))[:, None, None]
     walks = values[0 if null.y_walks else 1 :]

@@ -1,7 +1,7 @@
 """What the estimators share: how slopes are named, and what their t-ratios test."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, NamedTuple
+from typing import Annotated, ClassVar, NamedTuple
 
 import numpy as np
 from pydantic import BeforeValidator, Field
@@ -120,9 +120,6 @@ class UnitSlopeEstimator(Estimator):
             )
         if self.demean and shape.units < 3:
             raise InputError(f"{self.name} needs 3 units with demean: two would mirror each other")
-
-    def describe(self) -> dict[str, Any]:
-        return {"null" if k == "null_slope" else k: v for k, v in super().describe().items()}
 
     def outcome(self, found: dict[str, Floats], units: dict[str, Floats], shape: Shape) -> Outcome:
         """From (R, K) slopes and standard errors, and (R, N, K) results of the units. A t-ratio

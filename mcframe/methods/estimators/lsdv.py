@@ -17,6 +17,7 @@ from mcframe.methods.base import (
 from mcframe.methods.dependence_caution import dependence_caution
 from mcframe.methods.doubt import Doubt
 from mcframe.methods.estimators.base import USE_CCE, Estimator, Inference, suffixes
+from mcframe.methods.redundancy import RankCondition
 from mcframe.methods.residuals import detrended, partial_out, pooled, regressor_levels
 from mcframe.panel import Floats, Ints, Panel, Shape
 
@@ -84,6 +85,11 @@ class Lsdv(Estimator):
     @property
     def invariances(self) -> set[Invariance]:
         return usual_invariances("c")
+
+    @property
+    def rank_condition(self) -> RankCondition:
+        # A regression in levels can have a trend among its regressors.
+        return RankCondition(pooled=True, demean=self.demean, trend="c")
 
     def statistics(self, shape: Shape) -> tuple[Statistic, ...]:
         return (*super().statistics(shape), Statistic("r2"), Statistic("dw"))

@@ -9,6 +9,7 @@ from mcframe.kernels import deterministic
 from mcframe.methods.base import Outcome, Streams
 from mcframe.methods.estimators import unit_regressions as unit
 from mcframe.methods.estimators.base import Inference, UnitSlopeEstimator
+from mcframe.methods.redundancy import RankCondition
 from mcframe.panel import Floats, Panel, Shape
 
 ENDOGENEITY = (
@@ -26,6 +27,11 @@ class MeanGroup(UnitSlopeEstimator):
     inferences: ClassVar[tuple[Inference, ...]] = (Inference("mean group"),)
 
     conventions: Literal["textbook"] = "textbook"
+
+    @property
+    def rank_condition(self) -> RankCondition:
+        # A regression in levels can have a regressor in place of a deterministic term.
+        return RankCondition(demean=self.demean, trend=self.trend)
 
     def min_periods(self, shape: Shape) -> int:
         return len(deterministic(self.trend)) + shape.regressors + 1

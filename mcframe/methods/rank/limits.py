@@ -7,8 +7,11 @@ have the constant or the trend restricted to the cointegrating relations.
 
 import numpy as np
 
-from mcframe.methods.moments import Moments
+from mcframe.methods.moments import Moments, moment_table
 from mcframe.panel import Floats
+
+# The common trends up to which the limits without a drift have been simulated.
+MOST_TRENDS_WITHOUT_DRIFT = 12
 
 SURFACES = {
     ("trace", "n"): ((2, -1.00, 0.07, 0.07, 0, 0), (3, -0.33, -0.55, 0, 0, 0)),
@@ -39,7 +42,10 @@ SURFACES = {
 }
 
 
-def limit_moments(test: str, trend: str, trends: int) -> Moments:
+def limit_moments(test: str, trend: str, trends: int, drift: bool = True) -> Moments:
+    """Without `drift`, the series lack the drift (c) or the quadratic trend (ct) of the model."""
+    if not drift:
+        return moment_table("johansen-no-drift")[test, trend, str(trends)]
     terms = [trends**2, trends, 1, trends == 1, trends == 2, np.sqrt(trends)]
     mean, variance = np.array(SURFACES[test, trend]) @ terms
     return mean, variance
@@ -57,12 +63,16 @@ def gamma_pvalue(value: Floats, moments: Moments) -> Floats:
     return gammaincc(shape, value / scale)
 
 
-def johansen_pvalue(value: Floats, test: str, trend: str, trends: int) -> Floats:
-    return gamma_pvalue(value, limit_moments(test, trend, trends))
+def johansen_pvalue(
+    value: Floats, test: str, trend: str, trends: int, drift: bool = True
+) -> Floats:
+    return gamma_pvalue(value, limit_moments(test, trend, trends, drift))
 
 
-def johansen_critical_value(level: float, test: str, trend: str, trends: int) -> float:
+def johansen_critical_value(
+    level: float, test: str, trend: str, trends: int, drift: bool = True
+) -> float:
     from scipy.special import gammainccinv
 
-    shape, scale = _shape_and_scale(limit_moments(test, trend, trends))
+    shape, scale = _shape_and_scale(limit_moments(test, trend, trends, drift))
     return float(gammainccinv(shape, level) * scale)

@@ -23,7 +23,7 @@ from mcframe.methods.lag_search import LagCriterion, check_criterion, without_id
 from mcframe.methods.rank import canonical
 from mcframe.methods.rank.bootstrap import drawn_eigenvalues, factorise_copies, fit_at_rank
 from mcframe.methods.rank.cautions import evident_drift, evident_quadratic_trend, inflation
-from mcframe.methods.rank.limits import johansen_pvalue
+from mcframe.methods.rank.limits import MOST_TRENDS_WITHOUT_DRIFT, johansen_pvalue
 from mcframe.panel import Floats, Ints, Panel, Shape
 
 # Statistics that are too large by more than this factor bring a caution.
@@ -185,6 +185,30 @@ class Johansen(RankTest):
     title: ClassVar[str] = "Johansen's trace and maximum-eigenvalue tests"
     tests: ClassVar[tuple[str, ...]] = ("trace", "max")
 
+    drift: Annotated[
+        bool | None,
+        Field(description="Do the series have a drift (trend c), or a quadratic trend (ct)?"),
+    ] = None
+
+    @property
+    def presumes_drift(self) -> bool:
+        return self.drift is not False
+
+    def describe(self) -> dict[str, Any]:
+        return super().describe() | ({} if self.drift is None else {"drift": self.drift})
+
+    def check(self, shape: Shape) -> None:
+        super().check(shape)
+        if self.drift is not None and self.trend not in ("c", "ct"):
+            raise OptionError(f"drift belongs to trend c or ct, not to {self.trend}", ("drift",))
+        trends = system_size(shape) - (self.rank or 0)
+        if not self.presumes_drift and trends > MOST_TRENDS_WITHOUT_DRIFT:
+            raise OptionError(
+                f"the limit without a drift is known for at most {MOST_TRENDS_WITHOUT_DRIFT} "
+                f"common trends, not {trends}: use trend {'rc' if self.trend == 'c' else 'rt'}",
+                ("drift",),
+            )
+
     def statistics(self, shape: Shape) -> tuple[Statistic, ...]:
         return tuple(
             Statistic(f"{test}_r{rank}", "right", True, "full" if self.bootstrap else None)
@@ -194,20 +218,11 @@ class Johansen(RankTest):
 
     def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
         notes, drifts = super().cautions(panel, outcome), evident_drift(_systems(panel))[0]
-        if self.trend == "c" and not drifts:
-            note = (
-                "No series has an evident drift. The asymptotic p-values for trend c presume one, "
-                "and without it they overstate the rank: use --trend rc."
-            )
-            reason = "trend c presumes a drift, and none is evident (use --trend rc)"
-            notes.append(note if self.bootstrap else Doubt(note, reason))
-        if self.trend == "ct" and not evident_quadratic_trend(_systems(panel))[0]:
-            note = (
-                "No series has an evident quadratic trend. The asymptotic p-values for trend ct "
-                "presume one, and without it they overstate the rank: use --trend rt."
-            )
-            reason = "trend ct presumes a quadratic trend, and none is evident (use --trend rt)"
-            notes.append(note if self.bootstrap else Doubt(note, reason))
+        if self.trend == "c":
+            notes += self._term_cautions(bool(drifts), "drift", "rc")
+        if self.trend == "ct":
+            is_evident = bool(evident_quadratic_trend(_systems(panel))[0])
+            notes += self._term_cautions(is_evident, "quadratic trend", "rt")
         if self.trend in ("n", "rc") and drifts:
             note = (
                 f"Some series has an evident drift, which trend {self.trend} rules out: use "
@@ -227,6 +242,26 @@ class Johansen(RankTest):
             )
         return notes
 
+    def _term_cautions(self, is_evident: bool, term: str, restricted: str) -> list[str]:
+        """Where the data contradict what the limit presumes of the unrestricted term."""
+        if is_evident == self.presumes_drift:
+            return []
+        if self.presumes_drift:
+            note = (
+                f"No series has an evident {term}. The asymptotic p-values for trend {self.trend} "
+                f"presume one, and without it they overstate the rank: use --trend {restricted}, "
+                "or --option drift=false."
+            )
+            reason = f"trend {self.trend} presumes a {term}, and none is evident"
+            reason += f" (use --trend {restricted})"
+        else:
+            note = (
+                f"Some series has an evident {term}. These asymptotic p-values presume none, and "
+                "with it they understate the rank: leave out the option drift."
+            )
+            reason = f"there is a {term}, which these p-values rule out"
+        return [note if self.bootstrap else Doubt(note, reason)]
+
     def eigenvalues(self, factors: canonical.Factors) -> Floats:
         return canonical.johansen_eigenvalues(factors)
 
@@ -237,7 +272,8 @@ class Johansen(RankTest):
         return -np.log1p(-eigenvalues)
 
     def with_pvalue(self, estimate: Estimate, test: str, trends: int) -> Estimate:
-        return estimate._replace(pvalue=johansen_pvalue(estimate.value, test, self.trend, trends))
+        pvalue = johansen_pvalue(estimate.value, test, self.trend, trends, self.presumes_drift)
+        return estimate._replace(pvalue=pvalue)
 
 
 class BoxTiao(RankTest):
