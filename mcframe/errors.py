@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from mcframe.keywords import for_the_caller
+
 
 @dataclass(frozen=True)
 class Location:
@@ -19,6 +21,9 @@ class Location:
 
 class McframeError(Exception):
     """Base of every error that mcframe raises on purpose."""
+
+    def __str__(self) -> str:
+        return for_the_caller(super().__str__())
 
 
 class InputError(McframeError, ValueError):

@@ -1,14 +1,23 @@
 """Panels, designs and commands that several test files use."""
 
+import atexit
+import io
 import json
 import os
+import shutil
 import subprocess
 import sys
+import tempfile
+from contextlib import redirect_stderr, redirect_stdout, suppress
+from functools import cache, partial
 from pathlib import Path
+from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
 import pytest
 
+from mcframe.cli import main
 from mcframe.methods.rank import bootstrap
 from mcframe.methods.registry import make_method
 from mcframe.panel import Panel
@@ -57,6 +66,60 @@ def command(*arguments, cwd=None, **options):
         timeout=300,
         **options,
     )
+
+
+class Typed(NamedTuple):
+    code: int
+    out: str
+    error: str
+
+
+def typed(*arguments):
+    """A command with all its defaults, as `command` runs it, but without a new process."""
+    out, error, code = io.StringIO(), io.StringIO(), 0
+    with (
+        mock.patch.object(sys, "argv", ["mcframe", *map(str, arguments)]),
+        mock.patch.dict(os.environ),
+        mock.patch("mcframe.cli.gc"),
+        redirect_stdout(out),
+        redirect_stderr(error),
+    ):
+        try:
+            main()
+        except SystemExit as stop:
+            code = stop.code
+    return Typed(code, out.getvalue(), error.getvalue())
+
+
+def output(*arguments):
+    """Of a command that must succeed."""
+    done = typed(*arguments)
+    assert done.code == 0, done.error
+    return done.out
+
+
+def unwrapped(text):
+    return " ".join(text.split())
+
+
+@cache
+def committed_results():
+    """A copy of results/ as git has it. A user's own runs change that folder, and leave stores in
+    it, which may be unfinished. Without git, the copy leaves out the stores."""
+    folder = Path(tempfile.mkdtemp())
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    with suppress(OSError, subprocess.CalledProcessError):
+        git = partial(subprocess.run, cwd=ROOT, check=True, capture_output=True)
+        files = git(["git", "ls-files", "-z", "results"]).stdout
+        git(
+            ["git", "checkout-index", "-z", "--stdin", f"--prefix={folder.as_posix()}/"],
+            input=files,
+        )
+    if not (folder / "results").is_dir():
+        shutil.copytree(
+            ROOT / "results", folder / "results", ignore=shutil.ignore_patterns("store.*")
+        )
+    return folder / "results"
 
 
 def data_file(name):
@@ -130,7 +193,7 @@ def adjusted(**null):
 
 def prose(result):
     """The report, with its notes unwrapped."""
-    return " ".join(result.report().split())
+    return unwrapped(result.report())
 
 
 def stored(result, statistic, field="value", **keys):

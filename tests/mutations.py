@@ -112,6 +112,41 @@ MUTATIONS = [
         '"Z": normal_test(z, z, "right")',
         "test_conformance.py",
     ),
+    (
+        "one-failed-statistic-fails-the-joint-test",
+        "analysis/calibration.py",
+        "np.fmin.reduce(",
+        "np.minimum.reduce(",
+        "test_calibration_agrees.py",
+    ),
+    (
+        "calibrated-size-is-always-at-five-percent",
+        "analysis/calibration.py",
+        "theirs < level",
+        "theirs < 0.05",
+        "test_calibration_agrees.py",
+    ),
+    (
+        "every-slope-takes-the-first-regressors-step",
+        "fitting/process.py",
+        "slope[i,k] * step[i,t,k+1]",
+        "slope[i,k] * step[i,t,2]",
+        "test_calibration_agrees.py",
+    ),
+    (
+        "common-part-counts-absent-units",
+        "fitting/series.py",
+        "np.maximum(self.changed.sum(axis=1, keepdims=True), 1)",
+        "self.changed.shape[1]",
+        "test_calibration_agrees.py",
+    ),
+    (
+        "second-slope-has-the-first-standard-error",
+        "measures/estimators.py",
+        'replace("beta", "se", 1)',
+        'replace("beta", "se", 1).replace("2", "1")',
+        "test_cases_and_settings.py",
+    ),
 ]
 
 

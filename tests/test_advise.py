@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, command, data_file, prose, stored
+from helpers import ROOT, command, committed_results, data_file, prose, stored
 from scipy import stats
 
 import mcframe
@@ -231,7 +231,6 @@ def test_the_default_steps_aside_with_a_reason(monkeypatch):
         return " ".join(result.notes)
 
     assert "at least 10 periods" in notes("variance-ratio", frame(periods=9))
-    assert "--calibrate 999" in notes("westerlund", frame(), bootstrap=19)
     assert "calibrate" not in notes("kpss", frame())
     monkeypatch.setattr(calibration, "QUICK", 100)
     assert "--calibrate 999" in notes("kao", frame())
@@ -328,7 +327,7 @@ def test_calibration_refuses(method, options, message):
 
 
 def test_the_limits_that_reports_state_are_those_of_the_study():
-    rates = pd.read_csv(ROOT / "results/studies-calibration/rates.csv")
+    rates = pd.read_csv(committed_results() / "studies-calibration/rates.csv")
     worst = 100 * rates.groupby("group")["calibrated"].max()
     assert round(max(worst["plain"], worst["harsher"])) == words.WORST_SIZE
     power = rates[rates["group"] == "power"]

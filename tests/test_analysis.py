@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, stored, write_design
+from helpers import committed_results, stored, write_design
 
 import mcframe
-from mcframe.measures.resampling import Resampler, critical_value
+from mcframe.measures.resampling import Resampler
+from mcframe.monte_carlo import critical_value
 
 ADJUSTED = ("level: 0.05", "level: 0.05, size_adjust: {alpha: 0}")
 
@@ -177,7 +178,7 @@ def test_warp_speed_is_close_to_the_full_bootstrap():
 
 
 def committed(name):
-    return pd.read_csv(ROOT / "results" / name / "summary.csv")
+    return pd.read_csv(committed_results() / name / "summary.csv")
 
 
 def test_simulated_constants_are_those_of_the_committed_studies():
@@ -198,7 +199,7 @@ def test_simulated_constants_are_those_of_the_committed_studies():
     ],
 )
 def test_committed_results_are_what_the_code_gives(name, settings):
-    manifest = json.loads((ROOT / "results" / name / "manifest.json").read_text("utf-8"))
+    manifest = json.loads((committed_results() / name / "manifest.json").read_text("utf-8"))
     if manifest["versions"]["numpy"] != np.__version__:
         pytest.skip("another NumPy may draw other numbers")
     expected = committed(name).query(" and ".join(f"{k} == {v}" for k, v in settings.items()))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import ROOT, command, data_file, write_design
+from helpers import ROOT, command, committed_results, data_file, write_design
 
 import mcframe
 
@@ -55,7 +55,7 @@ def test_heavy_libraries_load_late(arguments, unwanted):
         (["run", "kao-table1", "--reading", "aswritten"], "Did you mean 'as-written'"),
         (["run", "kao-table1", "--out", PANEL[0]], "not a folder"),
         (["report", "nowhere"], "holds no run"),
-        (["report", ROOT / "results/kao-table1", "--format", "pdf"], "latex"),
+        (["report", committed_results() / "kao-table1", "--format", "pdf"], "latex"),
         (["test", "kao", *PANEL, "--bootstrap", "9"], "unknown option 'bootstrap'"),
         (["test", "westerlund", "none.csv", *PANEL[1:]], "cannot read"),
     ],

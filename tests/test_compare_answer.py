@@ -3,12 +3,12 @@
 import re
 
 import pytest
-from helpers import ROOT, adjusted, command, design_of, prose
+from helpers import ROOT, adjusted, command, committed_results, design_of, prose
 
 import mcframe
 from mcframe.analysis.ranking import Ranked, tie_groups
 
-STUDY = ROOT / "results/studies-power-kao@compare"
+STUDY = committed_results() / "studies-power-kao@compare"
 
 
 def small():

@@ -12,7 +12,7 @@ from typing import get_args
 
 import pytest
 import yaml
-from helpers import ROOT, command
+from helpers import ROOT, command, committed_results
 from markdown_it import MarkdownIt
 
 import mcframe
@@ -65,9 +65,15 @@ def test_links(page):
         assert not anchor or anchor in sections(linked), f"{target}#{anchor}"
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_no_argument_stands_in_single_quotes(page):
+    """cmd.exe would hand them on to mcframe."""
+    assert re.findall(r"(?:--[a-z-]+|ARGS|DATA)[ =]'.*", page.read_text("utf-8")) == []
+
+
 def test_the_readme_shows_real_output():
     shown = re.search(r"```text\n(.*?)```", PAGES[0].read_text("utf-8"), re.S)[1]
-    printed = command("report", ROOT / "results/westerlund-table2").stdout
+    printed = command("report", committed_results() / "westerlund-table2").stdout
     assert all(line in printed for line in shown.splitlines() if line != "...")
 
 

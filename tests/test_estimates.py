@@ -24,8 +24,9 @@ from mcframe.errors import InputError, Location
 from mcframe.measures.base import Context
 from mcframe.measures.quantity import MethodStatistic, Quantity
 from mcframe.measures.registry import MEASURES
-from mcframe.measures.resampling import Resampler, critical_value, resampler, standard_error
+from mcframe.measures.resampling import Resampler, resampler, standard_error
 from mcframe.measures.scores import scores
+from mcframe.monte_carlo import critical_value
 
 NAN = np.nan
 

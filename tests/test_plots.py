@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import ROOT, SPURIOUS, adjusted, command, design_of, equations
+from helpers import SPURIOUS, adjusted, command, committed_results, design_of, equations
 from matplotlib.colors import to_hex
 
 import mcframe
@@ -15,7 +15,7 @@ from mcframe.report.plots import as_bytes, canvas, heat_map, levels
 from mcframe.report.plots.rates import Choice, Rates
 from mcframe.report.plots.rivals import Styles
 
-RESULTS = ROOT / "results"
+RESULTS = committed_results()
 
 
 @pytest.fixture(scope="module")

@@ -3,7 +3,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, command, write_design
+from helpers import command, committed_results, write_design
 from typesetting import latex_faults, needs_latex
 
 import mcframe
@@ -11,7 +11,7 @@ from mcframe.report.markup import render
 from mcframe.report.scoreboard import scoreboard
 
 HOSTILE = r"<script>x</script> 50% & $5 | a_b #1 \input{/etc/passwd} $\input{x}$ $a^b^c$ [x] ~ α"
-RESULTS = ROOT / "results"
+RESULTS = committed_results()
 
 
 def hostile_run():

@@ -4,7 +4,7 @@ import re
 from functools import cache
 
 import pytest
-from helpers import ROOT, adjusted, command, design_of
+from helpers import adjusted, command, committed_results, design_of
 from typesetting import latex_faults, needs_latex
 
 import mcframe
@@ -17,7 +17,7 @@ KAO = "studies-power-kao@compare"
 
 @cache
 def committed(name):
-    return mcframe.load_result(ROOT / "results" / name)
+    return mcframe.load_result(committed_results() / name)
 
 
 def cells(markdown):
@@ -62,7 +62,7 @@ def test_a_split_keeps_groups_whole_and_repeats_the_row_labels(monkeypatch):
 
 def test_a_pipe_is_100_columns_wide(monkeypatch):
     monkeypatch.delenv("COLUMNS")
-    done = command("report", ROOT / "results" / KAO, "--part", "errors")
+    done = command("report", committed_results() / KAO, "--part", "errors")
     assert 80 < max(map(width, done.stdout.splitlines())) <= 100
 
 

@@ -13,6 +13,7 @@ import pandas as pd
 from mcframe.analysis.calibration import Calibration
 from mcframe.errors import InputError
 from mcframe.fitting.process import FittedProcess
+from mcframe.paths import user_path
 from mcframe.report import advice, empirical
 from mcframe.report.fitted import DATA_FILES, DESIGN, data_files
 from mcframe.report.formats import as_csv, as_json, render_tables, write_file
@@ -117,7 +118,11 @@ class Advice:
 
     def _tables(self) -> list[Table]:
         head = advice.heading(self.sample, self.null, self.options)
-        notes = [*self.notes, *empirical.dropped_notes(self.dropped)]
+        notes = [
+            *self.notes,
+            *empirical.dropped_notes(self.dropped),
+            advice.methods_note(self.methods),
+        ]
         return [head, advice.statistics_table(self._calibration, self.null, self.conclusion, notes)]
 
     def plots(self) -> "dict[str, Figure]":
@@ -141,7 +146,7 @@ class Advice:
             self.conclusion,
             {name: as_bytes(figure, "png") for name, figure in self.plots().items()},
             [table, replace(head, title="The panel")],
-            [advice.options_table(self.methods)],
+            [],
             {"The fitted process": self._design},
         )
 
@@ -162,7 +167,8 @@ class Advice:
 
     def save(self, folder: str | Path) -> None:
         """Write design.yaml with its data files, and the report in every format."""
-        check_folder(folder := Path(folder))
+        folder = user_path(folder)
+        check_folder(folder)
         texts = {DESIGN: self._design, **data_files(self._process, self._units)}
         texts |= {name: self.report(form) for name, form in REPORTS.items()}
         files = {n: readable(text).encode() for n, text in (texts | {JSON: self.to_json()}).items()}

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcframe.analysis.calibration import rejects
 from mcframe.api.advice import Advice, check_folder
+from mcframe.api.arguments import names_in
 from mcframe.api.calibration import DRAWS, Experiment, calibrated, checked_draws
 from mcframe.api.candidates import candidates
+from mcframe.api.progress import reporting
 from mcframe.api.reading import Choices, Listed, Reader, checked_seed, prepared_panel, sample_of
 from mcframe.data.assemble import Needs
 from mcframe.design.rivals import Methods
@@ -25,7 +26,9 @@ from mcframe.fitting.fit import check_panel, fewest_periods
 from mcframe.methods.diagnostics.drift import drifts
 from mcframe.methods.doubt import Doubt, joined
 from mcframe.methods.registry import bundled_class
+from mcframe.monte_carlo import rejects
 from mcframe.panel import Panel
+from mcframe.paths import user_path
 
 # The default half-lives are the round numbers nearest to these shares of T.
 SHARES_OF_T = (1 / 16, 1 / 6.4, 1 / 3.2)
@@ -49,7 +52,7 @@ def _half_lives(given: Any, panel: Panel) -> tuple[float, ...]:
             lives.append(int(larger[np.abs(np.log(larger / (share * periods))).argmin()]))
         return tuple(lives)
     if isinstance(given, str):
-        given = [read_scalar(part.strip()) for part in given.split(",")]
+        given = [read_scalar(part) for part in names_in(given)]
     lives = list(given) if isinstance(given, Sequence | np.ndarray) else [given]
     for life in lives:
         if not isinstance(life, Real) or not SHORTEST_HALF_LIFE <= life <= LONGEST_HALF_LIFE:
@@ -126,7 +129,7 @@ def advise(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
 ) -> Advice:
     """Every test of no cointegration (of unit roots, with no `x`), on the data and on `reps` panels
     from a process fitted to them.
@@ -136,6 +139,8 @@ def advise(
     fitted design and the reports.
     """
     options = dict(options or {})
+    if trend != "c" and options.get("trend", trend) != trend:
+        raise InputError(f"the trend is given twice, as {trend} and as {options['trend']}")
     trend = options.pop("trend", trend)
     if trend not in ("c", "ct"):
         raise InputError(f"the trend is c, or ct for a trend in each unit: not {trend!r}")
@@ -143,7 +148,7 @@ def advise(
     level, seed, workers = choices.checked_level(), checked_seed(seed), workers_of(jobs)
     reps = checked_draws(reps, level, "--reps")
     if out is not None:
-        check_folder(Path(out))
+        check_folder(user_path(out))
     prepared = prepared_panel(
         Reader("advise", "regression", 0, _needs), data, choices, y=y, x=x, series=None, unit=unit,
         time=time, drop_bad_units=drop_bad_units, sheet=sheet, encoding=encoding, decimal=decimal,
@@ -152,8 +157,9 @@ def advise(
     check_panel(panel, names)
     lives = _half_lives(half_lives, panel)
     chosen = candidates(panel, methods, options, trend, seed)
-    experiment = Experiment(trend == "ct", reps, seed, level, lives, workers, progress)
-    found = calibrated(panel, names, chosen.methods, chosen.outcomes, experiment)
+    with reporting(progress, "advise") as report:
+        experiment = Experiment(trend == "ct", reps, seed, level, lives, workers, report)
+        found = calibrated(panel, names, chosen.methods, chosen.outcomes, experiment)
     if not found.calibration.usable:
         raise InputError(f"no statistic can be calibrated. {' '.join(found.notes)}".strip())
     related, drifting = len(panel.x) > 0, _drifting(panel, names) if trend == "c" else []

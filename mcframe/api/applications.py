@@ -12,6 +12,7 @@ from mcframe.design.loader import load_yaml, plain
 from mcframe.design.printed import Printed, read_printed
 from mcframe.engine.signals import stop_on_signals
 from mcframe.errors import InputError, suggest
+from mcframe.paths import user_path
 from mcframe.report.application import QUANTITIES, Record, application_table
 from mcframe.report.formats import as_csv, render_tables, write_file
 
@@ -75,7 +76,7 @@ def apply(name: str, data: Path | None, out: Path | None, url: str | None, form:
     if name not in known:
         raise InputError(f"there is no table of real data called '{name}'. {suggest(name, known)}")
     render_tables([], form)  # Refuses an unknown format before any download.
-    spec, folder = plain(load_yaml(known[name])), out or RESULTS / name
+    spec, folder = plain(load_yaml(known[name])), user_path(out or RESULTS / name)
     printed = read_printed(find_printed(name, folder))[1]
     data = data or _data_file(spec["data"], folder, url)
     parts = {title: _records(spec, part, data, printed) for title, part in spec["parts"].items()}

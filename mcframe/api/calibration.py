@@ -16,14 +16,14 @@ from mcframe.design.schema import MAX_REPLICATIONS
 from mcframe.engine.runner import Progress, Runner
 from mcframe.engine.store import Store
 from mcframe.engine.work import KEPT, keep_freed_memory, stored_columns
-from mcframe.errors import InputError, RunError
+from mcframe.errors import InputError, McframeError, RunError
 from mcframe.fitting.fit import check_panel, fit_process
 from mcframe.fitting.hypotheses import objection
 from mcframe.fitting.process import FittedProcess
 from mcframe.fitting.seasons import seasonal_series
 from mcframe.methods.base import LEVEL, Method, Outcome
-from mcframe.methods.diagnostics.draws import fewest_draws
 from mcframe.methods.plugins import Plugin
+from mcframe.monte_carlo import fewest_draws
 from mcframe.panel import Panel
 from mcframe.report import advice
 from mcframe.report.fitted import DESIGN, design_text
@@ -64,12 +64,6 @@ def checked_draws(draws: Any, level: float, flag: str) -> int:
             f"{MAX_REPLICATIONS:,} draws, and {flag} is {draws}"
         )
     return int(draws)
-
-
-def without_bootstrap(method: Method) -> Method:
-    """A bootstrap leaves the statistics as they are, and only those are calibrated."""
-    draws = {"bootstrap": 0, "warp_speed": False}
-    return method.model_copy(update={n: v for n, v in draws.items() if getattr(method, n, None)})
 
 
 def _with_methods(design: Design, methods: Mapping[str, Method]) -> Design:
@@ -114,7 +108,7 @@ def calibrated(
         notes = advice.failure_notes(calibration, {a: run.replications(0, a) for a in methods})
     notes += advice.season_doubts({names[m]: s for m, s in seasonal_series(panel, process).items()})
     for applied in as_written.cells[0].methods:
-        if repr(applied.method.describe()) != repr(methods[applied.label].describe()):
+        if repr(applied.method.saved_options()) != repr(methods[applied.label].saved_options()):
             notes.append(f"A design cannot spell every option of {applied.label}: see {DESIGN}.")
     return Calibrated(calibration, process, text, notes)
 
@@ -136,7 +130,7 @@ def _reason_to_skip(method: Method, prepared: Prepared, level: float) -> str | N
     except InputError as error:
         return f"The p-values are not calibrated: {error}."
     draws = max(DRAWS, 10 * (fewest_draws(level) + 1) - 1)
-    slow = isinstance(method, Plugin) or method.draws or cost(method, prepared.panel) > QUICK
+    slow = isinstance(method, Plugin) or cost(method, prepared.panel) > QUICK
     if slow or fewest_draws(level) > DRAWS:
         return f"For p-values calibrated on panels like this one, give --calibrate {draws}."
     return None
@@ -163,11 +157,24 @@ def calibration_of(
         raise InputError(f"{method.name} cannot be calibrated: {cause}")
     if automatic and (reason := _reason_to_skip(method, prepared, level)):
         return None, [reason]
-    label, trend = method.name.replace(".", "_"), method.describe().get("trend") in ("ct", "rt")
+    trend = method.saved_options().get("trend") in ("ct", "rt")
     experiment = Experiment(trend, draws, seed, level, progress=progress)
-    found = calibrated(
-        panel, prepared.names, {label: without_bootstrap(method)}, {label: outcome}, experiment
-    )
+    try:
+        return _calibrate_one(method, prepared, outcome, experiment)
+    except Exception as error:
+        if not automatic:
+            raise
+        # Nobody asked for it, so it must not cost the user the usual result.
+        cause = str(error) if isinstance(error, McframeError) else repr(error)
+        return None, [f"The p-values are not calibrated, because the calibration failed: {cause}"]
+
+
+def _calibrate_one(
+    method: Method, prepared: Prepared, outcome: Outcome, experiment: Experiment
+) -> tuple[Calibration, list[str]]:
+    label = method.name.replace(".", "_")
+    methods = {label: method.without_bootstrap()}
+    found = calibrated(prepared.panel, prepared.names, methods, {label: outcome}, experiment)
     if not found.calibration.usable:
         raise InputError(f"{method.name} cannot be calibrated. {' '.join(found.notes)}".strip())
     return found.calibration, [*advice.calibration_notes(found.calibration), *found.notes]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from mcframe.api.calibration import without_bootstrap
+from mcframe.api.arguments import names_in
 from mcframe.api.outcomes import computed
 from mcframe.design.loader import plain, section_of
 from mcframe.design.rivals import METHODS_FLAG, Methods, Rivals
@@ -77,11 +77,8 @@ def _every_test(found: Candidates) -> dict[str, dict[str, Any]]:
 def _named(methods: str | Methods) -> dict[str, dict[str, Any]]:
     if isinstance(methods, Mapping):
         return {label: dict(options or {}) for label, options in methods.items()}
-    names = methods.split(",") if isinstance(methods, str) else methods
     return {
-        name.replace(".", "_"): {"method": name}
-        for name in (canonical_name(str(name).strip()) for name in names)
-        if name
+        name.replace(".", "_"): {"method": name} for name in map(canonical_name, names_in(methods))
     }
 
 
@@ -92,9 +89,14 @@ def _settled(name: str, options: dict[str, Any], panel: Panel, trend: str) -> Me
     elif "trend" in method_traits(name).options:
         options = {"trend": trend} | options
     try:
-        method = without_bootstrap(make_method(name, options))
+        method = make_method(name, options)
     except OptionError as error:
         raise InputError(f"{name}: {error}") from None
+    if is_bundled(name) and method != method.without_bootstrap():
+        raise InputError(
+            f"{name}: advise runs no bootstrap, since its calibrated p-values take the place of "
+            f"one. To see both, run the test {name} alone with --bootstrap 999"
+        )
     if is_bundled(name) and trend == "ct" and not takes_option(name, "trend"):
         return "it takes no trend"
     if not (panel.balanced or method.allows_unbalanced):

@@ -17,6 +17,7 @@ from mcframe.engine.signals import stop_on_signals
 from mcframe.engine.trial import try_design
 from mcframe.errors import InputError
 from mcframe.fingerprint import PACKAGE
+from mcframe.paths import user_path
 from mcframe.report.formats import write_file
 
 if TYPE_CHECKING:
@@ -48,7 +49,7 @@ def schema_text() -> str:
 def new_design(name: str | Path, source: str | Path | None = None) -> Path:
     """Write NAME.yaml: a commented design that runs, or a copy of `source` that stands alone.
     The JSON Schema goes beside it, for editors."""
-    path = Path(name) if Path(name).suffix in (".yaml", ".yml") else Path(f"{name}.yaml")
+    path = user_path(name if Path(name).suffix in (".yaml", ".yml") else f"{name}.yaml")
     if path.exists():
         raise InputError(f"{path} exists already, and has been left as it is")
     origin = PACKAGE / "design" / "template.yaml" if source is None else find_design(source)[1]

@@ -9,6 +9,7 @@ import pandas as pd
 from mcframe.api.calibration import calibration_of
 from mcframe.api.findings import TestResult
 from mcframe.api.outcomes import computed
+from mcframe.api.progress import reporting
 from mcframe.api.reading import (
     Listed,
     checked_seed,
@@ -122,7 +123,8 @@ def test(
         reader_for(chosen), data, choices, y=y, x=x, series=series, unit=unit, time=time,
         drop_bad_units=drop_bad_units, sheet=sheet, encoding=encoding, decimal=decimal,
     )  # fmt: skip
-    return _result(chosen, prepared, seed, level, choices.calibrate, choices.progress)
+    with reporting(choices.progress, "calibrating") as report:
+        return _result(chosen, prepared, seed, level, choices.calibrate, report)
 
 
 test.__test__ = False  # type: ignore[attr-defined]

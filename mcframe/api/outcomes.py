@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mcframe.errors import InputError
+from mcframe.errors import InputError, McframeError
 from mcframe.methods.base import Method, Outcome, seeded_streams
 from mcframe.panel import Panel
 
@@ -10,7 +10,7 @@ from mcframe.panel import Panel
 def computed(method: Method, panel: Panel, seed: int) -> Outcome:
     try:
         outcome = method.compute(panel, seeded_streams(seed))
-    except InputError:
+    except McframeError:
         raise
     except Exception as error:
         raise InputError(

@@ -9,6 +9,7 @@ from mcframe.analysis.summary import Summary
 from mcframe.api.run_files import remove_plots
 from mcframe.engine.stored import StoredRun
 from mcframe.errors import InputError
+from mcframe.paths import user_path
 from mcframe.report.formats import write_file
 
 if TYPE_CHECKING:
@@ -95,7 +96,7 @@ class Pictures:
         png, pdf or svg, or several; by default the first two."""
         formats = checked_formats(format)
         plots = self.plots(along, statistics=statistics, facets=facets, axes=axes, size=size)
-        paths = write_plots(plots, self.folder if out is None else Path(out), formats)
+        paths = write_plots(plots, self.folder if out is None else user_path(out), formats)
         if out is None:
             # Pages left from a longer series of the same plot, in the same format.
             remove_plots(

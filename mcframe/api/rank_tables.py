@@ -28,10 +28,11 @@ from mcframe.report.rank_tables import (
 
 def _asymptotic(found: TestResult, kind: str) -> list[Asymptotic]:
     eigenvalues, tests = found.eigenvalues or [], []
+    trend, drift = found.options["trend"], found.options.get("drift", True)
     for rank, eigenvalue in enumerate(eigenvalues):
         value, pvalue = found.statistics.loc[f"{kind}_r{rank}"].to_numpy()[[0, 2]]
         trends = len(eigenvalues) - rank
-        critical = johansen_critical_value(LEVEL, kind, found.options["trend"], trends)
+        critical = johansen_critical_value(LEVEL, kind, trend, trends, drift)
         tests.append(Asymptotic(eigenvalue, value, critical, pvalue))
     return tests
 
@@ -81,7 +82,7 @@ def rank_tables(
     johansen = test("johansen", data, **options)
     trend = johansen.options["trend"]
     # Box and Tiao's correlations are those of the levels, in which no term can be restricted.
-    box_tiao = test("box-tiao", data, **options | {"trend": ALL_TERMS[trend]})
+    box_tiao = test("box-tiao", data, **options | {"trend": ALL_TERMS[trend], "drift": None})
     eigenvalues = box_tiao.eigenvalues or []
     size = len(eigenvalues)
     null_rank = max(size - 2, 0) if null_rank is None else null_rank

@@ -27,12 +27,13 @@ from mcframe.engine.stored import StoredRun
 from mcframe.errors import InputError
 from mcframe.expressions.scalars import read_scalar
 from mcframe.methods.registry import RESERVED, is_bundled
+from mcframe.paths import user_path
 from mcframe.report.run import RANKING_FILES
 
 
 def load_result(folder: str | Path) -> Result:
     """The run in a folder, finished or not. It never simulates."""
-    folder = Path(folder)
+    folder = user_path(folder)
     if (folder / FILE_NAME).is_file():
         with closing(Store(folder)) as store:
             if record := store.record():

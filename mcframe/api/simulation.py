@@ -11,6 +11,8 @@ import numpy as np
 from mcframe.analysis.precision import raised_targets
 from mcframe.analysis.summary import Summary, summarise
 from mcframe.api import folders
+from mcframe.api.arguments import names_in
+from mcframe.api.progress import reporting
 from mcframe.api.result import Result, result_of
 from mcframe.api.run_files import warning_of_earlier_tables, write_run_files
 from mcframe.design.build import Design, as_design
@@ -22,6 +24,7 @@ from mcframe.engine.runner import Progress, Runner, workers_of
 from mcframe.engine.store import writing
 from mcframe.engine.work import NOT_FINITE
 from mcframe.errors import InputError
+from mcframe.paths import user_path
 from mcframe.report.run import run_files
 
 log = logging.getLogger("mcframe")
@@ -34,10 +37,6 @@ def _unboxed(options: Any) -> Any:
     if type(options) in (list, tuple):
         return type(options)(map(_unboxed, options))
     return options.item() if isinstance(options, np.generic) else options
-
-
-def _names(text: str) -> list[str]:
-    return [name.strip() for name in text.split(",") if name.strip()]
 
 
 def _refuse_unusable_process(summary: Summary) -> None:
@@ -53,7 +52,7 @@ def _execute(
     precision: float | None,
     max_reps: int | None,
     scheduler: str | None,
-    progress: Progress | None,
+    progress: Progress | bool | None,
     fresh: bool,
 ) -> Result:
     workers, (precision, max_reps) = workers_of(jobs), native([precision, max_reps])
@@ -68,7 +67,7 @@ def _execute(
         design = design.with_overrides(precision=precision, max_reps=cap)
     elif max_reps is not None:
         raise InputError("--max-reps is the cap of --precision, and needs it")
-    folder = Path(out or folders.default_folder(design))
+    folder = user_path(out or folders.default_folder(design))
     others = folders.relatives(design, folder) if out is None else []
     folders.warn_if_taken(folder, design)
     for warning in design.plan.warnings:
@@ -76,9 +75,13 @@ def _execute(
     # A standard error from a handful of replications can be zero by luck, so start with enough.
     start = design.replications if precision is None else min(max(design.replications, 100), cap)
     targets = [start] * len(design.cells)
-    with writing(folder) as store, warning_of_earlier_tables(folder):
+    with (
+        writing(folder) as store,
+        warning_of_earlier_tables(folder),
+        reporting(progress, design.name) as report,
+    ):
         held_run = store.record() is not None
-        runner = Runner(design, store, workers, scheduler, progress, others, fresh)
+        runner = Runner(design, store, workers, scheduler, report, others, fresh)
         while True:
             stored = runner.reach(targets)
             summary = summarise(stored)
@@ -107,14 +110,15 @@ def run(
     precision: float | None = None,
     max_reps: int | None = None,
     scheduler: str | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
     fresh: bool = False,
 ) -> Result:
     """Simulate what the folder's store still lacks, write its tables, and return the results.
 
     `set` replaces grid axes or parameters. `precision` adds replications to each cell, up to
-    `max_reps`, until its standard errors are that small. `progress` is called with the share of
-    the work done, and the results stored and wanted. `fresh` computes everything again.
+    `max_reps`, until its standard errors are that small. `progress=True` shows a bar; a function
+    is called with the share of the work done, and the results stored and wanted. `fresh` computes
+    everything again.
     """
     design = as_design(design, reps, seed, set, reading)
     return _execute(design, out, jobs, precision, max_reps, scheduler, progress, fresh)
@@ -138,7 +142,7 @@ def compare(
     precision: float | None = None,
     max_reps: int | None = None,
     scheduler: str | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
     fresh: bool = False,
 ) -> Result:
     """Size, power and a ranking of methods on one design's draws.
@@ -148,10 +152,10 @@ def compare(
     `options` change the methods', as in {"westerlund.lags": 2}, or {"lags": 2} for all.
     `statistics` keeps only these tests, each named as westerlund.Gt, as Gt, or by its label.
     """
-    if isinstance(methods, str):
-        methods = _names(methods)
+    if methods is not None and not isinstance(methods, Mapping):
+        methods = names_in(methods)
     if statistics is not None:
-        statistics = _names(statistics) if isinstance(statistics, str) else list(statistics)
+        statistics = names_in(statistics)
     null = null and settings_of(null, "--null")
     request = Request(_unboxed(methods), along, null, native(level), _unboxed(options), statistics)
     built = build_comparison(read_draft(design, reps, seed, set, reading), request)

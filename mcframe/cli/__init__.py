@@ -10,9 +10,11 @@ from typing import Annotated
 import typer
 
 from mcframe.cli import data, designs, plots, runs
+from mcframe.cli.conflicts import StrictCommand
 from mcframe.cli.progress import exit_code
 from mcframe.engine.signals import stop_on_signals
 from mcframe.errors import InputError, McframeError
+from mcframe.keywords import on_command_line
 from mcframe.version import __version__
 
 app = typer.Typer(
@@ -39,7 +41,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "scoreboard": runs.scoreboard,
 }
 for _name, _command in COMMANDS.items():
-    app.command(_name)(_command)
+    app.command(_name, cls=StrictCommand)(_command)
 
 
 def _print_version(asked: bool) -> None:
@@ -66,14 +68,16 @@ def _restart_if_ascii() -> None:
         os.execv(sys.executable, [sys.executable, *sys.orig_argv[1:]])
 
 
+@on_command_line()
 def main() -> None:
     _restart_if_ascii()
     # Work is spread over processes, and idle BLAS threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects and no garbage, so look for it less often, and not at the exit.
     gc.set_threshold(100_000)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+    for stream, errors in ((sys.stdout, "replace"), (sys.stderr, "backslashreplace")):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors=errors)
     try:
         with stop_on_signals():
             app(prog_name="mcframe")

@@ -3,9 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from mcframe.cli import options as o
+from mcframe.cli.conflicts import check_json, with_options
 from mcframe.cli.progress import showing_progress
 
 QUIET_SECONDS = 3
@@ -50,6 +51,7 @@ Extra = Annotated[
 
 
 def test(
+    context: Context,
     method: Annotated[
         str, Argument(help="westerlund, pedroni, kao, johansen, ...: see `mcframe list`.")
     ],
@@ -104,15 +106,17 @@ def test(
     from mcframe.api.reading import FLAGS, Choices
     from mcframe.expressions.scalars import read_scalar
 
+    check_json(as_json, form)
     o.load_plugins(plugins)
     orders = {name: text and read_scalar(text) for name, text in (("lags", lags), ("leads", leads))}
-    arguments = {
+    flags = {
         "y": y, "x": x, "series": series, "unit": unit, "time": time, "seed": seed, "sheet": sheet,
         "drop_bad_units": drop_bad_units, "encoding": encoding, "decimal": decimal, "trend": trend,
         "bandwidth": bandwidth, "conventions": conventions, "bootstrap": bootstrap,
         "criterion": criterion, "seasons": seasons, "rank": rank,
-        "demean": demean or None, **orders, **o.assignments(extra, "--option"),
+        "demean": demean or None, **orders,
     }  # fmt: skip
+    arguments = with_options(context, flags, o.assignments(extra, "--option"))
     with showing_progress("calibrating", resumes=False, after=QUIET_SECONDS) as progress:
         arguments[FLAGS] = Choices(
             where, level, balance, longest_span, variable_column, value_column,
@@ -123,6 +127,7 @@ def test(
 
 
 def advise(
+    context: Context,
     file: File,
     y: Y = None,
     x: X = None,
@@ -130,7 +135,7 @@ def advise(
     time: Time = None,
     trend: Annotated[str, Option(help="c, or ct for a trend in each unit.")] = "c",
     methods: Annotated[
-        str | None, Option(metavar="A,B", help="By default, every test of the null.")
+        list[str] | None, Option(metavar="A,B", help="By default, every test of the null.")
     ] = None,
     lags: Annotated[
         str | None, Option(metavar="1|1-3", help="For every method that has lags.")
@@ -140,7 +145,7 @@ def advise(
         Option("--option", metavar="[METHOD.]NAME=V", help="Any other option of the methods."),
     ] = None,
     half_lives: Annotated[
-        str | None, Option(metavar="2,5,10", help="In periods; by default three that suit T.")
+        list[str] | None, Option(metavar="2,5,10", help="In periods; by default three that suit T.")
     ] = None,
     reps: Annotated[int, Option(help="Panels to draw from the fitted process.")] = 999,
     seed: Seed = 1,
@@ -168,12 +173,15 @@ def advise(
     from mcframe.report.formats import check_format
 
     check_format(form, ["csv"])
+    check_json(as_json, form)
     o.load_plugins(plugins)
-    options = ({"lags": read_scalar(lags)} if lags else {}) | o.assignments(extra, "--option")
+    flags = {"trend": trend, "lags": read_scalar(lags)} if lags else {"trend": trend}
+    options = with_options(context, flags, o.assignments(extra, "--option"))
+    lives = None if half_lives is None else ",".join(half_lives)
     with showing_progress("advise", resumes=False) as progress:
         advice = advising.advise(
-            file, y=y, x=x, unit=unit, time=time, trend=trend, methods=methods, options=options,
-            half_lives=half_lives, reps=reps, seed=seed, level=level, out=out, jobs=jobs,
+            file, y=y, x=x, unit=unit, time=time, methods=methods, options=options,
+            half_lives=lives, reps=reps, seed=seed, level=level, out=out, jobs=jobs,
             drop_bad_units=drop_bad_units, balance=balance, longest_span=longest_span,
             variable_column=variable_column, value_column=value_column, sheet=sheet,
             where=where, encoding=encoding, decimal=decimal, progress=progress,

@@ -6,8 +6,9 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from mcframe.cli import options as o
-from mcframe.cli.plots import Size, inches, listed
+from mcframe.cli.plots import Size, inches
 from mcframe.errors import InputError
+from mcframe.paths import user_path
 
 
 def list_(plugins: o.Plugins = None) -> None:
@@ -125,7 +126,8 @@ def sample(
         Option(metavar="A,B", help="Further variables to draw, or expressions such as y-beta*x."),
     ] = None,
     units: Annotated[
-        str | None, Option(metavar="I,J", help="The units to draw; by default the first three.")
+        list[str] | None,
+        Option(metavar="I,J", help="The units to draw; by default the first three."),
     ] = None,
     size: Size = None,
 ) -> None:
@@ -142,18 +144,18 @@ def sample(
     if plot is not None:
         from mcframe.report.plots import as_bytes
 
-        numbers: Any = None if units is None else [read_scalar(n) for n in listed([units]) or ()]
+        numbers: Any = None if units is None else [read_scalar(n) for n in o.listed(units) or ()]
         figure = samples.plot_sample(
-            design, show=listed(show), units=numbers, size=inches(size), set=given, **which
+            design, show=o.listed(show), units=numbers, size=inches(size), set=given, **which
         )
-        write_file(plot, as_bytes(figure, plot.suffix[1:] or plot.name))
+        write_file(user_path(plot), as_bytes(figure, plot.suffix[1:] or plot.name))
         if out is None:
             return
     text = samples.sample(design, set=given, **which).to_csv(index=False, lineterminator="\n")
     if out is None:
         print(text, end="")
     else:
-        write_file(out, text)
+        write_file(user_path(out), text)
 
 
 def schema() -> None:

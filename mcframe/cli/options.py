@@ -46,21 +46,24 @@ def assignments(given: list[str] | None, flag: str) -> dict[str, Any]:
     """NAME=V1,V2 as a list of values, and NAME=V as one value."""
     from mcframe.expressions.scalars import read_scalar
 
-    found = {}
+    found: dict[str, Any] = {}
     for text in given or ():
         name, _, values = (part.strip() for part in text.partition("="))
-        if name not in found and (numbers := _bracketed(values)):
-            found[name] = numbers
-            continue
         items = [item.strip() for item in values.split(",")]
         if not name or not all(items):
             raise InputError(f"write {flag} NAME=VALUE or {flag} NAME=V1,V2, not '{text}'")
-        if name in found:
+        scalars = [read_scalar(item) for item in items]
+        value = _bracketed(values) or (scalars if len(scalars) > 1 else scalars[0])
+        if found.setdefault(name, value) != value:
             raise InputError(f"{flag} {name} is given twice: list its values as {name}=V1,V2")
-        found[name] = (
-            [read_scalar(item) for item in items] if len(items) > 1 else read_scalar(items[0])
-        )
     return found
+
+
+def listed(given: list[str] | None) -> list[str] | None:
+    """The items of a flag that is repeated, or that has commas."""
+    from mcframe.api.arguments import names_in
+
+    return names_in(given) if given else None
 
 
 def load_plugins(paths: list[Path] | None) -> None:

@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 from mcframe.cli import options as o
 from mcframe.errors import InputError
+from mcframe.paths import user_path
 
 Size = Annotated[
     str | None, Option(metavar="WxH", help="Of the picture: in inches as 6.5x4, or as 16x10cm.")
@@ -24,13 +25,6 @@ def inches(text: str | None) -> tuple[float, float] | None:
         raise InputError(f"write --size in inches as 6.5x4, or as 16x10cm, not '{text}'")
     unit = CENTIMETRES_PER_INCH if found[3] == "cm" else 1
     return float(found[1]) / unit, float(found[2]) / unit
-
-
-def listed(given: list[str] | None) -> list[str] | None:
-    """The items of a flag that is repeated, or that has commas."""
-    from mcframe.expressions.columns import split_list
-
-    return [item for text in given for item in split_list(text, ())] if given else None
 
 
 def announce(paths: Sequence[Path]) -> None:
@@ -64,7 +58,7 @@ def plot(
         Option(metavar="A,B", help="What makes the panels: keys, method or statistic; or none."),
     ] = None,
     axes: Annotated[
-        str | None, Option(metavar="ROWS,COLUMNS", help="The two keys of the heat map.")
+        list[str] | None, Option(metavar="ROWS,COLUMNS", help="The two keys of the heat map.")
     ] = None,
     size: Size = None,
     formats: Annotated[
@@ -81,13 +75,14 @@ def plot(
     from mcframe.api.samples import plot_sample
     from mcframe.api.saved import load_result
 
-    forms, sides = checked_formats(listed(formats)), inches(size)
+    forms, sides = checked_formats(o.listed(formats)), inches(size)
+    source, out = user_path(source), out and user_path(out)
     if source.is_dir():
         paths = load_result(source).save_plots(
             along,
-            statistics=listed(statistics),
-            facets=[] if facets == ["none"] else listed(facets),
-            axes=None if axes is None else listed([axes]),
+            statistics=o.listed(statistics),
+            facets=[] if facets == ["none"] else o.listed(facets),
+            axes=o.listed(axes),
             size=sides,
             format=forms,
             out=out,

@@ -8,6 +8,7 @@ from typer import Argument, Option
 from mcframe.cli import options as o
 from mcframe.cli.plots import announce
 from mcframe.cli.progress import showing_progress
+from mcframe.paths import user_path
 
 if TYPE_CHECKING:
     from mcframe.api.result import Result
@@ -97,8 +98,8 @@ def compare(
     o.load_plugins(plugins)
     with showing_progress(Path(design).stem) as progress:
         result = simulation.compare(
-            design, ",".join(methods or ()), options=o.assignments(options, "--option"),
-            statistics=",".join(statistics or ()),
+            design, methods or [], options=o.assignments(options, "--option"),
+            statistics=statistics or [],
             along=along, null=o.assignments(null, "--null"), level=level,
             reps=reps, seed=seed, set=o.assignments(settings, "--set"), reading=reading, out=out,
             jobs=jobs, precision=precision, max_reps=max_reps, scheduler=scheduler,
@@ -140,6 +141,7 @@ def scoreboard(folder: Annotated[Path, Argument(metavar="DIR")] = Path("results"
     from mcframe.report.formats import write_file
     from mcframe.report.scoreboard import scoreboard as make_scoreboard
 
+    folder = user_path(folder)
     text = make_scoreboard(folder)
     write_file(folder / "README.md", text)
     print(text, end="")

@@ -5,16 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from mcframe.analysis.calibration import Calibrated, Calibration, rejects
+from mcframe.analysis.calibration import Calibrated, Calibration
 from mcframe.engine.stored import Replications
 from mcframe.fitting.hypotheses import NO_COINTEGRATION
 from mcframe.methods.diagnostics.draws import is_unsettled
 from mcframe.methods.doubt import Doubt, joined
+from mcframe.monte_carlo import rejects
 from mcframe.report import empirical
 from mcframe.report.doubts import qualified
 from mcframe.report.formats import number
 from mcframe.report.notes import describe
-from mcframe.report.table import Entry, Line, Table, simple_table
+from mcframe.report.table import Entry, Line, Table
 
 # What the calibration study found. A test holds these to its committed results.
 WORST_SIZE, OVERSTATED_POWER = 12, 32
@@ -236,9 +237,10 @@ def statistics_table(
     return Table("Usual and calibrated tests", lines, notes=[verdict, legend, *notes])
 
 
-def options_table(methods: Mapping[str, Mapping[str, Any]]) -> Table:
-    rows = [[label, describe(options)] for label, options in methods.items()]
-    return simple_table("Options in force", ["method", "options"], rows, stubs=2)
+def methods_note(methods: Mapping[str, Mapping[str, Any]]) -> str:
+    """The methods have their own default lags and bandwidths, on which a verdict can depend."""
+    described = [f"{label} ({describe(options)})" for label, options in methods.items()]
+    return "Methods: " + "; ".join(described).replace(" ()", "") + "."
 
 
 def records(calibration: Calibration) -> list[dict[str, Any]]:

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from mcframe.analysis.calibration import rejects
 from mcframe.methods.base import LEVEL
 from mcframe.methods.doubt import joined
+from mcframe.monte_carlo import rejects
 from mcframe.report.formats import number
 from mcframe.report.notes import describe
 from mcframe.report.table import Table, simple_table

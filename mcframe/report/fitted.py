@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from mcframe.analysis.figures import KEPT_DIGITS
 from mcframe.design.writing import as_yaml
 from mcframe.fitting.process import AXES, BURN_IN, INDEXES, FittedProcess
 from mcframe.methods.base import Method
 from mcframe.panel import Shape
-from mcframe.report.formats import KEPT_DIGITS, rows_as_csv
+from mcframe.report.formats import rows_as_csv
 
 DESIGN = "design.yaml"
 # By the axes of the arrays that each holds.
@@ -55,12 +56,27 @@ def data_files(process: FittedProcess, units: Sequence[str]) -> dict[str, str]:
 
 
 def _entry(label: str, method: Method, shape: Shape) -> dict[str, Any]:
-    options = json.loads(json.dumps(method.describe(), default=repr))
-    # A switch that is off is left out of a description, though its default may be on.
-    fields = type(method).model_fields
-    options |= {n: False for n, f in fields.items() if f.default and getattr(method, n) is False}
+    options = json.loads(json.dumps(method.saved_options(), default=repr))
     wiring: dict[str, Any] = {"x": []} if method.inputs != "series" and not shape.regressors else {}
     return ({} if label == method.name else {"method": method.name}) | wiring | options
+
+
+def _measures(methods: Mapping[str, Method], shape: Shape, level: float) -> dict[str, Any]:
+    """The sizes and the power that a calibration finds, by the calibration's rule for rejecting."""
+    null, rule = {"rho": 1}, {"level": level, "exact": True}
+    tests = {
+        f"{label}.{statistic.name}": statistic
+        for label, method in methods.items()
+        for statistic in method.statistics(shape)
+        if statistic.tail
+    }
+    without_pvalue = [name for name, test in tests.items() if not test.has_pvalue]
+    if len(without_pvalue) == len(tests):
+        return {"rejection": rule | {"critical_values": null}}
+    measures: dict[str, Any] = {"rejection": rule | {"size_adjust": null}}
+    for name in without_pvalue:
+        measures[name] = {"rejection": name, **rule, "critical_values": null}
+    return measures
 
 
 def design_text(
@@ -75,8 +91,6 @@ def design_text(
 ) -> str:
     """The first cell is the null, and the others follow the half-lives."""
     files = dict.fromkeys(DATA_FILES[" ".join(c.axes)] for c in process.arrays.columns().values())
-    with_pvalues = any(s.has_pvalue for m in methods.values() for s in m.statistics(shape))
-    measure = {"level": level, "size_adjust" if with_pvalues else "critical_values": {"rho": 1}}
     lives = ", ".join(f"{life:g}" for life in half_lives)
     document = {
         "title": "Size and power on a process fitted to a panel",
@@ -95,7 +109,7 @@ def design_text(
         **({"observed": process.observed} if process.observed else {}),
         "dgp": process.equations,
         "methods": {label: _entry(label, method, shape) for label, method in methods.items()},
-        "measure": {"rejection": measure},
+        "measure": _measures(methods, shape, level),
         "table": {"rows": ["statistic"], "columns": ["rho"], "percent": True, "digits": 1},
     }
     legend = "".join(f"# Series {m}: {_one_line(name)}\n" for m, name in enumerate(names, 1))

@@ -5,12 +5,14 @@ import io
 import json
 import math
 import os
+import shutil
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from mcframe.analysis.figures import KEPT_DIGITS
 from mcframe.errors import InputError, suggest
 from mcframe.expressions.scalars import read_scalar
 from mcframe.report.latex import as_latex, captioned
@@ -20,7 +22,6 @@ from mcframe.report.page import as_html
 from mcframe.report.table import Table
 from mcframe.report.text import as_text
 
-KEPT_DIGITS = 10
 REPLACE_PAUSES = (0.05, 0.2, 0.75)
 RENDERERS = {"text": as_text, "markdown": as_markdown, "latex": as_latex, "html": as_html}
 
@@ -91,10 +92,16 @@ def write_file(path: Path, content: str | bytes) -> None:
     if path.exists() and not path.is_file():
         path.write_bytes(data)  # A pipe or a device cannot be replaced.
         return
+    if path.is_symlink():
+        path = path.resolve()  # The link stays, and its target is replaced.
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         draft.write_bytes(data)
+        if path.exists():
+            # A file that its owner made private stays so. Some drives have no permissions.
+            with suppress(OSError):
+                shutil.copymode(path, draft)
         _replace(draft, path)
     finally:
         draft.unlink(missing_ok=True)

@@ -1,9 +1,11 @@
 """What must be said under a run's table: its size, its warnings, what failed, and its methods."""
 
 import math
+import os
+import re
 import shlex
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from mcframe.analysis.failures import NO_VALUE, Failure, Warned
@@ -16,15 +18,16 @@ from mcframe.report.formats import number
 FAILURES_SHOWN, WARNINGS_SHOWN = 3, 6
 
 
-def describe(options: Mapping[str, Any]) -> str:
-    def shown(value: Any) -> str:
-        if isinstance(value, dict):
-            return f"({describe(value)})"
-        if isinstance(value, list):
-            return ("-" if all(isinstance(v, int) for v in value) else " ").join(map(str, value))
-        return str(value).lower() if isinstance(value, bool) else str(value)
+def _shown(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"({describe(value)})"
+    if isinstance(value, list):
+        return ("-" if all(isinstance(v, int) for v in value) else " ").join(map(str, value))
+    return str(value).lower() if isinstance(value, bool) else str(value)
 
-    return ", ".join(f"{name} = {shown(value)}" for name, value in options.items())
+
+def describe(options: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name} = {_shown(value)}" for name, value in options.items())
 
 
 def at_cell(plan: Plan, cell: int) -> str:
@@ -32,13 +35,19 @@ def at_cell(plan: Plan, cell: int) -> str:
     return f" at {describe(keys)}" if keys else ""
 
 
+def _values_of(option: str, variants: Sequence[Mapping[str, Any]]) -> str:
+    """All that it has in any cell. A description leaves out an option that is off or not in use."""
+    given = [variant[option] for variant in variants if option in variant]
+    absent = False if isinstance(given[0], bool) else "none"
+    values = (_shown(variant.get(option, absent)) for variant in variants)
+    return " or ".join(dict.fromkeys(values))
+
+
 def _method_note(plan: Plan) -> str:
     parts = []
     for label, variants in plan.methods.items():
-        merged: dict[str, Any] = {}
-        for option in dict.fromkeys(option for variant in variants for option in variant):
-            seen = dict.fromkeys(describe({"": v[option]})[3:] for v in variants if option in v)
-            merged[option] = " or ".join(seen)
+        options = dict.fromkeys(option for variant in variants for option in variant)
+        merged = {option: _values_of(option, variants) for option in options}
         name = merged.pop("method")
         shown = {k: v for k, v in merged.items() if k not in ("y", "x") or v not in (k, "")}
         parts.append(f"{label} ({describe(shown if name == label else {'method': name} | shown)})")
@@ -51,12 +60,24 @@ def digits_of(plan: Plan, finding: Finding) -> int:
     return 4 if finding.row.quantity.level is None else 1 if plan.table.percent else 3
 
 
+def _quoted(word: str) -> str:
+    """In double quotes where needed, which cmd.exe and PowerShell know as well as Unix shells."""
+    if re.fullmatch(r"[\w@+=:./-]+", word):
+        return word
+    # A Unix shell would act on these even in double quotes.
+    if os.name != "nt" and re.search(r'["$`!\\]', word):
+        return shlex.quote(word)
+    return '"' + word.replace('"', '""') + '"'
+
+
 def replay_command(plan: Plan, cell: int, replication: int) -> str:
     settings = (f"--set={name}={value}" for name, value in plan.settings_of(cell).items())
     words = ["mcframe", "sample", plan.source, *settings]
     words += ["--seed", str(plan.seed)] if "seed" in plan.overrides else []
     words += ["--reading", plan.reading] if plan.reading != DEFAULT_READING else []
-    return shlex.join([*words, "--replication", str(replication), "--out", "replay.csv"])
+    return " ".join(
+        map(_quoted, [*words, "--replication", str(replication), "--out", "replay.csv"])
+    )
 
 
 def _size_note(summary: Summary) -> str:
