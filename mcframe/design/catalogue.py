@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from mcframe.errors import InputError, suggest
-from mcframe.fingerprint import PACKAGE
+from mcframe.fingerprint import PACKAGE, find_files
 
 # The wheel holds the designs inside the package; a checkout holds them beside it.
 FOLDER = PACKAGE / "designs" if (PACKAGE / "designs").is_dir() else PACKAGE.parent / "designs"
@@ -12,13 +12,13 @@ FOLDER = PACKAGE / "designs" if (PACKAGE / "designs").is_dir() else PACKAGE.pare
 
 def bundled_designs() -> dict[str, Path]:
     """Files that start with an underscore are parts that other designs extend."""
-    paths = sorted(FOLDER.glob("*/[!_]*.yaml"))
+    paths = find_files(FOLDER, "*/[!_]*.yaml")
     return {f"{path.parent.name}-{path.stem}": path for path in paths}
 
 
 def bundled_applications() -> dict[str, Path]:
     """The papers' tables of real data."""
-    paths = sorted(FOLDER.glob("*/applications/*.yaml"))
+    paths = find_files(FOLDER, "*/applications/*.yaml")
     return {f"{path.parent.parent.name}-{path.stem}": path for path in paths}
 
 

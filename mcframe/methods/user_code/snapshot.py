@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from mcframe.errors import InputError, RunError
-from mcframe.fingerprint import digest
+from mcframe.fingerprint import digest, find_files
 from mcframe.methods.user_code.imports import Home, UnseenImport, folder_above
 from mcframe.methods.user_code.key import value_digest
 from mcframe.methods.user_code.libraries import PYTHON, version_at, version_of
@@ -126,7 +126,9 @@ def _files_digest(name: str, folders: list[str]) -> str | None:
     """Of a file or a whole folder, looked for both here and beside the plug-in."""
     hashes = set()
     for place in {Path(folder, name).resolve() for folder in (".", *folders[:1])}:
-        for path in filter(Path.is_file, (place, *place.rglob("*"))):
+        # A hidden file counts, since the plug-in may read it.
+        paths = [place] if place.is_file() else find_files(place, "**/*", hidden=True)
+        for path in paths:
             with path.open("rb") as file:
                 content = hashlib.file_digest(file, "sha256").hexdigest()
             hashes.add((path.relative_to(place).as_posix(), content))
