@@ -9,7 +9,7 @@ from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import CodeType, ModuleType
 
-from mcframe.methods.user_code.libraries import version_at, version_of
+from mcframe.methods.user_code.libraries import is_library, is_library_at, namespace_of
 
 # sys.modules belongs to the whole process, and a Dask worker may have several threads.
 _one_at_a_time = threading.RLock()
@@ -46,7 +46,7 @@ class Home:
         if path is None and name not in sys.stdlib_module_names:
             beside = PathFinder.find_spec(name, self.folders)
         # A mere folder of that name does not hide a library, nor does the plug-in's own file.
-        files = {getattr(m, "__file__", None) for n, m in self.modules.items() if n != name}
+        files = {namespace_of(m).get("__file__") for n, m in self.modules.items() if n != name}
         if beside and beside.origin and beside.origin not in files:
             return beside
         finders = (
@@ -68,6 +68,7 @@ class Home:
             sys.meta_path.insert(0, finder := _Finder(self, unseen))
             try:
                 yield
+                finder.load_lazy_modules()
             finally:
                 sys.meta_path.remove(finder)
                 for name in {*self.modules, *finder.found} & sys.modules.keys():
@@ -82,9 +83,9 @@ def _loaded_user_modules() -> list[str]:
         for name in names
         if "." not in name
         and name not in sys.stdlib_module_names
-        and getattr(sys.modules.get(name), "__spec__", None)
+        and namespace_of(sys.modules.get(name)).get("__spec__")
         and not name.startswith("__")
-        and version_of(name) is None
+        and not is_library(name)
     }
     return [name for name in names if name.partition(".")[0] in own]
 
@@ -93,15 +94,31 @@ class _Finder:
     def __init__(self, home: Home, unseen: frozenset[str] | None) -> None:
         self.home, self.unseen = home, unseen
         self.found: list[str] = []
+        self._searching: set[str] = set()
+
+    def load_lazy_modules(self) -> None:
+        """A lazy module of the user's must load while the modules beside it can be found."""
+        for name in self.found:  # The list grows as they import further ones.
+            getattr(sys.modules.get(name), "__dict__", None)
 
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: object = None
     ) -> ModuleSpec | None:
+        # Another library's hook may answer our question by asking all the other hooks in turn.
+        if name in self._searching:
+            return None
+        self._searching.add(name)
+        try:
+            return self._find_user_module(name, path)
+        finally:
+            self._searching.remove(name)
+
+    def _find_user_module(self, name: str, path: Sequence[str] | None) -> ModuleSpec | None:
         top, inside, _ = name.partition(".")
-        if inside and version_of(top):
+        if inside and is_library(top):
             return None
         spec = self.home.find(name, path)
-        if spec and not inside and version_at(spec):
+        if spec and not inside and is_library_at(spec):
             return None
         if self.unseen is not None and (spec or name in self.unseen):
             raise UnseenImport(name, spec.origin if spec else None)

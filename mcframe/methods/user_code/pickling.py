@@ -19,7 +19,7 @@ from typing import Any
 
 import cloudpickle
 
-from mcframe.methods.user_code.libraries import version_of
+from mcframe.methods.user_code.libraries import namespace_of, version_of
 
 # With these, code can reach what it does not name, so its whole module goes along.
 INTROSPECTION = {
@@ -294,7 +294,7 @@ class CodePickler(cloudpickle.Pickler):
 
     def _members_of(self, module: str) -> dict[int, str]:
         if module not in self._members:
-            members = getattr(sys.modules.get(module), "__dict__", {})
+            members = namespace_of(sys.modules.get(module))
             self._members[module] = {id(value): name for name, value in list(members.items())}
         return self._members[module]
 
