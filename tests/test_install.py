@@ -29,6 +29,8 @@ def test_the_wheel_runs_a_bundled_table_where_no_cache_can_be_written():
     done = command("run", "westerlund-table2", "--reps", 20, cwd="empty", env=environment)
     assert done.returncode == 0, done.stderr
     assert done.stderr.count("Compiling the kernels") == 1
+    assert "NUMBA_CACHE_DIR" in done.stderr
+    assert "then cached" not in done.stderr
     assert "agree with print" in done.stdout
 
 

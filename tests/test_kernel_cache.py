@@ -3,11 +3,15 @@
 import errno
 import os
 import shutil
+import sys
+import tempfile
 from pathlib import Path
 
 import numba
 import pytest
+from helpers import command, write_design
 
+import mcframe
 from mcframe.kernels import cache, compiler
 
 
@@ -81,3 +85,52 @@ def test_code_that_another_numba_left_behind_is_not_used(monkeypatch):
     comes_from_the_cache()
     shutil.copy("older", cache_file("nbc"))
     assert not comes_from_the_cache()
+
+
+def test_litter_is_no_damaged_cache_file():
+    comes_from_the_cache()
+    index = cache_file("nbi")
+    index.with_name(f"._{index.name}").write_bytes(b"\xff")
+    assert cache.any_cached()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it sets the cache folder of Linux")
+def test_a_package_folder_that_windows_refuses_gives_way_to_the_users(monkeypatch):
+    """As on Windows, the folders look writable, but no file can be made in them."""
+    refused, real_open = [], os.open
+
+    def refusing_open(path, *arguments, **options):
+        if "__pycache__" in str(path):
+            refused.append(path)
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return real_open(path, *arguments, **options)
+
+    def endless(*arguments, **options):
+        pytest.fail("on Windows, tempfile never returns from such a folder")
+
+    monkeypatch.setattr(os, "open", refusing_open)
+    monkeypatch.setattr(tempfile, "TemporaryFile", endless)
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.delenv("NUMBA_CACHE_DIR")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(Path("cache").resolve()))
+    assert not cache.any_cached()
+    assert [comes_from_the_cache(), comes_from_the_cache()] == [False, True]
+    assert refused
+    assert cache_file("nbc").is_file()
+    assert cache.any_cached()
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "run study.yaml --jobs 2",
+        "test kao panel.csv --y y --x x --unit unit --time time",
+        "advise panel.csv --y y --x x --unit unit --time time",
+    ],
+)
+def test_switching_the_compiler_off_is_explained(arguments):
+    mcframe.sample(write_design(".")).to_csv("panel.csv", index=False)
+    done = command(*arguments.split(), env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
+    assert done.returncode != 0
+    assert "NUMBA_DISABLE_JIT is set" in done.stderr
+    assert "Traceback" not in done.stderr
