@@ -80,7 +80,8 @@ def run_in_threads(tasks: Iterator[Task], workers: int) -> Generator[Finished, N
 
     from threadpoolctl import threadpool_limits
 
-    # Each task sets and restores this limit, which all threads share.
+    # Each task sets and restores this limit, since with MKL every thread has its own. With OpenBLAS
+    # all threads share it, and this outer limit keeps one task from lifting it for the others.
     with threadpool_limits(1), ThreadPoolExecutor(workers) as pool:
         running = {pool.submit(run_task, task) for task in islice(tasks, workers)}
         while running:

@@ -1,5 +1,6 @@
 """One SQLite file per run folder, written by the parent alone. docs/runs.md has its format."""
 
+import errno
 import json
 import sqlite3
 import zlib
@@ -36,7 +37,10 @@ PRAGMA application_id = {APPLICATION_ID};
 PRAGMA user_version = {FORMAT};
 COMMIT;
 """
-CANNOT_WRITE = ("FULL", "IOERR", "READONLY", "CANTOPEN", "BUSY", "LOCKED", "PERM", "NOMEM")
+CANNOT_WRITE = ("FULL", "IOERR", "READONLY", "CANTOPEN", "PERM", "NOMEM")
+# SQLite reports a drive that has no locks to give (ENOLCK) as BUSY, like a lock that is held.
+CANNOT_LOCK = ("BUSY", "LOCK", "PROTOCOL")
+NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP)
 
 
 def _checksum(key: str, first: int, count: int, columns: str, failures: str, data: bytes) -> int:
@@ -78,7 +82,14 @@ class Store:
         try:
             yield
         except sqlite3.Error as error:
-            if any(kind in getattr(error, "sqlite_errorname", "") for kind in CANNOT_WRITE):
+            name = getattr(error, "sqlite_errorname", "")
+            if any(kind in name for kind in CANNOT_LOCK):
+                raise RunError(
+                    f"cannot lock the store {self.path}: {error}. Close any other program that "
+                    "has it open. If there is none, its drive has no file locks, as some network "
+                    f"drives have none: move the folder to a local disk. {KEPT}"
+                ) from None
+            if any(kind in name for kind in CANNOT_WRITE):
                 raise RunError(
                     f"cannot use the store {self.path}: {error}. Is the disk full or read-only? "
                     + KEPT
@@ -192,7 +203,8 @@ def writing(folder: Path) -> Iterator[Store]:
     """The store of a folder that no other run is using. The system frees the lock if we die."""
     from filelock import FileLock, Timeout
 
-    lock = FileLock(folder / "store.lock")
+    # A soft lock would outlive a run that is killed, and SQLite needs real locks in any case.
+    lock = FileLock(folder / "store.lock", fallback_to_soft=False)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         lock.acquire(timeout=0)
@@ -201,10 +213,15 @@ def writing(folder: Path) -> Iterator[Store]:
             f"another run is using {folder}: wait for it to end, "
             "or choose another folder with --out"
         ) from None
-    except NotImplementedError:
-        raise RunError(f"{folder} cannot be locked: choose a local folder with --out") from None
     except (FileExistsError, NotADirectoryError):
         raise InputError(f"{folder} is not a folder") from None
+    except OSError as error:
+        if error.errno not in NO_LOCKS:
+            raise
+        raise RunError(
+            f"{folder} cannot be locked ({error.strerror}). Its drive has no file locks, as some "
+            "network drives have none: choose a folder on a local disk with --out"
+        ) from None
     try:
         with closing(Store(folder, create=True)) as store:
             yield store
