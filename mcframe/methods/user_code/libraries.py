@@ -58,11 +58,10 @@ def is_library_at(spec: ModuleSpec) -> bool:
 
 def version_at(spec: ModuleSpec) -> str | None:
     """As `version_of`, for a top-level module that has been found, and need not be loaded."""
-    if not is_library_at(spec):
-        return None
     if spec.origin in ("built-in", "frozen"):
         return PYTHON
-    return _version(*_name_and_location(spec))
+    name, location = _name_and_location(spec)
+    return _version(name, location) if location else None
 
 
 def _top_level_spec(module_name: str | None) -> ModuleSpec | None:
@@ -95,14 +94,14 @@ def _is_standard(name: str, location: str) -> bool:
 
 
 @cache
-def _version(name: str, location: str) -> str:
+def _version(name: str, location: str) -> str | None:
     if _is_standard(name, location):
         return PYTHON
     if name == "mcframe":
         return name  # Its own source is part of every key.
     distribution = _distribution(name, location)
     if distribution is None:
-        return str(import_module(name).__version__)
+        return str(import_module(name).__version__) if name in ALWAYS_LIBRARIES else None
     # What was installed from a folder or a repository can change without a new version.
     if distribution.read_text("direct_url.json"):
         return f"{distribution.version}+{digest(_code_hashes(distribution))[:8]}"
