@@ -131,6 +131,6 @@ def test_a_package_folder_that_windows_refuses_gives_way_to_the_users(monkeypatc
 def test_switching_the_compiler_off_is_explained(arguments):
     mcframe.sample(write_design(".")).to_csv("panel.csv", index=False)
     done = command(*arguments.split(), env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
-    assert done.returncode != 0
+    assert done.returncode == 1
     assert "NUMBA_DISABLE_JIT is set" in done.stderr
     assert "Traceback" not in done.stderr

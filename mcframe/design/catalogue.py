@@ -5,6 +5,7 @@ from pathlib import Path
 
 from mcframe.errors import InputError, suggest
 from mcframe.fingerprint import PACKAGE, find_files
+from mcframe.paths import user_path
 
 # The wheel holds the designs inside the package; a checkout holds them beside it.
 FOLDER = PACKAGE / "designs" if (PACKAGE / "designs").is_dir() else PACKAGE.parent / "designs"
@@ -28,7 +29,7 @@ def find_design(design: str | Path, folder: Path = Path()) -> tuple[str, Path]:
     if isinstance(design, str) and design in bundled:
         return design, bundled[design]
     try:
-        for path in (folder / design, folder / f"{design}.yaml"):
+        for path in (folder / user_path(design), folder / user_path(f"{design}.yaml")):
             if path.is_file():
                 names = {file.resolve(): name for name, file in bundled.items()}
                 return names.get(path.resolve(), path.stem), path
