@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
+from functools import cache
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from mcframe.data.assemble import Needs, Prepared, Remedies
@@ -12,8 +14,9 @@ from mcframe.data.frames import as_frame, index_roles, is_path
 from mcframe.data.read import read_panel
 from mcframe.data.request import Request
 from mcframe.errors import InputError
-from mcframe.methods.base import LEVEL, Method
+from mcframe.methods.base import LEVEL, Method, newey_west_lags
 from mcframe.methods.registry import takes_option
+from mcframe.methods.validation import validate
 from mcframe.panel import Shape
 
 # A name, several between commas, or a list of those.
@@ -69,13 +72,40 @@ def _needs(method: Method, names: list[str]) -> Needs:
     if method.inputs == "regression" and len(names) <= method.min_regressors:
         raise InputError(f"{method.name} needs regressors: give --x")
 
-    def fewest_periods(length: int) -> int:
-        # What a panel needs as a whole is checked once its units are known.
-        units = 1 if method.inputs == "system" else MANY_UNITS if method.pools_slopes else 2
-        settled = method.with_defaults(shape := Shape(units, length, len(names) - 1))
+    # What a panel needs as a whole is checked once its units are known.
+    units = 1 if method.inputs == "system" else MANY_UNITS if method.pools_slopes else 2
+
+    def fewest_periods(length: int, candidate: Method = method) -> int:
+        settled = candidate.with_defaults(shape := Shape(units, length, len(names) - 1))
         return max(settled.min_periods(shape), (getattr(settled, "bandwidth", None) or 0) + 1)
 
-    return Needs(fewest_periods, not method.allows_unbalanced, method.demean, method.pools_slopes)
+    def shorter(length: int) -> str:
+        """The flags with the most lags and leads that a unit of this length allows."""
+        shape = Shape(units, length, len(names) - 1)
+        options = method.with_defaults(shape).describe()
+        # Of a range of orders to search, the upper end counts.
+        orders = {name: int(np.max(options[name])) for name in ("lags", "leads") if name in options}
+        for most in reversed(range(min(max(orders.values(), default=0), length) + 1)):
+            changes: dict[str, int] = {name: most for name in orders if orders[name] > most}
+            if options.get("bandwidth", 0) >= length:
+                changes["bandwidth"] = min(newey_west_lags(length), length - 1)
+            try:
+                changed = validate(
+                    type(method), method.model_dump(by_alias=True) | changes, "option"
+                )
+            except InputError:
+                continue
+            if changes and fewest_periods(length, changed) <= length:
+                return " ".join(f"--{name} {order}" for name, order in changes.items())
+        return ""
+
+    return Needs(
+        fewest_periods,
+        not method.allows_unbalanced,
+        method.demean,
+        method.pools_slopes,
+        shorter=cache(shorter),
+    )
 
 
 class Reader(NamedTuple):

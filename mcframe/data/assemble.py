@@ -16,16 +16,20 @@ from mcframe.errors import InputError
 from mcframe.methods.redundancy import RankCondition, redundancies
 from mcframe.panel import Floats, Ints, Panel
 
+FEWEST_PERIODS = 3
+
 
 class Needs(NamedTuple):
     """What a method asks of the data. `periods` maps a unit's length to the fewest it needs.
-    If `pooled`, the variables need full rank only over all units together."""
+    If `pooled`, the variables need full rank only over all units together. `shorter` gives the
+    flags under which a unit of some length would be long enough, if there are any."""
 
     periods: Callable[[int], int]
     balanced: bool
     demean: bool
     pooled: bool = False
     why: str = "these options need"
+    shorter: Callable[[int], str] = lambda length: ""
 
 
 class Remedies(NamedTuple):
@@ -69,7 +73,7 @@ class _Selection:
         self.order = np.lexsort((data.periods.positions, data.owners))
         self.owners, self.times = data.owners[self.order], data.periods.positions[self.order]
         self.values = data.values.take(self.order, axis=0)
-        self.fewest = cache(lambda length: max(needs.periods(length), 3))
+        self.fewest = cache(lambda length: max(needs.periods(length), FEWEST_PERIODS))
         self.problems, self.notes = dict(data.faults), list[str]()
         same_unit, steps = np.diff(self.owners) == 0, np.diff(self.times)
         twice = np.flatnonzero(same_unit & (steps == 0))
@@ -156,6 +160,25 @@ class _Selection:
             }
         )
 
+    def shorter_offers(self) -> list[str]:
+        """Fewer lags, if they would save units. Called before the short units are refused."""
+        lengths = self.lengths.tolist()
+        if self.needs.balanced:
+            # Fewer lags do not save a unit that covers other periods than most.
+            spans = Counter(zip(self.times[self.starts].tolist(), lengths, strict=True))
+            usual = max(spans, key=lambda span: (spans[span], span[1]), default=(0, 0))
+            lengths = [usual[1]] * spans[usual]
+        short = sorted(
+            length for length in lengths if FEWEST_PERIODS <= length < self.fewest(length)
+        )
+        for length in dict.fromkeys(short):
+            if self.needs.shorter(length):
+                return [self.shorter_offer(length)]
+        return []
+
+    def shorter_offer(self, length: int) -> str:
+        return f"With {self.needs.shorter(length)}, {length} periods are enough"
+
     def redundant(self, values: Floats | None = None) -> dict[int, str]:
         original = self.values.take(self.rows, axis=0)
         if not len(original):
@@ -177,19 +200,23 @@ class _Selection:
         )
         return True
 
-    def largest_balanced(self) -> Window | None:
+    def largest_balanced(self, long_enough: Callable[[int], bool] | None = None) -> Window | None:
         starts, stops = self.every_span
         return largest_window(
             self.times[starts],
             self.times[stops - 1] + 1,
             min(2, len(self.data.units)),
-            lambda length: length >= self.fewest(length),
+            long_enough or (lambda length: length >= self.fewest(length)),
         )
 
     def keep_balanced(self) -> dict[int, str]:
         """The units that it leaves out."""
         if (window := self.largest_balanced()) is None:
-            raise InputError("no two units share enough periods without a gap for --balance")
+            causes = ["no two units share enough periods without a gap for --balance"]
+            shared = self.largest_balanced(lambda length: bool(self.needs.shorter(length)))
+            if shared is not None:
+                causes.append(self.shorter_offer(shared.stop - shared.start))
+            raise InputError(". ".join(causes))
         before, firsts = self.units, self.times[self.starts]
         covers = (firsts <= window.start) & (firsts + self.lengths >= window.stop)
         self.starts = (self.starts + window.start - firsts)[covers]
@@ -265,11 +292,13 @@ def _check_together(chosen: _Selection, panel: Panel) -> None:
 def assemble(data: Observations, needs: Needs, remedies: Remedies) -> Prepared:
     chosen, left_out = _Selection(data, needs), dict[int, str]()
     empty, has_gaps = chosen.empty_units(), bool((np.diff(chosen.units) == 0).any())
+    fewer_lags: list[str] = []
     if remedies.balance and len(chosen.starts):
         left_out = empty | chosen.keep_balanced()
     else:
         chosen.problems |= empty
         chosen.keep_longest() if remedies.longest_span else chosen.refuse_gaps()
+        fewer_lags = chosen.shorter_offers()
         chosen.refuse_short()
     uneven = bool(chosen.problems.keys() - data.faults.keys())
     if not needs.pooled:
@@ -280,12 +309,13 @@ def assemble(data: Observations, needs: Needs, remedies: Remedies) -> Prepared:
         offers.append("--longest-span keeps each unit's longest span without a gap")
     problems, left = dict(sorted(chosen.problems.items())), len(chosen.starts)
     if problems and list(data.units) == [""]:
-        raise InputError(". ".join([f"the series cannot be used: {problems[0]}", *offers[-1:]]))
+        cause = f"the series cannot be used: {problems[0]}"
+        raise InputError(". ".join([cause, *fewer_lags, *offers[-1:]]))
     if problems and not (remedies.drop_bad_units and left):
         causes = [f"unit {data.units[n]}: {cause}" for n, cause in problems.items()]
         advice = f"--drop-bad-units goes on without such units, with {left} of {len(data.units)}"
         advice = advice if left else "No unit is left"
-        raise InputError(". ".join([listed(causes, between="; "), advice, *offers]))
+        raise InputError(". ".join([listed(causes, between="; "), *fewer_lags, advice, *offers]))
     if not (remedies.balance or (remedies.longest_span and has_gaps)):
         chosen.note_trimmed()
     window = chosen.largest_balanced() if problems and uneven else None
