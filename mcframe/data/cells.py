@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mcframe.errors import InputError
 from mcframe.panel import Ints
 
 # One column. Those of a text file are arrays of strings, with a third of the memory of objects.
@@ -64,6 +65,33 @@ class Labelled(str):
     code: float
 
 
+@dataclass(frozen=True)
+class Uncalculated:
+    """A spreadsheet's formula whose value is not in the file. It looks empty until it is used."""
+
+    reference: str
+
+    def __str__(self) -> str:
+        return ""
+
+
+def uncalculated(cells: Cells | Sequence[Any]) -> list[Uncalculated]:
+    if isinstance(cells, np.ndarray) and cells.dtype.kind != "O":
+        return []
+    if Uncalculated not in set(map(type, cells)):
+        return []
+    return [cell for cell in cells if isinstance(cell, Uncalculated)]
+
+
+def refuse_uncalculated(cells: Cells | Sequence[Any], owner: str) -> None:
+    references = list(dict.fromkeys(cell.reference for cell in uncalculated(cells)))
+    if references:
+        raise InputError(
+            f"{owner} has formulas that have no values, in the cells {listed(references, 3)}. "
+            "Open the workbook in Excel or LibreOffice, let it calculate them, and save it"
+        )
+
+
 def text_of(cell: Any) -> str:
     if cell is None:
         return ""
@@ -102,6 +130,9 @@ def coded(cells: Cells, label: Callable[[Any], str] = text_of) -> tuple[Ints, li
     """Each row's position among the distinct labels, which are worked out once each."""
     if cells.dtype.kind in "fiub":
         numbers, codes = np.unique(cells, return_inverse=True)
+        if numbers.dtype == np.float32:
+            # Stata's default type holds 1990.1 as 1990.0999755859375.
+            numbers = numbers.astype(str).astype(float)
         distinct = numbers.tolist()
     elif cells.dtype.kind == "T" and len(cells) > 1:
         codes, distinct = _numbered_texts(cells)

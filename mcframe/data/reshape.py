@@ -14,6 +14,7 @@ from mcframe.data.cells import (
     is_blank,
     joined,
     listed,
+    uncalculated,
 )
 from mcframe.data.numbers import holds_numbers
 from mcframe.data.periods import period_label
@@ -29,6 +30,8 @@ def fill_down(columns: Columns, keys: Sequence[str], others: Sequence[str] = ())
         cells = columns.values[name]
         blank = is_blank(cells)
         if not len(blank) or blank[0] or 3 * blank.sum() < len(blank):
+            continue
+        if uncalculated(cells):
             continue
         heads = np.flatnonzero(~blank)
         if name in keys:
