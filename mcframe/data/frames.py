@@ -17,6 +17,7 @@ from mcframe.data.guards import optional_reader, reading
 from mcframe.data.numbers import read_number
 from mcframe.data.periods import names_a_period, period_label
 from mcframe.data.rows import Table
+from mcframe.data.stored_dates import spss_periods, stata_periods
 from mcframe.errors import InputError
 
 TIME_NAMES = re.compile(
@@ -57,7 +58,13 @@ def _with_labels(cells: Cells, labels: ValueLabels, name: str, notes: list[str])
     return as_cells([*labelled, None])[codes]
 
 
-def _table(header: Sequence[Sequence[Any]], load: Load, name: str, source: str) -> Table:
+def _table(
+    header: Sequence[Sequence[Any]],
+    load: Load,
+    name: str,
+    source: str,
+    notes: Mapping[str, str] | None = None,
+) -> Table:
     def read(first: int, last: int, positions: Mapping[str, int]) -> Columns:
         used = sorted(set(positions.values()))
         frame, labels = load(used)
@@ -68,6 +75,8 @@ def _table(header: Sequence[Sequence[Any]], load: Load, name: str, source: str) 
             if (own := labels.get(frame.columns[at[n]])) and cells.dtype.kind in "fiu":
                 cells = _with_labels(cells, own, wanted, columns.notes)
             columns.values[wanted] = cells
+            if notes and header[0][n] in notes:
+                columns.notes.append(notes[header[0][n]])
         return columns
 
     return Table(name, source, [(0, list(row)) for row in header], read)
@@ -78,8 +87,10 @@ def frame_table(
     name: str = "",
     source: str = "the DataFrame",
     labels: Mapping[str, ValueLabels] | None = None,
+    notes: Mapping[str, str] | None = None,
 ) -> Table:
-    """Named levels of the index are columns. So is a sole unnamed one, which has no name."""
+    """Named levels of the index are columns. So is a sole unnamed one, which has no name.
+    `notes` say, by column, what was assumed in reading it."""
     index = frame.index
     levels = [
         n
@@ -99,11 +110,19 @@ def frame_table(
         }
         return pd.DataFrame(parts, copy=False), {n: (labels or {}).get(header[0][n]) for n in used}
 
-    return _table(header, load, name, source)
+    return _table(header, load, name, source, notes)
 
 
 def is_path(data: Any) -> bool:
     return isinstance(data, str | os.PathLike)
+
+
+def _from_polars(column: Any) -> Any:
+    zone = getattr(column.dtype, "time_zone", None)
+    if zone is None:
+        return column.to_numpy()
+    # NumPy has no time zones, so polars hands over the times in UTC.
+    return pd.DatetimeIndex(column.to_numpy(), tz="UTC").tz_convert(zone)
 
 
 def as_frame(data: Any) -> pd.DataFrame:
@@ -111,7 +130,7 @@ def as_frame(data: Any) -> pd.DataFrame:
     if type(data).__module__.partition(".")[0] == "polars":
         data = data.collect() if hasattr(data, "collect") else data
         data = data.to_frame() if hasattr(data, "to_frame") else data
-        return pd.DataFrame({column.name: column.to_numpy() for column in data.get_columns()})
+        return pd.DataFrame({column.name: _from_polars(column) for column in data.get_columns()})
     if isinstance(data, pd.Series):
         return data.to_frame("y" if data.name is None else data.name)
     if isinstance(data, Mapping) or getattr(getattr(data, "dtype", None), "names", None):
@@ -142,6 +161,15 @@ def index_roles(frame: pd.DataFrame) -> tuple[pd.DataFrame, str, str]:
     return frame.rename_axis(list(names.values())), names["unit"], names["time"]
 
 
+def _convert_dates(
+    frame: pd.DataFrame, formats: Mapping[str, str], as_periods: Callable[[Any, str], Cells | None]
+) -> None:
+    for name in frame.select_dtypes("number"):
+        periods = as_periods(frame[name], formats[str(name)] or "")
+        if periods is not None:
+            frame[name] = pd.Series(periods, frame.index, dtype=object)
+
+
 def stata_tables(raw: bytes, name: str, source: str) -> list[Table]:
     def load(used: list[int]) -> tuple[pd.DataFrame, dict[str, Any]]:
         wanted = [names[n] for n in used]
@@ -151,12 +179,16 @@ def stata_tables(raw: bytes, name: str, source: str) -> list[Table]:
             except StopIteration:
                 raise InputError("the data have no rows") from None
             limits.check_shape(source, len(frame), len(names))
-            # pandas has no public way from a variable to its set of labels.
-            sets, own = reader.value_labels(), reader._lbllist
-        return frame, {n: sets.get(label) for n, label in zip(wanted, own, strict=True)}
+            # pandas has no public way from a variable to its set of labels, or to its format.
+            sets, set_names, formats = reader.value_labels(), reader._lbllist, reader._fmtlist
+        _convert_dates(frame, dict(zip(wanted, formats, strict=True)), stata_periods)
+        return frame, {n: sets.get(label) for n, label in zip(wanted, set_names, strict=True)}
 
     def opened() -> Any:
-        return pd.read_stata(io.BytesIO(raw), convert_categoricals=False, iterator=True)
+        # pandas would turn years and quarters into days, and knows only some of the formats.
+        return pd.read_stata(
+            io.BytesIO(raw), convert_dates=False, convert_categoricals=False, iterator=True
+        )
 
     with reading(source, "a Stata file"), opened() as reader:
         names = list(reader.variable_labels())
@@ -170,11 +202,12 @@ def spss_tables(raw: bytes, name: str, source: str) -> list[Table]:
     def read(**options: Any) -> tuple[pd.DataFrame, Any]:
         with reading(source, "an SPSS file"), TemporaryDirectory() as folder:
             (path := Path(folder, "data.sav")).write_bytes(raw)
-            return pyreadstat.read_sav(str(path), **options)
+            return pyreadstat.read_sav(str(path), disable_datetime_conversion=True, **options)
 
     def load(used: list[int]) -> tuple[pd.DataFrame, Mapping[str, ValueLabels]]:
         frame, found = read(usecols=[names[n] for n in used], row_limit=limits.MAX_ROWS + 1)
         limits.check_shape(source, len(frame), len(names))
+        _convert_dates(frame, found.original_variable_types, spss_periods)
         return frame, found.variable_value_labels
 
     about = read(metadataonly=True)[1]

@@ -1,6 +1,6 @@
 """R's .rds and .rda files, with the classes whose stored numbers are not their values."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from mcframe.data import limits
+from mcframe.data.cells import Cells
 from mcframe.data.frames import ValueLabels, frame_table
 from mcframe.data.guards import optional_reader, reading
 from mcframe.data.rows import Table
+from mcframe.data.stored_dates import r_days, r_moments, zoo_periods
 from mcframe.errors import InputError
 from mcframe.panel import Floats
 
@@ -27,8 +29,19 @@ def _floats(numbers: Any) -> Floats:
     return np.ma.filled(numbers * 1.0, np.nan)
 
 
-def _dates(unit: Any) -> Callable[[Any, Attributes], Any]:
-    return lambda numbers, _: pd.to_datetime(_floats(numbers), unit=unit)
+@dataclass(frozen=True)
+class _Dated:
+    periods: Cells
+    assumed: str = ""
+
+
+def _days(stored: Any, _: Attributes) -> _Dated:
+    return _Dated(r_days(_floats(stored)))
+
+
+def _moments(stored: Any, attributes: Attributes) -> _Dated:
+    zones = attributes.get("tzone")
+    return _Dated(*r_moments(_floats(stored), "" if zones is None else str(zones[0])))
 
 
 def _large_integers(stored: Any, _: Attributes) -> Floats:
@@ -57,16 +70,30 @@ def r_tables(raw: bytes, name: str, source: str) -> list[Table]:
 
     def data_frame(columns: Mapping[str, Any], attributes: Attributes) -> pd.DataFrame:
         coded = {key: one for key, one in columns.items() if isinstance(one, _Coded)}
+        dated = {key: one for key, one in columns.items() if isinstance(one, _Dated)}
         plain = {**columns, **{key: one.codes for key, one in coded.items()}}
+        # Dates go in afterwards, or pandas would convert them to a type of its own.
+        plain |= {key: np.zeros(len(one.periods)) for key, one in dated.items()}
         frame = usual["data.frame"](plain, attributes)
+        for key, one in dated.items():
+            frame[key] = pd.Series(one.periods, frame.index, dtype=object)
+        frame.attrs["notes"] = {
+            key: f"{key} has no known time zone, so {one.assumed}."
+            for key, one in dated.items()
+            if one.assumed
+        }
         frame.attrs["labels"] = {key: one.labels for key, one in coded.items()}
         return frame
 
     classes = {
         **usual,
         "data.frame": data_frame,
-        "Date": _dates("D"),
-        "POSIXct": _dates("s"),
+        "Date": _days,
+        "POSIXct": _moments,
+        "yearqtr": lambda stored, _: _Dated(zoo_periods(_floats(stored), "q")),
+        "yearmon": lambda stored, _: _Dated(zoo_periods(_floats(stored), "m")),
+        # tsibble stores each period as its first day.
+        **dict.fromkeys(("yearquarter", "yearmonth", "yearweek"), _days),
         "integer64": _large_integers,
         "haven_labelled": _labelled,
         # haven's earlier name. Hmisc puts it on factors and dates too, whose own class must decide.
@@ -89,6 +116,7 @@ def r_tables(raw: bytes, name: str, source: str) -> list[Table]:
             key,
             source if len(frames) == 1 else f"{source} ({key})",
             frame.attrs.pop("labels"),
+            frame.attrs.pop("notes"),
         )
         for key, frame in frames.items()
     ]
