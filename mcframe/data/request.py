@@ -7,13 +7,28 @@ from functools import cached_property
 
 from mcframe.data.cells import text_of
 from mcframe.errors import InputError, suggest
-from mcframe.expressions.columns import Term, Text, names_in, parse_columns, split_list
+from mcframe.expressions.columns import (
+    STATA_PREFIX,
+    Term,
+    Text,
+    names_in,
+    parse_columns,
+    split_list,
+)
 from mcframe.expressions.functions import CONSTANTS
 from mcframe.expressions.syntax import COMPARISONS, Call, Name, Number
 
 # The name of a first column that has none, such as a DataFrame's index.
 UNNAMED = "(first column)"
+# That of a later one, by its position.
+UNNAMED_LATER = re.compile(r"\(column [0-9]+\)")
 NAME_AND_CODE = re.compile(r"(.+) \[(\w+(?:\.\w+)+)\]")
+
+JOINING_WORD = re.compile(r"\b(?:and|or|not|in)\b", re.IGNORECASE)
+
+
+def is_unnamed(name: str) -> bool:
+    return name == UNNAMED or bool(UNNAMED_LATER.fullmatch(name))
 
 
 class NotFound(InputError):
@@ -45,8 +60,13 @@ class Names:
         return name if name in loose else next(iter(loose), None)
 
     def missing(self, typed: str) -> NotFound:
-        known = [name for name in self.known if name != UNNAMED]
-        return NotFound(f"{self.source} has no {self.what} '{typed}'. {suggest(typed, known)}")
+        known = [name for name in self.known if not is_unnamed(name)]
+        # A publisher's names are long, and the user may have typed only the start.
+        longer = [name for name in known if name.casefold().startswith(f"{typed.casefold()} ")]
+        advice = suggest(typed, known)
+        if longer:
+            advice = "Did you mean " + " or ".join(f"'{name}'" for name in longer[:5]) + "?"
+        return NotFound(f"{self.source} has no {self.what} '{typed}'. {advice}")
 
     def need(self, typed: str) -> str:
         if (name := self.find(typed)) is None:
@@ -69,6 +89,8 @@ class Names:
         try:
             term = parse_columns(text, self._spellings)
         except InputError as error:
+            if re.fullmatch(r"[\w ,%]+", text) and not JOINING_WORD.search(text):
+                raise self.missing(text) from None
             raise NotFound(f"{self.missing(text)} As an expression: {error.cause}") from None
         if isinstance(term, Number):
             raise self.missing(text)
@@ -137,7 +159,13 @@ class Request:
         name, text = name.casefold(), self._folded[1]
         if name not in text or not re.search(r"[^\W\d]", name):
             return name.isdecimal() and name in self.codes
-        return bool(re.search(rf"(?<!\w){re.escape(name)}(?![\w(])", text))
+        for match in re.finditer(rf"(?<!\w){re.escape(name)}(?![\w(])", text):
+            # The country code PER is no part of 'Output per head'.
+            before = re.findall(r"(\w+) $", text[: match.start()])
+            after = re.findall(r"^ (\w+)", text[match.end() :])
+            if all(map(JOINING_WORD.fullmatch, before + after)):
+                return True
+        return False
 
     def terms(self, names: Names) -> list[tuple[str, Term]]:
         """Each variable as typed, and what it stands for."""
@@ -153,11 +181,17 @@ class Request:
     def sole_name(self) -> str | None:
         """For a table that holds one variable and does not name it."""
         items = [item for text in self.variables for item in split_list(text, ())]
+        if self.first_is_y and len(self.variables) == 1:
+            items = [self.variables[0]]  # --y is one variable, whatever commas its name has.
         try:
             found = used_by([parse_columns(item, ()) for item in items])
         except InputError:
             # Not 'log(a b)', which would be taken for a name, and its logarithm not taken.
-            found = [] if any(re.search(r"\w\(|[*/+^]", item) for item in items) else items
+            if any(re.search(r"\w\(|[*/+^]", item) for item in items):
+                return None
+            # Likewise 'D.a b' is the difference of 'a b'.
+            names = (re.sub(f"^{STATA_PREFIX}", "", item, flags=re.IGNORECASE) for item in items)
+            found = list(dict.fromkeys(names))
         return found[0] if len(found) == 1 else None
 
     def conditions(self, names: Names) -> list[Term]:

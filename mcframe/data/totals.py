@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mcframe.data.cells import Columns, coded, is_blank, listed
 from mcframe.errors import InputError
@@ -18,19 +19,22 @@ TOTAL = re.compile(
 FEWEST_ADDED = 5
 
 
+def says_total(columns: Columns, names: Sequence[str]) -> NDArray[np.bool_]:
+    """The rows that have a word such as "Total" in any of these columns."""
+    found = np.zeros(len(columns.places), bool)
+    for name in names:
+        codes, labels = coded(columns.values[name])
+        found |= np.array([bool(TOTAL.fullmatch(label)) for label in labels], bool)[codes]
+    return found
+
+
 def without_totals(columns: Columns, unit: Sequence[str], time: Sequence[str]) -> Ints:
     """All rows but those that have a word such as "Total" and no period. A unit called Total that
     has periods is a unit."""
-
-    def says_total(name: str) -> Ints:
-        codes, labels = coded(columns.values[name])
-        return np.array([bool(TOTAL.fullmatch(label)) for label in labels])[codes]
-
-    totals = np.zeros(len(columns.places), bool)
+    totals = says_total(columns, time)
     for name in time:
-        totals |= says_total(name)
         if (blank := is_blank(columns.values[name])).any():
-            totals |= blank & np.any([says_total(key) for key in unit], axis=0)
+            totals |= blank & says_total(columns, unit)
     if totals.all():  # Then the column is no time at all, which is said later.
         return np.arange(len(totals))
     if totals.any():

@@ -12,7 +12,7 @@ from mcframe.data.cells import Columns, as_cells, coded, listed
 from mcframe.data.headers import FEWEST_PERIODS, UNDER, UNNAMED, Header, dimensions, period_of
 from mcframe.data.numbers import holds_numbers
 from mcframe.data.periods import CALENDAR_YEAR, period_label
-from mcframe.data.request import Names, NotFound, Request
+from mcframe.data.request import Names, NotFound, Request, is_unnamed
 from mcframe.data.reshape import fill_down, melted
 from mcframe.errors import InputError
 
@@ -76,7 +76,7 @@ def _unnamed_key(header: Header, request: Request, heads: Names, by_period: bool
     if not by_period:
         return key if labels and period_of(labels[0]) else None
     # Row numbers beside a column of names are no units, and nor are the variables.
-    has_names = any(name and not re.search(r"\d", name) for name in heads.known[1:])
+    has_names = any(is_unnamed(name) or not re.search(r"\d", name) for name in heads.known[1:])
     numbered = has_names and all(label.isdecimal() for label in labels)
     return None if numbered or any(map(request.mentions, labels)) else key
 
@@ -84,7 +84,7 @@ def _unnamed_key(header: Header, request: Request, heads: Names, by_period: bool
 def _unit_columns(
     columns: Columns, request: Request, keys: list[str], heads: Names
 ) -> tuple[Sources, str]:
-    rest = [name for name in columns.values if name not in (*keys, UNNAMED)]
+    rest = [name for name in columns.values if name not in keys and not is_unnamed(name)]
     if stubs := _by_stub(rest, request, str):
         _check_unit_labels(stubs, heads.source)
         return stubs, f"a column per variable and unit, such as {_spread(stubs)[0]}"
@@ -171,7 +171,7 @@ def _texts(columns: Columns, spread: set[str], request: Request) -> list[str]:
     return [
         name
         for name, cells in columns.values.items()
-        if name not in spread and any(map(request.mentions, coded(cells)[1]))
+        if name not in spread and any(map(request.mentions, coded(cells, period_label)[1]))
     ]
 
 

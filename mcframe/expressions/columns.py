@@ -7,10 +7,32 @@ from dataclasses import dataclass
 from functools import reduce
 
 from mcframe.errors import InputError
-from mcframe.expressions.syntax import NAME, NUMBER, Call, Name, Node, Number, Parser
+from mcframe.expressions.syntax import (
+    COMPARISONS,
+    NAME,
+    NUMBER,
+    PRECEDENCE,
+    Call,
+    Name,
+    Node,
+    Number,
+    Parser,
+)
 
 QUOTED = r"""`[^`]*`|'(?:[^']|(?<=\w)'(?=\w))*'|"[^"]*"|[‘“][^’”]*[’”]"""
 SPELLINGS = {"&": "and", "|": "or", "!": "not", "=": "==", "AND": "and", "OR": "or", "NOT": "not"}
+# Stata's L.x, L2.x, F.x and D.x.
+STATA_PREFIX = r"[LFD][0-9]?\."
+# A period without quotation marks, which is no number and must not be taken for arithmetic:
+# 2001-03-01, 1/3/2001, 2001-03, 2001q1, 2001:1 and 01mar2001. 2001-10 could be a subtraction.
+BARE_PERIOD = (
+    r"(?<![\w.])(?:"
+    r"[12][0-9]{3}(?P<mark>[-/.])[0-9]{1,2}(?P=mark)[0-9]{1,2}(?:[ T][0-9]{1,2}(?::[0-9]{2})+)?"
+    r"|[0-9]{1,2}(?P<other_mark>[-/.])[0-9]{1,2}(?P=other_mark)(?:[12][0-9]{3}|[0-9]{2})"
+    r"|[12][0-9]{3}(?:[-/]0[0-9]|:[0-9]{1,2}|-?[hqmw][0-9]{1,2})"
+    r"|0[0-9][-/][12][0-9]{3}|[0-9]{1,2}[a-z]{3}[12][0-9]{3}"
+    r")(?![\w.])"
+)
 
 
 @dataclass(frozen=True)
@@ -40,11 +62,25 @@ class _Parser(Parser):
             node, depth = Call(word, (node, right)), self.limit(max(depth, right_depth) + 1)
         return node, depth
 
+    def _comparisons(self) -> tuple[Node, int]:
+        """`a <= b <= c` means `a <= b and b <= c`."""
+        arithmetic = PRECEDENCE["+"]
+        left, depth = super().expression(arithmetic)
+        links: list[Node] = []
+        while self.next in COMPARISONS:
+            operator = self.tokens.pop()
+            right, right_depth = super().expression(arithmetic)
+            links.append(Call(operator, (left, right)))
+            left, depth = right, self.limit(max(depth, right_depth) + 1)
+        if not links:
+            return left, depth
+        return reduce(lambda before, link: Call("and", (before, link)), links), depth
+
     def _condition(self) -> tuple[Node, int]:
         negated = False
         while self.next == "not":
             negated = bool(self.tokens.pop()) != negated
-        node, depth = super().expression()
+        node, depth = self._comparisons()
         if self.tokens[-2:] == ["in", "not"]:
             negated = bool(self.tokens.pop()) != negated
         if self.next == "in":
@@ -56,13 +92,9 @@ class _Parser(Parser):
         return (Call("not", (node,)), depth + 1) if negated else (node, depth)
 
 
-def whole_word(name: str) -> str:
-    """A pattern for the name where it is no part of a longer name, and no function."""
-    return rf"(?<![\w.]){re.escape(name)}(?![\w.(])"
-
-
 def _masked(text: str, known: Iterable[str]) -> tuple[str, dict[str, str]]:
-    """With a plain word for each quotation, and each known name that the grammar would split."""
+    """With a plain word for each quotation, each bare period, and each known name that the
+    grammar would split."""
     folded = text.casefold()
     masks: dict[str, str] = {}
     odd = [
@@ -74,11 +106,18 @@ def _masked(text: str, known: Iterable[str]) -> tuple[str, dict[str, str]]:
     ]
 
     def mask(match: re.Match[str]) -> str:
-        masks[word := f"_quoted{len(masks)}_"] = match[0]
-        return word
+        prefix, word = match.groupdict().get("prefix") or "", f"_quoted{len(masks)}_"
+        masks[word] = match[0].removeprefix(prefix)
+        return prefix + word
 
-    names = map(whole_word, sorted(odd, key=len, reverse=True))
-    masked = re.sub("|".join([*names, QUOTED]), mask, text, flags=re.IGNORECASE)
+    patterns = [QUOTED]
+    if re.search(r"[<>=≤≥]|\bin\b", text):
+        patterns.append(BARE_PERIOD)
+    if odd:
+        names = "|".join(map(re.escape, sorted(odd, key=len, reverse=True)))
+        # No part of a longer name, and no function. A column may itself be called D.x.
+        patterns.insert(0, rf"(?<![\w.])(?P<prefix>{STATA_PREFIX})??(?:{names})(?![\w.(])")
+    masked = re.sub("|".join(patterns), mask, text, flags=re.IGNORECASE)
     return masked, masks
 
 
@@ -116,10 +155,11 @@ def _unmasked(node: Node, masks: Mapping[str, str]) -> Term:
             raise InputError("write a lag as lag(x, 2) or x[t-2]")
         return Call("lag", (_unmasked(Name(node.name), masks), Number(_shift(node.indexes[-1]))))
     if typed := masks.get(node.name):
+        if re.fullmatch(BARE_PERIOD, typed, re.IGNORECASE):
+            return Text(typed)
         if not re.fullmatch(QUOTED, typed):
             return Name(typed)
         return Name(typed[1:-1]) if typed[0] == "`" else Text(typed[1:-1])
-    # Stata's L.x, L2.x, F.x and D.x.
     if stata := re.fullmatch(r"([LFD])([0-9]?)\.(.+)", node.name, re.IGNORECASE):
         inner, order = _unmasked(Name(stata[3]), masks), int(stata[2] or 1)
         if stata[1] in "Dd":
