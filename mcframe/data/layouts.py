@@ -8,15 +8,15 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from mcframe.data.cells import Columns, coded, is_blank, listed
+from mcframe.data.cells import Columns, coded, is_blank, listed, refuse_uncalculated
 from mcframe.data.formulas import rows_where
-from mcframe.data.headers import UNNAMED, Header, period_of
+from mcframe.data.headers import Header, period_of
 from mcframe.data.numbers import holds_numbers, is_missing
 from mcframe.data.periods import period_label
-from mcframe.data.request import Names, NotFound, Request, used_by
+from mcframe.data.request import Names, NotFound, Request, is_unnamed, used_by
 from mcframe.data.reshape import fill_down, pivoted
 from mcframe.data.time_columns import time_labels
-from mcframe.data.totals import without_totals
+from mcframe.data.totals import says_total, without_totals
 from mcframe.data.wide import VALUE, VALUE_COLUMN, unfolded
 from mcframe.errors import InputError
 from mcframe.expressions.columns import Term, names_in
@@ -41,6 +41,8 @@ class Long:
     others: Callable[[Ints], Columns] | None = None
     is_wide: bool = False
     every_period: Sequence[str] = ()
+    # Whether the table names no variable, and was taken to hold the one that was asked for.
+    is_assumed: bool = False
 
 
 def _long(names: Names, request: Request, read: Callable[[Sequence[str]], Columns]) -> Long:
@@ -86,7 +88,7 @@ def _variable_column(
     if request.variable_column:
         rest = [Names(rest, source).need(request.variable_column)]
     for name in rest:
-        may_be_numbers = request.variable_column or (request.codes and name != UNNAMED)
+        may_be_numbers = request.variable_column or (request.codes and not is_unnamed(name))
         if not may_be_numbers and holds_numbers(columns.values[name]):
             continue
         codes, labels = coded(columns.values[name], period_label)
@@ -122,14 +124,31 @@ def _variable_column(
 def _value_column(columns: Columns, request: Request, rest: Sequence[str], source: str) -> str:
     if request.value_column:
         return Names(rest, source).need(request.value_column)
-    numeric = [name for name in rest if name != UNNAMED and holds_numbers(columns.values[name])]
+    numeric = [
+        name for name in rest if not is_unnamed(name) and holds_numbers(columns.values[name])
+    ]
     chosen = [name for name in numeric if VALUE_COLUMN.fullmatch(name)] or numeric
     if len(chosen) != 1:
+        for name in rest:
+            refuse_uncalculated(columns.values[name], name)
         raise InputError(
             f"{source} is stacked, and its values could be in {listed(chosen or rest)}: "
             "choose with --value-column"
         )
     return chosen[0]
+
+
+def _check_nameless(
+    rows: Columns, unit: Sequence[str], variable: str, value: str, notes: list[str]
+) -> None:
+    """Of the rows that name no variable, only totals may have a value."""
+    has_value, is_total = ~is_missing(rows.values[value]), says_total(rows, unit)
+    if (has_value & ~is_total).any():
+        place = rows.places[(has_value & ~is_total).argmax()]
+        raise InputError(f"{place}: {variable} is empty; a value needs its name")
+    if has_value.any():
+        places = list(dict.fromkeys(rows.places.take(np.flatnonzero(has_value))))
+        notes.append(f"Totals, which name no variable, were passed over: {listed(places, 5)}.")
 
 
 def unstacked(columns: Columns, request: Request, variable: str, value: str, names: Names) -> Long:
@@ -139,6 +158,8 @@ def unstacked(columns: Columns, request: Request, variable: str, value: str, nam
     fill_down(columns, [*unit, *time, variable])
     if len(kept := without_totals(columns, unit, time)) < len(columns.places):
         columns = columns.take(kept)
+    for name in [*unit, *time, variable]:
+        refuse_uncalculated(columns.values[name], name)
     conditions = request.conditions(names)
     early = [one for one in conditions if set(names_in(one)) <= columns.values.keys()]
     late = [one for one in conditions if one not in early]
@@ -147,12 +168,13 @@ def unstacked(columns: Columns, request: Request, variable: str, value: str, nam
     wanted = [name for name in used if name in labels and name not in (*unit, *time)]
     for name in (name for name in used if name not in (*wanted, *unit, *time)):
         raise InputError(f"{name} is a column of a stacked table, and cannot join its variables")
+    for name in used_by(early):
+        refuse_uncalculated(columns.values[name], name)
     every_period = time_labels(columns, time)[1] if early else ()
-    rows = rows_where(columns, early, request.decimal)
+    rows = rows_where(columns, early, request.decimal, unit, time)
     if "" in labels:
         nameless = rows[codes[rows] == labels.index("")]
-        for row in nameless[~is_missing(columns.values[value][nameless])][:1]:
-            raise InputError(f"{columns.places[row]}: {variable} is empty; a value needs its name")
+        _check_nameless(columns.take(nameless), unit, variable, value, columns.notes)
     rows = rows[np.array([label in wanted for label in labels], bool)[codes[rows]]]
     wide = pivoted(columns.take(rows), [*unit, *time], variable, value, wanted)
     return Long(wide, unit, time, terms, late, every_period=every_period)
@@ -174,17 +196,17 @@ def reshaped(header: Header, request: Request) -> Long:
             rest.remove(found[0])
             value = VALUE if in_value else _value_column(columns, request, rest, source)
             long = unstacked(columns, request, found[0], value, found[1])
-            how.append(
-                f"stacked, with the variables named in {found[0]}"
-                + f" and the values in {value}" * (not in_value)
-            )
+            how.append(f"stacked, with the variables named in {found[0]}")
+            if not in_value:
+                how[-1] += f" and the values in {value}"
         elif in_value and (name := request.sole_name()):
             _check_is_one_variable(columns, keys, name, header)
             columns.values[name] = columns.values.pop(VALUE)
             long = from_columns(columns, request, source, "variable")
+            long.is_assumed = True
             how.append(f"every cell taken for {name}")
         elif in_value:
-            raise InputError(
+            raise NotFound(
                 f"{source} is {how[0]}, and so has one variable, but the test names several. Give "
                 "each variable a sheet of its name, or add a column that names the variable"
             ) from None

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from mcframe.data.assemble import Needs, Observations, Prepared, Remedies, assemble
-from mcframe.data.cells import Columns, Labelled, combined, is_blank, listed
+from mcframe.data.cells import Columns, combined, is_blank, listed, refuse_uncalculated
 from mcframe.data.files import file_tables
-from mcframe.data.formulas import has_shift, numeric_names, rows_where, variables
+from mcframe.data.formulas import has_shift, rows_where, variables
 from mcframe.data.frames import TIME_NAMES, as_frame, frame_table, is_path
 from mcframe.data.headers import header_score
 from mcframe.data.layouts import Long
@@ -78,12 +78,16 @@ def _chosen_rows(long: Long, request: Request) -> tuple[Columns, Ints, Sequence[
     fill_down(columns, [*long.unit, *long.time], used_by(long.conditions))
     if len(kept := without_totals(columns, long.unit, long.time)) < len(rows):
         columns, rows = columns.take(kept), rows[kept]
+    for name in [*long.unit, *long.time, *used_by(long.conditions)]:
+        refuse_uncalculated(columns.values[name], name)
     every_period = long.every_period
     if long.conditions:
         if long.time:
             every_period = [*every_period, *time_labels(columns, long.time)[1]]
-        kept = rows_where(columns, long.conditions, request.decimal)
+        kept = rows_where(columns, long.conditions, request.decimal, long.unit, long.time)
         columns, rows = columns.take(kept), rows[kept]
+    for name, cells in columns.values.items():
+        refuse_uncalculated(cells, name)
     if long.is_wide:
         kept = _in_filled_periods(columns, long)
         columns, rows = columns.take(kept), rows[kept]
@@ -129,12 +133,8 @@ def _observations(long: Long, request: Request) -> tuple[Observations, list[str]
         if not np.diff(np.sort(key, kind="stable")).all():
             refuse_further_dimension(combined([key]), lambda some: others(rows[some]))
     values, faults = variables(
-        columns, dict(long.terms), owners, periods, request.decimal, bool(long.time)
+        columns, dict(long.terms), owners, periods, request.decimal, long.unit, long.time
     )
-    for name in dict.fromkeys(name for _, term in long.terms for name in numeric_names(term)):
-        cells = columns.values[name]
-        if cells.dtype == object and any(isinstance(cell, Labelled) for cell in cells):
-            columns.notes.append(f"{name} has value labels, and the codes behind them were used.")
     names = [typed for typed, _ in long.terms]
     return Observations(
         names, values, units, owners, periods, columns.places, faults

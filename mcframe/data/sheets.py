@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from mcframe.data.cells import as_cells, listed, text_of
+from mcframe.data.cells import Columns, as_cells, coded, listed, text_of
 from mcframe.data.headers import Header, find_header, header_score
-from mcframe.data.layouts import Long, as_long, from_columns, reshaped, unstacked
+from mcframe.data.layouts import VARIABLE_COLUMN, Long, as_long, from_columns, reshaped, unstacked
 from mcframe.data.numbers import holds_numbers
-from mcframe.data.request import Names, NotFound, Request
+from mcframe.data.request import Names, NotFound, Request, used_by
 from mcframe.data.reshape import appended
 from mcframe.data.rows import Table, best_header
 from mcframe.data.wide import VALUE
@@ -41,6 +41,18 @@ def _each(
     return found
 
 
+def _likeliest(found: dict[str, Long]) -> dict[str, Long]:
+    """Any sheet with a column per period seems to fit, even one of footnotes. Those that name the
+    variable come first, and then those that hold numbers."""
+
+    def has_numbers(long: Long) -> bool:
+        names = used_by([term for _, term in long.terms])
+        return all(holds_numbers(long.columns.values[name]) for name in names)
+
+    naming = {name: long for name, long in found.items() if not long.is_assumed}
+    return naming or {name: long for name, long in found.items() if has_numbers(long)}
+
+
 def _refuse_namesakes(tables: Sequence[Table]) -> None:
     """The files of an archive can share a name, which then tells no unit or variable."""
     first: dict[str, Table] = {}
@@ -52,23 +64,67 @@ def _refuse_namesakes(tables: Sequence[Table]) -> None:
             )
 
 
-def _per_variable(tables: Sequence[Table], request: Request, source: str) -> Long | None:
-    sheets = Names([table.name for table in tables], source, "sheet")
+def _labels(header: Header, request: Request) -> list[str]:
+    """The texts below the header that the request seems to use as names of variables."""
+    cells = (cell for _, row in header.table.top[header.last + 1 :] for cell in row)
+    texts = dict.fromkeys(text_of(cell) for cell in cells if isinstance(cell, str))
+    return [text for text in texts if request.mentions(text)]
+
+
+def _sole_label(header: Header) -> str | None:
+    """The name that a sheet gives its variable in every row, in a column such as Series Name."""
+    names = [name for name in header.names if VARIABLE_COLUMN.fullmatch(name)]
+    columns = header.read_all().values
+    labels = [[label for label in coded(columns[name])[1] if label] for name in names]
+    return labels[0][0] if labels and all(len(own) == 1 for own in labels) else None
+
+
+def _one_variable(table: Table, name: str, request: Request, source: str) -> tuple[Columns, str]:
+    """A sheet's unit, time and VALUE under the names that were typed, and its layout."""
+
+    def read(variable: str) -> Long:
+        one = replace(request, variables=(f"`{variable}`",), first_is_y=True, where=())
+        return _in_any_layout(find_header(table, one), one)
+
     try:
-        used = request.used(sheets)
+        long = read(name)
+    except NotFound:
+        label = _sole_label(find_header(table, request))
+        if label is None:
+            raise
+        long = read(label)
+    values = long.columns.values
+    names = Names(values, source)
+    keys = [*names.items(request.unit or ""), *names.items(request.time or "")]
+    renamed = dict(zip(keys, (values[key] for key in (*long.unit, *long.time)), strict=True))
+    renamed[VALUE] = values[used_by([term for _, term in long.terms])[0]]
+    return replace(long.columns, values=renamed), "".join(long.layout[:1])
+
+
+def _per_variable(headers: Sequence[Header], request: Request, source: str) -> Long | None:
+    """A variable goes by the name of its sheet, or by a label that only one sheet has."""
+    tables = [header.table for header in headers]
+    sheets = Names([table.name for table in tables], source, "sheet")
+    owners: dict[str, list[Table]] = {}
+    for header in headers:
+        for label in _labels(header, request):
+            if not sheets.find(label):
+                owners.setdefault(label, []).append(header.table)
+    sheet_of = {label: own[0] for label, own in owners.items() if len(own) == 1}
+    try:
+        used = request.used(Names([*sheets.known, *sheet_of], source, "sheet"))
     except NotFound:
         return None
-    tables = [table for table in tables if table.name in used]
-    _refuse_namesakes(tables)
+    named = [table for table in tables if table.name in used]
+    _refuse_namesakes(named)
+    chosen = {table.name: table for table in named}
+    chosen |= {label: table for label, table in sheet_of.items() if label in used}
+    if not named and len({table.source for table in chosen.values()}) < 2:
+        return None  # One sheet has them all.
     parts, how = {}, []
-    for table in tables:
-        one = replace(request, variables=(f"`{table.name}`",), first_is_y=True, where=())
-        long = _in_any_layout(find_header(table, one), one)
-        values = long.columns.values
-        keys = [*Names(values, source).items(request.unit or ""), *sheets.items(request.time or "")]
-        renamed = dict(zip(keys, (values[key] for key in (*long.unit, *long.time)), strict=True))
-        renamed[VALUE] = values[Names(values, source).need(table.name)]
-        parts[table.name], how = replace(long.columns, values=renamed), long.layout[:1]
+    for name, table in chosen.items():
+        parts[name], layout = _one_variable(table, name, request, source)
+        how = [layout] if layout else []
     columns = appended(parts, SHEET)
     names = Names([*parts, *columns.values], source, "variable")
     return replace(
@@ -118,12 +174,18 @@ def long_form(tables: Sequence[Table], request: Request, source: str) -> Long:
             raise InputError(cause)
     headers = [find_header(table, request) for table in tables]
     if len(tables) == 1:
-        return _in_any_layout(headers[0], request)
+        try:
+            return _in_any_layout(headers[0], request)
+        except NotFound:
+            # The sheet that was chosen may bear the name of its variable.
+            if request.sheet and request.time and (long := _per_variable(headers, request, source)):
+                return long
+            raise
     found = _each(headers, request, as_long)
     if not found and request.time:
-        if long := _per_variable(tables, request, source):
+        if long := _per_variable(headers, request, source):
             return long
-        found = _each(headers, request, reshaped)
+        found = _likeliest(_each(headers, request, reshaped))
     if len(found) > 1:
         raise InputError(
             f"the sheets {listed(list(found))} all have these columns: choose with --sheet"
