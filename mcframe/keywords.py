@@ -89,13 +89,15 @@ def _as_keyword(found: re.Match[str]) -> str:
     keyword = flag.replace("-", "_")
     if flag in SWITCHES:
         return f"{keyword}=True"
-    return f"{keyword}={_literal(value) if value else ''}"
+    if not value:
+        return f"`{keyword}`"
+    return f"{keyword}={_literal(value)}"
 
 
 def _as_mapping(found: re.Match[str]) -> str:
     flag, name, value = found.groups()
     if name is None:
-        return f"{MAPPINGS[flag]}="
+        return f"`{MAPPINGS[flag]}`"
     if value is None:
         return f"{MAPPINGS[flag]}[{_literal(name)}]"
     return f"{MAPPINGS[flag]}={{{_literal(name)}: {_literal(value)}}}"

@@ -141,6 +141,13 @@ MUTATIONS = [
         "test_calibration_agrees.py",
     ),
     (
+        "a-lag-reaches-over-a-missing-period",
+        "data/formulas.py",
+        "(distinct[ranks] == wanted) &",
+        "(wanted >= 0) & (wanted <= distinct[-1]) &",
+        "test_data_where.py",
+    ),
+    (
         "second-slope-has-the-first-standard-error",
         "measures/estimators.py",
         'replace("beta", "se", 1)',

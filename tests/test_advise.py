@@ -300,7 +300,7 @@ def test_a_plugin_keeps_its_own_option_called_calibrate():
         ({"trend": "n"}, "the trend is c, or ct"),
         ({"half_lives": [0]}, "a half-life is a number of periods"),
         ({"methods": "kpss"}, "kpss: the opposite null"),
-        ({"methods": "ips"}, "leave out --x"),
+        ({"methods": "ips"}, "leave out `x`"),
         ({"methods": "koa"}, "Did you mean 'kao'"),
         ({"options": {"lag": 2}}, "has an option 'lag'"),
         ({"options": {"kao.lags": -1}}, "kao: "),
@@ -316,7 +316,7 @@ def test_advise_refuses(options, message):
     [
         ("kpss", {}, "its null is 'cointegration'"),
         ("lsdv", {}, "its null is 'the slope is zero'"),
-        ("panel-rank", {}, "give --rank 0"),
+        ("panel-rank", {}, "give rank=0"),
         ("kao", {"calibrate": True}, "a number of draws"),
         ("kao", {"level": 0.001}, "needs from 999"),
     ],

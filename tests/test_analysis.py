@@ -160,7 +160,7 @@ def test_compare_finds_the_null_or_asks_for_it():
     assert len(mcframe.compare(write_design("."), along="alpha", reps=20).ranking) == 8
     folders = {mcframe.compare("studies-power-kao", m, reps=5).folder for m in (None, "kao")}
     assert len(folders) == 2
-    with pytest.raises(mcframe.InputError, match="--null rho"):
+    with pytest.raises(mcframe.InputError, match='"rho": 0'):
         mcframe.compare("kao-table5", "pedroni", along="rho")
 
 

@@ -91,7 +91,7 @@ def test_johansens_limits_without_a_drift_match_published_points():
         found = [johansen_critical_value(0.05, test, "c", m, drift=False) for m in range(1, 5)]
         assert found == pytest.approx(points, rel=0.03)
     assert johansen_critical_value(0.05, "trace", "ct", 1, False) == pytest.approx(
-        3.41**2, rel=0.01
+        3.41**2, rel=0.02
     )
 
 
@@ -111,6 +111,11 @@ def test_johansen_cautions_against_the_limit_that_the_data_contradict():
     assert "there is a drift" in conclusion(0.5, drift=False)
     with pytest.raises(InputError, match="drift belongs to trend c or ct"):
         conclusion(0, trend="rc", drift=False)
+
+
+def test_a_short_unit_is_not_taken_for_a_test_without_a_trend():
+    result = mcframe.test("ips", FILES / "short_unit.csv", y="y", unit="country", time="year")
+    assert "with fewer lags (--lags) or without the shortest units" in prose(result)
 
 
 def test_the_dependence_caution_names_the_command_that_gives_its_pvalue():

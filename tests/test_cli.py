@@ -67,7 +67,17 @@ def test_bad_input_exits_with_2_and_one_message(arguments, cause):
 
 
 def test_json_and_text_of_a_test():
-    options = ["--lags", "1-2", "--lrwindow", "3", "--bootstrap", "50", "--per-unit"]
+    options = [
+        "--lags",
+        "1-2",
+        "--lrwindow",
+        "3",
+        "--bootstrap",
+        "50",
+        "--per-unit",
+        "--calibrate",
+        "0",
+    ]
     found = json.loads(command("test", "westerlund", *PANEL, *options, "--json").stdout)
     expected = mcframe.test(
         "westerlund",

@@ -106,7 +106,7 @@ def test_options_on_the_command_line():
     [
         ({"koa.lags": 1}, "'koa' is not among the methods compared. Did you mean 'kao'"),
         ({"leads": 1}, "none of the methods compared has an option 'leads'"),
-        ({"kao.lag": 1}, "--option kao.lag: unknown option 'lag'"),
+        ({"kao.lag": 1}, r"kao.lag\"\]: unknown option 'lag'"),
     ],
 )
 def test_an_option_that_reaches_nothing_is_refused(given, cause):

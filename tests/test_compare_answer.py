@@ -71,5 +71,5 @@ def test_chosen_statistics_keep_the_designs_labels():
 
 
 def test_an_unknown_statistic_is_refused():
-    with pytest.raises(mcframe.InputError, match=r"--statistics: .*'kao\.AFD'.*kao\.ADF"):
+    with pytest.raises(mcframe.InputError, match=r"`statistics`: .*'kao\.AFD'.*kao\.ADF"):
         mcframe.compare(small(), statistics="kao.AFD")

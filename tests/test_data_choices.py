@@ -99,7 +99,7 @@ def test_conditions_on_periods():
     ("options", "cause"),
     [
         ({"where": "country != 'Albo'"}, "never 'Albo'. Did you mean 'Alba'"),
-        ({"where": "yeer > 1"}, "in --where: .* Did you mean 'year'"),
+        ({"where": "yeer > 1"}, "in `where`: .* Did you mean 'year'"),
         ({"where": "year > 3000"}, "no row meets"),
         ({"where": "lag(x) > 0"}, "cannot hold a lag"),
         ({"x": "lag(x, 0.5)"}, "whole number"),
@@ -160,7 +160,7 @@ def test_repeated_flags_add_up():
     ]
     sample = printed("johansen", saved(LONG), *flags)["sample"]
     assert (sample["series"], sample["longest"]) == (["y Alba", "x Alba"], 18)
-    with pytest.raises(mcframe.InputError, match="--y is one variable"):
+    with pytest.raises(mcframe.InputError, match="`y` is one variable"):
         printed("ips", "data.csv", "--y", "y", "--y", "x")
 
 
@@ -199,7 +199,7 @@ def test_a_pooled_regression_needs_only_pooled_rank():
 
 def test_the_largest_balanced_part_is_offered_and_taken():
     frame, offer = pd.read_csv(DATA / "05b_drop.csv"), "8 of 8 units over 1996 to 2020"
-    refused(f"--balance takes .*{offer}", frame, "kao")
+    refused(f"balance=True takes .*{offer}", frame, "kao")
     assert offer in said(run(frame, "kao", drop_bad_units=True))
     assert_same(run(frame, "kao", balance=True), frame[frame.year >= 1996])
     # A gap near Alba's start costs periods, and Dunia's late start costs Dunia.

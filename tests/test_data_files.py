@@ -75,7 +75,7 @@ def test_stata_excel_and_an_indexed_frame():
     assert_clean(CLEAN.set_index(["country", "year"]), unit=None, time=None)
     with pd.ExcelWriter("data.xlsx", mode="a") as book:
         CLEAN.to_excel(book, sheet_name="copy")
-    with pytest.raises(mcframe.InputError, match="--sheet"):
+    with pytest.raises(mcframe.InputError, match="`sheet`"):
         run("data.xlsx")
     assert_clean("data.xlsx", sheet="copy")
 
@@ -167,7 +167,7 @@ def test_unbalanced_panels():
         (changed(4, "year", "soon"), {}, "line 6: year is 'soon'"),
         (changed(4, "country", ""), {}, "line 6: country is empty"),
         (changed(64, "country", "na"), {}, "one unit or two"),
-        (CLEAN.assign(y="1,234", a="2", b="3"), {}, "--decimal"),
+        (CLEAN.assign(y="1,234", a="2", b="3"), {}, "decimal="),
         (CLEAN, {"unit": "contry"}, "Did you mean 'country'"),
         (CLEAN, {"x": "a,y"}, "given twice"),
         (

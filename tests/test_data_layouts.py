@@ -104,7 +104,7 @@ def test_an_amount_is_no_flag(cell):
 
 
 def test_ambiguous_files_name_the_choice_and_its_flag():
-    told = r"told apart by sex \(total, women\).*--where"
+    told = r"told apart by sex \(total, women\).*where="
     refused(told, DATA / "06f_extra_dimension.csv", drop_bad_units=True)
     options = LAYOUTS["Eurostat"][1] | {"where": None}
     refused(r"by unit \(CLV10_MEUR, PC_GDP\)", downloads.eurostat_tsv(), **options)

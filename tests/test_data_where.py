@@ -15,6 +15,7 @@ import mcframe
 from mcframe.data.assemble import Needs, Remedies
 from mcframe.data.read import read_panel
 from mcframe.data.request import Request
+from mcframe.methods.redundancy import RankCondition
 
 COUNT = 20
 PERIODS = {
@@ -36,7 +37,7 @@ def kept(data, condition, time="year"):
     """The positions of the periods in which a condition holds. Rows that it leaves out would be
     gaps, so the condition is read as a variable, beside one that gives the position."""
     request = Request(("y", f"x + 1000 * ({condition})"), unit="country", time=time)
-    needs = Needs(lambda length: 3, balanced=True, demean=False)
+    needs = Needs(lambda length: 3, balanced=True, rank=RankCondition())
     panel = read_panel(data, request, lambda names: needs, Remedies()).panel
     return np.flatnonzero(panel.x[0, :, 0, 0] > 500).tolist()
 

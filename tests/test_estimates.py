@@ -208,7 +208,14 @@ KNOWN = [
 def asked(kind, cell=0, known=KNOWN, **keys):
     nulls = {"size_adjust": 1000, "critical_values": 2000}
     context = Context(
-        cell, known, {"s": 3}, nulls.get, lambda path: Location("/".join(path)), {}, {}
+        cell,
+        known,
+        {"s": 3},
+        nulls.get,
+        lambda path: Location("/".join(path)),
+        {},
+        {},
+        lambda name: False,
     )
     return list(MEASURES[kind](**keys).quantities(context))
 

@@ -41,7 +41,8 @@ def options_of(conventions, trend):
 
 
 def shape_for(name):
-    return Shape(UNITS, PERIODS, 0 if bundled_class(name).inputs == "series" else 1)
+    inputs = bundled_class(name).inputs
+    return Shape(1 if inputs == "system" else UNITS, PERIODS, 0 if inputs == "series" else 1)
 
 
 @pytest.mark.parametrize(("name", "conventions", "trend"), VARIANTS)
@@ -49,7 +50,7 @@ def test_the_commands_agree(name, conventions, trend):
     options, shape = options_of(conventions, trend), shape_for(name)
     design = design_of(
         methods={name: options},
-        parameters={"N": UNITS, "T": PERIODS},
+        parameters={"N": shape.units, "T": PERIODS},
         grid={"rho": [1, 0.5]},
         replications=REPLICATIONS,
         measure={"mean": None},

@@ -99,7 +99,7 @@ def test_the_same_value_twice_is_no_conflict():
 
 
 def test_an_error_names_keywords_in_python_and_flags_on_the_command_line():
-    with pytest.raises(InputError, match=r"kao needs regressors: give x=$"):
+    with pytest.raises(InputError, match=r"kao needs regressors: give `x`$"):
         mcframe.test("kao", DATA[0], y="y", unit="country", time="year")
     assert "kao needs regressors: give --x" in typed("test", "kao", *DATA).error
     with pytest.raises(InputError, match=r"""^set\["M"\]: unknown parameter 'M'"""):
@@ -111,7 +111,7 @@ def test_an_error_names_keywords_in_python_and_flags_on_the_command_line():
     [
         ("--balance takes the largest part", "balance=True takes the largest part"),
         ("use --trend ct, or --rank 0.", 'use trend="ct", or rank=0.'),
-        ("--max-reps is the cap of --precision", "max_reps= is the cap of precision="),
+        ("--max-reps is the cap of --precision", "`max_reps` is the cap of `precision`"),
         ("as in --null alpha=0", 'as in null={"alpha": 0}'),
         ("--option kao.lags: no", 'options["kao.lags"]: no'),
         ("""try --where "a == 'b'", or --decimal ,""", '''try where="a == 'b'", or decimal=","'''),

@@ -197,6 +197,12 @@ def is_part_of(session, other):
     return True
 
 
+def was_wrong(release, line, statistic):
+    """The first release's panel statistics of Pedroni were not those that Stata prints."""
+    as_in_stata = line.startswith("test pedroni") and "--conventions stata" in line
+    return release.number == 1 and as_in_stata and statistic.startswith("panel_")
+
+
 def sessions_not_repeated_later(release):
     later = [s for other in RELEASES[release.number :] for s in SESSIONS[other].values()]
     return [
@@ -219,8 +225,10 @@ def test_the_commands_that_a_release_documented_still_run(release, name, monkeyp
         found = probes.command_effects(line)
         assert [file for file in expected["files"] if not any(Path().glob(file))] == [], line
         assert set(expected["keys"]) - set(found["keys"]) == set(), line
-        values = {statistic: found["values"].get(statistic) for statistic in expected["values"]}
-        assert values == close_to(expected["values"]), line
+        kept = {s: v for s, v in expected["values"].items() if not was_wrong(release, line, s)}
+        assert {statistic: found["values"].get(statistic) for statistic in kept} == close_to(
+            kept
+        ), line
 
 
 @same_numpy

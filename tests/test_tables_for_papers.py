@@ -138,7 +138,7 @@ def test_each_part_is_a_file_and_can_stand_alone():
     [
         ({"part": "rank"}, "unknown part 'rank'.*ranking"),
         ({"part": "ranking"}, "needs a comparison.*Try table, print, errors"),
-        ({"rates": "both"}, "--rates is size or power"),
+        ({"rates": "both"}, "`rates` is size or power"),
         ({"format": "csv", "part": "table"}, "go with the other formats"),
     ],
 )

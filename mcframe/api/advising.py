@@ -25,6 +25,7 @@ from mcframe.expressions.scalars import read_scalar
 from mcframe.fitting.fit import check_panel, fewest_periods
 from mcframe.methods.diagnostics.drift import drifts
 from mcframe.methods.doubt import Doubt, joined
+from mcframe.methods.redundancy import RankCondition
 from mcframe.methods.registry import bundled_class
 from mcframe.monte_carlo import rejects
 from mcframe.panel import Panel
@@ -40,7 +41,10 @@ PREMISE_DRAWS, PREMISE_LEVEL = 199, 0.01
 
 def _needs(names: list[str]) -> Needs:
     return Needs(
-        lambda length: fewest_periods(len(names) - 1), False, False, why="fitting a process needs"
+        lambda length: fewest_periods(len(names) - 1),
+        False,
+        RankCondition(),
+        why="fitting a process needs",
     )
 
 

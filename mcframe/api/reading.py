@@ -102,8 +102,7 @@ def _needs(method: Method, names: list[str]) -> Needs:
     return Needs(
         fewest_periods,
         not method.allows_unbalanced,
-        method.demean,
-        method.pools_slopes,
+        method.rank_condition,
         shorter=cache(shorter),
     )
 

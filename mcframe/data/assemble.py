@@ -13,7 +13,7 @@ from mcframe.data.balance import Window, largest_window
 from mcframe.data.cells import Places, listed
 from mcframe.data.periods import Periods
 from mcframe.errors import InputError
-from mcframe.methods.redundancy import RankCondition, redundancies
+from mcframe.methods.redundancy import RankCondition, redundancies, refusal
 from mcframe.panel import Floats, Ints, Panel
 
 FEWEST_PERIODS = 3
@@ -21,13 +21,11 @@ FEWEST_PERIODS = 3
 
 class Needs(NamedTuple):
     """What a method asks of the data. `periods` maps a unit's length to the fewest it needs.
-    If `pooled`, the variables need full rank only over all units together. `shorter` gives the
-    flags under which a unit of some length would be long enough, if there are any."""
+    `shorter` gives the flags under which a unit of some length would be long enough, if any."""
 
     periods: Callable[[int], int]
     balanced: bool
-    demean: bool
-    pooled: bool = False
+    rank: RankCondition
     why: str = "these options need"
     shorter: Callable[[int], str] = lambda length: ""
 
@@ -179,14 +177,11 @@ class _Selection:
     def shorter_offer(self, length: int) -> str:
         return f"With {self.needs.shorter(length)}, {length} periods are enough"
 
-    def redundant(self, values: Floats | None = None) -> dict[int, str]:
-        original = self.values.take(self.rows, axis=0)
-        if not len(original):
+    def redundant(self) -> dict[int, str]:
+        values = self.values.take(self.rows, axis=0)
+        if not len(values):
             return {}
-        values = original if values is None else values
-        return redundancies(
-            values, original, self.lengths, self.data.names, RankCondition(self.needs.pooled)
-        )
+        return redundancies(values, values, self.lengths, self.data.names, self.needs.rank)
 
     def refuse_other_spans(self) -> bool:
         """Whether any unit covers other periods than most."""
@@ -276,19 +271,6 @@ class _Selection:
         return Panel(data[0], data[1:], spans, tuple(self.data.units[n] for n in self.units))
 
 
-def _check_together(chosen: _Selection, panel: Panel) -> None:
-    """What no single unit is to blame for, or what shows only once the units are known."""
-    pooled = chosen.needs.pooled
-    for cause in chosen.redundant().values() if pooled else ():
-        raise InputError(f"within every unit, {cause}")
-    if chosen.needs.demean and panel.shape.units > 1:
-        demeaned = panel.demeaned()
-        values = np.stack([demeaned.y, *demeaned.x], axis=-1)[:, 0].swapaxes(0, 1)
-        for n, cause in sorted(chosen.redundant(values[~np.isnan(values[..., 0])]).items()):
-            where = "within every unit" if pooled else f"unit {chosen.data.units[chosen.units[n]]}"
-            raise InputError(f"{where}: once period means are removed, {cause}")
-
-
 def assemble(data: Observations, needs: Needs, remedies: Remedies) -> Prepared:
     chosen, left_out = _Selection(data, needs), dict[int, str]()
     empty, has_gaps = chosen.empty_units(), bool((np.diff(chosen.units) == 0).any())
@@ -301,7 +283,7 @@ def assemble(data: Observations, needs: Needs, remedies: Remedies) -> Prepared:
         fewer_lags = chosen.shorter_offers()
         chosen.refuse_short()
     uneven = bool(chosen.problems.keys() - data.faults.keys())
-    if not needs.pooled:
+    if not needs.rank.pooled:
         chosen.refuse(chosen.redundant())
     uneven = needs.balanced and (chosen.refuse_other_spans() or uneven) and not remedies.balance
     offers = chosen.balanced_offers() if uneven else []
@@ -322,7 +304,9 @@ def assemble(data: Observations, needs: Needs, remedies: Remedies) -> Prepared:
     if window and window.units * (window.stop - window.start) > chosen.lengths.sum():
         chosen.notes.append(f"More of the data can be kept. {'. '.join(offers)}.")
     panel = chosen.panel()
-    _check_together(chosen, panel)
+    # What no single unit is to blame for, or what shows only once the units are known.
+    if fault := refusal(panel, data.names, needs.rank):
+        raise InputError(fault)
     times, labels = chosen.times[chosen.rows], data.periods.labels
     return Prepared(
         panel,

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -25,11 +24,12 @@ from mcframe.data.units import aggregates_note, read_units
 from mcframe.errors import InputError
 from mcframe.expressions.syntax import Name
 from mcframe.panel import Ints
+from mcframe.paths import user_path
 
 
 def _long_form(data: Any, request: Request) -> Long:
     if is_path(data):
-        tables = file_tables(path := Path(data), header_score(request), request.encoding)
+        tables = file_tables(path := user_path(data), header_score(request), request.encoding)
         # A text file has no sheets to choose from.
         plain = len(tables) == 1 and tables[0].source == str(path)
         return long_form(tables, replace(request, sheet=None) if plain else request, str(path))

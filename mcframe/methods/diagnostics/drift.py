@@ -27,6 +27,8 @@ EVIDENT = 0.01
 SMALLEST_DRIFT = 0.5
 # In z. A shift this large takes a power of 80% down to 63%.
 NOTABLE_SHIFT = 0.5
+# Periods that suit any lags, to tell a unit that is too short from a test that has no trend.
+LONG_ENOUGH = 1_000
 # The starts of the nulls whose tests a drift misleads. The rank tests have their own rule.
 NULLS = ("no cointegration", "cointegration", "a unit root", "stationarity")
 
@@ -71,6 +73,12 @@ def drift_cautions(method: Method, panel: Panel, names: Sequence[str]) -> list[s
         ignored, remedy = "these conventions leave in a variance", "use --conventions textbook"
     elif variant(method, panel.shape, trend="ct"):
         ignored, remedy = f"trend {trend} ignores", "use --trend ct"
+    elif variant(method, panel.shape, trend="ct", lags=0):
+        ignored = f"trend {trend} ignores"
+        remedy = "use --trend ct, with fewer lags (--lags) or without the shortest units"
+    elif variant(method, panel.shape._replace(periods=LONG_ENOUGH), trend="ct"):
+        ignored = f"trend {trend} ignores"
+        remedy = "use --trend ct, and leave out the units that are too short for it"
     else:
         ignored, remedy = "this test ignores", "use a test that takes --trend ct"
     note = (

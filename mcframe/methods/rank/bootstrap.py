@@ -84,6 +84,10 @@ def factorise_copies(copies: Floats, lags: int, trend: str, seasons: int) -> Fac
         return canonical.factorise(copies.T, lags, trend, seasons)
     terms, free = canonical.kernel_terms(len(copies), lags, trend)
     triangles = term_triangles(copies[0], copies[1:], terms, lags + 1, copies.shape[1])
+    # A very short copy can fit perfectly. Whether a pivot is then zero or only rounding error
+    # depends on the processor, and the draw must count the same either way.
+    for copy, pivot in np.argwhere(np.diagonal(triangles, axis1=1, axis2=2) == 0):
+        triangles[copy, pivot, pivot] = np.finfo(float).eps * np.abs(triangles[copy]).max()
     return canonical.blocks(triangles, free, len(copies), trend in RESTRICTED)
 
 
