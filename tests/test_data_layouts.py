@@ -109,12 +109,12 @@ def test_ambiguous_files_name_the_choice_and_its_flag():
     options = LAYOUTS["Eurostat"][1] | {"where": None}
     refused(r"by unit \(CLV10_MEUR, PC_GDP\)", downloads.eurostat_tsv(), **options)
     two_values = STACKED.assign(error=STACKED.amount**2)
-    refused("amount, error: choose with --value-column", two_values)
+    refused("amount, error: choose with `value_column`", two_values)
     assert_right(two_values, value_column="amount")
     two_names = STACKED.assign(partner=STACKED.what.map({"y": "x", "x": "y"}))
-    refused("what and partner .* --variable-column", two_names)
+    refused("what and partner .* `variable_column`", two_names)
     assert_right(two_names, variable_column="what")
-    refused("Sheet 1, Sheet 2 .* --sheet", downloads.eurostat_xlsx(), x=None)
+    refused("Sheet 1, Sheet 2 .* `sheet`", downloads.eurostat_xlsx(), x=None)
 
 
 def test_a_wrong_name_is_not_taken_for_a_layout():

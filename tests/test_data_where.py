@@ -349,18 +349,20 @@ def test_a_lag_does_not_reach_over_a_period_that_no_unit_has():
 @pytest.mark.parametrize("method", ["ips", "westerlund", "kao", "dols", "llc"])
 def test_a_short_panel_is_offered_lags_that_work(method):
     short, x = LONG[LONG.year <= 2000], None if method in ("ips", "llc") else "x"
-    with pytest.raises(mcframe.InputError, match=r"too short.*With --.*No unit is left") as error:
+    with pytest.raises(
+        mcframe.InputError, match=r"too short.*With lags=.*No unit is left"
+    ) as error:
         run(short, method, x=x, lags=6)
-    words = str(error.value).partition("With ")[2].partition(",")[0].replace("--", "").split()
+    words = str(error.value).partition("With ")[2].partition(",")[0].replace("=", " ").split()
     options = dict(zip(words[::2], map(int, words[1::2]), strict=True))
     assert run(short, method, x=x, **options).sample["longest"] == 10
     refused("too short", short, method, x=x, **options | {"lags": options["lags"] + 1})
 
 
 def test_fewer_lags_are_offered_only_where_they_help():
-    refused("With --bandwidth 2, 10 periods", LONG[LONG.year <= 2000], "kao", bandwidth=12)
-    refused("--balance. With --lags", LONG[LONG.year <= 2000], "kao", lags=6, balance=True)
+    refused("With bandwidth=2, 10 periods", LONG[LONG.year <= 2000], "kao", bandwidth=12)
+    refused("balance=True. With lags=", LONG[LONG.year <= 2000], "kao", lags=6, balance=True)
     for table, method in ((LONG[LONG.year <= 1993], "westerlund"), (LONG[10:], "kao")):
         with pytest.raises(mcframe.InputError, match="too short") as error:
             run(table, method, lags=6)
-        assert "--lags" not in str(error.value)
+        assert "lags=" not in str(error.value)

@@ -106,6 +106,29 @@ def test_the_quick_look_misses_nothing_that_the_exact_check_finds(seed):
     assert 0 < found < 160
 
 
+def test_series_that_explode_together_are_not_collinear():
+    """As in a few replications of Westerlund's Table 6. Rounded copies of a series still are."""
+    dgp = equations(
+        *WALKS,
+        "g[i,t] = 1.1 * g[i,t-1] + q[i,t]",
+        "w[i,t] = g[i,t] + x[i,t]",
+        "y[i,t] = g[i,t] + z[i,t]",
+    )
+    design = design_of(
+        dgp=dgp,
+        parameters={"T": 200},
+        methods={"kao": {"x": "w"}, "pedroni": {"x": "w"}},
+        replications=5,
+    )
+    assert mcframe.run(design).failures.empty
+    sample, keys = mcframe.sample(design), {"y": "y", "x": "w", "unit": "unit", "time": "time"}
+    assert mcframe.test("pedroni", sample, **keys).statistics["value"].notna().all()
+    for column in ("w", "x"):
+        copied = sample.assign(w=sample[column], y=(0.3 * sample[column]).astype("float32"))
+        with pytest.raises(InputError, match="y is collinear with w"):
+            mcframe.test("pedroni", copied, **keys)
+
+
 def test_a_plugin_gets_constants_but_no_rounding_error():
     @mcframe.method("first", tail=None)
     def first(y):

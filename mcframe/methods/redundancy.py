@@ -13,6 +13,8 @@ from mcframe.panel import Floats, Ints, Panel
 REDUNDANT = 1e-6
 # The same as a share of its levels, for a variable whose changes are only rounding error.
 ROUNDING = 1e-14
+# What must be left of a variable in its calm periods, to clear it of being collinear.
+DISTINCT = 1e-3
 # Sums of squares lose half the digits, so the quick look passes on whatever comes this near.
 SUSPECT = 100
 DEMEANED = "once period means are removed, "
@@ -35,23 +37,47 @@ def _noise(changes: Floats, levels: Floats) -> Floats:
     return REDUNDANT * _size(changes) + ROUNDING * _size(levels)
 
 
+def _centred(changes: Floats, trend: str) -> Floats:
+    return changes - changes.mean(axis=-1, keepdims=True) if trend == "ct" else changes
+
+
+def _remainders(changes: Floats) -> Floats:
+    """The size of what the variables before it leave of each variable."""
+    triangles = np.linalg.qr(changes.swapaxes(-1, -2), mode="r")
+    return np.abs(np.diagonal(triangles, axis1=-2, axis2=-1))
+
+
+def _differs_while_calm(changes: Floats, trend: str) -> bool:
+    """Of one unit's (variables, periods): whether the last has a part of its own in the quarter of
+    the periods with the smallest changes. Series that explode together look collinear, since a few
+    periods outweigh the rest. Series that are collinear are so in any periods."""
+    count = changes.shape[1] // 4
+    if count <= len(changes) + 1:
+        return False
+    calmest = np.argsort(np.abs(changes[-1]), kind="stable")[:count]
+    calm = changes[:, calmest]
+    return bool(_remainders(_centred(calm, trend))[-1] > DISTINCT * _size(calm[-1]))
+
+
 def _redundant(changes: Floats, noise: Floats, names: Sequence[str], trend: str) -> dict[int, str]:
     """`changes` is (units, variables, periods), with y first. With no trend they are the levels."""
     order = [*range(1, len(names)), 0]
-    centred = changes - changes.mean(axis=-1, keepdims=True) if trend == "ct" else changes
-    triangles = np.linalg.qr(centred[:, order].swapaxes(1, 2), mode="r")
-    left = np.abs(np.diagonal(triangles, axis1=1, axis2=2))
+    centred = _centred(changes, trend)
     sizes, spreads = _size(changes), _size(centred)
     found: dict[int, str] = {}
-    for position, (column, remainder) in enumerate(zip(order, left.T, strict=False)):
-        before = ", ".join(names[c] for c in order[:position])
-        for size, cause in (
-            (sizes[:, column], "constant"),
-            (spreads[:, column], "an exact linear trend"),
-            (remainder, f"collinear with {before}"),
-        ):
-            for unit in np.flatnonzero(size <= noise[:, column]).tolist():
+    for position, remainder in enumerate(_remainders(centred[:, order]).T):
+        column, before = order[position], ", ".join(names[c] for c in order[:position])
+        for size, cause in ((sizes, "constant"), (spreads, "an exact linear trend")):
+            for unit in np.flatnonzero(size[:, column] <= noise[:, column]).tolist():
                 found.setdefault(unit, f"{names[column]} is {cause}")
+        for unit in np.flatnonzero(remainder <= noise[:, column]).tolist():
+            if unit in found:
+                continue
+            has_digits = remainder[unit] > REDUNDANT * noise[unit, column]
+            if not (
+                has_digits and _differs_while_calm(changes[unit, order[: position + 1]], trend)
+            ):
+                found[unit] = f"{names[column]} is collinear with {before}"
     return found
 
 
