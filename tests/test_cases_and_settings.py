@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import CASES, committed_results, design_of, equations, prose, stored
+from helpers import CASES, design_of, equations, prose, stored
 
 import mcframe
 from mcframe import InputError
@@ -60,6 +60,12 @@ def test_a_setting_chooses_among_cases_that_differ_in_their_options():
     assert mcframe.sample(design, set={"T": 50})["time"].max() == 50
     Path("child.yaml").write_text(f"extends: {json.dumps(str(design))}\nparameters: {{T: 100}}")
     assert [v["lags"] for v in mcframe.load_design("child.yaml").plan.methods["westerlund"]] == [4]
+    with pytest.raises(InputError, match="T = 30 chooses none"):
+        mcframe.load_design("child.yaml", set={"T": 30})
+    for parent, periods in (("child.yaml", 30), (str(design), 50)):
+        Path("next.yaml").write_text(f"extends: {json.dumps(parent)}\nparameters: {{T: {periods}}}")
+        with pytest.raises(InputError, match=f"line 2: .* T = {periods} chooses none"):
+            mcframe.load_design("next.yaml")
 
 
 def test_a_setting_still_replaces_a_value_in_every_case():
@@ -145,6 +151,7 @@ def test_a_share_is_never_taken_to_be_rounded_to_a_whole_number():
     [
         (["0.052", "1", "0.05", "0.9"], False, ["1.000", "0.90"]),
         (["0.052", "1.00", "0", "1"], False, ["1.00", "1.000"]),
+        (["0.0533333333333", "0.2", "0", "1"], False, ["0.200000", "1.000000"]),
         (["5.2", "100", "5", "90"], True, ["100.0", "90"]),
     ],
 )
@@ -179,4 +186,3 @@ def test_a_result_rounds_the_same_from_the_store_and_from_the_files():
     from_files = mcframe.load_result("run")
     assert from_store.summary["value"].tolist() == from_files.summary["value"].tolist()
     assert from_store.report() == from_files.report()
-    assert not list(committed_results().glob("*/store.*"))

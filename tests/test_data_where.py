@@ -366,3 +366,47 @@ def test_fewer_lags_are_offered_only_where_they_help():
         with pytest.raises(mcframe.InputError, match="too short") as error:
             run(table, method, lags=6)
         assert "lags=" not in str(error.value)
+
+
+def walks_over(periods, **columns):
+    steps = np.random.default_rng(1).standard_normal((3, len(periods)))
+    units = [
+        pd.DataFrame({"country": name, "year": periods, "y": own.cumsum(), **columns})
+        for name, own in zip("abc", steps, strict=True)
+    ]
+    return pd.concat(units)
+
+
+def sample_where(table, condition):
+    return mcframe.test("ips", table, y="y", unit="country", time="year", where=condition)
+
+
+def test_a_year_with_a_decimal_point_is_one_period():
+    table = walks_over(1990 + np.arange(40) / 4)
+    conditions = ["year > 1992.0", "year > 1992", "year <= 1995.0", "year <= 1995"]
+    assert [sample_where(table, c).sample["longest"] for c in conditions] == [31, 28, 21, 24]
+
+
+def test_an_amount_near_2000_is_no_period():
+    table = walks_over(np.arange(1981, 2021), pop=1990 + np.arange(40) / 2)
+    assert sample_where(table, "pop > 2000").sample["longest"] == 19
+
+
+def test_a_name_that_was_read_as_missing_is_pointed_out():
+    table = walks_over(np.arange(1981, 2021))
+    table["region"] = table["country"].map({"a": "NA", "b": "Asia", "c": "Europe"})
+    notes = " ".join(sample_where(table, "region != 'Europe'").notes)
+    assert "or region == 'NA'" in notes
+    assert sample_where(table, "region != 'Europe' or region == 'NA'").sample["N"] == 2
+
+
+def test_an_average_over_the_years_is_no_period():
+    long = walks_over(np.arange(1981, 2021))
+    down = long.pivot(index="year", columns="country", values="y")
+    across = down.T.assign(**{"1981-2020": down.mean()})
+    down.loc["Average 1981-2020"] = down.mean()
+    for table in (down, across):
+        table.to_csv("wide.csv")
+        found = sample_where("wide.csv", None)
+        assert np.allclose(found.statistics, sample_where(long, None).statistics)
+        assert found.notes

@@ -81,6 +81,7 @@ def test_the_lists_of_advise_add_up():
         [*KAO, "--demean", "--option", "demean=false"],
         [*KAO, "--seed", 1, "--option", "seed=2"],
         [*KAO, "--option", "y=x"],
+        [*KAO, "--option", "lags=1", "--option", "lags=2"],
         [*KAO, "--json", "--format", "latex"],
         [*ADVISE, "--trend", "c", "--option", "trend=ct"],
         [*ADVISE, "--lags", 1, "--option", "lags=2"],
@@ -94,6 +95,7 @@ def test_two_ways_to_say_different_things_conflict(arguments):
 
 def test_the_same_value_twice_is_no_conflict():
     twice = ["--trend", "ct", "--trend=ct", "--option", "trend=ct", "--option", "trend=ct"]
+    assert "lags = 0-2" in output(*KAO, "--lags", "0-2", "--option", "lags=[0,2]")
     levels = ["--level", "0.1", "--level", ".10"]
     assert output(*KAO, *twice, *levels) == output(*KAO, "--option", "trend=ct", "--level", 0.1)
 

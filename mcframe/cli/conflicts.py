@@ -1,5 +1,6 @@
 """Two values for one setting are refused. Left to itself, the parser would keep the last."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -51,13 +52,20 @@ def _same(first: Any, second: Any) -> bool:
         return False
 
 
+def _as_list(value: Any) -> list[Any]:
+    """So that 0-2 equals [0, 2], and a name equals a list of that name alone."""
+    if isinstance(value, str) and (ends := re.fullmatch(r"(\d+)-(\d+)", value)):
+        return [int(end) for end in ends.groups()]
+    return value if isinstance(value, list) else [value]
+
+
 def with_options(
     context: typer.Context, flags: Mapping[str, Any], options: Mapping[str, Any]
 ) -> dict[str, Any]:
     """The flags' values, and those of --option. An option may replace only a flag's default."""
     for name, value in options.items():
         typed = context.meta[TYPED].get(name)
-        if typed and name in flags and flags[name] not in (value, [value]):
+        if typed and name in flags and _as_list(flags[name]) != _as_list(value):
             shown = str(value).lower() if isinstance(value, bool) else value
             raise InputError(f"{typed} and --option {name}={shown} conflict: give one of them")
     return {**flags, **options}

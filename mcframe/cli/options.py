@@ -55,7 +55,8 @@ def assignments(given: list[str] | None, flag: str) -> dict[str, Any]:
         scalars = [read_scalar(item) for item in items]
         value = _bracketed(values) or (scalars if len(scalars) > 1 else scalars[0])
         if found.setdefault(name, value) != value:
-            raise InputError(f"{flag} {name} is given twice: list its values as {name}=V1,V2")
+            remedy = f"list its values as {name}=V1,V2" if flag == "--set" else "give one of them"
+            raise InputError(f"{flag} {name} is given twice, and the values conflict: {remedy}")
     return found
 
 

@@ -13,7 +13,7 @@ from mcframe.data.period_columns import WAYS_TO_WRITE, PeriodColumn, period_colu
 from mcframe.data.periods import CALENDAR_YEAR, YEAR, period_label
 from mcframe.data.time_columns import time_labels
 from mcframe.errors import InputError, suggest
-from mcframe.expressions.columns import Term, Text, names_in
+from mcframe.expressions.columns import DecimalYear, Term, Text, names_in
 from mcframe.expressions.functions import apply, constant
 from mcframe.expressions.syntax import Call, Name, Number
 from mcframe.panel import Floats
@@ -82,6 +82,10 @@ class Comparer:
             times, labels = time_labels(self.columns, self.time)
             if combined([times, found.codes]).max() >= len(labels):
                 return None
+            # An amount that grows from 1990.0 to 2009.5 has other years than the time column.
+            dated = period_column(", ".join(self.time), times, labels)
+            if found.are_decimal_years and dated and (abs(found.years() - dated.years()) > 1).any():
+                return None
         return found if found.fills_its_years else None
 
     def _is_labelled(self, name: str) -> bool:
@@ -129,6 +133,8 @@ class Comparer:
             return None
         if self._is_code(name, float(typed)):
             return None
+        if isinstance(term, DecimalYear) and periods.are_decimal_years:
+            return self._as_shown(name, operator, term.value)
         if re.fullmatch(YEAR, typed):
             return periods.compared_with(operator, typed)
         if periods.name == name and holds_numbers(self.columns.values[name]):
@@ -223,6 +229,13 @@ class Comparer:
             same = np.array([label.casefold() == typed.casefold() for label in labels], bool)
         if not same.any():
             raise InputError(f"{name} is never '{typed}'. {suggest(typed, filter(None, labels))}")
+        for label in np.array(labels)[missing & ~same].tolist():
+            note = (
+                f"'{label}' in {name} was read as a missing value. If it is a name, add "
+                f"\"or {name} == '{label}'\" to the condition."
+            )
+            if operator == "!=" and label.isalpha() and note not in self.columns.notes:
+                self.columns.notes.append(note)
         return np.where(missing & ~same, np.nan, same == (operator == "=="))[codes]
 
     def _are_missing(self, name: str, labels: Sequence[str]) -> list[bool]:

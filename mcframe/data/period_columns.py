@@ -105,6 +105,15 @@ class PeriodColumn:
         return any(all(p.kind == "year" and p.has_dates for p in c.known) for c in self.calendars)
 
     @property
+    def are_decimal_years(self) -> bool:
+        """Whether the labels are numbers such as 1990.25."""
+        known = [label for label in self.labels if not MISSING.fullmatch(label)]
+        return (
+            all(re.fullmatch(r"[0-9]{4}(\.[0-9]+)?", label) for label in known)
+            and not self.is_annual
+        )
+
+    @property
     def fills_its_years(self) -> bool:
         """Whether no year between the first and the last is absent, or nearly none."""
         years = {period.start.year for period in self.calendars[0].known}

@@ -12,7 +12,7 @@ from mcframe.panel import Floats, Ints
 
 TOTAL = re.compile(
     r"(.*\b(sub)?totals?\b.*|all( (countries|states|regions|units|firms|years|periods))?"
-    r"|sum|average|mean|overall|(ins)?gesamt|summe|totale|totaal|ensemble):?",
+    r"|(sum|average|mean)( .*)?|overall|(ins)?gesamt|summe|totale|totaal|ensemble):?",
     re.IGNORECASE,
 )
 # Fewer numbers than this may add up to the next by chance.

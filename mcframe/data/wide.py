@@ -19,6 +19,7 @@ from mcframe.errors import InputError
 # The cells of a wide table. It may be asked for by this name, if --where picks the variable.
 VALUE = "value"
 VALUE_COLUMN = re.compile(r"(obs(ervation)?[_ ]?)?values?", re.IGNORECASE)
+YEARS = re.compile(r"[12][0-9]{3} ?[-–] ?[12][0-9]{3}")
 # For each variable, the column that holds it at each period, or for each unit.
 Sources = dict[str, dict[str, str]]
 
@@ -106,6 +107,9 @@ def _period_columns(names: Sequence[str], request: Request, heads: Names) -> tup
     for name in names:
         if (label := period_of(name)) and periods.setdefault(label, name) != name:
             raise NotFound(f"both {periods[label]} and {name} are columns for {label}")
+    # Among single years, a column such as 1981-2020 holds their sum or their mean.
+    if 2 * sum(bool(CALENDAR_YEAR.fullmatch(label)) for label in periods) > len(periods):
+        periods = {label: name for label, name in periods.items() if not YEARS.fullmatch(label)}
     if not periods and request.unit and heads.has(request.unit):
         counted = {m[1]: m[0] for name in names if (m := re.fullmatch(r"[tT]?_?(\d+)", name))}
         periods = counted if (np.diff(list(map(int, counted))) == 1).all() else {}

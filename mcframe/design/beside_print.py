@@ -12,7 +12,7 @@ from mcframe.design.grid import Grid
 from mcframe.design.loader import locate
 from mcframe.design.parameters import label_of
 from mcframe.design.plan import Row
-from mcframe.design.printed import MOST_DECIMALS, Printed, PrintedTable, printed_key, read_printed
+from mcframe.design.printed import Printed, PrintedTable, printed_key, read_printed
 from mcframe.design.schema import PublishedKeys, TableKeys, read_keys, subsection
 from mcframe.errors import InputError, located, suggest
 
@@ -84,7 +84,7 @@ class BesidePrint:
             if key[-1] in shares and printed.is_trusted:
                 columns.setdefault(key[-1], []).append(key)
         found = [self.table[key].decimals for keys in columns.values() for key in keys]
-        decimals = max([SHARE_DECIMALS, *(count for count in found if count <= MOST_DECIMALS)])
+        decimals = max([SHARE_DECIMALS, *found])
         for keys in columns.values():
             if all(self.table[key].text in ("0", "1") for key in keys):
                 self.table |= {key: self.table[key].with_decimals(decimals) for key in keys}

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from mcframe.design.catalogue import find_design
+from mcframe.design.grid import ChosenCases, no_such_case
 from mcframe.design.loader import Equations, Section, Text, load_yaml, locate, section_of
 from mcframe.design.schema import subsection
 from mcframe.dgp.equations import overlaid, parse_equations
@@ -54,25 +55,35 @@ def _fixed(axis: str, entries: Any, name: str, value: Any, where: Location) -> l
     # Where only some cases set it, the parameter is the default of the others.
     if name in ("name", "methods") or not all(name in case for case in entries):
         return []
+    chosen = _chosen(entries, name, value)
     cases = [
         overlay(case, section_of({name: [value] if isinstance(case[name], list) else value}, where))
-        for case in _chosen(entries, name, value)
+        for case in chosen
     ]
-    return list({repr(case): case for case in cases}.values())
+    distinct = list({repr(case): case for case in cases}.values())
+    earlier = entries.chosen_by if isinstance(entries, ChosenCases) else frozenset()
+    clash = len({repr(_rest(case, name)) for case in distinct}) < len(distinct)
+    if clash or (name in earlier and distinct != entries):
+        raise no_such_case(axis, name, value, where)
+    dropped = any(case.get("methods") != chosen[0].get("methods") for case in entries)
+    return ChosenCases(
+        distinct, earlier | {name} if dropped and len(chosen) < len(entries) else earlier
+    )
+
+
+def _rest(case: Section, name: str) -> dict[str, Any]:
+    return {key: given for key, given in case.items() if key not in (name, "methods")}
 
 
 def _chosen(cases: list[Section], name: str, value: Any) -> list[Section]:
     """Of cases that differ only in this parameter and in their methods, those that have the value
     stand for the others, as under --set."""
 
-    def rest(case: Section) -> dict[str, Any]:
-        return {key: given for key, given in case.items() if key not in (name, "methods")}
-
     def has_value(case: Section) -> bool:
         return case[name] == value or (isinstance(case[name], list) and value in case[name])
 
-    settled = [rest(case) for case in cases if has_value(case)]
-    return [case for case in cases if has_value(case) or rest(case) not in settled]
+    settled = [_rest(case, name) for case in cases if has_value(case)]
+    return [case for case in cases if has_value(case) or _rest(case, name) not in settled]
 
 
 def _with_equations(section: Section) -> Section:

@@ -36,6 +36,23 @@ class Case:
     methods: Section | None = None
 
 
+class ChosenCases(list[Any]):
+    """The cases of an inherited axis. The values of the parameters in `chosen_by` have picked them
+    from cases with other options, so those parameters cannot take another value."""
+
+    def __init__(self, cases: list[Any], chosen_by: frozenset[str]) -> None:
+        super().__init__(cases)
+        self.chosen_by = chosen_by
+
+
+def no_such_case(axis: str, name: str, value: Any, where: Location) -> InputError:
+    return InputError(
+        f"the cases of '{axis}' differ in more than {name}, so a value of {name} can only choose "
+        f"among them, and {name} = {value} chooses none. Add such a case to the grid",
+        where,
+    )
+
+
 # A case of each axis; a null cell's point may end in a further case, of its own values.
 Point = tuple[Case, ...]
 
@@ -108,6 +125,8 @@ class Grid:
         self.where = locate(document, ["grid"])
         self.places = dict(parameters.places)
         self.parameters = {n: checked(n, v, self.places[n]) for n, v in parameters.items()}
+        chosen = (cases for cases in section.values() if isinstance(cases, ChosenCases))
+        self._chosen_by = {name for cases in chosen for name in cases.chosen_by if with_methods}
         self.axes: list[Axis] = []
         self.axes += [self._axis(name, section) for name in section]
         owners: dict[str, str] = {}
@@ -228,13 +247,8 @@ class Grid:
             own = {self.written((case,))[name] for case in axis.cases}
             found = {case.values[name] for case in cases}
             lacking = [value for value in values if value not in own & found]
-            if distinct and lacking:
-                raise InputError(
-                    f"the cases of '{axis.name}' differ in more than {' and '.join(settings)}, so "
-                    f"--set can only choose among them, and {name} = {lacking[0]} chooses none. "
-                    "Add such a case to the design",
-                    self.places[name],
-                )
+            if lacking and (distinct or name in self._chosen_by):
+                raise no_such_case(axis.name, name, lacking[0], self.places[name])
         left_out = [
             case
             for group in axis.grouped(axis.left_out, settings)

@@ -17,8 +17,8 @@ from mcframe.expressions.syntax import LOOKALIKES
 
 STATUSES = ("ok", "recovered", "suspect", "missing")
 OWN_COLUMNS = ("statistic", "value", "status", "note")
-# More are the rounding error of a program, as in 0.30000000000000004.
-MOST_DECIMALS = 10
+# A column that a program worked out has any number of decimals. This many say as much.
+MOST_DECIMALS = 6
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,7 @@ class Printed:
     def with_decimals(self, decimals: int) -> "Printed":
         """With the zeros put back that may have been dropped from its end."""
         may_lack_zeros = re.fullmatch(r"[-+]?(\d+|\d*\.\d*[1-9])", self.text)
+        decimals = min(decimals, MOST_DECIMALS)
         if not (self.is_trusted and may_lack_zeros) or self.decimals >= decimals:
             return self
         return replace(self, text=f"{Decimal(self.text):.{decimals}f}")
@@ -85,7 +86,7 @@ def _with_trailing_zeros(
     So a value gets the decimals of its statistic's column, unless it shows a trailing zero."""
     decimals: dict[Value, int] = {}
     for key, printed in table.items():
-        if printed.is_trusted and printed.decimals <= MOST_DECIMALS:
+        if printed.is_trusted:
             decimals[key[-1]] = max(decimals.get(key[-1], 0), printed.decimals)
     return {key: printed.with_decimals(decimals.get(key[-1], 0)) for key, printed in table.items()}
 

@@ -33,6 +33,11 @@ BARE_PERIOD = (
     r"|0[0-9][-/][12][0-9]{3}|[0-9]{1,2}[a-z]{3}[12][0-9]{3}"
     r")(?![\w.])"
 )
+YEAR_AND_ZERO = r"(?<![\w.])[12][0-9]{3}\.0+(?![\w.])"
+
+
+class DecimalYear(Number):
+    """Typed as 1992.0. Among periods such as 1992.25 that is one quarter, where 1992 is four."""
 
 
 @dataclass(frozen=True)
@@ -112,7 +117,7 @@ def _masked(text: str, known: Iterable[str]) -> tuple[str, dict[str, str]]:
 
     patterns = [QUOTED]
     if re.search(r"[<>=≤≥]|\bin\b", text):
-        patterns.append(BARE_PERIOD)
+        patterns += [BARE_PERIOD, YEAR_AND_ZERO]
     if odd:
         names = "|".join(map(re.escape, sorted(odd, key=len, reverse=True)))
         # No part of a longer name, and no function. A column may itself be called D.x.
@@ -157,6 +162,8 @@ def _unmasked(node: Node, masks: Mapping[str, str]) -> Term:
     if typed := masks.get(node.name):
         if re.fullmatch(BARE_PERIOD, typed, re.IGNORECASE):
             return Text(typed)
+        if re.fullmatch(YEAR_AND_ZERO, typed):
+            return DecimalYear(float(typed))
         if not re.fullmatch(QUOTED, typed):
             return Name(typed)
         return Name(typed[1:-1]) if typed[0] == "`" else Text(typed[1:-1])
