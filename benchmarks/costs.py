@@ -8,9 +8,9 @@ from statistics import median
 from threadpoolctl import threadpool_limits
 
 from mcframe.design.build import Design
-from mcframe.dgp.draws import Draws
-from mcframe.dgp.simulate import Simulation
-from mcframe.engine.work import Job, keep_freed_memory, run_job
+from mcframe.dgp.random.standard_draws import Draws
+from mcframe.dgp.simulation.block import Simulation
+from mcframe.engine.tasks import Job, keep_freed_memory, run_job
 
 PROCESSES = Path(__file__).parent / "processes"
 ROUNDS, SECONDS_A_TURN = 7, 0.1

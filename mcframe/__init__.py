@@ -11,16 +11,16 @@ from mcframe.errors import InputError, McframeError, RunError
 from mcframe.version import __version__
 
 if TYPE_CHECKING:
-    from mcframe.api.advice import Advice
-    from mcframe.api.advising import advise
+    from mcframe.api.advice_result import Advice
+    from mcframe.api.advise import advise
     from mcframe.api.designs import check, list_designs, new_design
-    from mcframe.api.empirical import test
-    from mcframe.api.findings import TestResult
+    from mcframe.api.load_result import load_result
     from mcframe.api.rank_tables import rank_tables
     from mcframe.api.result import Result
-    from mcframe.api.samples import plot_sample, sample
-    from mcframe.api.saved import load_result
-    from mcframe.api.simulation import compare, run
+    from mcframe.api.run import compare, run
+    from mcframe.api.sample import plot_sample, sample
+    from mcframe.api.test import test
+    from mcframe.api.test_result import TestResult
     from mcframe.design.build import Design, load_design
     from mcframe.methods.registry import load_plugin, method
 
@@ -50,16 +50,16 @@ __all__ = [
 ]
 
 _HOMES = {
-    "api.advice": ("Advice",),
-    "api.advising": ("advise",),
+    "api.advice_result": ("Advice",),
+    "api.advise": ("advise",),
     "api.designs": ("check", "list_designs", "new_design"),
-    "api.empirical": ("test",),
-    "api.findings": ("TestResult",),
+    "api.test": ("test",),
+    "api.test_result": ("TestResult",),
     "api.rank_tables": ("rank_tables",),
     "api.result": ("Result",),
-    "api.samples": ("plot_sample", "sample"),
-    "api.saved": ("load_result",),
-    "api.simulation": ("compare", "run"),
+    "api.sample": ("plot_sample", "sample"),
+    "api.load_result": ("load_result",),
+    "api.run": ("compare", "run"),
     "design.build": ("Design", "load_design"),
     "methods.registry": ("load_plugin", "method"),
 }

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from mcframe.keywords import for_the_caller
+from mcframe.flags_as_keywords import for_the_caller
 
 
 @dataclass(frozen=True)

@@ -18,18 +18,18 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import mcframe
-from mcframe.api.calibration import Experiment, calibrated
-from mcframe.api.candidates import candidates
-from mcframe.design.cells import Cell
-from mcframe.dgp.draws import Draws
-from mcframe.dgp.simulate import Simulation
-from mcframe.dgp.streams import block_size
+from mcframe.calibration.candidates import candidates
+from mcframe.calibration.experiment import Experiment, calibrated
+from mcframe.design.cells.grid_cells import Cell
+from mcframe.dgp.random.standard_draws import Draws
+from mcframe.dgp.random.streams import block_size
+from mcframe.dgp.simulation.block import Simulation
 from mcframe.fingerprint import digest, source_digest
 from mcframe.methods.base import LEVEL
 from mcframe.monte_carlo import rejects
 from mcframe.panel import Panel
-from mcframe.report.formats import as_csv, number, render_tables, write_file
-from mcframe.report.table import Table, simple_table
+from mcframe.report.render.formats import as_csv, number, render_tables, write_file
+from mcframe.report.render.table import Table, simple_table
 
 DESIGN = Path(__file__).with_suffix(".yaml")
 JOINT, PANELS_AT_ONCE = "joint", 25

@@ -16,9 +16,9 @@ from scipy.special import ndtri
 
 from mcframe.errors import OptionError
 from mcframe.methods.base import seeded_streams
-from mcframe.methods.conformance import trial_shape
 from mcframe.methods.registry import make_method, method_class
 from mcframe.panel import Panel
+from mcframe.plugins.conformance import trial_shape
 
 LEVEL = 0.05
 # With 19 draws, an exact bootstrap test rejects at 5% in just one case of the 20.

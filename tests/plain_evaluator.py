@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from mcframe.dgp.draws import Draws
+from mcframe.dgp.random.standard_draws import Draws
 from mcframe.dgp.terms import Shock
 from mcframe.expressions.syntax import Indexed, Name, Number, mentions, parse_equation
 

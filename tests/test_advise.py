@@ -12,13 +12,13 @@ from scipy import stats
 
 import mcframe
 from mcframe import InputError
-from mcframe.analysis.calibration import calibrate
-from mcframe.api import calibration
-from mcframe.api.calibration import Experiment, calibrated
-from mcframe.api.candidates import candidates
+from mcframe.calibration import experiment as calibration
+from mcframe.calibration.candidates import candidates
+from mcframe.calibration.experiment import Experiment, calibrated
+from mcframe.calibration.pvalues import calibrate
 from mcframe.measures.quantity import MethodStatistic
 from mcframe.panel import Panel
-from mcframe.report import advice as words
+from mcframe.report.data import advice as words
 
 KEYS = {"y": "y", "x": "x", "unit": "unit", "time": "time"}
 QUICK = {"methods": "westerlund,kao", "reps": 99, "half_lives": []}

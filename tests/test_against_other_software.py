@@ -195,7 +195,7 @@ def test_bai_ng_against_a_plain_version():
 
 
 def test_phillips_sul_removes_an_exact_factor():
-    from mcframe.methods.unit_root.factors import _factor_free_combinations
+    from mcframe.methods.unit_root.bai_ng import _factor_free_combinations
 
     loadings, own = np.array([1.0, -0.5, 2, 0.7, 1.2]), np.diag([0.5, 1, 1.5, 2, 0.8])
     whole = (np.outer(loadings, loadings) + own)[None]

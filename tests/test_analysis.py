@@ -182,7 +182,7 @@ def committed(name):
 
 
 def test_simulated_constants_are_those_of_the_committed_studies():
-    from mcframe.methods.moments import moments
+    from mcframe.methods.shared.moments import moments
 
     for (trend, count), rows in committed("studies-kpss-moments").groupby(["trend", "K"]):
         assert moments(trend, count, "LM", "kpss") == pytest.approx(tuple(rows.value), rel=1e-3)

@@ -7,8 +7,8 @@ import pytest
 from helpers import DESIGN, command, write_design
 
 import mcframe
-from mcframe.design.catalogue import bundled_designs
-from mcframe.design.loader import parse_yaml
+from mcframe.design.file.catalogue import bundled_designs
+from mcframe.design.file.yaml_reader import parse_yaml
 from mcframe.expressions.syntax import parse_equation
 
 X_LINE = "x[i,t] = x[i,t-1] + v[i,t]"

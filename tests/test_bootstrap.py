@@ -5,10 +5,10 @@ from helpers import as_panel, random_walks, rank_copy, values
 
 from mcframe import InputError
 from mcframe.methods.base import seeded_streams
-from mcframe.methods.cointegration import westerlund
-from mcframe.methods.cointegration.westerlund_bootstrap import NullModel
-from mcframe.methods.error_correction import Specification
+from mcframe.methods.cointegration.westerlund import statistics
+from mcframe.methods.cointegration.westerlund.bootstrap import NullModel
 from mcframe.methods.rank import bootstrap
+from mcframe.methods.shared.error_correction import Specification
 from mcframe.panel import Panel
 
 
@@ -58,7 +58,7 @@ def test_units_of_an_unbalanced_panel_share_their_dates():
 def test_the_size_of_a_batch_changes_no_pvalue(monkeypatch):
     panel = as_panel(*random_walks(4))
     expected = values("westerlund", panel, "bootstrap_pvalue", bootstrap=40)
-    monkeypatch.setattr(westerlund, "BOOTSTRAP_BATCH", 7 * panel.y.size)
+    monkeypatch.setattr(statistics, "BOOTSTRAP_BATCH", 7 * panel.y.size)
     assert values("westerlund", panel, "bootstrap_pvalue", bootstrap=40) == expected
 
 

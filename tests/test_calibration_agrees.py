@@ -11,8 +11,8 @@ from test_advise import KEYS, TESTS, frame, normal_tests, ragged
 
 import mcframe
 from mcframe import InputError
-from mcframe.analysis.calibration import calibrate
-from mcframe.fitting.series import Spans
+from mcframe.calibration.fit.series import Spans
+from mcframe.calibration.pvalues import calibrate
 from mcframe.panel import Panel
 
 FILES = ROOT / "tests/fixtures/cautions"
@@ -118,7 +118,7 @@ def test_a_default_calibration_that_fails_leaves_the_usual_result(monkeypatch):
 
     command = ["test", "kao", FILES / "stata.csv", *COLUMNS, "--y", "y", "--x", "x"]
     usual = json.loads(output(*command, "--calibrate", 0, "--json"))
-    monkeypatch.setattr("mcframe.api.calibration.fit_process", broken)
+    monkeypatch.setattr("mcframe.calibration.experiment.fit_process", broken)
     found = json.loads(output(*command, "--json"))
     assert found["statistics"] == usual["statistics"]
     assert "the calibration failed: LinAlgError('Singular matrix')" in " ".join(found["notes"])

@@ -10,11 +10,11 @@ from scipy.signal import lfilter
 
 import mcframe
 from mcframe.errors import InputError
-from mcframe.methods.dependence_caution import dependence_caution
-from mcframe.methods.diagnostics import size
-from mcframe.methods.diagnostics.drift import drifts
-from mcframe.methods.diagnostics.review import review
-from mcframe.methods.doubt import Doubt
+from mcframe.methods.caution import Doubt
+from mcframe.methods.cautions import size
+from mcframe.methods.cautions.dependence import dependence_caution
+from mcframe.methods.cautions.drift import drifts
+from mcframe.methods.cautions.review import review
 from mcframe.methods.registry import make_method, method_class
 from mcframe.panel import Panel
 

@@ -9,7 +9,7 @@ from helpers import ROOT, as_panel, output, prose, random_walks, values
 
 import mcframe
 from mcframe import InputError
-from mcframe.methods.diagnostics.persistence import autocorrelation_of_changes, persistence_cautions
+from mcframe.methods.cautions.persistence import autocorrelation_of_changes, persistence_cautions
 from mcframe.methods.rank.limits import johansen_critical_value
 from mcframe.methods.registry import make_method
 

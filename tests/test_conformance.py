@@ -13,9 +13,9 @@ from helpers import ROOT
 from scipy import stats
 
 from mcframe import InputError
-from mcframe.methods import conformance
 from mcframe.methods.registry import BUNDLED, make_method, method_class
 from mcframe.panel import Panel
+from mcframe.plugins import conformance
 
 # In standard errors. With some 600 figures, a sound suite has about a 5% chance of one beyond it.
 BAND = 4

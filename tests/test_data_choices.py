@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 
 import mcframe
 from mcframe.cli import app
-from mcframe.data.balance import largest_window
+from mcframe.data.sample.balance import largest_window
 
 BY_UNIT = LONG.groupby("country").x
 SHUFFLED = LONG.sample(frac=1, random_state=1)

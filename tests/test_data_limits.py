@@ -12,8 +12,9 @@ from test_data_files import CLEAN, assert_clean, run, saved
 from test_growth import peak_bytes
 
 import mcframe
-from mcframe.data import limits, rows
-from mcframe.data import text as delimited
+from mcframe.data import limits
+from mcframe.data.formats import raw_table
+from mcframe.data.formats import text as delimited
 
 SHEET = "xl/worksheets/sheet1.xml"
 
@@ -109,7 +110,7 @@ def test_a_sparse_grid(monkeypatch):
 
 @pytest.mark.parametrize("batch", [1, 3, 1000])
 def test_rows_read_alike_in_batches_of_any_size(batch, monkeypatch):
-    monkeypatch.setattr(rows, "ROWS_AT_ONCE", batch)
+    monkeypatch.setattr(raw_table, "ROWS_AT_ONCE", batch)
     head, *lines = CLEAN.to_csv(index=False).splitlines()
     text = "\n".join([head, *lines[:110], head, *lines[110:], "Source: a survey", "Revised"])
     assert "footnotes: line 112, 123, 124" in assert_clean(saved(text)).report()

@@ -13,7 +13,7 @@ from test_data_limits import workbook as changed_workbook
 from test_data_where import COUNT, in_r, seconds, spss, stata
 
 from mcframe.data import limits
-from mcframe.data.stored_dates import stata_periods
+from mcframe.data.formats.stored_dates import stata_periods
 
 
 @pytest.mark.parametrize(

@@ -12,9 +12,9 @@ from test_data_as_published import r_file
 from test_data_layouts import DATA, refused, run, said
 
 import mcframe
-from mcframe.data.assemble import Needs, Remedies
 from mcframe.data.read import read_panel
 from mcframe.data.request import Request
+from mcframe.data.sample.assemble import Needs, Remedies
 from mcframe.methods.redundancy import RankCondition
 
 COUNT = 20

@@ -9,8 +9,8 @@ import pytest
 from helpers import ROOT, command, write_design
 
 import mcframe
-from mcframe.design.catalogue import bundled_designs
-from mcframe.design.loader import load_yaml, plain
+from mcframe.design.file.catalogue import bundled_designs
+from mcframe.design.file.yaml_reader import load_yaml, plain
 
 BUNDLED = bundled_designs()
 TABLES = [name for name in BUNDLED if "-table" in name]

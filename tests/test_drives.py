@@ -11,7 +11,7 @@ from helpers import ROOT, command, write_design
 
 import mcframe
 from mcframe import fingerprint
-from mcframe.engine.store import Store
+from mcframe.engine.store.database import Store
 
 APPLE_DOUBLE = b"\x00\x05\x16\x07\x00\x02\x00\x00Mac OS X\xff\xb0"
 

@@ -11,15 +11,15 @@ import pytest
 
 from mcframe.analysis.agreement import verdict
 from mcframe.analysis.curves import LEVELS, discrepancy_curve, size_power_curve
+from mcframe.analysis.estimates import measure
 from mcframe.analysis.failures import failure_of, warnings_of
-from mcframe.analysis.figures import measure
 from mcframe.analysis.precision import cautious_se, imprecise, raised_targets
 from mcframe.analysis.ranking import overall_ranking, rank_tests, size_is_off
 from mcframe.analysis.summary import Finding, Summary, summarise
+from mcframe.design.file.keys import PublishedKeys, TableKeys
 from mcframe.design.plan import Plan, Row
-from mcframe.design.printed import Printed
-from mcframe.design.schema import PublishedKeys, TableKeys
-from mcframe.engine.stored import Replications
+from mcframe.design.sections.published import Printed
+from mcframe.engine.store.stored_run import Replications
 from mcframe.errors import InputError, Location
 from mcframe.measures.base import Context
 from mcframe.measures.quantity import MethodStatistic, Quantity

@@ -12,7 +12,7 @@ from helpers import design_of, output, typed
 
 import mcframe
 from mcframe import InputError
-from mcframe.fitting.hypotheses import objection
+from mcframe.calibration.hypotheses import objection
 from mcframe.methods.registry import BUNDLED, bundled_class, make_method
 from mcframe.panel import Shape
 

@@ -20,11 +20,12 @@ from helpers import (
 
 import mcframe
 from mcframe import kernels
-from mcframe.dgp import evaluation, normals
-from mcframe.engine import local, runner
-from mcframe.kernels import normal_loops
-from mcframe.methods.catching import caught_warnings
-from mcframe.methods.rank import bootstrap, canonical
+from mcframe.dgp.random import normals
+from mcframe.dgp.simulation import evaluation
+from mcframe.engine import local_workers, runner
+from mcframe.kernels.loops import normal_loops
+from mcframe.methods.rank import bootstrap, canonical_correlations
+from mcframe.methods.warning_capture import caught_warnings
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -78,11 +79,13 @@ def test_the_bootstraps_factors_are_those_of_qr(trend, lags):
     copies = np.random.default_rng(lags).standard_normal((3, 50, 20)).cumsum(axis=1)
     copies[:, :, ::5] += 1e7  # Too much for the cross products.
     ours = bootstrap.factorise_copies(copies, lags, trend, 1)
-    theirs = canonical.factorise(copies.T, lags, trend)
-    found = [canonical.johansen_eigenvalues(factors) for factors in (ours, theirs)]
+    theirs = canonical_correlations.factorise(copies.T, lags, trend)
+    found = [canonical_correlations.johansen_eigenvalues(factors) for factors in (ours, theirs)]
     np.testing.assert_allclose(*found, rtol=1e-5, atol=1e-8)
-    if trend not in canonical.RESTRICTED:
-        found = [canonical.box_tiao_eigenvalues(factors, True) for factors in (ours, theirs)]
+    if trend not in canonical_correlations.RESTRICTED:
+        found = [
+            canonical_correlations.box_tiao_eigenvalues(factors, True) for factors in (ours, theirs)
+        ]
         np.testing.assert_allclose(*found, rtol=1e-5, atol=1e-8)
 
 
@@ -99,7 +102,7 @@ def test_the_within_regression_keeps_its_digits_beside_large_levels(level, trend
 @pytest.fixture
 def in_threads(monkeypatch):
     """The threads that have run a task."""
-    seen, run_task = set(), local.run_task
+    seen, run_task = set(), local_workers.run_task
 
     def watched(task):
         seen.add(threading.current_thread())
@@ -107,7 +110,7 @@ def in_threads(monkeypatch):
 
     monkeypatch.setattr(runner, "SMALL_WORK", 0)
     monkeypatch.setattr(runner, "core_count", lambda: 2)
-    monkeypatch.setattr(local, "run_task", watched)
+    monkeypatch.setattr(local_workers, "run_task", watched)
     return seen
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from helpers import data_file
 
-from mcframe.api.reading import Choices, prepared_panel, reader_for
+from mcframe.api.support.data_arguments import Choices, prepared_panel, reader_for
+from mcframe.calibration.fit.estimation import fit_process
+from mcframe.calibration.fit.process import BURN_IN
 from mcframe.errors import InputError
-from mcframe.fitting.fit import fit_process
-from mcframe.fitting.process import BURN_IN
 from mcframe.methods.registry import make_method
 from mcframe.panel import Panel
 
@@ -59,7 +59,7 @@ def test_the_equations_match_a_plain_loop(monkeypatch):
             else np.zeros([1] * len(sizes))
         )
 
-    monkeypatch.setattr("mcframe.dgp.draws.Draws.get", given)
+    monkeypatch.setattr("mcframe.dgp.random.standard_draws.Draws.get", given)
     found, a = next(process.null_panels(1, 1))[0], process.arrays
     sign = dict(zip(range(1 - BURN_IN, 31), signs, strict=True))
     assert process.theta < -0.1

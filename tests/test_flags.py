@@ -16,9 +16,9 @@ import typer
 from helpers import MCFRAME, ROOT, design_of, output, typed, write_design
 
 import mcframe
-from mcframe import InputError, keywords
+from mcframe import InputError, flags_as_keywords
 from mcframe.cli import app
-from mcframe.report.notes import replay_command
+from mcframe.report.simulation.notes import replay_command
 
 DATA = [
     ROOT / "tests/fixtures/cautions/stata.csv",
@@ -129,14 +129,14 @@ def test_every_flag_in_a_message_has_a_keyword():
     functions += [mcframe.TestResult.report]
     known = {p for f in functions if inspect.isfunction(f) for p in inspect.signature(f).parameters}
     known |= {"calibrate", "bandwidth", "conventions", "criterion", "demean", "leads"}
-    spelt = {*keywords.SWITCHES, *keywords.VALUES, *keywords.OTHERS}
+    spelt = {*flags_as_keywords.SWITCHES, *flags_as_keywords.VALUES, *flags_as_keywords.OTHERS}
     assert {flag.replace("-", "_") for flag in spelt} <= known
     sources = [p for p in (ROOT / "mcframe").rglob("[!.]*.py") if p.parent.name != "cli"]
     named = {
         f for p in sources for f in re.findall(r"(?<![\w-])--([a-z][a-z-]*)", p.read_text("utf-8"))
     }
     # --data belongs to a command that has no function.
-    assert named - spelt - set(keywords.MAPPINGS) <= {"plugin", "data"}
+    assert named - spelt - set(flags_as_keywords.MAPPINGS) <= {"plugin", "data"}
 
 
 def test_a_tilde_is_the_home_folder(monkeypatch):

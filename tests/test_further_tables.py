@@ -11,8 +11,8 @@ from helpers import data_file, random_walks
 
 import mcframe
 from mcframe import InputError
-from mcframe.methods import correlations, dependence
-from mcframe.methods.cointegration import unit_regressions
+from mcframe.methods.cointegration.westerlund import regression_tables
+from mcframe.methods.dependence import correlations, lm_and_cd
 
 KEYS = {"y": "pay", "x": ["out_put", "a&b"], "unit": "firm", "time": "year"}
 HEALTH = {"y": "loghex", "x": "loggdp", "unit": "ctr", "time": "year", "trend": "ct"}
@@ -37,7 +37,7 @@ def plain_regression(unit, lags, leads):
 
 @pytest.mark.parametrize("orders", [{"lags": 2, "leads": 1}, {"lags": "0-2", "leads": "0-2"}])
 def test_unit_regressions_and_their_means_match_statsmodels(orders, monkeypatch):
-    monkeypatch.setattr(unit_regressions, "VALUES_AT_ONCE", 1600)
+    monkeypatch.setattr(regression_tables, "VALUES_AT_ONCE", 1600)
     data = frame(SPANS)
     found = mcframe.test(
         "westerlund", data, **KEYS, **orders, trend="ct", conventions="textbook", noisily=True
@@ -103,7 +103,7 @@ def test_correlations_are_over_the_periods_that_a_pair_shares(monkeypatch):
 
 
 def test_the_matrix_has_a_limit_and_the_tests_have_none(monkeypatch):
-    monkeypatch.setattr(dependence, "MOST_UNITS_IN_A_MATRIX", 5)
+    monkeypatch.setattr(lm_and_cd, "MOST_UNITS_IN_A_MATRIX", 5)
     assert mcframe.test("dependence", frame(), **KEYS).tables == {}
     with pytest.raises(InputError, match="its limit is 5 units, not 6"):
         mcframe.test("dependence", frame(), **KEYS, correlations=True)

@@ -12,16 +12,16 @@ from helpers import adjusted, as_panel, design_of, equations, random_walks, valu
 
 import mcframe
 from mcframe.analysis.summary import Finding
+from mcframe.design.file.keys import TableKeys
 from mcframe.design.plan import Row
-from mcframe.design.schema import TableKeys
 from mcframe.measures.quantity import Quantity
-from mcframe.methods import correlations
-from mcframe.methods.principal_components import principal_components, without
+from mcframe.methods.dependence import correlations
 from mcframe.methods.registry import make_method
+from mcframe.methods.shared.principal_components import principal_components, without
 from mcframe.panel import Panel, Shape
-from mcframe.report.formats import RENDERERS, render_tables
-from mcframe.report.layout import Layout
-from mcframe.report.table import Entry, simple_table
+from mcframe.report.render.formats import RENDERERS, render_tables
+from mcframe.report.render.table import Entry, simple_table
+from mcframe.report.simulation.layout import Layout
 
 
 def steps(call, within="mcframe"):

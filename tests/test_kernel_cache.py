@@ -12,7 +12,8 @@ import pytest
 from helpers import command, write_design
 
 import mcframe
-from mcframe.kernels import cache, compiler
+from mcframe.kernels import cache
+from mcframe.kernels.loops import compiler
 
 
 @pytest.fixture(autouse=True)

@@ -7,13 +7,8 @@ import pytest
 import reference
 
 from mcframe import kernels
-from mcframe.kernels import (
-    change,
-    deterministic,
-    level,
-    regression_loops,
-    series_loops,
-)
+from mcframe.kernels import change, deterministic, level
+from mcframe.kernels.loops import regression_loops, series_loops
 from mcframe.kernels.terms import term_columns
 
 

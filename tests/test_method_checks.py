@@ -1,4 +1,4 @@
-"""The quick checks of methods/conformance.py pass sound methods, and name what ails the others."""
+"""The quick checks of plugins/conformance.py pass sound methods, and name what ails the others."""
 
 import itertools
 import random
@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import mcframe
-from mcframe.methods import conformance
 from mcframe.methods.base import Estimate, Method, Outcome, Statistic
 from mcframe.methods.registry import make_method
 from mcframe.panel import Shape
+from mcframe.plugins import conformance
 
 
 def plugin(function, **declared):

@@ -5,8 +5,8 @@ import pytest
 
 from mcframe.errors import InputError
 from mcframe.methods.base import Estimate
-from mcframe.methods.diagnostics.review import review
-from mcframe.methods.diagnostics.size import simulated_null
+from mcframe.methods.cautions.review import review
+from mcframe.methods.cautions.size import simulated_null
 from mcframe.methods.registry import make_method
 from mcframe.panel import Panel
 

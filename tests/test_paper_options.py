@@ -9,10 +9,10 @@ from scipy.signal import lfilter
 
 from mcframe import InputError
 from mcframe.methods.base import seeded_streams
-from mcframe.methods.cointegration.common_factor import common_factor_tests
-from mcframe.methods.cointegration.westerlund_bootstrap import NullModel
-from mcframe.methods.error_correction import Specification
+from mcframe.methods.cointegration.westerlund.bootstrap import NullModel
+from mcframe.methods.cointegration.westerlund.common_factor import common_factor_tests
 from mcframe.methods.registry import make_method
+from mcframe.methods.shared.error_correction import Specification
 from mcframe.panel import Panel
 
 

@@ -11,9 +11,9 @@ from matplotlib.colors import to_hex
 
 import mcframe
 from mcframe.cli.plots import inches
-from mcframe.report.plots import as_bytes, canvas, heat_map, levels
+from mcframe.report.plots import as_bytes, canvas, heat_map, size_power
+from mcframe.report.plots.competing_curves import Styles
 from mcframe.report.plots.rates import Choice, Rates
-from mcframe.report.plots.rivals import Styles
 
 RESULTS = committed_results()
 
@@ -133,10 +133,12 @@ def test_curves_are_computed_only_for_the_pages_that_are_drawn(monkeypatch):
     result, cells = small_run({"rho": [1, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4]}, of=["ADF"]), []
     monkeypatch.setattr(canvas, "MAX_PAGES", 1)
     monkeypatch.setattr(
-        levels, "size_power_curve", lambda run, cell, *_: cells.append(cell) or levels.LEVELS
+        size_power,
+        "size_power_curve",
+        lambda run, cell, *_: cells.append(cell) or size_power.LEVELS,
     )
     rates = Rates(result._summary, Choice())
-    (figure,) = dict(levels.size_power_curves(rates, None, Styles())).values()
+    (figure,) = dict(size_power.size_power_curves(rates, None, Styles())).values()
     assert cells == [1, 2, 3, 4]
     assert "page 1 of 2" in figure.get_suptitle()
 

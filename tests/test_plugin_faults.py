@@ -10,9 +10,9 @@ import pytest
 from helpers import command, design_of, equations, prose, stored
 
 import mcframe
-from mcframe.dgp.draws import Draws
-from mcframe.dgp.simulate import Simulation
-from mcframe.engine.store import sqlite_uri
+from mcframe.dgp.random.standard_draws import Draws
+from mcframe.dgp.simulation.block import Simulation
+from mcframe.engine.store.database import sqlite_uri
 from mcframe.methods.cointegration.kao import Kao
 
 NOISE = equations("y[i,t] ~ normal(0, 1)")

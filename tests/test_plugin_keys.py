@@ -13,7 +13,7 @@ import pytest
 from helpers import ROOT, command, design_of, equations
 
 import mcframe
-from mcframe.methods.user_code import libraries
+from mcframe.plugins.user_code import libraries
 
 HEAD = "import functools, importlib, threading, enum, dataclasses, typing, mcframe, numpy as np\n"
 HELPER = {"helper.py": "def f(y):\n    return 1.0\n"}

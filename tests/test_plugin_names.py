@@ -8,10 +8,10 @@ import pytest
 from helpers import command, design_of
 
 import mcframe
-from mcframe.design.json_schema import design_schema
+from mcframe.design.file.json_schema import design_schema
 from mcframe.methods import registry
-from mcframe.methods.plugins import Plugin
 from mcframe.methods.registry import BUNDLED, RESERVED, make_method, method_traits
+from mcframe.plugins.plugin import Plugin
 
 LATER = [name for name in BUNDLED if name not in RESERVED]
 SOURCE = "import mcframe\n@mcframe.method({name!r})\ndef mine(y, x, own=1): return 7, 0.01\n"

@@ -13,7 +13,7 @@ import pytest
 from helpers import command, design_of, equations, stored
 
 import mcframe
-from mcframe.methods.user_code.libraries import PYTHON, version_at
+from mcframe.plugins.user_code.libraries import PYTHON, version_at
 
 PROBE = """
 import mcframe

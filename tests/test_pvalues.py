@@ -9,11 +9,11 @@ from statsmodels.tsa.coint_tables import c_sja, c_sjt
 
 from mcframe import InputError
 from mcframe.methods.base import Estimate, normal_pvalue
-from mcframe.methods.moments import moment_table, moments
 from mcframe.methods.rank.limits import johansen_critical_value, johansen_pvalue
 from mcframe.methods.registry import make_method
+from mcframe.methods.shared.moments import moment_table, moments
 from mcframe.methods.unit_root import limits
-from mcframe.methods.unit_root.factors import fisher_test
+from mcframe.methods.unit_root.bai_ng import fisher_test
 
 
 def close(expected, rel=1e-9):

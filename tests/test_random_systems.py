@@ -10,7 +10,7 @@ from helpers import design_of, equations
 from plain_evaluator import PlainEvaluator
 
 import mcframe
-from mcframe.dgp import evaluation, recursion, simulate
+from mcframe.dgp.simulation import block, evaluation, recursion
 
 SHAPES = ["it", "it", "ti", "t", "tm", "itm", "itk", "mit", "ijt", "tmn"]
 STEADY = ["", "i", "m", "im", "ij", "nm", "k"]
@@ -227,7 +227,7 @@ def test_a_random_system_by_the_routes_that_large_panels_take(seed, monkeypatch)
 
 def test_the_systems_reach_every_operation_and_both_ways_to_run_a_recursion(monkeypatch):
     codes, ways = set(), set()
-    run, begin = recursion.run_operations, simulate.Simulation._begin
+    run, begin = recursion.run_operations, block.Simulation._begin
 
     def watched(memory, operations, *rest):
         codes.update(operation.code for operation in operations)
@@ -239,7 +239,7 @@ def test_the_systems_reach_every_operation_and_both_ways_to_run_a_recursion(monk
         begin(self, variable, array, *rest)
 
     monkeypatch.setattr(recursion, "run_operations", watched)
-    monkeypatch.setattr(simulate.Simulation, "_begin", begun)
+    monkeypatch.setattr(block.Simulation, "_begin", begun)
     for seed in range(100):
         mcframe.sample(System(seed).design())
     assert codes == set(range(recursion.ops.MIX_EACH + 1))

@@ -10,7 +10,7 @@ from scipy import stats
 from statsmodels.tsa.api import VAR, VECM
 
 import mcframe
-from mcframe.methods.rank import canonical
+from mcframe.methods.rank import canonical_correlations
 from mcframe.methods.rank.limits import johansen_critical_value, johansen_pvalue
 from mcframe.methods.registry import make_method
 from mcframe.panel import Panel
@@ -54,7 +54,7 @@ def test_statistics_and_normalised_vectors_against_statsmodels(trend, seasons):
 @pytest.mark.parametrize(("trend", "whole"), [("n", "n"), ("rc", "c"), ("c", "c"), ("rt", "ct")])
 def test_information_criteria_against_statsmodels(trend, whole):
     theirs = VAR(SERIES).select_order(4, trend=whole).ics
-    for criterion in canonical.CRITERIA:
+    for criterion in canonical_correlations.CRITERIA:
         found = johansen(trend=trend, lags="0-3", criterion=criterion)
         # Their orders count levels.
         assert found.criteria[criterion].tolist() == close(theirs[criterion][-4:])

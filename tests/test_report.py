@@ -7,8 +7,8 @@ from helpers import command, committed_results, write_design
 from typesetting import latex_faults, needs_latex
 
 import mcframe
-from mcframe.report.markup import render
-from mcframe.report.scoreboard import scoreboard
+from mcframe.report.render.markup import render
+from mcframe.report.simulation.scoreboard import scoreboard
 
 HOSTILE = r"<script>x</script> 50% & $5 | a_b #1 \input{/etc/passwd} $\input{x}$ $a^b^c$ [x] ~ α"
 RESULTS = committed_results()

@@ -14,8 +14,8 @@ from statsmodels.tsa.adfvalues import mackinnonp
 
 import mcframe
 from mcframe.methods.cointegration.variance_ratio import simulated_moments
-from mcframe.methods.moments import moments
 from mcframe.methods.registry import make_method
+from mcframe.methods.shared.moments import moments
 from mcframe.methods.unit_root.levin_lin_chu import adjustments
 from mcframe.panel import Panel
 

@@ -8,9 +8,9 @@ import pytest
 from helpers import as_panel, command, design_of, prose, random_walks, stored
 
 import mcframe
-from mcframe.methods import simulated_null
 from mcframe.methods.registry import make_method
-from mcframe.methods.simulated_null import null_distribution
+from mcframe.methods.shared import simulated_null
+from mcframe.methods.shared.simulated_null import null_distribution
 from mcframe.monte_carlo import left_pvalue
 from mcframe.panel import Panel, Shape
 

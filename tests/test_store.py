@@ -9,7 +9,7 @@ import pytest
 from helpers import ROOT, command, write_design
 
 import mcframe
-from mcframe.engine import schedule, work
+from mcframe.engine import schedule, tasks
 
 FILES = ("summary.csv", "table.md", "table.tex", "manifest.json")
 STORE = Path("out/store.sqlite")
@@ -88,9 +88,9 @@ def test_a_change_of_substance_reuses_nothing_and_loses_nothing(change):
 
 def test_another_numpy_stream_reuses_nothing(monkeypatch):
     run()
-    monkeypatch.setattr(work, "stream_fingerprint", lambda: "another")
-    uncached = work.code_fingerprint.__wrapped__
-    for module in (work, schedule):
+    monkeypatch.setattr(tasks, "stream_fingerprint", lambda: "another")
+    uncached = tasks.code_fingerprint.__wrapped__
+    for module in (tasks, schedule):
         monkeypatch.setattr(module, "code_fingerprint", uncached)
     assert run().reused == 0
 
@@ -100,7 +100,7 @@ def test_an_edited_method_reuses_nothing(monkeypatch):
     arguments = ("run", write_design("."), "--out", "out")
     assert "Computed 400" in command(*arguments).stderr
     assert "Computed 0" in command(*arguments).stderr
-    with Path("mcframe/methods/error_correction.py").open("a") as source:
+    with Path("mcframe/methods/shared/error_correction.py").open("a") as source:
         source.write("# edited\n")
     assert "Computed 400" in command(*arguments).stderr
 

@@ -10,8 +10,8 @@ from helpers import adjusted, command, design_of, write_design
 from markdown_it import MarkdownIt
 
 import mcframe
-from mcframe.report import formats
-from mcframe.report.markup import render
+from mcframe.report.render import formats
+from mcframe.report.render.markup import render
 
 
 @pytest.fixture

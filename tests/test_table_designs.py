@@ -5,7 +5,7 @@ import pytest
 from helpers import ROOT
 
 import mcframe
-from mcframe.methods.moments import moment_table
+from mcframe.methods.shared.moments import moment_table
 from mcframe.methods.unit_root import limits
 
 ONE_CELL = {"ips": {"trend": "c", "lags": 1, "rows": 25}, "llc": {"trend": "c", "rows": 25}}

@@ -8,9 +8,9 @@ from helpers import adjusted, command, committed_results, design_of
 from typesetting import latex_faults, needs_latex
 
 import mcframe
-from mcframe.report.formats import render_tables
-from mcframe.report.markup import width
-from mcframe.report.table import Entry, Line, Table, simple_table
+from mcframe.report.render.formats import render_tables
+from mcframe.report.render.markup import width
+from mcframe.report.render.table import Entry, Line, Table, simple_table
 
 KAO = "studies-power-kao@compare"
 

@@ -12,10 +12,10 @@ from statsmodels.tsa.stattools import adfuller
 from test_conformance import BAND, DISTORTIONS
 
 import mcframe
-from mcframe.methods import conformance
 from mcframe.methods.registry import make_method
 from mcframe.methods.unit_root.limits import t_ratio_moments
 from mcframe.panel import Panel
+from mcframe.plugins import conformance
 
 SPANS = np.array([[8, 60], [0, 60], [0, 31], [8, 60], [20, 55], [0, 60]])
 

@@ -7,14 +7,14 @@ from pathlib import Path
 import psutil
 from faults import alive, started, wait_for
 
-from mcframe.engine import local
+from mcframe.engine import local_workers
 
 # As on Windows: the parent's id never changes, and the child has a handle on its parent.
 FAMILY = """
 import multiprocessing, os, pathlib, sys, time
 
 def child(parent):
-    from mcframe.engine.local import _prepare_worker
+    from mcframe.engine.local_workers import _prepare_worker
     os.getppid = lambda: parent
     _prepare_worker(parent, list(sys.path), "")
     pathlib.Path(f"pid-{os.getpid()}").touch()
@@ -40,13 +40,13 @@ def test_workers_are_kept_until_what_they_inherited_changes(monkeypatch):
         return os.getpid(), Path.cwd(), sys.path[0], os.environ.get("SETTING")
 
     def seen():
-        (found,) = local.run_locally(iter([None]), 2)
+        (found,) = local_workers.run_locally(iter([None]), 2)
         return found
 
     def children():
         return {child.pid for child in psutil.Process().children()}
 
-    monkeypatch.setattr(local, "_run_in_worker", surroundings)
+    monkeypatch.setattr(local_workers, "_run_in_worker", surroundings)
     seen()
     kept = children()
     assert seen()[0] in kept
@@ -58,5 +58,5 @@ def test_workers_are_kept_until_what_they_inherited_changes(monkeypatch):
     monkeypatch.setenv("SETTING", "new")
     assert seen()[3] == "new"
     kept = children()
-    monkeypatch.setattr(local, "code_fingerprint", lambda: "reloaded")
+    monkeypatch.setattr(local_workers, "code_fingerprint", lambda: "reloaded")
     assert seen()[0] not in kept

@@ -3,9 +3,9 @@ noise and ours, plus half a printed unit."""
 
 import numpy as np
 
-from mcframe.analysis.figures import Measured, scores_of
+from mcframe.analysis.estimates import Measured, scores_of
 from mcframe.design.plan import Row
-from mcframe.engine.stored import StoredRun
+from mcframe.engine.store.stored_run import StoredRun
 from mcframe.monte_carlo import rejection_rate
 
 STANDARD_ERRORS = 3

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mcframe.engine.stored import StoredRun
+from mcframe.engine.store.stored_run import StoredRun
 from mcframe.measures.base import Columns
 from mcframe.measures.quantity import MethodStatistic
 from mcframe.measures.scores import pvalues, scores

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcframe.engine.stored import StoredRun
-from mcframe.engine.work import located_failure
+from mcframe.engine.store.stored_run import StoredRun
+from mcframe.engine.tasks import located_failure
 from mcframe.measures.quantity import MethodStatistic
 
 NO_VALUE = "it returned no finite value for "

@@ -6,19 +6,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mcframe.design.build import Design, as_design
-from mcframe.design.catalogue import bundled_applications, bundled_designs, find_design
-from mcframe.design.data_files import data_paths
-from mcframe.design.document import prepare
-from mcframe.design.json_schema import design_schema
-from mcframe.design.loader import Section, load_yaml, read_text
-from mcframe.design.schema import DesignKeys, subsection
-from mcframe.design.writing import as_yaml
+from mcframe.design.file.catalogue import bundled_applications, bundled_designs, find_design
+from mcframe.design.file.extends import prepare
+from mcframe.design.file.json_schema import design_schema
+from mcframe.design.file.keys import DesignKeys, subsection
+from mcframe.design.file.yaml_reader import Section, load_yaml, read_text
+from mcframe.design.file.yaml_writer import as_yaml
+from mcframe.design.sections.data import data_paths
 from mcframe.engine.signals import stop_on_signals
-from mcframe.engine.trial import try_design
+from mcframe.engine.trial_run import try_design
 from mcframe.errors import InputError
 from mcframe.fingerprint import PACKAGE
 from mcframe.paths import user_path
-from mcframe.report.formats import write_file
+from mcframe.report.render.formats import write_file
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,7 +52,9 @@ def new_design(name: str | Path, source: str | Path | None = None) -> Path:
     path = user_path(name if Path(name).suffix in (".yaml", ".yml") else f"{name}.yaml")
     if path.exists():
         raise InputError(f"{path} exists already, and has been left as it is")
-    origin = PACKAGE / "design" / "template.yaml" if source is None else find_design(source)[1]
+    origin = (
+        PACKAGE / "design" / "file" / "template.yaml" if source is None else find_design(source)[1]
+    )
     text = read_text(origin)
     if "extends" in (document := load_yaml(origin)):
         document = prepare(document, origin.parent)

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from mcframe.analysis.summary import Summary
 from mcframe.api.run_files import remove_plots
-from mcframe.engine.stored import StoredRun
+from mcframe.engine.store.stored_run import StoredRun
 from mcframe.errors import InputError
 from mcframe.paths import user_path
-from mcframe.report.formats import write_file
+from mcframe.report.render.formats import write_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -67,9 +67,9 @@ class Pictures:
 
         `along` is the key on the power plot's axis, and `axes` the heat map's rows and columns.
         `facets` make the panels: keys, "method" or "statistic". `size` is in inches."""
+        from mcframe.report.plots.all_plots import run_plots
         from mcframe.report.plots.canvas import checked_size
         from mcframe.report.plots.rates import Choice
-        from mcframe.report.plots.run import run_plots
 
         choice = Choice(
             along,

@@ -8,22 +8,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcframe.api.empirical import test
-from mcframe.api.findings import TestResult
+from mcframe.api.test import test
+from mcframe.api.test_result import TestResult
 from mcframe.engine.signals import stop_on_signals
 from mcframe.errors import InputError
 from mcframe.methods.base import LEVEL
-from mcframe.methods.rank.canonical import ALL_TERMS
+from mcframe.methods.rank.canonical_correlations import ALL_TERMS
+from mcframe.methods.rank.johansen_and_box_tiao import BoxTiao, Johansen, RankTest
 from mcframe.methods.rank.limits import johansen_critical_value
-from mcframe.methods.rank.statistics import BoxTiao, Johansen, RankTest
-from mcframe.report.formats import render_tables
-from mcframe.report.rank_tables import (
+from mcframe.report.data.rank_tables import (
     Asymptotic,
     Bootstrapped,
     criteria_table,
     normalised_table,
     rank_test_tables,
 )
+from mcframe.report.render.formats import render_tables
 
 
 def _asymptotic(found: TestResult, kind: str) -> list[Asymptotic]:

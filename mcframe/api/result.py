@@ -14,13 +14,13 @@ from mcframe.analysis.failures import Failure, Warned
 from mcframe.analysis.ranking import Ranked, rank_tests
 from mcframe.analysis.summary import Summary
 from mcframe.api.pictures import Pictures
-from mcframe.engine.store import FILE_NAME, Store
-from mcframe.engine.stored import StoredRun
+from mcframe.engine.store.database import FILE_NAME, Store
+from mcframe.engine.store.stored_run import StoredRun
 from mcframe.errors import InputError
-from mcframe.report import views
-from mcframe.report.formats import as_csv, check_format, render_tables
-from mcframe.report.parts import RunReport
-from mcframe.report.run_page import run_page
+from mcframe.report.render.formats import as_csv, check_format, render_tables
+from mcframe.report.simulation import tables as views
+from mcframe.report.simulation.page import run_page
+from mcframe.report.simulation.run_report import RunReport
 
 if TYPE_CHECKING:
     import pandas as pd

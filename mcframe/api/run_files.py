@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from mcframe.report.formats import write_file
-from mcframe.report.run import OPTIONAL_FILES
+from mcframe.report.render.formats import write_file
+from mcframe.report.simulation.files import OPTIONAL_FILES
 
 log = logging.getLogger("mcframe")
 

@@ -14,7 +14,7 @@ from mcframe.cli.conflicts import StrictCommand
 from mcframe.cli.progress import exit_code
 from mcframe.engine.signals import stop_on_signals
 from mcframe.errors import InputError, McframeError
-from mcframe.keywords import on_command_line
+from mcframe.flags_as_keywords import on_command_line
 from mcframe.version import __version__
 
 app = typer.Typer(

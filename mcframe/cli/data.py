@@ -102,8 +102,8 @@ def test(
     plugins: o.Plugins = None,
 ) -> None:
     """Run a test on your data."""
-    from mcframe.api import empirical
-    from mcframe.api.reading import FLAGS, Choices
+    from mcframe.api import test as empirical
+    from mcframe.api.support.data_arguments import FLAGS, Choices
     from mcframe.expressions.scalars import read_scalar
 
     check_json(as_json, form)
@@ -168,9 +168,9 @@ def advise(
     plugins: o.Plugins = None,
 ) -> None:
     """Say which test to believe on your data."""
-    from mcframe.api import advising
+    from mcframe.api import advise as advising
     from mcframe.expressions.scalars import read_scalar
-    from mcframe.report.formats import check_format
+    from mcframe.report.render.formats import check_format
 
     check_format(form, ["csv"])
     check_json(as_json, form)
@@ -240,6 +240,6 @@ def apply(
     form: o.Format = "text",
 ) -> None:
     """Reproduce a paper's table of real data."""
-    from mcframe.api import applications
+    from mcframe.api import apply as applications
 
     print(applications.apply(name, data, out, url, form), end="")

@@ -15,7 +15,7 @@ def list_(plugins: o.Plugins = None) -> None:
     """List the bundled designs and the methods."""
     from mcframe.api.designs import titles
     from mcframe.methods.registry import is_bundled, method_class, method_names
-    from mcframe.report.markup import render
+    from mcframe.report.render.markup import render
 
     o.load_plugins(plugins)
     methods = {n: method_class(n).title if is_bundled(n) else "A plug-in" for n in method_names()}
@@ -54,7 +54,7 @@ def check(
 ) -> None:
     """Validate a design, and estimate its time and memory; or check the methods of a plug-in."""
     from mcframe.api import designs
-    from mcframe.api.plugins import problems_in_design, problems_of_plugins
+    from mcframe.api.check import problems_in_design, problems_of_plugins
     from mcframe.design.build import load_design
 
     if (design is None and not plugins) or (design is not None and options):
@@ -79,8 +79,8 @@ def _print_conformance(problems: dict[str, list[str]]) -> None:
 
 
 def _print_check(found: dict[str, Any]) -> None:
-    from mcframe.engine.local import core_count
-    from mcframe.report.notes import describe
+    from mcframe.engine.local_workers import core_count
+    from mcframe.report.simulation.notes import describe
 
     causes = {name: found["failures"].get(name, "all are NaN") for name in found["without_value"]}
     o.refuse_methods_without_value(causes)
@@ -132,9 +132,9 @@ def sample(
     size: Size = None,
 ) -> None:
     """Write or draw one replication of the first cell, exactly as a run sees it."""
-    from mcframe.api import samples
+    from mcframe.api import sample as samples
     from mcframe.expressions.scalars import read_scalar
-    from mcframe.report.formats import write_file
+    from mcframe.report.render.formats import write_file
 
     if plot is None and (show or units or size):
         raise InputError("--show, --units and --size go with --plot FILE")

@@ -35,7 +35,7 @@ def say(message: str) -> None:
 
 def _bracketed(text: str) -> list[Any] | None:
     """A list of numbers such as [1, 2], or a list of such lists."""
-    from mcframe.design.loader import parse_yaml, plain
+    from mcframe.design.file.yaml_reader import parse_yaml, plain
 
     if not re.fullmatch(r"\[[-+−0-9.eE,\[\] ]*\]", text):
         return None
@@ -62,7 +62,7 @@ def assignments(given: list[str] | None, flag: str) -> dict[str, Any]:
 
 def listed(given: list[str] | None) -> list[str] | None:
     """The items of a flag that is repeated, or that has commas."""
-    from mcframe.api.arguments import names_in
+    from mcframe.api.support.arguments import names_in
 
     return names_in(given) if given else None
 

@@ -37,7 +37,7 @@ def announce(paths: Sequence[Path]) -> None:
 
 
 def _design_name(source: Path) -> str:
-    from mcframe.design.catalogue import find_design
+    from mcframe.design.file.catalogue import find_design
 
     try:
         return find_design(str(source))[0]
@@ -70,10 +70,10 @@ def plot(
     ] = None,
 ) -> None:
     """Write the plots of a stored run, or the sample paths of a design."""
-    from mcframe.api.folders import RESULTS
+    from mcframe.api.load_result import load_result
     from mcframe.api.pictures import checked_formats, write_plots
-    from mcframe.api.samples import plot_sample
-    from mcframe.api.saved import load_result
+    from mcframe.api.sample import plot_sample
+    from mcframe.api.support.run_folder import RESULTS
 
     forms, sides = checked_formats(o.listed(formats)), inches(size)
     source, out = user_path(source), out and user_path(out)

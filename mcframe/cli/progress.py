@@ -5,7 +5,7 @@ from contextlib import closing, contextmanager
 
 import typer
 
-from mcframe.api.progress import ProgressDisplay
+from mcframe.api.support.progress import ProgressDisplay
 from mcframe.cli.options import say
 from mcframe.engine.signals import Terminated, stop_on_signals
 

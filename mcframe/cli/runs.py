@@ -50,7 +50,7 @@ def run(
     plots: Annotated[bool, Option("--plots", help="Also write the plots.")] = False,
 ) -> None:
     """Simulate a design, and print its table."""
-    from mcframe.api import simulation
+    from mcframe.api import run as simulation
 
     o.load_plugins(plugins)
     with showing_progress(Path(design).stem) as progress:
@@ -93,7 +93,7 @@ def compare(
     plots: Annotated[bool, Option(help="Write the plots.")] = True,
 ) -> None:
     """Compare the size and power of methods on the same draws, and rank them."""
-    from mcframe.api import simulation
+    from mcframe.api import run as simulation
 
     o.load_plugins(plugins)
     with showing_progress(Path(design).stem) as progress:
@@ -127,7 +127,7 @@ def report(
     plugins: o.Plugins = None,
 ) -> None:
     """Print a stored run again, finished or not."""
-    from mcframe.api.saved import load_result
+    from mcframe.api.load_result import load_result
 
     o.load_plugins(plugins)
     result = load_result(folder)
@@ -138,8 +138,8 @@ def report(
 
 def scoreboard(folder: Annotated[Path, Argument(metavar="DIR")] = Path("results")) -> None:
     """Write DIR/README.md: each published table's agreement with print."""
-    from mcframe.report.formats import write_file
-    from mcframe.report.scoreboard import scoreboard as make_scoreboard
+    from mcframe.report.render.formats import write_file
+    from mcframe.report.simulation.scoreboard import scoreboard as make_scoreboard
 
     folder = user_path(folder)
     text = make_scoreboard(folder)

@@ -6,21 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from mcframe.data.assemble import Needs, Observations, Prepared, Remedies, assemble
 from mcframe.data.cells import Columns, combined, is_blank, listed, refuse_uncalculated
-from mcframe.data.files import file_tables
-from mcframe.data.formulas import has_shift, rows_where, variables
-from mcframe.data.frames import TIME_NAMES, as_frame, frame_table, is_path
-from mcframe.data.headers import header_score
-from mcframe.data.layouts import Long
-from mcframe.data.numbers import is_missing
-from mcframe.data.periods import Periods
+from mcframe.data.formats.detect import file_tables
+from mcframe.data.formats.frames import TIME_NAMES, as_frame, frame_table, is_path
+from mcframe.data.layouts.headers import header_score
+from mcframe.data.layouts.long_table import Long
+from mcframe.data.layouts.reshape import fill_down, refuse_further_dimension
+from mcframe.data.layouts.sheets import long_form
+from mcframe.data.layouts.totals import without_totals
+from mcframe.data.parsing.numbers import is_missing
+from mcframe.data.parsing.periods import Periods
+from mcframe.data.parsing.time_columns import closed_up, read_periods, time_labels
+from mcframe.data.parsing.units import aggregates_note, read_units
 from mcframe.data.request import Request, used_by
-from mcframe.data.reshape import fill_down, refuse_further_dimension
-from mcframe.data.sheets import long_form
-from mcframe.data.time_columns import closed_up, read_periods, time_labels
-from mcframe.data.totals import without_totals
-from mcframe.data.units import aggregates_note, read_units
+from mcframe.data.sample.assemble import Needs, Observations, Prepared, Remedies, assemble
+from mcframe.data.sample.formulas import has_shift, rows_where, variables
 from mcframe.errors import InputError
 from mcframe.expressions.syntax import Name
 from mcframe.panel import Ints

@@ -6,21 +6,21 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from mcframe.design.applied import statistics_of
-from mcframe.design.beside_print import BesidePrint
-from mcframe.design.catalogue import origin_of
-from mcframe.design.cells import Cell, Cells
-from mcframe.design.document import prepare
+from mcframe.design.cells.beside_print import BesidePrint
+from mcframe.design.cells.grid_cells import Cell, Cells
+from mcframe.design.cells.null_cells import Nulls
+from mcframe.design.cells.unused_parts import idle_parts
 from mcframe.design.draft import Draft, draft_of, read_draft
-from mcframe.design.idle import idle_parts
-from mcframe.design.layout import resolve_table
-from mcframe.design.loader import Section, locate, parse_yaml
-from mcframe.design.measure import MeasureEntry, read_measures
-from mcframe.design.nulls import Nulls
-from mcframe.design.parameters import label_of
+from mcframe.design.file.catalogue import origin_of
+from mcframe.design.file.extends import prepare
+from mcframe.design.file.keys import PublishedKeys, read_keys, subsection
+from mcframe.design.file.yaml_reader import Section, locate, parse_yaml
+from mcframe.design.grid.parameters import label_of
 from mcframe.design.plan import Plan, Row
-from mcframe.design.printed import PrintedTable
-from mcframe.design.schema import PublishedKeys, read_keys, subsection
+from mcframe.design.sections.measure import MeasureEntry, read_measures
+from mcframe.design.sections.methods import statistics_of
+from mcframe.design.sections.published import PrintedTable
+from mcframe.design.sections.table import resolve_table
 from mcframe.dgp.model import TRUE, DataColumn
 from mcframe.errors import InputError, located
 from mcframe.measures.base import Context

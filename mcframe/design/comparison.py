@@ -5,16 +5,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
-from mcframe.design.applied import statistics_of
 from mcframe.design.build import Design, assemble, check_figures
-from mcframe.design.cells import Cells
+from mcframe.design.cells.grid_cells import Cells
+from mcframe.design.cells.null_cells import Nulls
+from mcframe.design.competing_methods import Methods, Rivals
 from mcframe.design.draft import Draft
-from mcframe.design.loader import Section, plain, section_of
-from mcframe.design.measure import read_measures
-from mcframe.design.nulls import Nulls
+from mcframe.design.file.keys import TableKeys, read_keys, subsection
+from mcframe.design.file.yaml_reader import Section, plain, section_of
 from mcframe.design.plan import Comparison, Row
-from mcframe.design.rivals import Methods, Rivals
-from mcframe.design.schema import TableKeys, read_keys, subsection
+from mcframe.design.sections.measure import read_measures
+from mcframe.design.sections.methods import statistics_of
 from mcframe.errors import InputError, Location, located, suggest
 from mcframe.measures.base import Context
 from mcframe.measures.quantity import EXACT, MethodStatistic, Quantity

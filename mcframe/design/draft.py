@@ -6,15 +6,15 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from mcframe.design.catalogue import find_design
-from mcframe.design.document import DEFAULT_READING, overlay, prepare, with_reading
-from mcframe.design.grid import Grid
-from mcframe.design.loader import Section, load_yaml, plain
-from mcframe.design.model import read_model
-from mcframe.design.parameters import native, settings_of
-from mcframe.design.schema import DesignKeys, read_keys
-from mcframe.design.usage import usage_of
-from mcframe.dgp.building import build_process
+from mcframe.design.file.catalogue import find_design
+from mcframe.design.file.extends import DEFAULT_READING, overlay, prepare, with_reading
+from mcframe.design.file.keys import DesignKeys, read_keys
+from mcframe.design.file.yaml_reader import Section, load_yaml, plain
+from mcframe.design.grid.axes import Grid
+from mcframe.design.grid.parameters import native, settings_of
+from mcframe.design.sections.dgp import read_model
+from mcframe.design.sections.usage import usage_of
+from mcframe.dgp.binding.build import build_process
 from mcframe.dgp.model import DataColumn, Model
 from mcframe.dgp.process import Process
 from mcframe.errors import Location, located

@@ -4,9 +4,9 @@ the design file nor a plug-in, and outlives changes to both."""
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from mcframe.design.parameters import Value
-from mcframe.design.printed import Printed
-from mcframe.design.schema import PublishedKeys, TableKeys
+from mcframe.design.file.keys import PublishedKeys, TableKeys
+from mcframe.design.grid.parameters import Value
+from mcframe.design.sections.published import Printed
 from mcframe.measures.quantity import MethodStatistic, Quantity
 
 

@@ -7,8 +7,8 @@ from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from mcframe.dgp.distributions import Law
-from mcframe.dgp.streams import block_size
+from mcframe.dgp.random.distributions import Law
+from mcframe.dgp.random.streams import block_size
 from mcframe.dgp.terms import (
     REPLICATION,
     Matrix,

@@ -10,21 +10,21 @@ from pathlib import Path
 from typing import Any
 
 from mcframe.design.build import Design
-from mcframe.design.parameters import native
-from mcframe.dgp.streams import BLOCK_OBSERVATIONS
-from mcframe.engine.borrowing import borrow, latest_generations
-from mcframe.engine.cluster import run_on_cluster
-from mcframe.engine.local import WorkerDied, core_count, run_in_threads, run_locally
+from mcframe.design.grid.parameters import native
+from mcframe.dgp.random.streams import BLOCK_OBSERVATIONS
+from mcframe.engine.dask_cluster import run_on_cluster
+from mcframe.engine.local_workers import WorkerDied, core_count, run_in_threads, run_locally
 from mcframe.engine.schedule import Schedule, gaps, jobs_of, wanted_by_key
 from mcframe.engine.signals import stop_on_signals
-from mcframe.engine.snapshots import Snapshots
-from mcframe.engine.store import Store
-from mcframe.engine.stored import StoredRun
-from mcframe.engine.work import Chunk, Finished, run_task
+from mcframe.engine.store.borrowing import borrow, latest_generations
+from mcframe.engine.store.database import Store
+from mcframe.engine.store.stored_run import StoredRun
+from mcframe.engine.tasks import Chunk, Finished, run_task
 from mcframe.errors import InputError, McframeError
 from mcframe.kernels.cache import any_cached
-from mcframe.methods.plugins import Plugin
 from mcframe.panel import Shape
+from mcframe.plugins.plugin import Plugin
+from mcframe.plugins.run_snapshots import Snapshots
 from mcframe.version import __version__
 
 LOCAL_TASK_SECONDS, CLUSTER_TASK_SECONDS = 0.3, 1.0

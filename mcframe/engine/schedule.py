@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
-from mcframe.design.applied import AppliedMethod
 from mcframe.design.build import Design
+from mcframe.design.sections.methods import AppliedMethod
 from mcframe.dgp.process import Process
-from mcframe.dgp.streams import block_size
-from mcframe.engine.snapshots import Snapshots
-from mcframe.engine.work import Chunk, Finished, Job, Piece, Task, code_fingerprint
+from mcframe.dgp.random.streams import block_size
+from mcframe.engine.tasks import Chunk, Finished, Job, Piece, Task, code_fingerprint
 from mcframe.fingerprint import digest
-from mcframe.methods.plugins import Plugin
+from mcframe.plugins.plugin import Plugin
+from mcframe.plugins.run_snapshots import Snapshots
 
 MAX_PIECES, MOST_TRIED = 500, 20
 

@@ -12,7 +12,7 @@ from mcframe.panel import Floats
 
 def term_triangles(y: Floats, x: Floats, terms: Sequence[Term], first: int, stop: int) -> Floats:
     """`triangular_factor` of each series' terms, up to the signs of its rows."""
-    from mcframe.kernels import matrix_loops
+    from mcframe.kernels.loops import matrix_loops
 
     grouped = grouped_products(y, x, terms, first, stop, np.empty(0, np.int64))
     out = np.empty((len(terms) ** 2 + 1, y.shape[1]))
@@ -25,7 +25,7 @@ def term_triangles(y: Floats, x: Floats, terms: Sequence[Term], first: int, stop
 
 def squared_singular_values(matrices: Floats, triangles: Floats) -> Floats:
     """Of each matrix times the inverse of its upper triangle, largest first."""
-    from mcframe.kernels import matrix_loops
+    from mcframe.kernels.loops import matrix_loops
 
     count = triangles.shape[1]
     out = np.empty((count, len(triangles)))

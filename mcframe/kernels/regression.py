@@ -95,7 +95,7 @@ class Regression:
 
     def rss(self, shared_rows: bool = False) -> Floats:
         """The RSS of every model, (models, S): on its own rows, or on those that all share."""
-        from mcframe.kernels import regression_loops
+        from mcframe.kernels.loops import regression_loops
 
         layout = self._layout
         table = layout.models * np.array([1, 0, 0, 1]) if shared_rows else layout.models
@@ -109,7 +109,7 @@ class Regression:
 
     def fit(self, choice: Ints | None = None) -> Fit:
         """Fit each series with the model that `choice` gives it; by default the first."""
-        from mcframe.kernels import regression_loops
+        from mcframe.kernels.loops import regression_loops
 
         choice = np.zeros(self.y.shape[1], np.int64) if choice is None else choice
         out = np.empty((len(self.terms) + 2, len(choice)))

@@ -44,7 +44,7 @@ def grouped_products(
     y: Floats, x: Floats | None, terms: Sequence[Term], first: int, stop: int, extra_rows: Ints
 ) -> tuple[Floats, Floats]:
     """Cross products and extra rows, in the grouped layout that the factorisations read."""
-    from mcframe.kernels import series_loops
+    from mcframe.kernels.loops import series_loops
 
     _check_sample(y, first, stop)
     recipe = product_recipe(tuple(terms))
@@ -66,7 +66,7 @@ def combination(
     y: Floats, x: Floats | None, terms: Sequence[Term], weights: Sequence[ArrayLike] | Floats
 ) -> Floats:
     """The weighted sum of the terms in every period. A term is 0 where it does not exist."""
-    from mcframe.kernels import series_loops
+    from mcframe.kernels.loops import series_loops
 
     out = np.empty(y.shape)
     series_loops.combination(*_inputs(y, x, terms), _per_series(weights, y.shape[1]), out)
@@ -86,7 +86,7 @@ def long_run_variance(
 
     Lag j has weight 1 - j / (bandwidth + 1), and the divisor is the length of the sample.
     """
-    from mcframe.kernels import series_loops
+    from mcframe.kernels.loops import series_loops
 
     series = y.shape[1]
     out = np.empty((1, series))
@@ -99,7 +99,7 @@ def long_run_products(
     y: Floats, x: Floats | None, terms: Sequence[Term], first: int, stop: int, bandwidth: int
 ) -> Floats:
     """`cross_products` plus the Bartlett-weighted products at all lags, both ways round."""
-    from mcframe.kernels import series_loops
+    from mcframe.kernels.loops import series_loops
 
     _check_sample(y, first, stop)
     out = np.empty((len(terms) ** 2, y.shape[1]))
@@ -114,7 +114,7 @@ def autoregress(
 
     `values` is C-ordered with time first; each coefficient broadcasts against one period.
     """
-    from mcframe.kernels import series_loops
+    from mcframe.kernels.loops import series_loops
 
     if not values.flags.c_contiguous:
         raise ValueError("autoregress works in place, on a C-ordered array")
@@ -129,7 +129,7 @@ def autoregress(
 def run_operations(
     memory: Floats, operations: list[Operation], positions: Ints, periods: int
 ) -> None:
-    from mcframe.kernels import operation_loops
+    from mcframe.kernels.loops import operation_loops
 
     table = np.array(operations, np.int64).reshape(-1, len(Operation._fields))
     operation_loops.run(memory, table, positions, periods)

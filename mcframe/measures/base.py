@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from typing import Any, ClassVar, NamedTuple
 
 from mcframe.errors import InputError, Location, located
-from mcframe.keys import Keys, key
 from mcframe.measures.quantity import (
     MethodStatistic,
     Quantity,
@@ -14,6 +13,7 @@ from mcframe.measures.quantity import (
     one_matching,
 )
 from mcframe.panel import Floats
+from mcframe.yaml_keys import Keys, key
 
 # One cell's stored replications, by method label and column, with NaN where there is no value.
 Columns = Callable[[str, str], Floats]

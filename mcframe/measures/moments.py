@@ -5,12 +5,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from mcframe.keys import Fractions, key
 from mcframe.measures.base import Columns, Context, Estimated, Measure
 from mcframe.measures.quantity import MethodStatistic, Quantity
 from mcframe.measures.resampling import resampler, standard_error
 from mcframe.monte_carlo import count_values
 from mcframe.panel import Floats
+from mcframe.yaml_keys import Fractions, key
 
 
 def kept(values: Floats) -> Floats:

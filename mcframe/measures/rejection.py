@@ -7,7 +7,6 @@ import numpy as np
 
 from mcframe.errors import InputError, located
 from mcframe.expressions.functions import evaluate
-from mcframe.keys import Fractions, Mapping, key
 from mcframe.measures.base import Columns, Context, Estimated, Measure
 from mcframe.measures.quantity import EXACT, MethodStatistic, Quantity
 from mcframe.measures.resampling import resampler, standard_error
@@ -15,6 +14,7 @@ from mcframe.measures.scores import pvalues, scores, turned
 from mcframe.methods.base import Tail
 from mcframe.monte_carlo import count_values, rejection_rate, share_above
 from mcframe.panel import Floats
+from mcframe.yaml_keys import Fractions, Mapping, key
 
 
 def _binomial(values: Floats, threshold: float) -> Estimated:

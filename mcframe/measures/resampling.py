@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from mcframe.dgp.streams import generator
+from mcframe.dgp.random.streams import generator
 from mcframe.monte_carlo import count_values, exceedances
 from mcframe.panel import Floats
 

@@ -12,16 +12,16 @@ from typing import Any, NamedTuple, TypeVar
 from mcframe.errors import InputError, Location, OptionError, suggest
 from mcframe.fingerprint import digest
 from mcframe.methods.base import Method, Tail
-from mcframe.methods.plugins import Plugin, PluginFunction, declare
-from mcframe.methods.user_code.imports import Home
-from mcframe.methods.user_code.snapshot import PLUGIN_FILE, UserCode
 from mcframe.methods.validation import validate
 from mcframe.paths import user_path
+from mcframe.plugins.plugin import Plugin, PluginFunction, declare
+from mcframe.plugins.user_code.imports import Home
+from mcframe.plugins.user_code.snapshot import PLUGIN_FILE, UserCode
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 BUNDLED = {
-    "westerlund": "cointegration.westerlund:Westerlund",
+    "westerlund": "cointegration.westerlund.statistics:Westerlund",
     "pedroni": "cointegration.pedroni:Pedroni",
     "kao": "cointegration.kao:Kao",
     "variance-ratio": "cointegration.variance_ratio:VarianceRatio",
@@ -29,25 +29,25 @@ BUNDLED = {
     "cce-cointegration": "cointegration.cce_cointegration:CceCointegration",
     "ecm-averages": "cointegration.ecm_averages:EcmAverages",
     "kpss": "cointegration.kpss:Kpss",
-    "dependence": "dependence:Dependence",
-    "johansen": "rank.statistics:Johansen",
-    "box-tiao": "rank.statistics:BoxTiao",
-    "panel-rank": "rank.by_unit:PanelRank",
-    "ips": "unit_root.independent:ImPesaranShin",
-    "harris-tzavalis": "unit_root.independent:HarrisTzavalis",
+    "dependence": "dependence.lm_and_cd:Dependence",
+    "johansen": "rank.johansen_and_box_tiao:Johansen",
+    "box-tiao": "rank.johansen_and_box_tiao:BoxTiao",
+    "panel-rank": "rank.panel_rank:PanelRank",
+    "ips": "unit_root.im_pesaran_shin:ImPesaranShin",
+    "harris-tzavalis": "unit_root.im_pesaran_shin:HarrisTzavalis",
     "llc": "unit_root.levin_lin_chu:LevinLinChu",
     "fisher-adf": "unit_root.fisher_adf:FisherAdf",
     "hadri": "unit_root.hadri:Hadri",
-    "bai-ng": "unit_root.factors:BaiNg",
-    "phillips-sul": "unit_root.factors:PhillipsSul",
-    "moon-perron": "unit_root.factors:MoonPerron",
+    "bai-ng": "unit_root.bai_ng:BaiNg",
+    "phillips-sul": "unit_root.bai_ng:PhillipsSul",
+    "moon-perron": "unit_root.bai_ng:MoonPerron",
     "cips": "unit_root.cips:Cips",
     "lsdv": "estimators.lsdv:Lsdv",
     "mean-group": "estimators.mean_group:MeanGroup",
     "cce": "estimators.mean_group:CommonCorrelatedEffects",
-    "fmols": "estimators.cointegrating:FullyModified",
-    "dols": "estimators.cointegrating:Dynamic",
-    "brownian": "cointegration.brownian:Brownian",
+    "fmols": "estimators.fmols_and_dols:FullyModified",
+    "dols": "estimators.fmols_and_dols:Dynamic",
+    "brownian": "cointegration.westerlund.brownian:Brownian",
 }
 # The first release's methods. Any later name may be that of a user's plug-in already, so there the
 # plug-in wins. This set never grows.

@@ -6,15 +6,15 @@ import numpy as np
 
 from mcframe.errors import OptionError
 from mcframe.kernels import deterministic
-from mcframe.methods.averages import (
+from mcframe.methods.base import Count, Outcome, Statistic
+from mcframe.methods.shared.critical_values import Published, published_points
+from mcframe.methods.shared.cross_section_averages import (
     AugmentedRegression,
     AveragesTest,
     averages_of,
     plain_and_truncated_means,
 )
-from mcframe.methods.base import Count, Outcome, Statistic
-from mcframe.methods.critical_values import Published, published_points
-from mcframe.methods.residuals import detrended
+from mcframe.methods.shared.residuals import detrended
 from mcframe.panel import Floats, Panel, Shape
 
 # A combination of the variables that keeps this share of their sums of squares is rounding error,

@@ -17,8 +17,12 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.principal_components import factors_by_ic1, principal_components, without
-from mcframe.methods.residuals import by_panel, residuals
+from mcframe.methods.shared.principal_components import (
+    factors_by_ic1,
+    principal_components,
+    without,
+)
+from mcframe.methods.shared.residuals import by_panel, residuals
 from mcframe.panel import Floats, Panel, Shape
 
 USUAL_MAX_FACTORS = 5

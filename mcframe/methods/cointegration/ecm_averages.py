@@ -2,9 +2,13 @@
 
 from typing import Any, ClassVar, Literal
 
-from mcframe.methods.averages import AugmentedRegression, AveragesTest, averages_of
 from mcframe.methods.base import Count, Estimate, Outcome, Statistic
-from mcframe.methods.critical_values import Published, published_points
+from mcframe.methods.shared.critical_values import Published, published_points
+from mcframe.methods.shared.cross_section_averages import (
+    AugmentedRegression,
+    AveragesTest,
+    averages_of,
+)
 from mcframe.panel import Panel, Shape
 
 

@@ -21,18 +21,18 @@ from mcframe.methods.base import (
     usual_invariances,
     with_switches,
 )
+from mcframe.methods.cautions.dependence import dependence_caution
 from mcframe.methods.cointegration.stata_bandwidth import automatic_window, long_run_covariance
-from mcframe.methods.dependence_caution import dependence_caution
 from mcframe.methods.estimators.lsdv import within
 from mcframe.methods.exhibit import Exhibit
-from mcframe.methods.lag_search import (
+from mcframe.methods.shared.lag_search import (
     LagCriterion,
     check_criterion,
     is_search,
     pooled_orders,
     without_idle_criterion,
 )
-from mcframe.methods.residuals import (
+from mcframe.methods.shared.residuals import (
     by_panel,
     detrended,
     dickey_fuller,

@@ -25,10 +25,10 @@ from mcframe.methods.base import (
     Streams,
     usual_invariances,
 )
-from mcframe.methods.dependence_caution import dependence_caution
-from mcframe.methods.moments import moments
-from mcframe.methods.residuals import detrended, regressor_levels, residuals
-from mcframe.methods.unit_by_unit import in_unit_order
+from mcframe.methods.cautions.dependence import dependence_caution
+from mcframe.methods.shared.moments import moments
+from mcframe.methods.shared.residuals import detrended, regressor_levels, residuals
+from mcframe.methods.shared.unit_by_unit import in_unit_order
 from mcframe.panel import Floats, Panel, Shape
 
 # SUR solves for the slopes of all units at once, from a square matrix of this many rows.

@@ -22,10 +22,10 @@ from mcframe.methods.base import (
     usual_invariances,
     with_switches,
 )
+from mcframe.methods.caution import SizeDoubt
+from mcframe.methods.cautions.dependence import dependence_caution
 from mcframe.methods.cointegration.stata_bandwidth import automatic_window, long_run_covariance
-from mcframe.methods.dependence_caution import dependence_caution
-from mcframe.methods.doubt import SizeDoubt
-from mcframe.methods.lag_search import (
+from mcframe.methods.shared.lag_search import (
     LagCriterion,
     LagRange,
     at_orders,
@@ -36,15 +36,15 @@ from mcframe.methods.lag_search import (
     pooled_orders,
     without_idle_criterion,
 )
-from mcframe.methods.moments import moments
-from mcframe.methods.residuals import (
+from mcframe.methods.shared.moments import moments
+from mcframe.methods.shared.residuals import (
     detrended,
     dickey_fuller,
     dickey_fuller_terms,
     regressor_levels,
     residuals,
 )
-from mcframe.methods.unit_by_unit import in_unit_order
+from mcframe.methods.shared.unit_by_unit import in_unit_order
 from mcframe.panel import Floats, Ints, Panel, Shape
 
 SEMIPARAMETRIC = ("panel_Zrho", "panel_Zt", "group_Zrho", "group_Zt")

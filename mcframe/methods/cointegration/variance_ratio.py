@@ -16,11 +16,11 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.dependence_caution import dependence_caution
-from mcframe.methods.doubt import SizeDoubt
-from mcframe.methods.moments import Moments, moments
-from mcframe.methods.residuals import regressor_levels, residuals
-from mcframe.methods.unit_by_unit import on_own_spans, on_random_walks, sums_of_squares
+from mcframe.methods.caution import SizeDoubt
+from mcframe.methods.cautions.dependence import dependence_caution
+from mcframe.methods.shared.moments import Moments, moments
+from mcframe.methods.shared.residuals import regressor_levels, residuals
+from mcframe.methods.shared.unit_by_unit import on_own_spans, on_random_walks, sums_of_squares
 from mcframe.panel import Floats, Panel, Shape
 
 MOST_TABULATED_REGRESSORS = 7

@@ -18,7 +18,7 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.dependence_caution import dependence_caution
+from mcframe.methods.cautions.dependence import dependence_caution
 from mcframe.methods.validation import refuse_boolean
 from mcframe.panel import Floats, Panel, Shape
 

@@ -14,11 +14,11 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.dependence_caution import dependence_caution
-from mcframe.methods.doubt import Doubt
+from mcframe.methods.caution import Doubt
+from mcframe.methods.cautions.dependence import dependence_caution
 from mcframe.methods.estimators.base import USE_CCE, Estimator, Inference, suffixes
 from mcframe.methods.redundancy import RankCondition
-from mcframe.methods.residuals import detrended, partial_out, pooled, regressor_levels
+from mcframe.methods.shared.residuals import detrended, partial_out, pooled, regressor_levels
 from mcframe.panel import Floats, Ints, Panel, Shape
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mcframe.kernels import Term, cross_products, least_squares, level
-from mcframe.methods.residuals import regressor_levels, residuals
+from mcframe.methods.shared.residuals import regressor_levels, residuals
 from mcframe.panel import Floats, Ints, Panel
 
 # Residuals that keep less than this share of a series' sum of squares are rounding error.

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mcframe.kernels import term_triangles, triangular_factor
-from mcframe.methods.rank import canonical
-from mcframe.methods.rank.canonical import RESTRICTED, Factors
+from mcframe.methods.rank import canonical_correlations
+from mcframe.methods.rank.canonical_correlations import RESTRICTED, Factors
 from mcframe.panel import Floats, Ints
 
 # A system's draws are taken from its stream in batches of this many numbers. Changing it changes
@@ -29,8 +29,10 @@ class Autoregressions(NamedTuple):
 
 def fit_at_rank(series: Floats, lags: int, rank: int, trend: str, seasons: int) -> Autoregressions:
     systems, _, count = series.shape
-    free, lagged, levels, changes = canonical.columns(series, lags, trend, seasons)
-    vectors = canonical.johansen_vectors(canonical.factorise(series, lags, trend, seasons))
+    free, lagged, levels, changes = canonical_correlations.columns(series, lags, trend, seasons)
+    vectors = canonical_correlations.johansen_vectors(
+        canonical_correlations.factorise(series, lags, trend, seasons)
+    )
     vectors = vectors[:, :, :rank]
     regressors = np.concatenate([lagged, levels @ vectors, free], axis=2)
     size, rows = regressors.shape[2], changes.shape[1]
@@ -81,14 +83,14 @@ def rebuild(models: Autoregressions, rows: Sequence[Ints]) -> Floats:
 def factorise_copies(copies: Floats, lags: int, trend: str, seasons: int) -> Factors:
     """As `canonical.factorise`, by way of the cross products. The kernels have no seasons."""
     if seasons > 1:
-        return canonical.factorise(copies.T, lags, trend, seasons)
-    terms, free = canonical.kernel_terms(len(copies), lags, trend)
+        return canonical_correlations.factorise(copies.T, lags, trend, seasons)
+    terms, free = canonical_correlations.kernel_terms(len(copies), lags, trend)
     triangles = term_triangles(copies[0], copies[1:], terms, lags + 1, copies.shape[1])
     # A very short copy can fit perfectly. Whether a pivot is then zero or only rounding error
     # depends on the processor, and the draw must count the same either way.
     for copy, pivot in np.argwhere(np.diagonal(triangles, axis1=1, axis2=2) == 0):
         triangles[copy, pivot, pivot] = np.finfo(float).eps * np.abs(triangles[copy]).max()
-    return canonical.blocks(triangles, free, len(copies), trend in RESTRICTED)
+    return canonical_correlations.blocks(triangles, free, len(copies), trend in RESTRICTED)
 
 
 def drawn_eigenvalues(

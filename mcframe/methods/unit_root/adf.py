@@ -1,7 +1,7 @@
 """One series' augmented Dickey-Fuller t-ratio."""
 
 from mcframe.kernels import deterministic
-from mcframe.methods.residuals import dickey_fuller
+from mcframe.methods.shared.residuals import dickey_fuller
 from mcframe.panel import Floats
 
 

@@ -2,14 +2,14 @@
 
 from typing import ClassVar
 
-from mcframe.methods.averages import (
+from mcframe.methods.base import Outcome, Statistic
+from mcframe.methods.shared.critical_values import Published, published_points
+from mcframe.methods.shared.cross_section_averages import (
     AugmentedRegression,
     AveragesTest,
     averages_of,
     plain_and_truncated_means,
 )
-from mcframe.methods.base import Outcome, Statistic
-from mcframe.methods.critical_values import Published, published_points
 from mcframe.methods.unit_root.base import UnitRootTest
 from mcframe.panel import Panel, Shape
 

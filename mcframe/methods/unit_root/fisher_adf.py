@@ -15,11 +15,11 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.dependence_caution import dependence_caution
-from mcframe.methods.unit_by_unit import on_own_spans
+from mcframe.methods.cautions.dependence import dependence_caution
+from mcframe.methods.shared.unit_by_unit import on_own_spans
 from mcframe.methods.unit_root.adf import adf_columns, adf_t_ratios
+from mcframe.methods.unit_root.bai_ng import fisher_test
 from mcframe.methods.unit_root.base import USE_FACTORS, UnitRootTest
-from mcframe.methods.unit_root.factors import fisher_test
 from mcframe.methods.unit_root.limits import MACKINNON, dickey_fuller_probit
 from mcframe.panel import Panel, Shape
 

@@ -14,9 +14,9 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.dependence_caution import dependence_caution
-from mcframe.methods.residuals import residuals
-from mcframe.methods.unit_by_unit import on_own_spans, sums_of_squares
+from mcframe.methods.cautions.dependence import dependence_caution
+from mcframe.methods.shared.residuals import residuals
+from mcframe.methods.shared.unit_by_unit import on_own_spans, sums_of_squares
 from mcframe.methods.unit_root.base import USE_FACTORS, UnitRootTest
 from mcframe.panel import Floats, Panel, Shape
 

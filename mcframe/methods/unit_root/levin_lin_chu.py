@@ -18,11 +18,11 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.dependence_caution import dependence_caution
-from mcframe.methods.doubt import SizeDoubt
-from mcframe.methods.moments import moment_table
-from mcframe.methods.residuals import dickey_fuller, residuals
-from mcframe.methods.unit_by_unit import on_own_spans, on_random_walks
+from mcframe.methods.caution import SizeDoubt
+from mcframe.methods.cautions.dependence import dependence_caution
+from mcframe.methods.shared.moments import moment_table
+from mcframe.methods.shared.residuals import dickey_fuller, residuals
+from mcframe.methods.shared.unit_by_unit import on_own_spans, on_random_walks
 from mcframe.methods.unit_root.adf import adf_columns
 from mcframe.methods.unit_root.base import USE_FACTORS, UnitRootTest
 from mcframe.panel import Floats, Panel, Shape

@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from mcframe.methods.moments import Moments, moment_table
-from mcframe.methods.unit_by_unit import on_random_walks
+from mcframe.methods.shared.moments import Moments, moment_table
+from mcframe.methods.shared.unit_by_unit import on_random_walks
 from mcframe.methods.unit_root.adf import adf_columns, adf_t_ratios
 from mcframe.panel import Floats
 

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mcframe.errors import InputError, suggest
-from mcframe.report.markup import render
+from mcframe.report.render.markup import render
 
 T = TypeVar("T")
 Size = tuple[float, float]

@@ -12,7 +12,6 @@ from matplotlib.patches import Patch
 
 from mcframe.analysis.ranking import SIZE_OFF, size_band
 from mcframe.errors import InputError
-from mcframe.report.formats import number
 from mcframe.report.plots.canvas import (
     MEDIUM,
     SMALL,
@@ -25,6 +24,7 @@ from mcframe.report.plots.canvas import (
     plain_text,
 )
 from mcframe.report.plots.rates import CHOSEN_PER_PAGE, Rate, Rates, values_of, varying
+from mcframe.report.render.formats import number
 
 TILE_WIDTH, TILE_HEIGHT, TALLEST = 0.36, 0.17, 14.0
 MOST_COLUMNS = 12

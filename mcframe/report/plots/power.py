@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mcframe.errors import InputError
-from mcframe.report.merit import RATE, roles
 from mcframe.report.plots.canvas import pages, plain_text
+from mcframe.report.plots.competing_curves import GUIDE, Curve, Frame, Styles, rivals_plot
 from mcframe.report.plots.rates import Rate, Rates, values_of, varying
-from mcframe.report.plots.rivals import GUIDE, Curve, Frame, Styles, rivals_plot
+from mcframe.report.simulation.best_in_row import RATE, roles
 
 MOST_NAMED_TICKS = 12
 

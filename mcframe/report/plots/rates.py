@@ -9,9 +9,9 @@ import numpy as np
 
 from mcframe.analysis.summary import Finding, Summary
 from mcframe.errors import InputError, suggest
-from mcframe.report.notes import describe
 from mcframe.report.plots.canvas import Size
-from mcframe.report.views import title_of
+from mcframe.report.simulation.notes import describe
+from mcframe.report.simulation.tables import title_of
 
 # Besides the keys of the grid, rates differ in these.
 METHOD, STATISTIC = "method", "statistic"

@@ -1,0 +1,189 @@
+"""What `advise` found: as DataFrames, as reports, as plots and as a folder."""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from mcframe.calibration.design import DATA_FILES, DESIGN, data_files
+from mcframe.calibration.fit.process import FittedProcess
+from mcframe.calibration.pvalues import Calibration
+from mcframe.errors import InputError
+from mcframe.paths import user_path
+from mcframe.report.data import advice, test_tables
+from mcframe.report.render.formats import as_csv, as_json, render_tables, write_file
+from mcframe.report.render.html import page
+from mcframe.report.render.markup import readable
+from mcframe.report.render.table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FIELDS = ("value", "pvalue", "calibrated_pvalue", "size")
+REPORTS = {
+    "advice.md": "markdown",
+    "advice.tex": "latex",
+    "advice.csv": "csv",
+    "advice.html": "html",
+}
+JSON, CHECKSUMS = "advice.json", "checksums.json"
+FILES = (DESIGN, *DATA_FILES.values(), *REPORTS, JSON)
+
+
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _record(folder: Path, contents: Iterable[bytes]) -> None:
+    write_file(folder / CHECKSUMS, as_json({"mcframe advise": list(map(_checksum, contents))}))
+
+
+def check_folder(folder: Path) -> None:
+    """Only what `save` wrote there, and no one has changed since, may be replaced."""
+    for path in {folder, *((folder / name).parent for name in FILES)}:
+        if path.exists() and not path.is_dir():
+            raise InputError(f"{path} is not a folder")
+    ours: list[str] = []
+    if (record := folder / CHECKSUMS).is_file():
+        with suppress(ValueError, TypeError, LookupError):
+            ours = list(json.loads(record.read_bytes())["mcframe advise"])
+    for path in (folder / name for name in (*FILES, *[CHECKSUMS] * (not ours))):
+        if path.is_dir() or (path.exists() and _checksum(path.read_bytes()) not in ours):
+            raise InputError(
+                f"{path} has been edited, or is not from advise, and has been left as it is: "
+                "move it away, or choose another folder with --out"
+            )
+
+
+@dataclass(frozen=True, repr=False)
+class Advice:
+    """What `advise` returns. `options` are those given, and `methods` holds each method's in force.
+    `left_out` maps each method that did not run to the reason, and `dropped` each such unit."""
+
+    null: str
+    options: dict[str, Any]
+    sample: dict[str, Any]
+    methods: dict[str, dict[str, Any]]
+    left_out: dict[str, str]
+    dropped: dict[str, str]
+    _notes: list[str]
+    _calibration: Calibration
+    _design: str
+    _process: FittedProcess
+    _units: tuple[str, ...]
+
+    @property
+    def _names(self) -> list[str]:
+        return [test.statistic.full_name for test in self._calibration.tests]
+
+    @property
+    def statistics(self) -> pd.DataFrame:
+        """value, pvalue, calibrated_pvalue and size, by statistic. `size` is the share of null
+        panels that the usual p-value rejects."""
+        rows = [[getattr(test, name) for name in FIELDS] for test in self._calibration.tests]
+        return pd.DataFrame(rows, self._names, list(FIELDS))
+
+    @property
+    def power(self) -> pd.DataFrame:
+        """Of the calibrated tests, as shares: by statistic, with a column for each half-life."""
+        rows = [test.power for test in self._calibration.tests]
+        return pd.DataFrame(rows, self._names, self.joint_power.index, dtype=float)
+
+    @property
+    def joint_pvalue(self) -> float:
+        """It allows for having looked at every statistic."""
+        return self._calibration.joint_pvalue
+
+    @property
+    def joint_power(self) -> "pd.Series[float]":
+        lives = pd.Index(self._calibration.half_lives, name="half_life")
+        return pd.Series(self._calibration.joint_power, lives, float)
+
+    @property
+    def level(self) -> float:
+        return self._calibration.level
+
+    @property
+    def conclusion(self) -> str:
+        return advice.conclusion(self._calibration, self.null, self._notes)
+
+    @property
+    def notes(self) -> list[str]:
+        return [*map(str, self._notes), *advice.left_out_notes(self.left_out)]
+
+    def _tables(self) -> list[Table]:
+        head = advice.heading(self.sample, self.null, self.options)
+        notes = [
+            *self.notes,
+            *test_tables.dropped_notes(self.dropped),
+            advice.methods_note(self.methods),
+        ]
+        return [head, advice.statistics_table(self._calibration, self.null, self.conclusion, notes)]
+
+    def plots(self) -> "dict[str, Figure]":
+        """matplotlib figures: `nulls`, each statistic's simulated null, and `power`."""
+        from mcframe.report.plots.advice import advice_plots
+
+        return advice_plots(self._calibration)
+
+    def report(self, format: str = "text") -> str:
+        """As text, markdown, latex, csv or a whole html page."""
+        if format == "csv":
+            return as_csv(advice.records(self._calibration))
+        if format != "html":
+            return render_tables(self._tables(), format, ["csv"])
+        from mcframe.report.plots import as_bytes
+
+        head, table = self._tables()
+        table.notes.remove(self.conclusion)
+        return page(
+            head.title,
+            self.conclusion,
+            {name: as_bytes(figure, "png") for name, figure in self.plots().items()},
+            [table, replace(head, title="The panel")],
+            [],
+            {"The fitted process": self._design},
+        )
+
+    def to_json(self) -> str:
+        public = {name: value for name, value in vars(self).items() if name[0] != "_"}
+        return as_json(
+            {
+                "statistics": self.statistics.to_dict("index"),
+                "joint_pvalue": self.joint_pvalue,
+                "power": self.power.to_dict("index"),
+                "joint_power": self.joint_power.to_dict(),
+                "conclusion": self.conclusion,
+                "notes": self.notes,
+                "level": self.level,
+                **public,
+            }
+        )
+
+    def save(self, folder: str | Path) -> None:
+        """Write design.yaml with its data files, and the report in every format."""
+        folder = user_path(folder)
+        check_folder(folder)
+        texts = {DESIGN: self._design, **data_files(self._process, self._units)}
+        texts |= {name: self.report(form) for name, form in REPORTS.items()}
+        files = {n: readable(text).encode() for n, text in (texts | {JSON: self.to_json()}).items()}
+        earlier = [path.read_bytes() for name in FILES if (path := folder / name).exists()]
+        # Both generations at first, so that an interrupted save leaves no file that looks edited.
+        _record(folder, [*earlier, *files.values()])
+        for name in FILES:
+            if name in files:
+                write_file(folder / name, files[name])
+            else:
+                (folder / name).unlink(missing_ok=True)
+        _record(folder, files.values())
+
+    def __repr__(self) -> str:
+        return self.report()
+
+    def _repr_html_(self) -> str:
+        return render_tables(self._tables(), "html")

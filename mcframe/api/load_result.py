@@ -1,0 +1,123 @@
+"""Open the run in a folder: from its store or, where there is none, from its other files."""
+
+import csv
+import io
+import json
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mcframe.analysis.failures import Failure, Warned
+from mcframe.analysis.ranking import Ranked, Record
+from mcframe.analysis.summary import Finding, Summary, summarise
+from mcframe.api.result import Result, result_of
+from mcframe.design.build import build_design
+from mcframe.design.comparison import Request, build_comparison
+from mcframe.design.draft import draft_of
+from mcframe.design.file.extends import prepare
+from mcframe.design.file.yaml_reader import parse_yaml
+from mcframe.design.file.yaml_writer import as_yaml
+from mcframe.design.plan import Comparison, Plan
+from mcframe.design.sections.published import printed_in_summary
+from mcframe.engine.store.database import FILE_NAME, Store
+from mcframe.engine.store.stored_run import StoredRun
+from mcframe.errors import InputError
+from mcframe.expressions.scalars import read_scalar
+from mcframe.methods.registry import RESERVED, is_bundled
+from mcframe.paths import user_path
+from mcframe.report.simulation.files import RANKING_FILES
+
+
+def load_result(folder: str | Path) -> Result:
+    """The run in a folder, finished or not. It never simulates."""
+    folder = user_path(folder)
+    if (folder / FILE_NAME).is_file():
+        with closing(Store(folder)) as store:
+            if record := store.record():
+                run = StoredRun(store, record)
+                return result_of(folder, run, summarise(run))
+    if not (folder / "manifest.json").is_file():
+        raise InputError(f"'{folder}' holds no run: it has neither a store nor a manifest.json")
+    try:
+        return _from_files(folder)
+    except InputError:
+        raise
+    except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
+        raise InputError(
+            f"'{folder}' has no store, and its saved files are damaged ({error!r})"
+        ) from None
+
+
+def _texts(path: Path) -> list[dict[str, str]]:
+    return list(csv.DictReader(io.StringIO(path.read_text("utf-8"))))
+
+
+def _read_csv(path: Path) -> list[Record]:
+    return [{name: read_scalar(text) for name, text in row.items()} for row in _texts(path)]
+
+
+def _require_plugins(manifest: dict[str, Any]) -> None:
+    """The first format kept no plan, and had only the reserved methods. Any other was a plug-in,
+    whose figures must not pass for those of a method that has been bundled since."""
+    for variants in manifest.get("methods", {}).values():
+        for name in {variant["method"] for variant in variants} - RESERVED:
+            if is_bundled(name):
+                raise InputError(
+                    f"this run used a plug-in called '{name}', and has no store: load that "
+                    "plug-in first, with mcframe.load_plugin"
+                )
+
+
+def _plan_of(manifest: dict[str, Any], path: Path) -> Plan:
+    if (saved := path.with_name("plan.json")).is_file():
+        return Plan.from_json(json.loads(saved.read_text("utf-8")))
+    if "format" not in manifest:
+        _require_plugins(manifest)
+    name, overrides = manifest["name"], dict(manifest["overrides"])
+    document = prepare(parse_yaml(as_yaml(manifest["design"]), str(path)), path.parent)
+    source, settings = manifest.get("file") or name, overrides.get("set")
+    draft = draft_of(
+        name, source, path, document, None, manifest["seed"], settings, manifest["reading"]
+    )
+    compared = overrides.pop("compare", None)
+    comparison = compared and Comparison(**{"asked": {}} | compared)
+    # The first format wrote a comparison out as a design of its own.
+    if comparison and "format" in manifest:
+        plan = build_comparison(draft, Request(**comparison.asked)).plan
+    else:
+        own_print = str((draft.keys.published or {}).get("values")).lower().endswith(".csv")
+        printed = printed_in_summary(_texts(path.with_name("summary.csv"))) if own_print else None
+        plan = build_design(draft, printed).plan
+    warnings = tuple(manifest.get("warnings", ()))
+    return replace(
+        plan,
+        origin=manifest.get("file"),
+        overrides=overrides,
+        comparison=comparison,
+        warnings=warnings,
+    )
+
+
+def _from_files(folder: Path) -> Result:
+    """Committed results come without their store: the design in the manifest gives the layout."""
+    path = folder / "manifest.json"
+    manifest = json.loads(path.read_text("utf-8"))
+    plan, findings = _plan_of(manifest, path), []
+    for row, saved in zip(plan.rows, _read_csv(folder / "summary.csv"), strict=True):
+        value, se = (
+            np.nan if saved[field] is None else float(saved[field]) for field in ("value", "se")
+        )
+        findings.append(
+            Finding(row, value, se, saved["reps"], saved["failed"], saved["verdict"] or "")
+        )
+    failures = [Failure(**failure) for failure in manifest["failures"]]
+    warned = [Warned(**fields) for fields in manifest.get("method_warnings", ())]
+    counts = manifest["results"]
+    summary = Summary(
+        plan, findings, failures, counts["stored"], counts["wanted"], manifest["versions"], warned
+    )
+    ranked = Ranked(*(_read_csv(folder / file) for file in RANKING_FILES if plan.comparison))
+    return Result(folder, summary, ranked, None)

@@ -1,0 +1,162 @@
+"""Run a design, or compare methods on it."""
+
+import logging
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mcframe.analysis.precision import raised_targets
+from mcframe.analysis.summary import Summary, summarise
+from mcframe.api.result import Result, result_of
+from mcframe.api.run_files import warning_of_earlier_tables, write_run_files
+from mcframe.api.support import run_folder
+from mcframe.api.support.arguments import names_in
+from mcframe.api.support.progress import reporting
+from mcframe.design.build import Design, as_design
+from mcframe.design.comparison import Request, build_comparison
+from mcframe.design.draft import read_draft
+from mcframe.design.file.keys import MAX_REPLICATIONS
+from mcframe.design.grid.parameters import native, settings_of
+from mcframe.engine.runner import Progress, Runner, workers_of
+from mcframe.engine.store.database import writing
+from mcframe.engine.tasks import NOT_FINITE
+from mcframe.errors import InputError
+from mcframe.paths import user_path
+from mcframe.report.simulation.files import run_files
+
+log = logging.getLogger("mcframe")
+
+
+def _unboxed(options: Any) -> Any:
+    """With NumPy's single numbers as Python's. A plug-in's option may be any other object."""
+    if isinstance(options, Mapping):
+        return {name: _unboxed(value) for name, value in options.items()}
+    if type(options) in (list, tuple):
+        return type(options)(map(_unboxed, options))
+    return options.item() if isinstance(options, np.generic) else options
+
+
+def _refuse_unusable_process(summary: Summary) -> None:
+    broken = [failure for failure in summary.failures if failure.message.endswith(NOT_FINITE)]
+    if broken and sum(failure.times for failure in broken) == summary.done:
+        raise InputError(f"{broken[0].message}, and no replication gives a finite panel")
+
+
+def _execute(
+    design: Design,
+    out: str | Path | None,
+    jobs: int | None,
+    precision: float | None,
+    max_reps: int | None,
+    scheduler: str | None,
+    progress: Progress | bool | None,
+    fresh: bool,
+) -> Result:
+    workers, (precision, max_reps) = workers_of(jobs), native([precision, max_reps])
+    cap = max(run_folder.DEFAULT_CAP, design.replications) if max_reps is None else int(max_reps)
+    if precision is not None:
+        if not (precision > 0 and math.isfinite(precision)):
+            raise InputError(
+                f"--precision is a standard error above 0, such as 0.005, not {precision}"
+            )
+        if not 2 <= cap <= MAX_REPLICATIONS:
+            raise InputError(f"--max-reps must lie between 2 and {MAX_REPLICATIONS:,}")
+        design = design.with_overrides(precision=precision, max_reps=cap)
+    elif max_reps is not None:
+        raise InputError("--max-reps is the cap of --precision, and needs it")
+    folder = user_path(out or run_folder.default_folder(design))
+    others = run_folder.relatives(design, folder) if out is None else []
+    run_folder.warn_if_taken(folder, design)
+    for warning in design.plan.warnings:
+        log.warning("Warning: %s", warning)
+    # A standard error from a handful of replications can be zero by luck, so start with enough.
+    start = design.replications if precision is None else min(max(design.replications, 100), cap)
+    targets = [start] * len(design.cells)
+    with (
+        writing(folder) as store,
+        warning_of_earlier_tables(folder),
+        reporting(progress, design.name) as report,
+    ):
+        held_run = store.record() is not None
+        runner = Runner(design, store, workers, scheduler, report, others, fresh)
+        while True:
+            stored = runner.reach(targets)
+            summary = summarise(stored)
+            if precision is None or targets == (
+                raised := raised_targets(summary, targets, precision, cap)
+            ):
+                break
+            targets = raised
+        result = result_of(
+            folder, stored, summary, runner.computed, runner.wanted - runner.computed
+        )
+        _refuse_unusable_process(summary)
+        write_run_files(folder, run_files(summary, result._ranked), held_run)
+    return result
+
+
+def run(
+    design: str | Path | Design,
+    *,
+    reps: int | None = None,
+    seed: int | None = None,
+    set: Mapping[str, Any] | None = None,
+    reading: str | None = None,
+    out: str | Path | None = None,
+    jobs: int | None = None,
+    precision: float | None = None,
+    max_reps: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | bool | None = None,
+    fresh: bool = False,
+) -> Result:
+    """Simulate what the folder's store still lacks, write its tables, and return the results.
+
+    `set` replaces grid axes or parameters. `precision` adds replications to each cell, up to
+    `max_reps`, until its standard errors are that small. `progress=True` shows a bar; a function
+    is called with the share of the work done, and the results stored and wanted. `fresh` computes
+    everything again.
+    """
+    design = as_design(design, reps, seed, set, reading)
+    return _execute(design, out, jobs, precision, max_reps, scheduler, progress, fresh)
+
+
+def compare(
+    design: str | Path,
+    methods: str | Sequence[str] | Mapping[str, Mapping[str, Any]] | None = None,
+    *,
+    statistics: str | Sequence[str] | None = None,
+    along: str | None = None,
+    null: Mapping[str, Any] | None = None,
+    level: float | None = None,
+    options: Mapping[str, Any] | None = None,
+    reps: int | None = None,
+    seed: int | None = None,
+    set: Mapping[str, Any] | None = None,
+    reading: str | None = None,
+    out: str | Path | None = None,
+    jobs: int | None = None,
+    precision: float | None = None,
+    max_reps: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | bool | None = None,
+    fresh: bool = False,
+) -> Result:
+    """Size, power and a ranking of methods on one design's draws.
+
+    `methods` are names, or a mapping like a design's `methods` section. `null` gives the values
+    at which the null holds; by default the design's `size_adjust`, or the 0 or 1 of `along`.
+    `options` change the methods', as in {"westerlund.lags": 2}, or {"lags": 2} for all.
+    `statistics` keeps only these tests, each named as westerlund.Gt, as Gt, or by its label.
+    """
+    if methods is not None and not isinstance(methods, Mapping):
+        methods = names_in(methods)
+    if statistics is not None:
+        statistics = names_in(statistics)
+    null = null and settings_of(null, "--null")
+    request = Request(_unboxed(methods), along, null, native(level), _unboxed(options), statistics)
+    built = build_comparison(read_draft(design, reps, seed, set, reading), request)
+    return _execute(built, out, jobs, precision, max_reps, scheduler, progress, fresh)

@@ -1,0 +1,183 @@
+"""One replication of a design's first cell: as a DataFrame, and as a picture."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mcframe.api.pictures import Names, as_names
+from mcframe.design.build import Design, refuse_overrides
+from mcframe.design.draft import read_draft
+from mcframe.design.file.keys import MAX_REPLICATIONS
+from mcframe.design.grid.parameters import label_of, native
+from mcframe.dgp.process import Process
+from mcframe.dgp.random.standard_draws import Draws
+from mcframe.dgp.random.streams import block_size
+from mcframe.dgp.simulation.block import Simulation
+from mcframe.engine.signals import stop_on_signals
+from mcframe.errors import InputError
+from mcframe.expressions.functions import apply, check_call, parameter
+from mcframe.expressions.syntax import Call, Name, Node, Number, parse_expression
+from mcframe.panel import Floats
+from mcframe.report.simulation.notes import describe
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+USUAL_UNITS, MOST_UNITS, MOST_SHOWN = 3, 6, 8
+
+
+def _suffixes(process: Process, name: str) -> list[str]:
+    """Those of x1, x2, ...; or of A1_1, A1_2, ... with two further indexes."""
+    axes = [axis for axis in process.variables[name].axes if axis not in ("i", "t")]
+    if axes and set(axes) <= {"j", "k"}:
+        return [str(number) for number in range(1, process.columns(name) + 1)]
+    ranges = (map(str, range(1, process.sizes[axis] + 1)) for axis in axes)
+    return ["_".join(numbers) for numbers in itertools.product(*ranges)]
+
+
+class _Sample:
+    """`columns` and `observed` are (T, N). `owned` names the columns of each variable."""
+
+    def __init__(
+        self,
+        design: str | Path | Design,
+        replication: int,
+        seed: int | None,
+        settings: Mapping[str, Any] | None,
+        reading: str | None,
+    ) -> None:
+        if isinstance(design, Design):
+            refuse_overrides(seed, settings, reading)
+            plan, cell = design.plan, design.cells[0]
+            seed, process, self.values = plan.seed, cell.process, cell.values
+            self.name, self.document = plan.name, plan.document
+            self.keys = [*plan.keys, *plan.overrides.get("set", ())]
+        else:
+            # The methods are not built, so no plug-in is needed.
+            draft = read_draft(design, None, seed, settings, reading)
+            grid = draft.grid_without_methods()
+            seed, self.values = draft.keys.seed, grid.values(grid.points()[0])
+            process = draft.process(self.values)
+            self.name, self.document = draft.name, draft.as_written
+            self.keys = [*grid.keys, *draft.settings]
+        self._simulate(process, seed, native(replication))
+
+    def _simulate(self, process: Process, seed: int, replication: Any) -> None:
+        if not 1 <= replication <= MAX_REPLICATIONS or replication % 1:
+            raise InputError(
+                f"replications count from 1 to {MAX_REPLICATIONS:,}, so there is no {replication}"
+            )
+        units, periods = process.units, process.periods
+        block, position = divmod(int(replication) - 1, block_size(units, periods))
+        simulation = Simulation(process, Draws(seed, units, periods, block))
+        time, unit = np.indices((periods, units)) + 1
+        self.observed = simulation.observed()[:, 0]
+        self.columns: dict[str, Any] = {"unit": unit, "time": time}
+        self.owned: dict[str, list[str]] = {}
+        for name in (name for name in process.variables if "@" not in name):
+            series = zip(_suffixes(process, name), simulation.sample(name), strict=True)
+            for suffix, values in series:
+                column = name + suffix
+                while column in self.columns or (column != name and column in process.variables):
+                    column += "_"
+                self.columns[column] = values[:, position]
+                self.owned.setdefault(name, []).append(column)
+
+    def tested(self) -> list[str]:
+        """The columns of y and its regressors, as the first method takes them."""
+        first = next(iter((self.document.get("methods") or {}).values()), None)
+        wiring = first if isinstance(first, dict) else {}
+        given = [wiring["series"]] if "series" in wiring else [wiring.get(n, n) for n in "yx"]
+        names = [str(n) for part in given for n in (part if isinstance(part, list) else [part])]
+        if not (columns := [column for name in names for column in self.owned.get(name, ())]):
+            raise InputError(f"the dgp defines none of the tested variables: {', '.join(names)}")
+        return columns
+
+    def series(self, text: str) -> list[Floats]:
+        """Each column of a variable, or the values of an expression."""
+        if text in self.owned:
+            return [self.columns[column] for column in self.owned[text]]
+        try:
+            with np.errstate(all="ignore"):
+                return [np.broadcast_to(self._value(parse_expression(text)), self.observed.shape)]
+        except InputError as error:
+            raise InputError(f"cannot show '{text:.60}': {error.cause}") from None
+
+    def _value(self, node: Node) -> Any:
+        if isinstance(node, Number):
+            return np.float64(node.value)
+        if isinstance(node, Call):
+            check_call(node)
+            return apply(node.function, [self._value(part) for part in node.arguments])
+        if not isinstance(node, Name):
+            raise InputError(f"write {node.name} without an index, as `sample` names its columns")
+        column, *more = self.owned.get(node.name, [node.name])
+        if more:
+            raise InputError(f"{node.name} has several columns: name one, such as {column}")
+        if column in self.columns:
+            return self.columns[column].astype(float)
+        return np.float64(parameter(node.name, self.values, list(self.columns)))
+
+
+@stop_on_signals()
+def sample(
+    design: str | Path | Design,
+    *,
+    replication: int = 1,
+    seed: int | None = None,
+    set: Mapping[str, Any] | None = None,
+    reading: str | None = None,
+) -> "pd.DataFrame":
+    """One replication (from 1) of the first cell, exactly as a run sees it, with every variable."""
+    import pandas as pd
+
+    drawn = _Sample(design, replication, seed, set, reading)
+    return pd.DataFrame({name: own.T[drawn.observed.T] for name, own in drawn.columns.items()})
+
+
+def _units(given: Any, count: int) -> list[int]:
+    if given is None:
+        return list(range(1, min(USUAL_UNITS, count) + 1))
+    units = [native(unit) for unit in given] if np.ndim(given) == 1 else []
+    if not 1 <= len(units) <= MOST_UNITS:
+        raise InputError(f"units is a list of 1 to {MOST_UNITS} units' numbers, such as [1, 2]")
+    for unit in (unit for unit in units if type(unit) is not int or not 1 <= unit <= count):
+        raise InputError(f"the units count from 1 to {count}, so there is no {unit!r:.60}")
+    return units
+
+
+@stop_on_signals()
+def plot_sample(
+    design: str | Path | Design,
+    *,
+    show: Names | None = None,
+    units: Sequence[int] | None = None,
+    size: tuple[float, float] | None = None,
+    replication: int = 1,
+    seed: int | None = None,
+    set: Mapping[str, Any] | None = None,
+    reading: str | None = None,
+) -> "Figure":
+    """The paths of what `sample` gives: y, x and their fitted gap, for a few `units` (from 1).
+    `show` adds variables, or expressions such as "y - beta * x". `size` is in inches."""
+    from mcframe.report.plots.canvas import checked_size
+    from mcframe.report.plots.sample_paths import UnitPaths, paths_plot
+
+    size, texts = checked_size(size), as_names(show, "show") or []
+    if len(texts) > MOST_SHOWN:
+        raise InputError(f"a picture shows at most {MOST_SHOWN} further variables")
+    drawn = _Sample(design, replication, seed, set, reading)
+    (periods, count), tested = drawn.observed.shape, drawn.tested()
+    further, paths = {text: drawn.series(text) for text in texts}, []
+    for unit in _units(units, count):
+        seen = drawn.observed[:, unit - 1], unit - 1
+        own = {name: drawn.columns[name][seen] for name in tested}
+        more = {text: [values[seen] for values in series] for text, series in further.items()}
+        paths.append(UnitPaths(unit, drawn.columns["time"][seen], own, more))
+    cell = describe({key: label_of(drawn.values[key]) for key in drawn.keys if key in drawn.values})
+    title = f"{drawn.name}, replication {int(replication)}" + f": {cell}" * bool(cell)
+    return paths_plot(title, paths, periods, size)

@@ -1,0 +1,191 @@
+"""The words of a call that are about the data, and not about the method."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, fields
+from functools import cache
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from mcframe.data.formats.frames import as_frame, index_roles, is_path
+from mcframe.data.read import read_panel
+from mcframe.data.request import Request
+from mcframe.data.sample.assemble import Needs, Prepared, Remedies
+from mcframe.errors import InputError
+from mcframe.methods.base import LEVEL, Method, newey_west_lags
+from mcframe.methods.registry import takes_option
+from mcframe.methods.validation import validate
+from mcframe.panel import Shape
+
+# A name, several between commas, or a list of those.
+Listed = str | Iterable[str] | None
+# In place of the number of units, which is not known while each is judged.
+MANY_UNITS = 1_000
+# The command line can tell --level from --option level=, and hands its Choices over under this.
+FLAGS = "--"
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Words that a plug-in may also have as options of its own."""
+
+    where: Listed = None
+    level: float | None = None
+    balance: bool | None = None
+    longest_span: bool | None = None
+    variable_column: str | None = None
+    value_column: str | None = None
+    calibrate: int | str | None = None
+    progress: Callable[[float, int, int], None] | None = None
+
+    def checked_level(self) -> float:
+        level = LEVEL if self.level is None else self.level
+        if not isinstance(level, Real) or not 0 < level <= 0.5:
+            raise InputError(
+                f"the level is a share above 0 and at most 0.5, such as 0.1: not {level}"
+            )
+        return float(level)
+
+
+def separated(method: str, options: Mapping[str, Any]) -> tuple[Choices, dict[str, Any]]:
+    """The choices, and the method's options. A word that the method takes is the method's."""
+    rest = {name: value for name, value in options.items() if value is not None}
+    if FLAGS in rest:
+        return rest.pop(FLAGS), rest
+    words = [f.name for f in fields(Choices) if f.name in rest and not takes_option(method, f.name)]
+    return Choices(**{word: rest.pop(word) for word in words}), rest
+
+
+def _texts(given: Any) -> tuple[str, ...]:
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    if isinstance(given, pd.Series | pd.DataFrame):
+        raise InputError("columns and conditions are given as text, such as 'gdp' or 'year > 1990'")
+    texts = (str(item).strip() for item in (given if several else [given]) if item is not None)
+    return tuple(text for text in texts if text.strip(", "))
+
+
+def _needs(method: Method, names: list[str]) -> Needs:
+    if method.inputs == "series" and len(names) > 1:
+        raise InputError(f"{method.name} tests one variable: give --y alone")
+    if method.inputs == "regression" and len(names) <= method.min_regressors:
+        raise InputError(f"{method.name} needs regressors: give --x")
+
+    # What a panel needs as a whole is checked once its units are known.
+    units = 1 if method.inputs == "system" else MANY_UNITS if method.pools_slopes else 2
+
+    def fewest_periods(length: int, candidate: Method = method) -> int:
+        settled = candidate.with_defaults(shape := Shape(units, length, len(names) - 1))
+        return max(settled.min_periods(shape), (getattr(settled, "bandwidth", None) or 0) + 1)
+
+    def shorter(length: int) -> str:
+        """The flags with the most lags and leads that a unit of this length allows."""
+        shape = Shape(units, length, len(names) - 1)
+        options = method.with_defaults(shape).describe()
+        # Of a range of orders to search, the upper end counts.
+        orders = {name: int(np.max(options[name])) for name in ("lags", "leads") if name in options}
+        for most in reversed(range(min(max(orders.values(), default=0), length) + 1)):
+            changes: dict[str, int] = {name: most for name in orders if orders[name] > most}
+            if options.get("bandwidth", 0) >= length:
+                changes["bandwidth"] = min(newey_west_lags(length), length - 1)
+            try:
+                changed = validate(
+                    type(method), method.model_dump(by_alias=True) | changes, "option"
+                )
+            except InputError:
+                continue
+            if changes and fewest_periods(length, changed) <= length:
+                return " ".join(f"--{name} {order}" for name, order in changes.items())
+        return ""
+
+    return Needs(
+        fewest_periods,
+        not method.allows_unbalanced,
+        method.rank_condition,
+        shorter=cache(shorter),
+    )
+
+
+class Reader(NamedTuple):
+    """Who asks for a panel. `inputs` are as a method's, and `needs` gets the variables' names."""
+
+    name: str
+    inputs: str
+    min_regressors: int
+    needs: Callable[[list[str]], Needs]
+
+
+def reader_for(method: Method) -> Reader:
+    return Reader(
+        method.name, method.inputs, method.min_regressors, lambda names: _needs(method, names)
+    )
+
+
+def checked_seed(seed: Any) -> int:
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"the seed must be a whole number of 0 or more, not {seed}")
+    return int(seed)
+
+
+def prepared_panel(
+    reader: Reader,
+    data: Any,
+    choices: Choices,
+    *,
+    y: Listed,
+    x: Listed,
+    series: Listed,
+    unit: Listed,
+    time: Listed,
+    drop_bad_units: bool,
+    sheet: str | None,
+    encoding: str | None,
+    decimal: str | None,
+) -> Prepared:
+    ys, xs, system = _texts(y), _texts(x), _texts(series)
+    units, times = (",".join(_texts(key)) or None for key in (unit, time))
+    if not is_path(data):
+        is_series, data = isinstance(data, pd.Series), as_frame(data)
+        if is_series and not (ys or system):
+            ys = (str(data.columns[0]),)
+        if units is times is None and data.index.nlevels == 2:
+            data, units, times = index_roles(data)
+    if system and (ys or xs):
+        raise InputError("give either --series, or --y and --x")
+    if not (system or ys):
+        needed = "--series A,B,C" if reader.inputs == "system" else "--y"
+        raise InputError(f"{reader.name} needs {needed}")
+    if len(ys) > 1:
+        raise InputError(f"--y is one variable, not {len(ys)}: {', '.join(ys)}")
+    if reader.inputs == "regression" and not (xs or system) and reader.min_regressors:
+        raise InputError(f"{reader.name} needs regressors: give --x")
+    if (units is None and reader.inputs != "system") or (units is not None and times is None):
+        raise InputError(
+            f"{reader.name} on a panel needs --unit and --time. Where the units or the periods "
+            "are the file's columns or sheets, give any name for them"
+        )
+    request = Request(
+        system or ys + xs, not system, units, times, _texts(choices.where), sheet, encoding,
+        decimal, choices.variable_column, choices.value_column,
+    )  # fmt: skip
+    remedies = Remedies(drop_bad_units, bool(choices.balance), bool(choices.longest_span))
+    return read_panel(data, request, reader.needs, remedies)
+
+
+def sample_of(prepared: Prepared, system: bool = False) -> dict[str, Any]:
+    """What a result says about its data."""
+    panel, names = prepared.panel, prepared.names
+    units = panel.unit_names or ()
+    sample = {
+        "variables": ", ".join(names)
+        if system
+        else " on ".join(filter(None, [names[0], ", ".join(names[1:])])),
+        "N": len(units),
+        "shortest": int(panel.lengths.min()),
+        "longest": int(panel.lengths.max()),
+        "read": prepared.read,
+    }
+    if system:
+        sample["series"] = [f"{name} {unit}".strip() for unit in units for name in names]
+    return sample

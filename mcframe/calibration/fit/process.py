@@ -1,0 +1,141 @@
+"""A fitted process: equations in the language of designs, and the arrays that they name."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from mcframe.dgp.binding.build import build_process
+from mcframe.dgp.equations import Equation, parse_equations
+from mcframe.dgp.model import DataColumn, Index, Model
+from mcframe.dgp.random.standard_draws import Draws
+from mcframe.dgp.simulation.block import Simulation
+from mcframe.dgp.terms import Table
+from mcframe.errors import Location
+from mcframe.expressions.syntax import parse_expression
+from mcframe.panel import Floats
+
+BURN_IN = 6
+INDEXES = {"m": "K + 1", "n": "K + 1", "lag": "p"}
+WHERE = Location("the fitted process")
+
+NULL = """\
+# Series m = 1 is y, and the others are the regressors.
+# One sign for each period keeps the shocks' sizes, and their dependence across units.
+s[t] ~ sign()
+# Before a unit's first change, its shocks are those that follow, in reverse.
+row[i,t] = min(max(t, 2 * first[i] + 1 - t), T)
+common[t,m] = sum(lag, sum(n, B[lag,m,n] * common[t-lag,n])) + s[t] * common_shock[max(t, 3 - t),m]
+own[i,t,m] = sum(lag, sum(n, A[i,lag,m,n] * own[i,t-lag,n])) + s[t] * own_shock[i,row[i,t],m]
+# The dynamics are estimated, so each panel gets moving averages that are a little different.
+common_ma ~ normal(theta, common_doubt)
+own_ma ~ normal(theta, own_doubt)
+factor[t,m] = common[t,m] + common_ma * common[t-1,m]
+step[i,t,m] = (t > first[i]) * scale[i,m]
+  * (own[i,t,m] + own_ma * own[i,t-1,m] + sum(n, loading[i,m,n] * factor[t,n]))
+walk[i,t,m] = walk[i,t-1,m] + step[i,t,m]
+series[i,t,m] = start[i,m] + drift[i,m] * (t - first[i]) + walk[i,t,m]
+"""
+ALTERNATIVE = """\
+# With rho < 1, y returns to its long-run path. The gap u starts from its own distribution.
+u_first[i] ~ normal(0, 1)
+u[i,t] = rho * u[i,t-1] + step[i,t,1]{less_steps}
+  + (rho < 1) * (t == first[i]) * gap_scale[i] * u_first[i] / sqrt(1 - rho**2)
+path[i,t] = start[i,1]{path}
+y[i,t] = (rho == 1) * series[i,t,1] + (rho < 1) * (path[i,t] + u[i,t])
+"""
+
+
+@dataclass(frozen=True)
+class Arrays:
+    """In the data's units where they have any, with the axes of AXES. Periods count from 1."""
+
+    first: Floats
+    last: Floats
+    start: Floats
+    drift: Floats
+    scale: Floats
+    loading: Floats
+    A: Floats
+    B: Floats
+    own_shock: Floats
+    common_shock: Floats
+    slope: Floats
+    gap_scale: Floats
+
+    def columns(self) -> dict[str, DataColumn]:
+        return {
+            name: DataColumn(tuple(AXES[name].split()), Table(values), WHERE)
+            for name, values in vars(self).items()
+            if values.size
+        }
+
+
+AXES = {
+    "first": "i", "last": "i", "start": "i m", "drift": "i m", "scale": "i m", "loading": "i m n",
+    "A": "i lag m n", "B": "lag m n", "own_shock": "i t m", "common_shock": "t m", "slope": "i k",
+    "gap_scale": "i",
+}  # fmt: skip
+
+
+@cache
+def _null_equations() -> tuple[Equation, ...]:
+    return parse_equations((line, WHERE) for line in NULL.splitlines())
+
+
+@dataclass(frozen=True)
+class FittedProcess:
+    """`weight` is that of the error in the fit of the lags, and the doubts are the standard
+    deviations of the moving averages from panel to panel."""
+
+    arrays: Arrays
+    trend: bool
+    theta: float
+    weight: float = 0
+    own_doubt: float = 0
+    common_doubt: float = 0
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        units, periods, series = self.arrays.own_shock.shape
+        return {
+            "N": units,
+            "T": periods,
+            "K": series - 1,
+            "p": len(self.arrays.B),
+            "theta": self.theta,
+            "own_doubt": self.own_doubt,
+            "common_doubt": self.common_doubt,
+        }
+
+    @property
+    def observed(self) -> str | None:
+        whole = (self.arrays.last - self.arrays.first + 1 == self.parameters["T"]).all()
+        return None if whole else "(t >= first[i]) * (t <= last[i])"
+
+    @property
+    def equations(self) -> str:
+        if not self.parameters["K"]:
+            path = " + drift[i,1] * (t - first[i])" * self.trend
+            return NULL + ALTERNATIVE.format(less_steps="", path=path)
+        path = (
+            " + drift[i,1] * (t - first[i]) + sum(k, slope[i,k] * walk[i,t,k+1])"
+            if self.trend
+            else " + sum(k, slope[i,k] * (x[i,t,k] - start[i,k+1]))"
+        )
+        alternative = ALTERNATIVE.format(
+            less_steps=" - sum(k, slope[i,k] * step[i,t,k+1])", path=path
+        )
+        return f"{NULL}x[i,t,k] = series[i,t,k+1]\n{alternative}"
+
+    def null_panels(self, seed: int, count: int) -> Iterator[Floats]:
+        """At least this many, block by block, as (panel, series, period, unit)."""
+        indexes = {name: Index(parse_expression(size), WHERE) for name, size in INDEXES.items()}
+        model = Model(_null_equations(), BURN_IN, indexes, self.arrays.columns())
+        process, block = build_process(model, self.parameters, seed).only(["series"]), 0
+        while count > 0:
+            draws = Draws(seed, process.units, process.periods, block)
+            series = Simulation(process, draws).sample("series")
+            yield np.ascontiguousarray(series.transpose(2, 0, 1, 3))
+            count, block = count - draws.replications, block + 1

@@ -1,0 +1,205 @@
+"""Which of a file's tables hold the panel: one, one for each variable, or one for each unit."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from mcframe.data.cells import Columns, as_cells, coded, listed, text_of
+from mcframe.data.formats.raw_table import Table, best_header
+from mcframe.data.layouts.headers import Header, find_header, header_score
+from mcframe.data.layouts.long_table import (
+    VARIABLE_COLUMN,
+    Long,
+    as_long,
+    from_columns,
+    reshaped,
+    unstacked,
+)
+from mcframe.data.layouts.reshape import appended
+from mcframe.data.layouts.wide import VALUE
+from mcframe.data.parsing.numbers import holds_numbers
+from mcframe.data.request import Names, NotFound, Request, used_by
+from mcframe.errors import InputError, suggest
+
+SHEET = "(sheet)"
+
+
+def _in_any_layout(header: Header, request: Request) -> Long:
+    try:
+        return as_long(header, request)
+    except NotFound as error:
+        cause = error.cause
+    if request.time:
+        try:
+            return reshaped(header, request)
+        except NotFound as error:
+            cause = error.cause
+    raise NotFound(f"{cause} {header.table.remark}".strip())
+
+
+def _each(
+    headers: Sequence[Header], request: Request, read: Callable[[Header, Request], Long]
+) -> dict[str, Long]:
+    found = {}
+    for header in headers:
+        with suppress(NotFound):
+            name = header.table.name
+            found[header.table.source if name in found else name] = read(header, request)
+    return found
+
+
+def _likeliest(found: dict[str, Long]) -> dict[str, Long]:
+    """Any sheet with a column per period seems to fit, even one of footnotes. Those that name the
+    variable come first, and then those that hold numbers."""
+
+    def has_numbers(long: Long) -> bool:
+        names = used_by([term for _, term in long.terms])
+        return all(holds_numbers(long.columns.values[name]) for name in names)
+
+    naming = {name: long for name, long in found.items() if not long.is_assumed}
+    return naming or {name: long for name, long in found.items() if has_numbers(long)}
+
+
+def _refuse_namesakes(tables: Sequence[Table]) -> None:
+    """The files of an archive can share a name, which then tells no unit or variable."""
+    first: dict[str, Table] = {}
+    for table in tables:
+        if (other := first.setdefault(table.name, table)) is not table:
+            raise InputError(
+                f"{other.source} and {table.source} are both called '{table.name}': "
+                "rename or remove one"
+            )
+
+
+def _labels(header: Header, request: Request) -> list[str]:
+    """The texts below the header that the request seems to use as names of variables."""
+    cells = (cell for _, row in header.table.top[header.last + 1 :] for cell in row)
+    texts = dict.fromkeys(text_of(cell) for cell in cells if isinstance(cell, str))
+    return [text for text in texts if request.mentions(text)]
+
+
+def _sole_label(header: Header) -> str | None:
+    """The name that a sheet gives its variable in every row, in a column such as Series Name."""
+    names = [name for name in header.names if VARIABLE_COLUMN.fullmatch(name)]
+    columns = header.read_all().values
+    labels = [[label for label in coded(columns[name])[1] if label] for name in names]
+    return labels[0][0] if labels and all(len(own) == 1 for own in labels) else None
+
+
+def _one_variable(table: Table, name: str, request: Request, source: str) -> tuple[Columns, str]:
+    """A sheet's unit, time and VALUE under the names that were typed, and its layout."""
+
+    def read(variable: str) -> Long:
+        one = replace(request, variables=(f"`{variable}`",), first_is_y=True, where=())
+        return _in_any_layout(find_header(table, one), one)
+
+    try:
+        long = read(name)
+    except NotFound:
+        label = _sole_label(find_header(table, request))
+        if label is None:
+            raise
+        long = read(label)
+    values = long.columns.values
+    names = Names(values, source)
+    keys = [*names.items(request.unit or ""), *names.items(request.time or "")]
+    renamed = dict(zip(keys, (values[key] for key in (*long.unit, *long.time)), strict=True))
+    renamed[VALUE] = values[used_by([term for _, term in long.terms])[0]]
+    return replace(long.columns, values=renamed), "".join(long.layout[:1])
+
+
+def _per_variable(headers: Sequence[Header], request: Request, source: str) -> Long | None:
+    """A variable goes by the name of its sheet, or by a label that only one sheet has."""
+    tables = [header.table for header in headers]
+    sheets = Names([table.name for table in tables], source, "sheet")
+    owners: dict[str, list[Table]] = {}
+    for header in headers:
+        for label in _labels(header, request):
+            if not sheets.find(label):
+                owners.setdefault(label, []).append(header.table)
+    sheet_of = {label: own[0] for label, own in owners.items() if len(own) == 1}
+    try:
+        used = request.used(Names([*sheets.known, *sheet_of], source, "sheet"))
+    except NotFound:
+        return None
+    named = [table for table in tables if table.name in used]
+    _refuse_namesakes(named)
+    chosen = {table.name: table for table in named}
+    chosen |= {label: table for label, table in sheet_of.items() if label in used}
+    if not named and len({table.source for table in chosen.values()}) < 2:
+        return None  # One sheet has them all.
+    parts, how = {}, []
+    for name, table in chosen.items():
+        parts[name], layout = _one_variable(table, name, request, source)
+        how = [layout] if layout else []
+    columns = appended(parts, SHEET)
+    names = Names([*parts, *columns.values], source, "variable")
+    return replace(
+        unstacked(columns, request, SHEET, VALUE, names), layout=["a sheet per variable", *how]
+    )
+
+
+def _per_unit(tables: Sequence[Table], request: Request, source: str) -> Long | None:
+    one = replace(request, unit=None, where=())
+    headers = [find_header(table, one) for table in tables]
+    parts, taken = {}, []
+    for header in headers:
+        try:
+            long = _in_any_layout(header, one)
+        except NotFound:
+            # A sheet with a variable's name among numbers is a unit's, and must not go missing.
+            cells = [text_of(cell) for _, row in header.table.top for cell in row if text_of(cell)]
+            if any(map(request.mentions, cells)) and holds_numbers(as_cells(cells)):
+                raise
+            continue
+        parts[header.table.name] = long.columns if long.layout else header.read_all()
+        taken.append(header.table)
+    if len(parts) < 2 or not request.unit:
+        return None
+    _refuse_namesakes(taken)
+    # Each sheet may spell the names in its own case.
+    spelling = Names(next(iter(parts.values())).values, source)
+    for part in parts.values():
+        part.values = {spelling.find(name) or name: cells for name, cells in part.values.items()}
+    columns = appended(parts, request.unit)
+    if rest := [table.name for table in tables if table.name not in parts]:
+        columns.notes.append(f"Sheets without these variables were passed over: {listed(rest)}.")
+    return replace(from_columns(columns, request, source, "column"), layout=["a sheet per unit"])
+
+
+def long_form(tables: Sequence[Table], request: Request, source: str) -> Long:
+    if request.sheet is not None:
+        names = [table.name for table in tables]
+        # A file of an archive may also go by its path there, which follows the archive's own.
+        tables = [
+            t
+            for t in tables
+            if request.sheet == t.name or f"({request.sheet})" in t.source.removeprefix(source)
+        ]
+        if not tables:
+            cause = f"{source} has no sheet '{request.sheet}'. {suggest(request.sheet, names)}"
+            raise InputError(cause)
+    headers = [find_header(table, request) for table in tables]
+    if len(tables) == 1:
+        try:
+            return _in_any_layout(headers[0], request)
+        except NotFound:
+            # The sheet that was chosen may bear the name of its variable.
+            if request.sheet and request.time and (long := _per_variable(headers, request, source)):
+                return long
+            raise
+    found = _each(headers, request, as_long)
+    if not found and request.time:
+        if long := _per_variable(headers, request, source):
+            return long
+        found = _likeliest(_each(headers, request, reshaped))
+    if len(found) > 1:
+        raise InputError(
+            f"the sheets {listed(list(found))} all have these columns: choose with --sheet"
+        )
+    for name, long in found.items():
+        return replace(long, layout=[f"from {name}", *(long.layout or ["long"])])
+    if request.unit and (long := _per_unit(tables, request, source)):
+        return long
+    score = header_score(request)
+    return _in_any_layout(max(headers, key=lambda h: best_header(h.table.top, score)[0]), request)

@@ -1,0 +1,1 @@
+"""Cells to numbers, periods and the names of units."""

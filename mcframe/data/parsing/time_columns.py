@@ -1,0 +1,129 @@
+"""The columns that name the periods, read as the periods of a panel."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from mcframe.data.cells import Cells, Columns, Labelled, as_cells, coded, combined
+from mcframe.data.parsing.periods import (
+    CALENDAR_YEAR,
+    PER_YEAR,
+    ROMAN,
+    Periods,
+    best_reading,
+    in_time_order,
+    period_label,
+    readings,
+)
+from mcframe.errors import InputError
+from mcframe.panel import Ints
+
+# More working days than this without any unit are a gap, and no holiday.
+LONGEST_HOLIDAY = 10
+
+
+def _without_holidays(positions: Ints, labels: Sequence[str], notes: list[str]) -> Ints:
+    distinct, first, inverse = np.unique(positions, return_index=True, return_inverse=True)
+    steps = np.diff(distinct)
+    holidays = (steps > 1) & (steps <= LONGEST_HOLIDAY + 1)
+    if not holidays.any() or np.median(steps) > 1:
+        return positions
+    notes.append(
+        f"Working days that no unit has were taken for holidays, and not for gaps: "
+        f"{(steps[holidays] - 1).sum()}, the first after {labels[first[holidays.argmax()]]}."
+    )
+    return np.r_[0, np.where(holidays, 1, steps).cumsum()][inverse]
+
+
+def _part_letter(name: str, parts: Sequence[str]) -> str:
+    """Whether numbered parts of a year are halves, quarters, months or weeks."""
+    words = {
+        "m": "mon|mois|^mes|^m$",
+        "q": "quart|qtr|trim|^q$",
+        "w": "week|^wk?$",
+        "h": "half|semes",
+    }
+    for letter, pattern in words.items():
+        if re.search(pattern, name.lower()):
+            return letter
+    largest = max((int(part) for part in parts if part.isdecimal()), default=len(parts))
+    return next((letter for letter in "hqm" if largest <= PER_YEAR[letter]), "w")
+
+
+def _joined_labels(columns: Mapping[str, Cells]) -> Cells:
+    """One label from a year and its part, or from a year, a month and a day."""
+    parts = {name: coded(cells, period_label) for name, cells in columns.items()}
+    names = sorted(
+        parts,
+        key=lambda n: (not all(map(CALENDAR_YEAR.search, parts[n][1])), n.lower() in ("day", "d")),
+    )
+    key = combined([codes for codes, _ in parts.values()])
+    rows = np.unique(key, return_index=True)[1]
+    letter, labels = _part_letter(names[1], parts[names[1]][1]), []
+    for year, part, *day in zip(
+        *(as_cells(parts[n][1])[parts[n][0][rows]] for n in names), strict=True
+    ):
+        part = str(ROMAN.index(part) + 1) if part in ROMAN else part
+        is_numbered = part.isdecimal() and not day
+        labels.append(f"{year}{letter}{part}" if is_numbered else "-".join([year, part, *day]))
+    return as_cells(labels)[key]
+
+
+def _unreadable(labels: Sequence[str], codes: Ints, columns: Columns, name: str) -> InputError:
+    lower = [label.lower() for label in labels]
+    if any(readings(lower)):
+        return InputError(f"the values of {name} are not evenly spaced")
+    # The first label that cannot be read together with those before it, by bisection.
+    good, bad = 0, len(labels)
+    while bad - good > 1:
+        middle = (good + bad) // 2
+        good, bad = (middle, bad) if any(readings(lower[:middle])) else (good, middle)
+    good = labels.index("") if "" in labels else good
+    return InputError(
+        f"{columns.places[(codes == good).argmax()]}: {name} is '{labels[good]:.40}', which is no "
+        "period or is written unlike the others. Use one form, such as 1990, 1990q1, 1990m1 or "
+        "1990-01-31, or choose rows with --where"
+    )
+
+
+def time_labels(columns: Columns, names: Sequence[str]) -> tuple[Ints, list[str]]:
+    """Each row's position among the distinct periods, as they are written."""
+    parts = {name: columns.values[name] for name in names}
+    return coded(parts[names[0]] if len(names) == 1 else _joined_labels(parts), period_label)
+
+
+def closed_up(periods: Periods, every: Sequence[str]) -> tuple[str, str] | None:
+    """The first two periods that count as consecutive although one of `every` lies between."""
+    kept = dict(sorted(periods.labels.items()))
+    labels = list(dict.fromkeys([*kept.values(), *filter(None, every)]))
+    try:
+        order = in_time_order(labels, "time") if len(labels) > len(kept) else None
+    except InputError:
+        return None
+    if order is None:  # Those left out are of another form, such as years among quarters.
+        return None
+    ranks = np.unique(order, return_inverse=True)[1][: len(kept)]
+    for n in np.flatnonzero((np.diff(list(kept)) == 1) & (np.diff(ranks) > 1)):
+        return labels[n], labels[n + 1]
+    return None
+
+
+def read_periods(columns: Columns, names: Sequence[str]) -> Periods:
+    """From one column, or from those of a year and its parts."""
+    name, cells = ", ".join(names), columns.values[names[0]]
+    codes, labels = time_labels(columns, names)
+    is_labelled = len(names) == 1 and isinstance(cells[0], Labelled)
+    reading = best_reading(labels, name)
+    if reading is None and is_labelled:
+        # Labels such as "First wave" say nothing of time, and their codes do.
+        numbers = as_cells([getattr(cell, "code", cell) for cell in cells])
+        codes, labels = coded(numbers, period_label)
+        reading = best_reading(labels, name)
+        columns.notes.append(f"The value labels of {name} are no periods, so its codes were used.")
+    elif is_labelled:
+        columns.notes.append(f"{name} was read from its value labels, and not from their codes.")
+    if reading is None:
+        raise _unreadable(labels, codes, columns, name)
+    positions = _without_holidays(reading[0], labels, columns.notes) if reading[1] else reading[0]
+    return Periods(positions[codes], dict(zip(positions.tolist(), labels, strict=True)))

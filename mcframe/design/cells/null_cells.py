@@ -1,0 +1,244 @@
+"""From a cell and a null, the cell that the design itself would have built there.
+
+`size_adjust`, `critical_values` and `compare` all come through `Nulls.cell_for`.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mcframe.data.cells import listed
+from mcframe.design.cells.grid_cells import Cell, Cells
+from mcframe.design.file.yaml_reader import Section
+from mcframe.design.grid.axes import Axis, Case, Point
+from mcframe.design.grid.parameters import Value, checked, label_of
+from mcframe.errors import InputError, Location
+from mcframe.panel import Ints
+
+SIZES = {"N", "T", "K"}
+# In a label, whose width every line of a table has to make room for.
+CASES_NAMED = 10
+
+
+def _describe(values: Mapping[str, Value]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in values.items())
+
+
+class _Candidates:
+    """Cells of the grid that may serve as a null. On one long axis of cases there are thousands,
+    and as many cells that ask, so they are searched by index and as arrays."""
+
+    def __init__(self) -> None:
+        self.cells: dict[int, Cell] = {}
+
+    @cached_property
+    def by_substance(self) -> "dict[tuple[str, ...], _Candidates]":
+        found: dict[tuple[str, ...], _Candidates] = {}
+        for index, cell in self.cells.items():
+            found.setdefault(cell.substance, _Candidates()).cells[index] = cell
+        return found
+
+    @cached_property
+    def _coded(self) -> tuple[Ints, dict[str, tuple[dict[Value, int], Ints]]]:
+        """The cells' indexes; and per parameter, a code for each value, and each cell's code."""
+        cells, parameters = list(self.cells.values()), {}
+        for name in cells[0].values:
+            code: dict[Value, int] = {}
+            codes = [code.setdefault(cell.values[name], len(code)) for cell in cells]
+            parameters[name] = code, np.array(codes)
+        return np.array(list(self.cells)), parameters
+
+    def nearest(self, cell: Cell) -> Ints:
+        """Those that differ from this cell in the fewest parameters."""
+        if len(self.cells) < 2:
+            return np.array(list(self.cells), np.int64)
+        indexes, parameters = self._coded
+        distances = np.zeros(len(indexes), np.int64)
+        for name, (code, codes) in parameters.items():
+            distances += codes != code.get(cell.values[name], -1)
+        return indexes[distances == distances.min()]
+
+
+class Nulls:
+    def __init__(self, cells: Cells) -> None:
+        self.cells, self.grid = cells, cells.grid
+        # The names that nulls set, and the warnings that they gave rise to.
+        self.names: dict[str, None] = {}
+        self.warnings: dict[str, None] = {}
+        self._found: dict[Any, int] = {}
+        self._indexes: dict[Any, dict[Any, _Candidates]] = {}
+        self._namesakes: dict[tuple[str, str], tuple[list[str], dict[Any, Case]]] = {}
+        self._off_grid: dict[Any, int] = {}
+        # Per cell off the grid: the names that do not describe it, each with its values in the
+        # cells that this null serves.
+        self._foreign: dict[int, dict[str, dict[Value, None]]] = {}
+        self._first_origin: dict[int, tuple[int, set[str]]] = {}
+
+    def cell_for(self, origin: int, null: Section) -> int:
+        key = (origin, repr(null))
+        if key not in self._found:
+            for name in null:
+                self.grid.known(name, null.places[name])
+            changes = {
+                name: checked(name, value, null.places[name]) for name, value in null.items()
+            }
+            self.names |= dict.fromkeys(changes)
+            self._found[key] = found = self._find(origin, changes, null.where)
+            own, other = self.cells.cells[origin], self.cells.cells[found]
+            if found != origin and own.substance == other.substance:
+                self._warn(
+                    f"The null ({_describe(changes)}) changes nothing that is tested in some "
+                    "cells, so their size-adjusted power is the level by construction."
+                )
+        return self._found[key]
+
+    def _warn(self, text: str) -> None:
+        self.warnings[text] = None
+
+    def _find(self, origin: int, changes: dict[str, Value], where: Location) -> int:
+        grid, start, own = self.grid, self.cells.points[origin], self.cells.cells[origin]
+        point = self._moved(start, changes, where)
+        values = grid.values(point)
+        if all(label_of(values[name]) == label_of(own.values[name]) for name in changes):
+            return origin
+        cell = self.cells.build(point, values)
+        # What the null's parameters were worked out from, before it fixed them.
+        inputs = grid.inputs(start, set(changes)) - set(changes) - SIZES
+        touched = [not {*inputs, *changes}.isdisjoint(axis.names) for axis in grid.axes]
+        candidates = self._where_it_holds(point, {name: values[name] for name in changes}, touched)
+        if same := candidates.by_substance.get(cell.substance):
+            return int(same.nearest(cell)[0])
+        idle = inputs - grid.used(point)
+        if inputs and not idle:
+            # The inputs matter in their own right, so only the design can say what they are. Its
+            # cell must not bring any other change along, as a case might.
+            free = {n for n in values if grid.inputs(start, {n}) & {*inputs, *changes}} - SIZES
+            nearest = candidates.nearest(cell)
+            for index in nearest if len(nearest) == 1 else ():
+                other = self.cells.cells[index]
+                if all(other.values[n] == values[n] for n in values.keys() - free - grid.labels):
+                    return int(index)
+            self._warn(
+                f"The null ({_describe(changes)}) overrides what is worked out from "
+                f"{', '.join(sorted(inputs))}, which keeps its value wherever else it is used. "
+                "If that is not meant, state the null in those terms."
+            )
+        foreign = {
+            name for name in values if name not in changes and idle & grid.inputs(point, {name})
+        }
+        foreign |= {
+            axis.name
+            for axis, moved in zip(grid.axes, touched, strict=True)
+            if moved and axis.name in grid.labels and axis.name not in changes
+        }
+        return self._beside_grid(origin, point, cell, foreign, set(changes))
+
+    def _moved(self, start: Point, changes: dict[str, Value], where: Location) -> Point:
+        """A name chooses another case, whole. A value changes within the cell's own cases, which
+        so keep their other parameters and their methods' options."""
+        cases = [
+            self._named(axis, own, changes, where)
+            if axis.name in self.grid.labels and axis.name in changes
+            else own
+            for axis, own in zip(self.grid.axes, start, strict=True)
+        ]
+        return (*cases, Case({n: v for n, v in changes.items() if n not in self.grid.labels}))
+
+    def _named(self, axis: Axis, own: Case, changes: dict[str, Value], where: Location) -> Case:
+        """Where lists make several cases of that name, the one with the cell's own values."""
+        cases = axis.cases_named(changes[axis.name], where)
+        if (key := (axis.name, str(changes[axis.name]))) == (axis.name, str(own.values[axis.name])):
+            return own
+        if key not in self._namesakes:
+            self._namesakes[key] = self._by_listed_values(axis, cases)
+        varying, case_with = self._namesakes[key]
+        wanted = {n: (self.grid.written((own,)) | changes)[n] for n in varying}
+        if found := case_with.get(tuple(wanted.values())):
+            return found
+        kept = replace(cases[0], values={**cases[0].values, **wanted})
+        if unstated := [name for name in varying if name not in changes]:
+            cause = f"the case '{changes[axis.name]}' has no {_describe(wanted)}"
+            if self.grid.written((kept,)) | {axis.name: ""} == self.grid.written((own,)) | {
+                axis.name: ""
+            }:
+                raise InputError(
+                    f"{cause}: add {unstated[0]} to the null, to say which is meant", where
+                )
+            self._warn(f"As the null, {cause}. It is simulated at that value all the same.")
+        return kept
+
+    def _by_listed_values(self, axis: Axis, cases: list[Case]) -> tuple[list[str], dict[Any, Case]]:
+        """The parameters in which these cases differ, and the first case for each set."""
+        varying = [n for n in axis.names if len({case.values.get(n) for case in cases}) > 1]
+        first: dict[Any, Case] = {}
+        for case in cases:
+            written = self.grid.written((case,))
+            first.setdefault(tuple(written[name] for name in varying), case)
+        return varying, first
+
+    def _where_it_holds(
+        self, point: Point, null: dict[str, Value], touched: list[bool]
+    ) -> _Candidates:
+        """The grid's cells with the null's values, and this point's cases on the other axes."""
+
+        def key(point: Point, values: Mapping[str, Value]) -> tuple[Any, ...]:
+            kept = (id(case) for case, moved in zip(point, touched, strict=False) if not moved)
+            return (*kept, *(label_of(values[name]) for name in null))
+
+        if (shape := (*null, *touched)) not in self._indexes:
+            self._indexes[shape] = {}
+            for index in self.cells.on_grid:
+                cell = self.cells.cells[index]
+                found = key(self.cells.points[index], cell.values)
+                self._indexes[shape].setdefault(found, _Candidates()).cells[index] = cell
+        return self._indexes[shape].get(key(point, null), _Candidates())
+
+    def _beside_grid(
+        self, origin: int, point: Point, cell: Cell, foreign: set[str], changed: set[str]
+    ) -> int:
+        key = (
+            cell.substance,
+            *((n, v) for n, v in sorted(cell.values.items()) if n not in foreign),
+        )
+        if key not in self._off_grid:
+            self._off_grid[key] = self.cells.add(point, cell)
+        index = self._off_grid[key]
+        self._first_origin.setdefault(index, (origin, changed))
+        for name in foreign:
+            self._foreign.setdefault(index, {}).setdefault(name, {})[cell.values[name]] = None
+        return index
+
+    def labels(self, index: int) -> dict[str, Value | None]:
+        """A cell's values as tables show them. A null cell off the grid does not go by the name
+        of a case that it is not, nor by a parameter that has no part in it."""
+        shown: dict[str, Value | None] = {
+            name: label_of(value) for name, value in self.cells.cells[index].values.items()
+        }
+        for name, served in self._foreign.get(index, {}).items():
+            shown[name] = None
+            for axis in (a for a in self.grid.axes if a.name == name and name in self.grid.labels):
+                every = len(served) == axis.count_of_names
+                shown[name] = (
+                    "the null" if every else f"null of {listed(list(served), CASES_NAMED)}"
+                )
+        return shown
+
+    def in_reading_order(self) -> list[int]:
+        """All cells, with each null off the grid where it would stand first on its axis."""
+        axes = self.grid.axes
+        positions = [{id(case): n for n, case in enumerate(axis.cases)} for axis in axes]
+        on_axes = {name for axis in axes for name in axis.names}
+
+        def place(index: int) -> list[int]:
+            origin, changed = self._first_origin.get(index, (index, set()))
+            return [changed <= on_axes] + [
+                position[id(case)] if changed.isdisjoint(axis.names) else -1
+                for axis, position, case in zip(
+                    axes, positions, self.cells.points[origin], strict=True
+                )
+            ]
+
+        return sorted(range(len(self.cells.cells)), key=place)

@@ -1,0 +1,82 @@
+"""Warnings about parts of a design that have no effect on any figure."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from mcframe.design.cells.grid_cells import Cells
+from mcframe.design.file.keys import subsection
+from mcframe.design.plan import Row
+
+
+def idle_parts(cells: Cells, rows: Sequence[Row], settings: Iterable[str]) -> Iterator[str]:
+    grid = cells.grid
+    used = set().union(*(grid.used(cells.points[index]) for index in cells.on_grid))
+    truths: dict[int, list[Any]] = {}
+    for row in rows:
+        truths.setdefault(row.cell, []).append((row.quantity.number, row.quantity.constants))
+    outcomes = [
+        (
+            cells.cells[i].substance,
+            *(t.substance for t in cells.cells[i].truths),
+            *truths.get(i, ()),
+        )
+        for i in cells.on_grid
+    ]
+    for position, axis in enumerate(grid.axes):
+        unused = [name for name in axis.names if name not in used | grid.labels]
+        changes_methods = any(case.methods for case in axis.cases)
+        if used.isdisjoint(axis.names) and not changes_methods:
+            yield f"The axis '{axis.name}' is unused: no equation, option or measure mentions it."
+        elif len(axis.cases) > 1 and _changes_nothing(cells, outcomes, position):
+            yield f"The axis '{axis.name}' has no effect on what is tested: its rows are identical."
+        else:
+            # A case's parameter may be there only to be shown, or to tell the cases apart.
+            shown = {*axis.keys, *_placed(cells)}
+            for name in (name for name in unused if name not in shown):
+                yield f"The cases of '{axis.name}' set '{name}', which nothing uses."
+    on_axes = {name for axis in grid.axes for name in axis.names}
+    for name in (name for name in settings if name not in used | on_axes):
+        yield f"--set {name} has no effect: no equation, option or measure uses it."
+    yield from _shadowed(cells)
+    yield from _unread_rows(cells)
+
+
+def _placed(cells: Cells) -> Iterator[Any]:
+    table = subsection(cells.document, "table")
+    for given in map(table.get, ("rows", "columns", "sections")):
+        yield from map(str, given if isinstance(given, list) else [given])
+
+
+def _changes_nothing(cells: Cells, outcomes: Sequence[Any], position: int) -> bool:
+    first: dict[tuple[int, ...], Any] = {}
+    for point, outcome in zip(cells.points, outcomes, strict=False):
+        others = tuple(id(case) for n, case in enumerate(point) if n != position)
+        if first.setdefault(others, outcome) != outcome:
+            return False
+    return True
+
+
+def _shadowed(cells: Cells) -> Iterator[str]:
+    """A parameter that the grid of the same file never lets through."""
+    parameters, axes = (subsection(cells.document, key) for key in ("parameters", "grid"))
+    for name in (name for name in parameters if name in axes):
+        values = axes[name] if isinstance(axes[name], list) else [axes[name]]
+        if (
+            parameters[name] not in values
+            and parameters.places[name].file == axes.places[name].file
+        ):
+            yield f"The parameter {name} = {parameters[name]} is ignored: the grid sets {name} too."
+
+
+def _unread_rows(cells: Cells) -> Iterator[str]:
+    """Time is left out: periods may be drawn from a file of any length."""
+    files = {
+        (c.where.file, c.axes, c.table.values.shape): None for c in cells.draft.model.data.values()
+    }
+    for file, axes, shape in files:
+        for axis, size in zip(axes, shape, strict=True):
+            most = max(cell.process.sizes[axis] for cell in cells.cells)
+            if axis != "t" and size > most:
+                key = "unit" if axis == "i" else axis
+                yield f"{Path(file).name} goes up to {key} = {size}, and the design only to {most}."

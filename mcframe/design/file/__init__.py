@@ -1,0 +1,1 @@
+"""A design as a file: YAML, `extends`, the allowed keys, and the bundled designs."""

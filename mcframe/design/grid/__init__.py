@@ -1,0 +1,1 @@
+"""Parameters and axes, and what --set does to them."""

@@ -1,0 +1,178 @@
+"""Parameters: the values that they can have, and how those written as text are worked out."""
+
+import math
+import numbers
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any
+
+from mcframe.design.file.yaml_reader import plain
+from mcframe.dgp.equations import LETTERS
+from mcframe.errors import InputError, Location, located
+from mcframe.expressions.arrays import Array
+from mcframe.expressions.functions import CONSTANTS, Flag, constant, is_flag
+from mcframe.expressions.syntax import (
+    LIST,
+    NAME,
+    Call,
+    Indexed,
+    Name,
+    Node,
+    Number,
+    mentions,
+    parse_expression,
+)
+
+# They head columns of summary.csv or of the table of replications.
+RESERVED = (
+    "statistic", "value", "se", "reps", "failed", "published", "verdict", "level", "replication"
+)  # fmt: skip
+
+Value = int | float | str | Array
+
+
+def check_name(name: str, where: Location) -> None:
+    if not re.fullmatch(NAME, name):
+        reason = "a name is a letter, and then letters, digits or underscores"
+    elif name in LETTERS:
+        reason = f"{', '.join(LETTERS)} are the indexes of the equations"
+    elif name in RESERVED:
+        reason = f"it is reserved for a column of the results, as are {', '.join(RESERVED)}"
+    else:
+        return
+    raise InputError(f"'{name}' cannot name a parameter: {reason}", where)
+
+
+def tidy(value: int | float | str) -> int | float | str:
+    """One spelling for each number, so that 1.0 and 1 are the same key."""
+    if isinstance(value, str):
+        return str(value)
+    return int(value) if value == int(value) and abs(value) < 1e15 else float(value)
+
+
+def native(value: Any) -> Any:
+    """What a program passed, as a file would give it: plain numbers, lists and mappings."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        return {str(key): native(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [native(item) for item in value]
+    exact = isinstance(value, numbers.Real | Decimal) and not isinstance(value, int)
+    return float(value) if exact else value
+
+
+def checked(name: str, value: Any, where: Location) -> Value:
+    if isinstance(value, list):
+        return _array(name, value, where)
+    if isinstance(value, bool):
+        return Flag(value)
+    if not isinstance(value, int | float | str):
+        raise InputError(
+            f"{name} must be a number, a list or text, not {plain(value)!r:.60}", where
+        )
+    if not isinstance(value, str) and not math.isfinite(value):
+        raise InputError(f"{name} must be finite", where)
+    return tidy(value)
+
+
+def _array(name: str, items: list[Any], where: Location) -> Array:
+    parts = [checked(name, item, where) for item in items]
+    shapes = {part.shape if isinstance(part, Array) else () for part in parts}
+    if len(shapes) != 1:
+        cause = "its rows differ in length" if parts else "it is empty"
+        raise InputError(f"{name} is no vector or matrix: {cause}", where)
+    entries = [
+        entry for part in parts for entry in (part.entries if isinstance(part, Array) else [part])
+    ]
+    for text in (entry for entry in entries if isinstance(entry, str)):
+        with located(where):
+            parse_expression(text)
+    return Array((len(parts), *shapes.pop()), tuple(entries))
+
+
+def depth_of(given: Any) -> int:
+    """0 for a single value, 1 for a list, 2 for a list of lists."""
+    if isinstance(given, Array):
+        return len(given.shape)
+    return 1 + depth_of(given[0]) if isinstance(given, list) and given else 0
+
+
+def label_of(value: Value) -> int | float | str:
+    """As tables show it and nulls match it: 0.7 + 0.2 + 0.1 is 1, although it computes as less."""
+    if isinstance(value, float) and math.isclose(
+        short := float(f"{value:.10g}"), value, rel_tol=1e-14
+    ):
+        return tidy(short)
+    return str(value) if isinstance(value, Array) else value
+
+
+@lru_cache(maxsize=4096)
+def parsed(text: str) -> Node | None:
+    try:
+        return parse_expression(text)
+    except InputError:
+        return None
+
+
+def expression_of(value: Any, parameters: Mapping[str, Any]) -> Node | None:
+    """Text is an expression if it parses, every name in it is a parameter, and only lists are
+    indexed. In a list, all text is."""
+    if isinstance(value, Array):
+        nodes = (
+            [parsed(e) if isinstance(e, str) else Number(e) for e in value.entries]
+            if any(isinstance(e, str) for e in value.entries)
+            else []
+        )
+        return Call(LIST, tuple(nodes)) if nodes else None
+    node = parsed(str(value)) if isinstance(value, str) else None
+    if node is None or not _indexes_lists(node, parameters):
+        return None
+    constants = () if isinstance(node, Name) else CONSTANTS
+    return node if all(name in parameters or name in constants for name in mentions(node)) else None
+
+
+def _indexes_lists(node: Node, parameters: Mapping[str, Any]) -> bool:
+    if isinstance(node, Indexed):
+        return isinstance(parameters.get(node.name), Array)
+    return not isinstance(node, Call) or (
+        node.function != LIST and all(_indexes_lists(a, parameters) for a in node.arguments)
+    )
+
+
+def worked_out(
+    written: Mapping[str, Value], expressions: Mapping[str, Node], places: Mapping[str, Location]
+) -> dict[str, Value]:
+    values, pending = dict(written), dict(expressions)
+    while pending:
+        ready = [name for name, node in pending.items() if mentions(node).isdisjoint(pending)]
+        if not ready:
+            first = next(iter(pending))
+            raise InputError(f"circular parameters: {', '.join(pending)}", places[first])
+        for name in ready:
+            node = pending.pop(name)
+            if isinstance(node, Name):
+                values[name] = values[node.name]
+                continue
+            with located(places[name]):
+                if isinstance(array := values[name], Array) and isinstance(node, Call):
+                    entries = tuple(tidy(constant(entry, values)) for entry in node.arguments)
+                    values[name] = Array(array.shape, entries)
+                    continue
+                value = tidy(constant(node, values))
+            values[name] = Flag(value) if value in (0, 1) and is_flag(node, values) else value
+    return values
+
+
+def settings_of(given: Mapping[str, Any], flag: str) -> dict[str, Any]:
+    """Values of parameters from a flag or a program, each in its one spelling."""
+
+    def spelt(name: str, value: Any) -> Any:
+        if isinstance(value, list):
+            return [spelt(name, item) for item in value]
+        return (
+            value if isinstance(value, bool) else checked(name, value, Location(f"{flag} {name}"))
+        )
+
+    return {name: spelt(name, value) for name, value in native(given).items()}

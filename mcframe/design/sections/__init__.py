@@ -1,0 +1,1 @@
+"""A module for each top-level key of a design that needs more than validation."""

@@ -1,0 +1,74 @@
+"""The keys of a design that make up its process: `dgp`, `indexes`, `data` and `observed`."""
+
+import re
+from collections.abc import Iterator, Mapping
+
+from mcframe.design.file.keys import WIRING, subsection
+from mcframe.design.file.yaml_reader import Section, locate
+from mcframe.design.grid.parameters import parsed
+from mcframe.design.sections.data import read_data
+from mcframe.design.sections.measure import read_measures
+from mcframe.design.sections.usage import parameter_names
+from mcframe.dgp.equations import LETTERS, Equation
+from mcframe.dgp.model import OBSERVED, TRUE, DataColumn, Index, Model
+from mcframe.errors import InputError, located
+from mcframe.expressions.syntax import NAME, mentions, parse_expression
+
+MAX_INDEXES = 12
+
+
+def _indexes(document: Section) -> dict[str, Index]:
+    section = subsection(document, "indexes")
+    indexes: dict[str, Index] = {}
+    for name, size in section.items():
+        with located(where := section.places[name]):
+            if not re.fullmatch(NAME, name) or name in (*LETTERS, "N", "T", "unit", "time"):
+                raise InputError(f"'{name}' cannot name a further index")
+            if len(indexes) == MAX_INDEXES:
+                raise InputError(f"a design can have at most {MAX_INDEXES} further indexes")
+            if isinstance(size, bool) or not isinstance(size, int | float | str):
+                raise InputError(f"give the last value of {name}: a number, or an expression")
+            indexes[name] = Index(parse_expression(str(size)), where)
+    return indexes
+
+
+def _observed(document: Section) -> Iterator[Equation]:
+    if (text := document.get("observed")) is not None:
+        with located(where := document.places["observed"]):
+            right = parse_expression(str(text))
+        yield Equation(OBSERVED, ("i", "t"), None, False, right, str(text), where)
+
+
+def _true_values(document: Section) -> Iterator[Equation]:
+    for measure, section in read_measures(document):
+        if (text := measure.true_value()) and (right := parsed(text)):
+            yield Equation(TRUE + text, (), None, False, right, text, locate(section, ["true"]))
+
+
+def _tested(document: Section) -> Iterator[str]:
+    methods = subsection(document, "methods")
+    yield from ("y", "x")
+    for given in (subsection(methods, label).get(key) for label in methods for key in WIRING):
+        yield from map(str, given if isinstance(given, list) else [given])
+
+
+def read_model(
+    document: Section, burn_in: int, given: Mapping[str, DataColumn] | None = None
+) -> Model:
+    """`given` stands in for the data files."""
+    indexes, truths = _indexes(document), {e.name: e for e in _true_values(document)}
+    equations = (*document["dgp"].items, *_observed(document))
+    mentioned = set(_tested(document)).union(
+        *(mentions(e.right) for e in (*equations, *truths.values()))
+    )
+    defined = {
+        *(equation.name for equation in equations),
+        *parameter_names(document),
+        *indexes,
+        *LETTERS,
+    }
+    data = given or read_data(document, indexes, mentioned - defined)
+    variables = {equation.name for equation in equations} | {*data, *indexes, *LETTERS}
+    # A true value in parameters alone is the same in every replication, and needs no equation.
+    drawn = [truth for truth in truths.values() if mentions(truth.right) & variables]
+    return Model((*equations, *drawn), burn_in, indexes, data)

@@ -1,0 +1,1 @@
+"""Random streams, and the distributions that equations draw from."""

@@ -1,0 +1,1 @@
+"""A process to the values of its variables, for one block of replications."""

@@ -1,0 +1,119 @@
+"""Run tasks on an existing Dask cluster, which needs no shared file system.
+
+It uses futures directly: joblib's Dask back end never reports a task that kills its worker.
+"""
+
+import logging
+import os
+import time
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import CancelledError
+from itertools import islice
+from typing import Any
+
+import cloudpickle
+
+from mcframe.engine.tasks import KEPT, Finished, Task
+from mcframe.errors import InputError, McframeError, RunError
+from mcframe.version import __version__
+
+CONNECT_SECONDS = 10
+WORKER_WAIT_VARIABLE, WORKER_WAIT_SECONDS = "MCFRAME_WORKER_WAIT", 30
+
+
+def _remote_function() -> Callable[[bytes, str, str], bytes | str]:
+    """A local function travels by value, so it can report on a worker that lacks mcframe.
+    Every task checks, since workers may join at any time."""
+
+    def mcframe_task(payload: bytes, version: str, code: str) -> bytes | str:
+        import pickle
+        from importlib import import_module
+
+        from distributed import get_worker
+
+        worker = f"the Dask worker {get_worker().address}"
+        try:
+            if (theirs := import_module("mcframe").__version__) != version:
+                return f"{worker} has mcframe version {theirs}, not {version}"
+            from mcframe.engine import tasks as work
+        except (ImportError, AttributeError) as error:
+            return f"{worker} cannot import mcframe version {version}: {error}"
+        if work.code_fingerprint() != code:
+            return f"{worker} has another version of mcframe's code or of NumPy's random streams"
+        return pickle.dumps(work.run_task(pickle.loads(payload)))
+
+    return mcframe_task
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask: install mcframe with its [dask] extra") from None
+    for name in ("distributed.client", "distributed.batched"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TimeoutError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+
+
+def _outcome(future: Any) -> Finished:
+    from distributed import KilledWorker
+
+    try:
+        returned = future.result(timeout=CONNECT_SECONDS * 6)
+    except KilledWorker:
+        cause = (
+            "a task killed every Dask worker that tried it: out of memory, or a crashing plug-in"
+        )
+        raise RunError(f"{cause}. {KEPT}") from None
+    except (McframeError, OSError, CancelledError):
+        raise
+    except Exception as error:
+        raise RunError(f"a Dask worker could not run a task: {error!r}. {KEPT}") from None
+    if isinstance(returned, str):
+        raise RunError(f"{returned}. Install the same versions everywhere")
+    return cloudpickle.loads(returned)
+
+
+def run_on_cluster(tasks: Iterator[Task], address: str) -> Generator[Finished, None, None]:
+    """Results as they arrive, with at most two tasks in flight for each worker thread."""
+    try:
+        patience = float(os.environ.get(WORKER_WAIT_VARIABLE, WORKER_WAIT_SECONDS))
+    except ValueError:
+        raise InputError(f"{WORKER_WAIT_VARIABLE} must be a number of seconds") from None
+    client, function = _connect(address), _remote_function()
+    flying: list[Any] = []
+    threads, counted, last_seen = 0, -1.0, time.monotonic()
+    try:
+        while True:
+            if (now := time.monotonic()) - counted > 1:
+                if client.status != "running":
+                    raise ConnectionError("the connection closed")
+                counts = client.sync(client.scheduler.ncores_running, callback_timeout=60)
+                threads, counted = sum(counts.values()), now
+                last_seen = now if threads else last_seen
+            if now - last_seen > patience:
+                raise RunError(
+                    f"the Dask cluster has had no workers for {patience:g} s: none has started, or "
+                    f"a task has killed them all. Set {WORKER_WAIT_VARIABLE} to wait longer. {KEPT}"
+                )
+            for task in islice(tasks, max(2 * max(threads, 1) - len(flying), 0)):
+                arguments = (cloudpickle.dumps(task), __version__, task.code)
+                flying.append(client.submit(function, *arguments, pure=False))
+            if not flying:
+                return
+            done = [future for future in flying if future.done()]
+            for future in done:
+                flying.remove(future)
+                yield _outcome(future)
+            if not done:
+                time.sleep(0.02)
+    except McframeError:
+        raise
+    except Exception as error:
+        # Dask has no one class for a lost connection; which it raises depends on the moment.
+        raise RunError(f"lost the Dask scheduler at {address} ({error!r:.100}). {KEPT}") from None
+    finally:
+        client.close(timeout=2)

@@ -1,0 +1,43 @@
+"""Bring the record of an older store up to the current format. docs/runs.md has the formats."""
+
+from typing import Any
+
+from mcframe.design.file.catalogue import bundled_designs
+from mcframe.methods.base import BOOTSTRAP_SUFFIX
+
+
+def upgraded(record: dict[str, Any], version: int) -> dict[str, Any]:
+    return _from_format_1(record) if version == 1 else record
+
+
+def _from_format_1(record: dict[str, Any]) -> dict[str, Any]:
+    plan = dict(record["plan"])
+    overrides = dict(plan["overrides"])
+    comparison = overrides.pop("compare", None)
+    methods = {label: variants[0]["method"] for label, variants in plan["methods"].items()}
+
+    def statistic(
+        label: str, name: str, tail: str, has_pvalue: bool, warp: bool, null: str
+    ) -> list[Any]:
+        method, observed = methods[label], name
+        if method in ("westerlund", "johansen"):
+            observed = name.removesuffix(BOOTSTRAP_SUFFIX)
+            tail = "left" if method == "westerlund" else "right"
+        by_pvalue = has_pvalue and not warp and method != "kpss"
+        return [label, name, tail, has_pvalue, warp, null, observed, by_pvalue]
+
+    def row(fields: dict[str, Any]) -> dict[str, Any]:
+        quantity = dict(fields["figure"])
+        quantity["statistics"] = [statistic(*source) for source in quantity.pop("sources")]
+        return {k: v for k, v in fields.items() if k != "figure"} | {"quantity": quantity}
+
+    plan |= {
+        "origin": None if plan["name"] in bundled_designs() else plan["source"],
+        "overrides": overrides,
+        "comparison": comparison and {"asked": {}} | comparison,
+        "rows": list(map(row, plan["rows"])),
+        "off_grid": [],
+        "lines": {},
+        "warnings": [],
+    }
+    return record | {"plan": plan}

@@ -1,1 +1,0 @@
-"""A panel to a process like it, but with the null imposed: equations, and arrays."""

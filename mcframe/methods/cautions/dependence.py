@@ -1,0 +1,45 @@
+"""The caution of tests that take the units to be independent, where a real panel's are not."""
+
+import numpy as np
+
+from mcframe.errors import InputError
+from mcframe.methods.base import (
+    Trend,
+)
+from mcframe.methods.caution import SizeDoubt
+from mcframe.methods.dependence.lm_and_cd import (
+    USE_BOOTSTRAP,
+    Dependence,
+    evident_dependence,
+    is_demeaned,
+    lm_objects,
+)
+from mcframe.panel import Panel
+
+
+def dependence_caution(
+    panel: Panel, trend: Trend, demean: bool, remedy: str = USE_BOOTSTRAP
+) -> list[str]:
+    """For a test that takes the units to be independent, whether a real panel objects."""
+    before, after = (Dependence(slopes="unit", trend=trend, demean=d) for d in (False, True))
+    try:
+        outcome = before.compute(panel)
+        demeaned = after.compute(panel) if demean else outcome
+    except (InputError, np.linalg.LinAlgError):
+        return []
+    harm, reason = f"which distorts these p-values; {remedy}.", "the units are not independent"
+    if is_demeaned(panel):
+        note = f"The data are demeaned, and there is still cross-sectional dependence, {harm}"
+        return [SizeDoubt(note, reason)] * lm_objects(panel, after, outcome)
+    if not (evidence := evident_dependence(panel, before, outcome)):
+        return []
+    found = f"There is cross-sectional dependence{' before demeaning' * demean} ({evidence})"
+    source = (
+        "That finding is from each unit's own regression: the test dependence gives it with "
+        f"--option slopes=unit and --trend {trend}."
+    )
+    if not demean:
+        return [SizeDoubt(f"{found}, {harm} {source}", reason)]
+    if lm_objects(panel, after, demeaned):
+        return [SizeDoubt(f"{found}, and some is left after it, {harm} {source}", reason)]
+    return [f"{found}, and none is evident after it. {source}"]

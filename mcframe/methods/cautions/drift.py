@@ -1,0 +1,141 @@
+"""A drift that a test's deterministic terms leave in the series.
+
+Each unit's span is cut into blocks. With a drift, its changes over distant blocks have the same
+sign. The test turns over the signs of whole blocks, in all units at once, so it holds whatever the
+dependence between units, and whether the drifts are alike or cancel out.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mcframe.methods.base import Method, Outcome
+from mcframe.methods.caution import Doubt, joined
+from mcframe.methods.cautions.reruns import (
+    listed_pvalues,
+    pvalues_of,
+    rerun,
+    turned_verdicts,
+    variant,
+)
+from mcframe.methods.estimators.base import UnitSlopeEstimator, suffixes
+from mcframe.panel import Floats, Panel
+
+BLOCKS, FEWEST_BLOCKS_TO_TURN, FEWEST_BLOCKS = 12, 9, 3
+EVIDENT = 0.01
+# Of T μ² / σ²: the squared distance that a unit drifts, over the one that it wanders.
+SMALLEST_DRIFT = 0.5
+# In z. A shift this large takes a power of 80% down to 63%.
+NOTABLE_SHIFT = 0.5
+# Periods that suit any lags, to tell a unit that is too short from a test that has no trend.
+LONG_ENOUGH = 1_000
+# The starts of the nulls whose tests a drift misleads. The rank tests have their own rule.
+NULLS = ("no cointegration", "cointegration", "a unit root", "stationarity")
+
+
+def drifts(values: Floats, panel: Panel) -> bool:
+    """Whether a drift is evident in this (T, N) variable of the panel, and not negligible."""
+    from scipy.special import stdtr
+
+    lengths, firsts = panel.lengths, 0 if panel.spans is None else panel.spans[:, 0]
+    blocks = min(BLOCKS, int(np.median(lengths)) - 1)
+    if blocks < FEWEST_BLOCKS:
+        return False
+    cuts = firsts + np.arange(blocks + 1)[:, None] * (lengths - 1) // blocks
+    changes = np.diff(np.take_along_axis(values, cuts, axis=0), axis=0)
+    changes = changes[:, changes.any(axis=0)]
+    changes /= np.sqrt((changes**2).mean(axis=0))
+    # Neighbouring blocks are left out: serial correlation alone ties them.
+    distant = np.abs(np.subtract.outer(np.arange(blocks), np.arange(blocks))) > 1
+    by_unit = ((distant @ changes) * changes).sum(axis=0) / distant.sum()
+    if not (count := len(by_unit)) or by_unit.mean() < SMALLEST_DRIFT / (SMALLEST_DRIFT + blocks):
+        return False
+    if blocks < FEWEST_BLOCKS_TO_TURN:
+        # Too few patterns of signs for a small p-value, so take the units to be independent.
+        t_ratio = by_unit.mean() * np.sqrt(count - 1) / by_unit.std()
+        return bool(stdtr(count - 1, -t_ratio) < EVIDENT)
+    signs = 1 - 2 * (np.arange(2 ** (blocks - 1))[:, None] >> np.arange(blocks) & 1)
+    turned = ((signs @ (changes @ changes.T * distant)) * signs).sum(axis=1)
+    return bool((turned >= turned[0]).mean() < EVIDENT)
+
+
+def drift_cautions(method: Method, panel: Panel, names: Sequence[str]) -> list[str]:
+    if method.tests_rank or not method.null.startswith(NULLS) or "y_trend" in method.invariances:
+        return []
+    trend = getattr(method, "trend", None)
+    seen = panel.demeaned() if method.demean else panel
+    # With a trend in each regression, only a convention can leave y's drift in a variance.
+    variables = [seen.y] if trend == "ct" else [seen.y, *seen.x]
+    drifting = [name for name, v in zip(names, variables, strict=False) if drifts(v[:, 0], panel)]
+    if not drifting:
+        return []
+    if trend == "ct":
+        ignored, remedy = "these conventions leave in a variance", "use --conventions textbook"
+    elif variant(method, panel.shape, trend="ct"):
+        ignored, remedy = f"trend {trend} ignores", "use --trend ct"
+    elif variant(method, panel.shape, trend="ct", lags=0):
+        ignored = f"trend {trend} ignores"
+        remedy = "use --trend ct, with fewer lags (--lags) or without the shortest units"
+    elif variant(method, panel.shape._replace(periods=LONG_ENOUGH), trend="ct"):
+        ignored = f"trend {trend} ignores"
+        remedy = "use --trend ct, and leave out the units that are too short for it"
+    else:
+        ignored, remedy = "this test ignores", "use a test that takes --trend ct"
+    note = (
+        f"There is an evident drift in {joined(drifting)}, which {ignored}. That can make it "
+        f"reject far too often, or never: {remedy}."
+    )
+    return [Doubt(note, f"there is a drift in {joined(drifting)}, which {ignored}")]
+
+
+def regressor_drift_cautions(
+    method: Method, panel: Panel, outcome: Outcome, names: Sequence[str], level: float
+) -> list[str]:
+    """A trend in the regression leaves the drift of x in one of Westerlund's long-run variances.
+    That matters only if x has an effect in the short run, which a run without the drift shows."""
+    if getattr(method, "centre_changes", True) or "x_trend" in method.invariances:
+        return []
+    if not (centring := variant(method, panel.shape, centre_changes=True)):
+        return []
+    seen = panel.demeaned() if method.demean else panel
+    drifting = [name for name, x in zip(names[1:], seen.x, strict=True) if drifts(x[:, 0], panel)]
+    if not drifting or (centred := rerun(centring, panel)) is None:
+        return []
+    turned, moved = turned_verdicts(outcome, centred, level), {}
+    for name, pvalue in pvalues_of(centred).items():
+        before, after = outcome.statistics[name].z, centred.statistics[name].z
+        assert before is not None and after is not None
+        if name in turned or abs(after[0] - before[0]) > NOTABLE_SHIFT:
+            moved[name] = pvalue
+    if not moved:
+        return []
+    note = (
+        f"There is an evident drift in {joined(drifting)}, which trend ct leaves in a long-run "
+        "variance. That can take nearly all the power from Ga and Pa, with the bootstrap too. "
+        "--option centre_changes=true removes the drift, and the asymptotic p-value is then "
+        f"{listed_pvalues(moved)}."
+    )
+    return [Doubt(note, f"the drift in {joined(drifting)} distorts {joined(list(moved))}")]
+
+
+def spurious_slope_cautions(
+    method: Method, panel: Panel, outcome: Outcome, names: Sequence[str], level: float
+) -> list[str]:
+    """Unrelated series that both drift have a slope, the ratio of their drifts, on which all units
+    agree. A true slope is still there once each unit has a trend."""
+    if not isinstance(method, UnitSlopeEstimator) or method.trend == "ct":
+        return []
+    seen = panel.demeaned() if method.demean else panel
+    drifting = [n for n, v in zip(names, (seen.y, *seen.x), strict=True) if drifts(v[:, 0], panel)]
+    if names[0] not in drifting[:-1] or not (trended := variant(method, panel.shape, trend="ct")):
+        return []
+    turned = turned_verdicts(outcome, rerun(trended, panel), level)
+    leads = [method.inferences[0].t + suffix for suffix in suffixes(len(panel.x))]
+    if not (lost := {t: turned[t] for t in leads if turned.get(t, 0) >= level}):
+        return []
+    note = (
+        f"There is an evident drift in {joined(drifting)}, which gives even unrelated series a "
+        f"slope. With --trend ct, the p-value is {listed_pvalues(lost)}. Test for cointegration "
+        "with a trend before relying on it."
+    )
+    return [Doubt(note, f"the slope may come from the drift in {joined(drifting)} alone")]

@@ -1,0 +1,45 @@
+"""A method run again, on a changed panel or under changed options."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from mcframe.errors import InputError
+from mcframe.methods.base import Method, Outcome
+from mcframe.methods.caution import joined
+from mcframe.methods.validation import validate
+from mcframe.panel import Panel, Shape
+
+
+def rerun(method: Method, panel: Panel) -> Outcome | None:
+    """With no bootstrap. None where it fails: a check must never cost the user the result."""
+    try:
+        return method.without_bootstrap().compute(panel)
+    except (InputError, np.linalg.LinAlgError):
+        return None
+
+
+def variant(method: Method, shape: Shape, **options: Any) -> Method | None:
+    """The method with these options instead, if it has them and they suit the panel."""
+    try:
+        changed = validate(type(method), method.model_dump(by_alias=True) | options, "option")
+        return changed.settle(shape)
+    except InputError:
+        return None
+
+
+def pvalues_of(outcome: Outcome) -> dict[str, float]:
+    """Those of the first panel, before any bootstrap."""
+    found = {n: e.pvalue[0] for n, e in outcome.statistics.items() if e.pvalue is not None}
+    return {name: float(pvalue) for name, pvalue in found.items() if np.isfinite(pvalue)}
+
+
+def turned_verdicts(outcome: Outcome, other: Outcome | None, level: float) -> dict[str, float]:
+    """The p-values of a rerun that lie on the other side of the level."""
+    own, pvalues = pvalues_of(outcome), {} if other is None else pvalues_of(other)
+    return {n: p for n, p in pvalues.items() if n in own and (p < level) != (own[n] < level)}
+
+
+def listed_pvalues(pvalues: Mapping[str, float]) -> str:
+    return joined([f"{pvalue:.3f} ({name})" for name, pvalue in pvalues.items()])

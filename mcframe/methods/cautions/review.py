@@ -1,0 +1,46 @@
+"""All that a reader should know about one result on a real panel."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mcframe.methods.base import Method, Outcome
+from mcframe.methods.caution import Doubt, RuleOfThumb
+from mcframe.methods.cautions.bootstrap_draws import draw_cautions
+from mcframe.methods.cautions.drift import (
+    drift_cautions,
+    regressor_drift_cautions,
+    spurious_slope_cautions,
+)
+from mcframe.methods.cautions.jumps import jump_cautions
+from mcframe.methods.cautions.persistence import persistence_cautions
+from mcframe.methods.cautions.scale import dominance_cautions, scale_cautions
+from mcframe.methods.cautions.size import size_cautions
+from mcframe.panel import Panel
+from mcframe.plugins.plugin import Plugin
+
+
+def review(
+    method: Method, panel: Panel, outcome: Outcome, names: Sequence[str], level: float
+) -> list[str]:
+    """The settled method's own cautions, and then those of the shared checks."""
+    notes = method.cautions(panel, outcome)
+    # A plug-in's cost and side effects are unknown, so it is run once and no more.
+    if isinstance(method, Plugin):
+        return notes
+    notes = [*notes, *draw_cautions(method, outcome, level)]
+    if any(isinstance(note, Doubt) and note.fatal for note in notes):
+        return notes
+    with np.errstate(all="ignore"):
+        sizes = size_cautions(method, panel, outcome, level)
+        return [
+            *(note for note in notes if not (sizes and isinstance(note, RuleOfThumb))),
+            *sizes,
+            *persistence_cautions(method, panel, names),
+            *drift_cautions(method, panel, names),
+            *regressor_drift_cautions(method, panel, outcome, names, level),
+            *spurious_slope_cautions(method, panel, outcome, names, level),
+            *jump_cautions(method, panel, outcome, names, level),
+            *dominance_cautions(method, panel, outcome, names),
+            *scale_cautions(method, panel, outcome, names[0], level),
+        ]

@@ -1,0 +1,231 @@
+"""How often a test rejects its own null, simulated at a real panel's N, spans, K and options.
+
+The null is the kindest there is: independent units, Gaussian shocks, no serial correlation. A test
+that fails there has too few periods, or a convention that ruins it.
+"""
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from mcframe.methods.base import Method, Outcome
+from mcframe.methods.caution import SizeDoubt, joined
+from mcframe.methods.cautions.reruns import listed_pvalues, pvalues_of, rerun, variant
+from mcframe.methods.estimators.base import Estimator, suffixes
+from mcframe.methods.shared.simulated_null import SimulatedNullTest
+from mcframe.monte_carlo import left_pvalue
+from mcframe.panel import Floats, Panel
+
+SEED = 1999
+MOST_PANELS, FEWEST_PANELS = 1000, 2
+# In the units of Method.effort. It pays for two panels of a million rows.
+BUDGET, EFFORT_AT_ONCE = 4_000_000, 1_000_000
+# A size of GRAVE times the level is always a doubt, unless CHANCE explains it. One that is off by
+# a factor of MILD is a doubt where it decides the verdict. To judge that takes enough panels for
+# FEWEST_REJECTIONS at the right size.
+GRAVE, MILD, CHANCE, FEWEST_REJECTIONS = 3, 2, 0.005, 10
+# Up to this N, a test's size is also simulated at LONGER times T, to see whether T is at fault.
+FEW_UNITS, LONGER = 10, 10
+
+
+class Null(NamedTuple):
+    """The regressors are always random walks. Only statistics that end in `suffix` test it."""
+
+    y_walks: bool
+    suffix: str = ""
+
+
+WALKS, RANK_0 = Null(y_walks=True), Null(y_walks=True, suffix="_r0")
+# By the start of a method's `null`.
+NULLS = {
+    "no cointegration": WALKS,
+    "a unit root": WALKS,
+    "cross-sectional independence": WALKS,
+    "cointegration": Null(y_walks=False),
+    "stationarity": Null(y_walks=False),
+    "the slope is zero": Null(y_walks=False),
+}
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Equal experiments give equal p-values, whatever the numbers in the panel."""
+
+    key: tuple[object, ...]
+    scales: tuple[float, ...]
+    null: Null
+    method: Method = field(compare=False)
+    panel: Panel = field(compare=False)
+
+
+class Simulated(NamedTuple):
+    """The sorted p-values of each statistic, over panels of this many units."""
+
+    units: int
+    pvalues: dict[str, Floats]
+
+    def sizes(self, level: float) -> dict[str, float]:
+        return {name: float((found < level).mean()) for name, found in self.pvalues.items()}
+
+    def grave(self, level: float) -> list[str]:
+        from scipy.special import bdtrc
+
+        return [
+            name
+            for name, found in self.pvalues.items()
+            if (count := np.count_nonzero(found < level)) > GRAVE * level * len(found)
+            and bdtrc(count - 1, len(found), level) < CHANCE
+        ]
+
+
+def simulated_null(method: Method, panel: Panel) -> Simulated | None:
+    """None where the null is unknown, or the p-values come from a simulation already."""
+    by_words = (null for start, null in NULLS.items() if method.null.startswith(start))
+    null = RANK_0 if method.tests_rank else next(by_words, None)
+    if null is None or method.draws or isinstance(method, SimulatedNullTest):
+        return None
+    scales = [1.0] * (1 + len(panel.x))
+    if "scale" not in method.invariances:
+        steps = [np.nanstd(np.diff(v[:, 0], axis=0), axis=0) for v in (panel.y, *panel.x)]
+        scales = [float(f"{np.median(step):.2g}") or 1.0 for step in steps]
+    spans = None if panel.spans is None else panel.spans.tobytes()
+    key = (type(method), repr(method.identity()), panel.y.shape, spans)
+    # Only its outline is needed, and the cache must not keep a user's data alive.
+    y, x = (np.broadcast_to(0.0, values.shape) for values in (panel.y, panel.x))
+    return _simulate(Experiment(key, tuple(scales), null, method, Panel(y, x, panel.spans)))
+
+
+@lru_cache(maxsize=32)
+def _simulate(experiment: Experiment) -> Simulated | None:
+    method, panel = experiment.method, experiment.panel
+    shape = panel.shape._replace(periods=len(panel.y))
+    # The biases of units add up, so a panel of fewer units errs towards no caution.
+    while method.effort(shape) * FEWEST_PANELS > BUDGET:
+        if method.inputs == "system" or shape.units < 4:
+            return None
+        shape = shape._replace(units=shape.units * 3 // 4)
+    count = min(BUDGET // method.effort(shape), MOST_PANELS)
+    batch = max(EFFORT_AT_ONCE // method.effort(shape), FEWEST_PANELS)
+    generator = np.random.Generator(np.random.PCG64([SEED, *shape]))
+    parts: dict[str, list[Floats]] = {}
+    for start in range(0, count, batch):
+        drawn = _null_panels(experiment, generator, min(batch, count - start), shape.units)
+        if (outcome := rerun(method, drawn)) is None:
+            return None
+        for name, estimate in outcome.statistics.items():
+            if estimate.pvalue is not None and _decides(experiment, name):
+                parts.setdefault(name, []).append(estimate.pvalue[np.isfinite(estimate.pvalue)])
+    pvalues = {name: np.sort(np.concatenate(found)) for name, found in parts.items()}
+    return Simulated(shape.units, {name: found for name, found in pvalues.items() if len(found)})
+
+
+def _decides(experiment: Experiment, statistic: str) -> bool:
+    """Whether it tests the null that is simulated, and has a say in the conclusion."""
+    if isinstance(method := experiment.method, Estimator):
+        first = method.inferences[0].t
+        return statistic in [first + suffix for suffix in suffixes(len(experiment.panel.x))]
+    return statistic.endswith(experiment.null.suffix)
+
+
+def _null_panels(
+    experiment: Experiment, generator: np.random.Generator, count: int, units: int
+) -> Panel:
+    panel, null = experiment.panel, experiment.null
+    values = generator.standard_normal((1 + len(panel.x), len(panel.y), count, units))
+    trend = getattr(experiment.method, "trend", "")
+    drifts = getattr(experiment.method, "drift", None) is not False
+    if null == RANK_0 and trend in ("c", "ct") and drifts:
+        # The limits of the rank tests presume that an unrestricted term is there.
+        values[0] += 1 if trend == "c" else np.linspace(0, 4, len(panel.y))[:, None, None]
+    walks = values[0 if null.y_walks else 1 :]
+    np.cumsum(walks, axis=1, out=walks)
+    values *= np.reshape(experiment.scales, (-1, 1, 1, 1))
+    if panel.spans is None:
+        return Panel(values[0], values[1:])
+    spans, periods = panel.spans[:units], np.arange(len(panel.y))[:, None, None]
+    if trend == "n":
+        # With no constant, a unit that joins late must start from zero like the others.
+        before = np.maximum(spans[:, 0] - 1, 0)[None, None, None]
+        walks -= np.take_along_axis(walks, before, axis=1) * (spans[:, 0] > 0)
+    values = np.where((spans[:, 0] <= periods) & (periods < spans[:, 1]), values, np.nan)
+    return Panel(values[0], values[1:], spans)
+
+
+def size_cautions(method: Method, panel: Panel, outcome: Outcome, level: float) -> list[str]:
+    if (simulated := simulated_null(method, panel)) is None:
+        return []
+    sizes, own, grave = simulated.sizes(level), pvalues_of(outcome), simulated.grave(level)
+    judged = {
+        name: float(left_pvalue(np.array(own[name]), found))
+        for name, found in simulated.pvalues.items()
+        if name in own and len(found) * level >= FEWEST_REJECTIONS
+    }
+    often = [
+        name
+        for name, size in sizes.items()
+        if name in grave
+        or (name in judged and size > MILD * level and own[name] < level <= judged[name])
+    ]
+    seldom = [n for n in judged if sizes[n] < level / MILD and judged[n] < level <= own[n]]
+    doubts: list[str] = []
+    for names, how in ((often, "too often"), (seldom, "too seldom")):
+        if not names:
+            continue
+        reason = f"{joined(names)} reject{'s' * (len(names) == 1)} {how} {_setting(panel)}"
+        remedy = ""
+        if set(names) & set(grave):
+            reason, remedy = _cause(method, panel, level, sizes, reason)
+        rates = joined([f"{sizes[name]:.0%} ({name})" for name in names])
+        fewer = f" with {simulated.units:,} units" * (simulated.units < panel.shape.units)
+        note = (
+            f"In {len(simulated.pvalues[names[0]]):,} simulated panels{fewer} that meet the null "
+            f"and have this panel's shape and options, the share rejected at the {100 * level:g}% "
+            f"level is {rates}."
+        )
+        if against := {name: judged[name] for name in names if name in judged}:
+            note += f" Judged against those panels, the p-value is {listed_pvalues(against)}."
+        doubts.append(SizeDoubt(note + remedy, reason))
+    return doubts
+
+
+def _setting(panel: Panel) -> str:
+    shortest, longest = panel.lengths.min(), panel.lengths.max()
+    periods = f"{shortest}" if shortest == longest else f"{shortest} to {longest}"
+    return f"at N = {panel.shape.units:,} and T = {periods}"
+
+
+def _cause(
+    method: Method, panel: Panel, level: float, sizes: dict[str, float], reason: str
+) -> tuple[str, str]:
+    """The reason with its cause, and the way out. The conventions are to blame if the default ones
+    keep their size."""
+    if conventions := type(method).model_fields.get("conventions"):
+        own, usual = method.describe()["conventions"], conventions.default
+        other = None if own == usual else variant(method, panel.shape, conventions=usual)
+        if other and (found := simulated_null(other, panel)) and not found.grave(level):
+            worst = max(found.sizes(level).values())
+            return (
+                f"under the {own} conventions {reason}",
+                f" With --conventions {usual} it is at most {worst:.0%}.",
+            )
+    remedy = " Give --bootstrap 999." if hasattr(method, "bootstrap") else ""
+    if (
+        method.inputs != "system"
+        and panel.shape.units <= FEW_UNITS
+        and not _mended_by_time(method, panel, level, sizes)
+    ):
+        return reason, f" More periods would help little.{remedy}"
+    return (
+        f"{reason} (too few periods)",
+        f" T is too short for this many units, regressors and lags.{remedy}",
+    )
+
+
+def _mended_by_time(method: Method, panel: Panel, level: float, sizes: dict[str, float]) -> bool:
+    """Whether a longer panel takes a third off the worst excess. A small N is at fault if not."""
+    size = (LONGER * len(panel.y), 1, panel.shape.units)
+    longer = simulated_null(method, Panel(np.zeros(size), np.zeros((len(panel.x), *size))))
+    worst = max(sizes, key=sizes.__getitem__)
+    return longer is None or longer.sizes(level)[worst] - level < (sizes[worst] - level) * 2 / 3

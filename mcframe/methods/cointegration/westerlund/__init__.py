@@ -1,0 +1,1 @@
+"""Westerlund's error-correction tests, their bootstrap and their further tables."""

@@ -1,0 +1,160 @@
+"""Canonical correlations of vector autoregressions.
+
+A batch of systems has shape (B, T, p). `lags` counts lagged differences, and `seasons` the
+periods in a year: 1 means no seasonal dummies.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mcframe.kernels import (
+    Term,
+    change,
+    deterministic,
+    level,
+    squared_singular_values,
+    triangular_factor,
+)
+from mcframe.methods.base import Trend
+from mcframe.methods.shared.lag_search import LagCriterion, penalty
+from mcframe.panel import Floats
+
+# The deterministic terms of each case, restricted or not.
+ALL_TERMS: dict[str, Trend] = {"n": "n", "rc": "c", "c": "c", "rt": "ct", "ct": "ct"}
+# The term that enters through the cointegrating relations alone.
+RESTRICTED = {"rc": "constant", "rt": "trend"}
+CRITERIA: tuple[LagCriterion, ...] = ("aic", "bic", "hqic")
+
+
+def fewest_periods(size: int, lags: int, trend: str, seasons: int = 1) -> int:
+    count = len(deterministic(ALL_TERMS[trend])) + seasons - 1 + size * (lags + 2)
+    return lags + 2 + count
+
+
+class Columns(NamedTuple):
+    """The error-correction model's variables, each (B, rows, columns). `free` holds the
+    unrestricted terms, and `levels` the lagged levels and then any restricted term."""
+
+    free: Floats
+    lagged: Floats
+    levels: Floats
+    changes: Floats
+
+
+def columns(series: Floats, lags: int, trend: str, seasons: int) -> Columns:
+    changes, rows = np.diff(series, axis=1), series.shape[1] - lags - 1
+    terms = len(deterministic(ALL_TERMS[trend])) - (trend in RESTRICTED)
+    time = np.arange(rows)[:, None]
+    # Centred dummies sum to zero over a year, and so add no drift to the levels.
+    dummies = (time % seasons == np.arange(seasons - 1)) - 1 / seasons
+    free = np.hstack([np.vander(np.linspace(-1, 1, rows), terms, increasing=True), dummies])
+    lagged = [changes[:, lags - lag : lags - lag + rows] for lag in range(1, lags + 1)]
+    levels = series[:, lags:-1]
+    if trend in RESTRICTED:
+        restricted = np.broadcast_to(time if trend == "rt" else 1.0, (len(series), rows, 1))
+        levels = np.concatenate([levels, restricted], axis=2)
+    return Columns(
+        np.broadcast_to(free, (len(series), *free.shape)),
+        np.concatenate([levels[:, :, :0], *lagged], axis=2),
+        levels,
+        changes[:, lags:],
+    )
+
+
+def kernel_terms(count: int, lags: int, trend: str) -> tuple[list[Term], int]:
+    """The `columns` of `count` series with no seasons, as terms; and how many are free."""
+    series, fixed = range(count), deterministic(ALL_TERMS[trend])
+    free = len(fixed) - (trend in RESTRICTED)
+    terms = [
+        *fixed[:free],
+        *(change(v, lag) for lag in range(1, lags + 1) for v in series),
+        *(level(v, 1) for v in series),
+        *fixed[free:],
+        *(change(v) for v in series),
+    ]
+    return terms, free
+
+
+class Factors(NamedTuple):
+    """Blocks of the triangular factor R of those columns, for what is left after the free
+    terms. `levels` and `explained` have a row per lagged difference, per lagged level and for a
+    restricted term; `unexplained` is the factor of the residuals."""
+
+    levels: Floats
+    explained: Floats
+    unexplained: Floats
+
+
+def blocks(triangle: Floats, free: int, count: int, restricted: bool) -> Factors:
+    """Of the factor of `free` terms and the other columns of `count` series."""
+    upper = triangle[:, free:-count]
+    levels = upper[:, :, -2 * count - restricted : -count]
+    return Factors(levels, upper[:, :, -count:], triangle[:, -count:, -count:])
+
+
+def factorise(series: Floats, lags: int, trend: str, seasons: int = 1) -> Factors:
+    parts = columns(series, lags, trend, seasons)
+    triangle = triangular_factor(np.concatenate(parts, axis=2))
+    return blocks(triangle, parts.free.shape[2], series.shape[2], trend in RESTRICTED)
+
+
+def information_criteria(series: Floats, orders: range, trend: str, seasons: int) -> Floats:
+    """(B, orders, CRITERIA), for the model of full rank, on the rows that all orders share."""
+    free, lagged, levels, changes = columns(series, orders[-1], trend, seasons)
+    triangle = triangular_factor(np.concatenate([free, levels, lagged, changes], axis=2))
+    (_, rows, count), found = changes.shape, []
+    penalties = np.array([penalty(criterion, rows) for criterion in CRITERIA])
+    for lags in orders:
+        regressors = free.shape[2] + levels.shape[2] + lags * count
+        left = triangular_factor(triangle[:, regressors:, -count:])
+        fit = np.log(np.diagonal(left, axis1=1, axis2=2) ** 2 / rows).sum(axis=1)
+        found.append(fit[:, None] + penalties * count * regressors / rows)
+    return np.stack(found, axis=1)
+
+
+def normalised(vectors: Floats, rank: int) -> Floats:
+    """The basis of the first `rank` vectors in which the first `rank` series have the identity."""
+    rest = np.linalg.solve(vectors[:rank, :rank].T, vectors[rank:, :rank].T).T
+    return np.vstack([np.eye(rank), rest])
+
+
+def _whitened(explained: Floats, unexplained: Floats) -> Floats:
+    """Its squared singular values s give the squared canonical correlations s / (1 + s)."""
+    return np.linalg.solve(unexplained.mT, explained.mT).mT
+
+
+def _correlations(explained: Floats, unexplained: Floats) -> Floats:
+    ratios = squared_singular_values(explained, unexplained)
+    return ratios / (1 + ratios)
+
+
+def johansen_eigenvalues(factors: Factors) -> Floats:
+    """Of the differences with the lagged levels, largest first."""
+    count = factors.levels.shape[2]
+    return _correlations(factors.explained[:, -count:], factors.unexplained)
+
+
+def johansen_vectors(factors: Factors) -> Floats:
+    """One cointegrating vector per column, in the order of the eigenvalues."""
+    count = factors.levels.shape[2]
+    whitened = _whitened(factors.explained[:, -count:], factors.unexplained)
+    left = np.linalg.svd(whitened, full_matrices=False)[0]
+    return np.linalg.solve(factors.levels[:, -count:], left)
+
+
+def _explained_levels(factors: Factors, all_lags: bool) -> Floats:
+    first = 0 if all_lags else -factors.levels.shape[2]
+    return factors.explained[:, first:] + factors.levels[:, first:]
+
+
+def box_tiao_eigenvalues(factors: Factors, all_lags: bool) -> Floats:
+    """Of the levels with the lagged levels, or with all their lags, smallest first."""
+    return _correlations(_explained_levels(factors, all_lags), factors.unexplained)[:, ::-1]
+
+
+def box_tiao_vectors(factors: Factors, all_lags: bool) -> Floats:
+    """The combinations of the levels, least predictable first."""
+    whitened = _whitened(_explained_levels(factors, all_lags), factors.unexplained)
+    right = np.linalg.svd(whitened, full_matrices=False)[2]
+    return np.linalg.solve(factors.unexplained, right.mT)[:, :, ::-1]

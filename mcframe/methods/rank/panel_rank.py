@@ -1,0 +1,216 @@
+"""Panel rank tests from one small system per unit: LR-bar and Fisher-Johansen."""
+
+from typing import Annotated, Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from mcframe.errors import OptionError
+from mcframe.kernels import cross_products
+from mcframe.kernels.regression import WEAK_PIVOT, triangular_factor
+from mcframe.kernels.terms import Term, term_columns
+from mcframe.methods.base import (
+    Count,
+    Estimate,
+    Invariance,
+    Method,
+    Outcome,
+    Statistic,
+    Streams,
+    Tail,
+    normal_test,
+    usual_invariances,
+)
+from mcframe.methods.caution import Doubt, RuleOfThumb
+from mcframe.methods.cautions.dependence import dependence_caution
+from mcframe.methods.estimators.unit_regressions import NOTHING_LEFT
+from mcframe.methods.rank import canonical_correlations
+from mcframe.methods.rank.data_checks import evident_drift, inflation
+from mcframe.methods.rank.limits import gamma_pvalue, limit_moments
+from mcframe.methods.shared.moments import Moments, moment_table
+from mcframe.methods.shared.residuals import by_panel, detrended
+from mcframe.methods.unit_root.bai_ng import fisher_test
+from mcframe.panel import Floats, Ints, Panel, Shape
+
+TAILS: dict[str, Tail] = {"LRbar": "right", "P": "right", "Pm": "right", "Z": "left"}
+NO_COINTEGRATION = "no cointegration"
+# A shift in z of this much turns a size of 5% into 8%.
+TOLERABLE_SHIFT = 0.25
+
+
+class PanelRank(Method):
+    """The statistic `LRbar_r1` tests that no unit's rank exceeds 1."""
+
+    name: ClassVar[str] = "panel-rank"
+    title: ClassVar[str] = "The LR-bar and Fisher-Johansen panel rank tests"
+    alternative: ClassVar[str] = "the rank is higher in some units"
+    allows_unbalanced: ClassVar[bool] = True
+    tests_rank: ClassVar[bool] = True
+
+    conventions: Literal["textbook"] = "textbook"
+    trend: Literal["n", "rc", "c", "rt"] = "rc"
+    drift: Annotated[bool | None, Field(description="With trend c: do the series drift?")] = None
+    lags: Annotated[Count, Field(description="Lagged differences")] = 1
+    rank: Annotated[Count | None, Field(description="Test this rank alone")] = None
+
+    @property
+    def null(self) -> str:  # type: ignore[override]
+        bound = "r" if self.rank is None else self.rank
+        return f"no unit's cointegration rank exceeds {bound}" if bound else NO_COINTEGRATION
+
+    def null_of(self, statistic: str) -> str:
+        return NO_COINTEGRATION if statistic.endswith("_r0") else self.null
+
+    @property
+    def chooses_rank(self) -> bool:
+        return self.rank is None
+
+    @property
+    def invariances(self) -> set[Invariance]:
+        return usual_invariances(canonical_correlations.ALL_TERMS[self.trend])
+
+    def defaults(self, shape: Shape) -> dict[str, Any]:
+        return {"drift": True} if self.trend == "c" else {}
+
+    def describe(self) -> dict[str, Any]:
+        return super().describe() | ({} if self.drift is None else {"drift": self.drift})
+
+    def _ranks(self, shape: Shape) -> range:
+        return range(shape.regressors + 1) if self.rank is None else range(self.rank, self.rank + 1)
+
+    def statistics(self, shape: Shape) -> tuple[Statistic, ...]:
+        return tuple(
+            Statistic(f"{test}_r{rank}", tail, True)
+            for test, tail in TAILS.items()
+            for rank in self._ranks(shape)
+        )
+
+    def check(self, shape: Shape) -> None:
+        size = shape.regressors + 1
+        if (self.rank or 0) >= size:
+            raise OptionError(f"the rank to test must be below a unit's {size} series", ("rank",))
+        if self.drift is not None and self.trend != "c":
+            raise OptionError(f"drift belongs to trend c, not to {self.trend}", ("drift",))
+        self._moments(size - (self.rank or 0))
+
+    def min_periods(self, shape: Shape) -> int:
+        return canonical_correlations.fewest_periods(shape.regressors + 1, self.lags, self.trend)
+
+    def _moments(self, trends: int) -> Moments:
+        """The published ones, and Doornik's where there are none."""
+        case = "c_no_drift" if self.drift is False else self.trend
+        if found := moment_table("panel-rank").get((case, str(trends))):
+            return found
+        if self.drift is False:
+            raise OptionError(
+                f"there are no moments for {trends} common trends with no drift: use trend rc",
+                ("drift",),
+            )
+        return limit_moments("trace", self.trend, trends)
+
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
+        count, periods, regressors = panel.shape
+        notes: list[str] = []
+        drifting = sum(
+            int(evident_drift(np.stack([part.y, *part.x], axis=-1)[:, 0].swapaxes(0, 1)).sum())
+            for _, _, part in (panel.demeaned() if self.demean else panel).balanced_parts()
+        )
+        evidence = f"A drift is evident in {drifting} of the {count} units, and these p-values"
+        if self.drift and drifting <= count / 2:
+            note = (
+                f"{evidence} presume one in all. With none they reject far too often: use "
+                "--trend rc, or rt, which holds either way."
+            )
+            notes.append(Doubt(note, "trend c presumes a drift that many units do not show"))
+        if not self.drift and self.trend != "rt" and drifting > count / 4:
+            note = f"{evidence} presume none: use --trend rt, or c if all units drift."
+            notes.append(Doubt(note, "there is a drift, which these p-values rule out"))
+        mean, variance = self._moments(regressors + 1 - (self.rank or 0))
+        excess = inflation(periods, regressors + 1, self.lags) - 1
+        if excess * mean * np.sqrt(count / variance) > TOLERABLE_SHIFT:
+            note = (
+                f"T = {periods} is short for {count} units: each unit's statistic is biased "
+                "upwards and the biases add up, so these tests reject too often and overstate "
+                "the rank."
+            )
+            # Where rank 0 is tested, the simulated size decides.
+            notes.append(
+                Doubt(note, f"T = {periods} is too short") if self.rank else RuleOfThumb(note)
+            )
+        remedy = "the bootstrap of westerlund allows for it, but tests only for no cointegration"
+        trend = canonical_correlations.ALL_TERMS[self.trend]
+        return notes + dependence_caution(panel, trend, self.demean, remedy)
+
+    def _compute(self, panel: Panel, streams: Streams) -> Outcome:
+        size = len(panel.x) + 1
+        traces = np.empty((size, *panel.y.shape[1:]))
+        for units, _, part in panel.balanced_parts():
+            terms = -(len(part.y) - self.lags - 1) * np.log1p(-self._eigenvalues(*part.series()))
+            traces[:, :, units] = by_panel(terms.T[::-1].cumsum(axis=0)[::-1], part)
+        found: dict[str, Estimate] = {}
+        per_unit: dict[str, Floats] = {}
+        for rank in self._ranks(panel.shape):
+            moments = self._moments(size - rank)
+            # Doornik has no surface for a constant without a drift.
+            limit = limit_moments("trace", self.trend, size - rank)
+            pvalues = gamma_pvalue(traces[rank], moments if self.drift is False else limit)
+            tests = _combined(traces[rank], pvalues, moments)
+            found |= {f"{test}_r{rank}": estimate for test, estimate in tests.items()}
+            per_unit |= {f"trace_r{rank}": traces[rank], f"pvalue_r{rank}": pvalues}
+        return Outcome({s.name: found[s.name] for s in self.statistics(panel.shape)}, per_unit)
+
+    def _eigenvalues(self, y: Floats, x: Floats) -> Floats:
+        """(S, K + 1), largest first."""
+        if self.trend != "n":
+            # It changes no statistic, and keeps large means out of the cross products.
+            y, x = detrended(y, "c"), x - x.mean(axis=1, keepdims=True)
+        terms, free = canonical_correlations.kernel_terms(len(x) + 1, self.lags, self.trend)
+        triangles, failed = _triangles(y, x, terms, self.lags + 1)
+        factors = canonical_correlations.blocks(
+            triangles, free, len(x) + 1, self.trend in canonical_correlations.RESTRICTED
+        )
+        eigenvalues = canonical_correlations.johansen_eigenvalues(factors)
+        eigenvalues[failed] = np.nan
+        return eigenvalues
+
+
+def _triangles(y: Floats, x: Floats, terms: list[Term], first: int) -> tuple[Floats, Ints]:
+    """Per series, the triangular factor of the terms; and the series where they are collinear.
+
+    This is Cholesky's method on all series at once; QR redoes those that lose too many digits.
+    """
+    products = cross_products(y, x, terms, first, len(y))
+    upper = np.zeros_like(products)
+    for j in range(len(terms)):
+        row = products[j, j:] - np.einsum("is,iks->ks", upper[:j, j], upper[:j, j:])
+        upper[j, j:] = row / np.sqrt(row[0])
+    triangles, squares = np.moveaxis(upper, -1, 0), np.diagonal(products)
+
+    def below(share: float) -> Ints:
+        """The series with a pivot under this share of its sum of squares, or with none."""
+        pivots = np.diagonal(triangles, axis1=1, axis2=2) ** 2
+        return np.flatnonzero(~(pivots > share * squares).all(axis=1))
+
+    weak = below(WEAK_PIVOT)
+    columns = term_columns(y[:, weak], x[..., weak], terms, first, len(y))
+    triangles[weak] = triangular_factor(columns)
+    failed = below(NOTHING_LEFT)
+    triangles[failed] = np.eye(len(terms))
+    return triangles, failed
+
+
+def _combined(traces: Floats, pvalues: Floats, moments: Moments) -> dict[str, Estimate]:
+    """The four panel tests, from the (R, N) trace statistics of one rank and their p-values."""
+    from scipy.special import chdtrc, ndtri
+
+    (mean, variance), count, average = moments, traces.shape[1], traces.mean(axis=1)
+    # A p-value that rounds to 0 or 1 would make the sums infinite.
+    pvalues = np.clip(pvalues, np.finfo(float).tiny, 1 - np.finfo(float).epsneg)
+    logs, z = np.log(pvalues), ndtri(pvalues).sum(axis=1) / np.sqrt(count)
+    fisher = -2 * logs.sum(axis=1)
+    return {
+        "LRbar": normal_test(average, (average - mean) * np.sqrt(count / variance), "right"),
+        "P": Estimate(fisher, None, chdtrc(2 * count, fisher)),
+        "Pm": fisher_test(logs),
+        "Z": normal_test(z, z, "left"),
+    }

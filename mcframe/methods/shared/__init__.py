@@ -1,0 +1,1 @@
+"""Steps that several families of methods have in common."""

@@ -1,0 +1,56 @@
+"""Published critical values, from tables/. They are shown to the reader, and decide nothing."""
+
+import csv
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from mcframe.panel import Shape
+
+PERCENTS = (1, 5, 10)
+
+
+class Published(NamedTuple):
+    """The points by their level in percent, and what a reader should know of their table."""
+
+    points: dict[int, float]
+    remark: str
+
+
+@cache
+def _rows(table: str) -> list[dict[str, str]]:
+    text = (Path(__file__).parents[1] / "tables" / f"{table}-critical.csv").read_text("utf-8")
+    return list(csv.DictReader(line for line in text.splitlines() if not line.startswith("#")))
+
+
+def published_points(table: str, source: str, shape: Shape, **case: object) -> Published | None:
+    """From the rows whose columns match `case`: linear in 1/N and 1/T between cells, and the
+    table's edge beyond them. None if the table lacks the case."""
+    rows = [row for row in _rows(table) if all(row[k] == str(v) for k, v in case.items())]
+    if not rows:
+        return None
+    weights, edges = np.ones(len(rows)), []
+    for axis, size in (("N", shape.units), ("T", shape.periods)):
+        if axis not in rows[0]:
+            continue
+        sizes = np.array([int(row[axis]) for row in rows])
+        grid = np.unique(sizes)
+        weights *= [np.interp(-1 / size, -1 / grid, grid == own) for own in sizes]
+        if (nearest := np.clip(size, grid[0], grid[-1])) != size:
+            edges.append(f"{axis} = {nearest}")
+    points = {
+        percent: float(weights @ [float(row[f"cv{percent}"]) for row in rows])
+        for percent in PERCENTS
+        if f"cv{percent}" in rows[0]
+    }
+    remark = f"The published values are those of {source}."
+    if edges:
+        remark += f" This panel lies beyond the table, so they are for {' and '.join(edges)}."
+    return Published(points, remark)
+
+
+def listed(points: Mapping[int, float]) -> str:
+    return ", ".join(f"{value:.3f} ({percent}%)" for percent, value in points.items())

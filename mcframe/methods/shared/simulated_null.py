@@ -1,0 +1,137 @@
+"""p-values for tests that have only tabulated critical values, from a simulation of their null.
+
+The null is independent Gaussian random walks from zero, at the panel's own N, T and K. Its seed is
+fixed, so a p-value depends on the panel and the options alone, whichever worker computes it.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from mcframe.errors import OptionError
+from mcframe.kernels import autoregress
+from mcframe.methods.base import Count, Method, Outcome, Statistic, Streams
+from mcframe.methods.shared.critical_values import PERCENTS, Published, listed
+from mcframe.monte_carlo import left_pvalue
+from mcframe.panel import Floats, Panel, Shape
+
+SEED = 2007
+# Round counts, since a test rejects below the level: of 201 ranks, 10 have a p-value below 0.05.
+USUAL_DRAWS, FEWEST_DEFAULT_DRAWS, FEWEST_DRAWS = 10_000, 200, 100
+# A large panel gets fewer draws and never a smaller stand-in, so its p-value stays exact.
+MOST_NUMBERS = 200_000_000
+NUMBERS_AT_ONCE = 100_000
+# Cells with the same N and T take turns, block by block, so all their nulls must fit.
+CACHED_NULLS = 1024
+
+
+class SimulatedNullTest(Method):
+    """Subclasses write `_without_pvalues`, declare each test by `left_tailed`, and may give its
+    `published` critical values. `null_draws: 0` leaves the simulation and the p-values out."""
+
+    null_draws: Count | None = None
+
+    def _without_pvalues(self, panel: Panel) -> Outcome:
+        raise NotImplementedError
+
+    def published(self, statistic: str, shape: Shape) -> Published | None:
+        return None
+
+    def left_tailed(self, *names: str) -> tuple[Statistic, ...]:
+        return tuple(Statistic(name, "left", self.null_draws != 0) for name in names)
+
+    def defaults(self, shape: Shape) -> dict[str, Any]:
+        affordable = MOST_NUMBERS // _numbers_in(shape) // 100 * 100
+        return {"null_draws": min(max(affordable, FEWEST_DEFAULT_DRAWS), USUAL_DRAWS)}
+
+    def check(self, shape: Shape) -> None:
+        if self.null_draws and self.null_draws < FEWEST_DRAWS:
+            raise OptionError(
+                f"{self.null_draws} draws of the null are too few for a p-value: give at least "
+                f"{FEWEST_DRAWS}, or 0 for no p-value",
+                ("null_draws",),
+            )
+
+    def _compute(self, panel: Panel, streams: Streams) -> Outcome:
+        outcome = self._without_pvalues(panel)
+        statistics, extras = dict(outcome.statistics), dict(outcome.extras)
+        for name, draws in null_distribution(self, panel.shape).items():
+            estimate = statistics[name]
+            statistics[name] = estimate._replace(pvalue=left_pvalue(estimate.value, draws))
+        for name, points in _critical_values(self, panel.shape).items():
+            extras[name] = np.full(panel.replications, points)
+        return replace(outcome, statistics=statistics, extras=extras)
+
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
+        notes = []
+        remarks: dict[str, None] = {}
+        null = null_distribution(self, panel.shape)
+        for name in _test_names(self, panel.shape):
+            published = self.published(name, panel.shape)
+            found = [f"simulated {listed(_lower_points(null[name]))}"] if null else []
+            found += [f"published {listed(published.points)}" if published else "none published"]
+            notes.append(f"Critical values of {name}: {'; '.join(found)}.")
+            remarks |= {published.remark: None} if published else {}
+        if draws := self.null_draws:
+            notes.append(
+                f"The p-values come from {draws:,} panels of independent random walks, at this N "
+                f"and T and with these options. They are at least 1/{draws + 1:,}, and near 0.05 "
+                f"have a standard error of {np.sqrt(0.05 * 0.95 / draws):.3f}; the option "
+                "null_draws sets the number."
+            )
+        return [*notes, *remarks]
+
+
+@lru_cache(maxsize=CACHED_NULLS)
+def null_distribution(method: SimulatedNullTest, shape: Shape) -> dict[str, Floats]:
+    """The sorted draws of each test of a settled method."""
+    if not method.null_draws:
+        return {}
+    parts: dict[str, list[Floats]] = {name: [] for name in _test_names(method, shape)}
+    for panel in _random_walks(shape, method.null_draws):
+        statistics = method._without_pvalues(panel).statistics
+        for name, found in parts.items():
+            found.append(statistics[name].value)
+    draws = {name: np.concatenate(found) for name, found in parts.items()}
+    return {name: np.sort(values[np.isfinite(values)]) for name, values in draws.items()}
+
+
+def _random_walks(shape: Shape, count: int) -> Iterator[Panel]:
+    units, periods, regressors = shape
+    rng = np.random.Generator(np.random.PCG64([SEED, *shape]))
+    batch = max(NUMBERS_AT_ONCE // _numbers_in(shape), 1)
+    for start in range(0, count, batch):
+        # Whole batches, so that a larger count only adds draws.
+        walks = rng.standard_normal((1 + regressors, periods, batch, units))
+        for variable in walks:
+            autoregress(variable, [1], [1.0], first=1)
+        yield Panel(walks[0], walks[1:]).take(slice(count - start))
+
+
+@lru_cache(maxsize=CACHED_NULLS)
+def _critical_values(method: SimulatedNullTest, shape: Shape) -> dict[str, float]:
+    """Under names such as CIPS_simulated_cv5 and CIPS_published_cv5."""
+    points = {
+        f"{name}_simulated": _lower_points(draws)
+        for name, draws in null_distribution(method, shape).items()
+    }
+    for name in _test_names(method, shape):
+        if published := method.published(name, shape):
+            points[f"{name}_published"] = published.points
+    return {f"{name}_cv{p}": value for name, found in points.items() for p, value in found.items()}
+
+
+def _lower_points(sorted_draws: Floats) -> dict[int, float]:
+    """A statistic is below such a point just when its p-value is below that level."""
+    return {p: float(sorted_draws[p * len(sorted_draws) // 100 - 1]) for p in PERCENTS}
+
+
+def _test_names(method: Method, shape: Shape) -> list[str]:
+    return [statistic.name for statistic in method.statistics(shape) if statistic.tail]
+
+
+def _numbers_in(shape: Shape) -> int:
+    return max(shape.units * shape.periods * (1 + shape.regressors), 1)

@@ -1,0 +1,1 @@
+"""Methods that users write: declaring, loading and checking them."""

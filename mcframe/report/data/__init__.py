@@ -1,0 +1,1 @@
+"""The tables and conclusions of tests on real data."""

@@ -1,0 +1,42 @@
+"""A paper's table of real data, beside its printed figures."""
+
+from typing import Any
+
+from mcframe.report.render.formats import number
+from mcframe.report.render.table import Entry, Line, Table
+
+QUANTITIES = {"z": "value", "pvalue": "p-value", "bootstrap_pvalue": "bootstrap p-value"}
+
+Record = dict[str, Any]
+
+
+def application_table(title: str, records: list[Record]) -> Table:
+    columns = list(dict.fromkeys((r["series"], r["quantity"]) for r in records))
+    series = [name for name, _ in columns]
+    lines = [
+        Line(
+            "head",
+            [Entry("", 2), *(Entry(name, series.count(name)) for name in dict.fromkeys(series))],
+        ),
+        Line("head", [Entry("Study"), Entry("Test"), *(Entry(QUANTITIES[q]) for _, q in columns)]),
+    ]
+    previous = None
+    for study, label in dict.fromkeys((r["study"], r["label"]) for r in records):
+        entries = {}
+        for r in (r for r in records if (r["study"], r["label"]) == (study, label)):
+            off = r["verdict"] != "agree"
+            entries[r["series"], r["quantity"]] = Entry(
+                f"{'*' * off}{number(r['value'], 3)} [{r['published']}]", marked=off
+            )
+        stubs = [Entry(study * (study != previous)), Entry(label)]
+        lines.append(
+            Line("body", [*stubs, *(entries.get(column, Entry("")) for column in columns)])
+        )
+        previous = study
+    agree = sum(record["verdict"] == "agree" for record in records)
+    return Table(
+        title,
+        lines,
+        2,
+        [f"Reproduced [printed]; * differs. {agree} of {len(records)} figures agree with print."],
+    )

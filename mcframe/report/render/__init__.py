@@ -1,0 +1,1 @@
+"""A table, and its rendering as text, Markdown, LaTeX, HTML and CSV."""

@@ -1,0 +1,69 @@
+"""A table as plain text, no wider than the terminal."""
+
+import shutil
+import textwrap
+from collections.abc import Sequence
+from dataclasses import replace
+
+from mcframe.report.render.markup import render, width
+from mcframe.report.render.splitting import split
+from mcframe.report.render.table import Entry, Ruler, Table
+from mcframe.report.render.tabulated import aligned
+
+GAP, BEST = "  ", "†"
+WITHOUT_TERMINAL, NARROWEST_NOTES = 100, 88
+RULER = Ruler(lambda entry: width(entry.text), len(GAP))
+
+
+def _rendered(table: Table) -> Table:
+    # A bracket hangs to the right, so that its digits stand under those of the figure.
+    hanging, lines = " " * table.has_errors, []
+    for line, placed in table.placed():
+        entries = []
+        for column, entry in placed[: len(line.entries)]:
+            text = BEST * entry.best + render(entry.text, "text")
+            hangs = text and line.kind != "errors" and column >= table.stubs and entry.span == 1
+            entries.append(Entry(text + hanging if hangs else text, entry.span))
+        lines.append(line._replace(entries=entries))
+    return replace(table, lines=lines)
+
+
+def _rows(table: Table, widths: Sequence[int]) -> list[str]:
+    """One for each line; that of a spanning head ends with its underline."""
+    texts = [[entry.text for _, entry in placed] for _, placed in table.placed()]
+    # tabulate would count an accent as a column, and a Chinese character as one.
+    if not table.has_spans and all(width(text) == len(text) for row in texts for text in row):
+        return aligned(texts, table.stubs, GAP)
+    rows = []
+    for line, placed in table.placed():
+        cells, underlines = [], []
+        for column, (text, span, *_) in placed:
+            room = RULER.across(widths[column : column + span])
+            spare = max(room - width(text), 0)
+            left = 0 if column < table.stubs else spare // 2 if span > 1 else spare
+            cells.append(" " * left + text + " " * (spare - left))
+            underlines.append(("─" if line.kind == "head" and span > 1 and text else " ") * room)
+        rows.append(f"{GAP.join(cells).rstrip()}\n{GAP.join(underlines)}".rstrip())
+    return rows
+
+
+def _wrapped(text: str, room: int) -> list[str]:
+    return textwrap.wrap(text, room, break_on_hyphens=False, break_long_words=False)
+
+
+def as_text(table: Table) -> str:
+    room = shutil.get_terminal_size((WITHOUT_TERMINAL, 0)).columns
+    pieces = split(_rendered(table), RULER, room) if table.lines else []
+    widths = [RULER.widths(piece) for piece in pieces]
+    rule = "─" * min(max(map(RULER.across, widths), default=0), room)
+    out = _wrapped(render(table.title, "text"), room) + [rule] * bool(pieces)
+    for piece, own in zip(pieces, widths, strict=True):
+        for index, row in enumerate(_rows(piece, own)):
+            out += [rule, row] if piece.rule_above(index) else [row]
+        out.append(rule)
+    for note in table.all_notes(BEST):
+        # A note may end in a command to copy, which must stay on one line.
+        prose, mark, command = render(note, "text").partition(": mcframe ")
+        out += _wrapped(prose + mark[:1], min(max(len(rule), NARROWEST_NOTES), room))
+        out += [f"  mcframe {command}"] if mark else []
+    return "\n".join(out) + "\n"

@@ -1,0 +1,1 @@
+"""The tables, notes and files of a simulated run."""

@@ -1,0 +1,71 @@
+"""A run's figures beside the printed ones, and how many agree."""
+
+from mcframe.analysis import agreement
+from mcframe.analysis.summary import Finding, Summary
+from mcframe.report.render.formats import number
+from mcframe.report.render.table import Entry, Table
+from mcframe.report.simulation.layout import Layout
+from mcframe.report.simulation.notes import describe, digits_of
+from mcframe.report.simulation.tables import MARKS, WIDEST_PAIRS
+
+
+def agreement_sentence(summary: Summary) -> str:
+    counts = summary.agreement()
+    compared, agree = counts["compared"], counts[agreement.AGREE]
+    total = len(summary.findings)
+    text = "No cell can be compared with print."
+    if compared:
+        whole = (
+            f"Of the {total} cells, {compared} can be compared, and " if compared < total else ""
+        )
+        text = f"{whole}{agree} of {compared} agree with print ({100 * agree / compared:.1f}%)."
+    wording = {
+        agreement.SUSPECT: "suspect in print",
+        agreement.MISSING: "missing in print",
+        agreement.BY_CONSTRUCTION: "true by construction",
+        agreement.NOT_PRINTED: "with no printed value",
+    }
+    if others := [f"{counts[kind]} {words}" for kind, words in wording.items() if kind in counts]:
+        text += f" Not counted: {', '.join(others)}."
+    published = summary.plan.published
+    if compared and published and min(f.reps for f in summary.findings) < published.replications:
+        text += " With fewer replications than the paper's, the band is wider and agreement easier."
+    if apart := counts.get("apart compared"):
+        reasons = " ".join(dict.fromkeys(f.row.apart for f in summary.findings if f.row.apart))
+        text += f" Counted apart, {counts.get('apart agree', 0)} of {apart} agree. {reasons}"
+    return text
+
+
+def print_table(summary: Summary) -> Table:
+    plan = summary.plan
+
+    def show(finding: Finding) -> Entry:
+        printed, mark = finding.row.printed, MARKS.get(finding.verdict, "")
+        beside = "none" if printed is None else printed.text or "lost"
+        ours = number(finding.value, digits_of(plan, finding))
+        return Entry(f"{mark}{ours} [{beside}]", marked=mark == "*")
+
+    table = Layout(plan.table, summary.findings).table("Reproduced [printed]", show, WIDEST_PAIRS)
+    verdicts = {finding.verdict for finding in summary.findings}
+    legend = {
+        agreement.SUSPECT: "? suspect in print.",
+        agreement.BY_CONSTRUCTION: "= true by construction.",
+        agreement.MISSING: "lost: missing in print.",
+        agreement.NOT_PRINTED: "none: no printed value.",
+    }
+    marks = (
+        "Marks: * differs by more than 3 standard errors of the difference plus half a "
+        "printed unit."
+    )
+    table.notes = [" ".join([marks, *(text for kind, text in legend.items() if kind in verdicts)])]
+    suspects: dict[str, list[str]] = {}
+    for row in (f.row for f in summary.findings if f.verdict == agreement.SUSPECT):
+        assert row.printed is not None
+        suspects.setdefault(row.printed.note, []).append(
+            f"{row.quantity.name} at {describe(row.keys)}"
+        )
+    for note, cells in suspects.items():
+        more = f" and {len(cells) - 1} more" if len(cells) > 1 else ""
+        table.notes += [f"Suspect ({cells[0]}{more}): {note}"] if note else []
+    table.notes.append(agreement_sentence(summary))
+    return table

@@ -1,0 +1,225 @@
+"""What must be said under a run's table: its size, its warnings, what failed, and its methods."""
+
+import math
+import os
+import re
+import shlex
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from mcframe.analysis.failures import NO_VALUE, Failure, Warned
+from mcframe.analysis.precision import cautious_se, imprecise
+from mcframe.analysis.summary import Finding, Summary
+from mcframe.design.file.extends import DEFAULT_READING
+from mcframe.design.plan import Plan
+from mcframe.report.render.formats import number
+
+FAILURES_SHOWN, WARNINGS_SHOWN = 3, 6
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"({describe(value)})"
+    if isinstance(value, list):
+        return ("-" if all(isinstance(v, int) for v in value) else " ").join(map(str, value))
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def describe(options: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name} = {_shown(value)}" for name, value in options.items())
+
+
+def at_cell(plan: Plan, cell: int) -> str:
+    keys = {name: value for name, value in plan.cells[cell].items() if value is not None}
+    return f" at {describe(keys)}" if keys else ""
+
+
+def _values_of(option: str, variants: Sequence[Mapping[str, Any]]) -> str:
+    """All that it has in any cell. A description leaves out an option that is off or not in use."""
+    given = [variant[option] for variant in variants if option in variant]
+    absent = False if isinstance(given[0], bool) else "none"
+    values = (_shown(variant.get(option, absent)) for variant in variants)
+    return " or ".join(dict.fromkeys(values))
+
+
+def _method_note(plan: Plan) -> str:
+    parts = []
+    for label, variants in plan.methods.items():
+        options = dict.fromkeys(option for variant in variants for option in variant)
+        merged = {option: _values_of(option, variants) for option in options}
+        name = merged.pop("method")
+        shown = {k: v for k, v in merged.items() if k not in ("y", "x") or v not in (k, "")}
+        parts.append(f"{label} ({describe(shown if name == label else {'method': name} | shown)})")
+    return "Methods: " + "; ".join(parts).replace(" ()", "") + "."
+
+
+def digits_of(plan: Plan, finding: Finding) -> int:
+    if plan.table.digits is not None:
+        return plan.table.digits
+    return 4 if finding.row.quantity.level is None else 1 if plan.table.percent else 3
+
+
+def _quoted(word: str) -> str:
+    """In double quotes where needed, which cmd.exe and PowerShell know as well as Unix shells."""
+    if re.fullmatch(r"[\w@+=:./-]+", word):
+        return word
+    # A Unix shell would act on these even in double quotes.
+    if os.name != "nt" and re.search(r'["$`!\\]', word):
+        return shlex.quote(word)
+    return '"' + word.replace('"', '""') + '"'
+
+
+def replay_command(plan: Plan, cell: int, replication: int) -> str:
+    settings = (f"--set={name}={value}" for name, value in plan.settings_of(cell).items())
+    words = ["mcframe", "sample", plan.source, *settings]
+    words += ["--seed", str(plan.seed)] if "seed" in plan.overrides else []
+    words += ["--reading", plan.reading] if plan.reading != DEFAULT_READING else []
+    return " ".join(
+        map(_quoted, [*words, "--replication", str(replication), "--out", "replay.csv"])
+    )
+
+
+def _size_note(summary: Summary) -> str:
+    plan, findings = summary.plan, summary.findings
+    fewest, most = min(f.reps for f in findings), max(f.reps for f in findings)
+    counts = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
+    reading = (
+        f", {plan.reading} reading" if plan.published or plan.reading != DEFAULT_READING else ""
+    )
+    note = f"{counts} replications, seed {plan.seed}{reading}."
+    if settings := plan.overrides.get("set"):
+        lists = {
+            n: ",".join(map(str, v)) if isinstance(v, list) else v for n, v in settings.items()
+        }
+        note += f" Set: {describe(lists)}."
+
+    def error(finding: Finding) -> float:
+        scale = plan.scale(finding.row.quantity)
+        at_an_end = finding.se == 0 and finding.row.quantity.level
+        return scale * cautious_se(finding, scale) if at_an_end else finding.se
+
+    if errors := [finding for finding in findings if math.isfinite(finding.se)]:
+        worst = max(errors, key=error)
+        largest = number(error(worst), digits_of(plan, worst))
+        note += f" Monte Carlo standard errors are at most {largest}."
+    return note
+
+
+def _missing_notes(summary: Summary) -> Iterator[str]:
+    plan = summary.plan
+    if failed := [f for f in summary.findings if f.failed]:
+        worst = max(failed, key=lambda finding: finding.failed)
+        yield (
+            f"In {len(failed)} of the figures some replications failed to give a value, at most "
+            f"{worst.failed:,} of {worst.reps:,} ({worst.row.quantity.name}"
+            f"{at_cell(plan, worst.row.cell)}). They are not redrawn: each figure is over the rest."
+        )
+    undefined = [
+        f
+        for f in summary.findings
+        if f.row.quantity.formula and f.reps > f.failed and math.isnan(f.value)
+    ]
+    if undefined:
+        row = undefined[0].row
+        yield (
+            f"In {len(undefined)} of the figures the formula itself is not finite, such as "
+            f"{row.quantity.name}{at_cell(plan, row.cell)}: a division by zero, or a root or log "
+            "below zero."
+        )
+
+
+def _failure_notes(summary: Summary) -> Iterator[str]:
+    plan = summary.plan
+    leaning = Counter(
+        (row.quantity.reference, row.quantity.statistics[0].label)
+        for row in plan.rows
+        if row.is_adjusted_power
+    )
+
+    def leans(failure: Failure) -> int:
+        return leaning[failure.cell, failure.method]
+
+    # A value that is merely missing in a cell of the table has been counted above.
+    told = [f for f in summary.failures if leans(f) or not f.message.startswith(NO_VALUE)]
+    told.sort(key=lambda failure: -failure.times if leans(failure) else 0)
+    for failure in told[:FAILURES_SHOWN]:
+        of = f" of {failure.reps:,}" if failure.reps else ""
+        note = (
+            f"{failure.method} failed in {failure.times:,}{of} replications"
+            f"{at_cell(plan, failure.cell)}, first in replication {failure.replication} "
+            f"({failure.message})."
+        )
+        if leans(failure):
+            outcome = (
+                "no critical value"
+                if failure.times == failure.reps
+                else "critical values from the rest alone"
+            )
+            note += f" That is a null cell, so {leans(failure)} of the figures get {outcome}."
+        yield f"{note} To get that panel: {replay_command(plan, failure.cell, failure.replication)}"
+    if others := told[FAILURES_SHOWN:]:
+        nulls = sum(map(bool, map(leans, others)))
+        among = f", {nulls} of them in null cells" if nulls else ""
+        yield f"manifest.json lists {len(others)} more such failures{among}."
+
+
+def _warning_notes(summary: Summary) -> Iterator[str]:
+    by_message: dict[tuple[str, str], list[Warned]] = {}
+    for warned in summary.warned:
+        by_message.setdefault((warned.method, warned.message), []).append(warned)
+    for cells in list(by_message.values())[:WARNINGS_SHOWN]:
+        worst = max(cells, key=lambda warned: warned.times)
+        others = f", and in {len(cells) - 1:,} more cells" * (len(cells) > 1)
+        yield (
+            f"{worst.method} warned in {worst.times:,} of {worst.reps:,} replications"
+            f"{at_cell(summary.plan, worst.cell)}{others} ({worst.message}). Their values are used."
+        )
+    if (more := len(by_message) - WARNINGS_SHOWN) > 0:
+        yield f"manifest.json lists {more:,} more warnings."
+
+
+def run_notes(summary: Summary) -> list[str]:
+    plan, notes = summary.plan, []
+    if not summary.finished:
+        notes.append(
+            f"UNFINISHED: {summary.done:,} of {summary.wanted:,} results are stored. "
+            "The same run command carries on."
+        )
+    notes.append(_size_note(summary))
+    if precision := plan.overrides.get("precision"):
+        short = len(imprecise(summary, precision))
+        outcome = f"not reached in {short} cells" if short else "reached in every cell"
+        notes.append(
+            f"Precision {precision:g}, up to a cap of {plan.overrides['max_reps']:,} "
+            f"replications: {outcome}."
+        )
+    notes += [f"Warning: {text}" for text in plan.warnings]
+    return [
+        *notes,
+        *_missing_notes(summary),
+        *_failure_notes(summary),
+        *_warning_notes(summary),
+        _method_note(plan),
+    ]
+
+
+def rate_note(summary: Summary) -> list[str]:
+    """For a design that brings no notes of its own."""
+    rates = [f.row.quantity for f in summary.findings if f.row.quantity.level]
+    if not rates or summary.plan.table.notes:
+        return []
+    given = dict.fromkeys(rate.name for rate in rates if rate.number is not None)
+    notes = [f"Against the critical value that the design gives: {', '.join(given)}."] * bool(given)
+    if not (rates := [rate for rate in rates if rate.number is None]):
+        return notes
+    levels = " and ".join(dict.fromkeys(f"{100 * (rate.level or 0):g}%" for rate in rates))
+    note = f"Rejection rates are at the {levels} level."
+    if any(rate.reference is not None for rate in rates):
+        raw = any(rate.reference is None and rate.null_cell is not None for rate in rates)
+        note += (
+            " Null cells show raw size, the others size-adjusted power."
+            if raw
+            else " Critical values are simulated from the null cell."
+        )
+    return [note, *notes]

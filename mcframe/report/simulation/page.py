@@ -1,0 +1,86 @@
+"""The HTML page of a run: what it found, its main plot and table, and the rest folded away."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from mcframe.analysis.ranking import SIZE_OFF, Ranked, size_is_off
+from mcframe.analysis.summary import Finding, Summary
+from mcframe.design.file.yaml_writer import as_yaml
+from mcframe.report.render.formats import number
+from mcframe.report.render.html import page
+from mcframe.report.render.table import Table
+from mcframe.report.simulation import tables
+from mcframe.report.simulation.beside_print import agreement_sentence
+from mcframe.report.simulation.best_in_row import SIZE, roles
+from mcframe.report.simulation.files import manifest
+from mcframe.report.simulation.notes import at_cell, digits_of
+from mcframe.report.simulation.run_report import RunReport
+
+ROLE_NAMES = {
+    "sd": "standard deviation",
+    "quantiles": "quantile",
+    "median_bias": "median bias",
+    "rmse": "RMSE",
+    "mae": "mean absolute error",
+    "length": "interval's length",
+}
+MOST_RANGES = 3
+
+
+def _ranges(summary: Summary, rates: str | None) -> Iterator[str]:
+    """For each sort of figure, its least and its greatest."""
+    plan, role = summary.plan, roles(summary.plan, rates)
+    sorts: dict[tuple[str, float | None], list[Finding]] = {}
+    for finding in summary.findings:
+        if math.isfinite(finding.value):
+            sorts.setdefault((role(finding), finding.row.quantity.level), []).append(finding)
+
+    def shown(finding: Finding) -> str:
+        name = plan.table.labels.get(finding.row.quantity.name, finding.row.quantity.name)
+        unit = "%" * (plan.scale(finding.row.quantity) != 1)
+        value = number(finding.value, digits_of(plan, finding))
+        return f"{value}{unit} ({name}{at_cell(plan, finding.row.cell)})"
+
+    for (name, level), findings in list(sorts.items())[:MOST_RANGES]:
+        low, high = (end(findings, key=lambda finding: finding.value) for end in (min, max))
+        subject = f"The {ROLE_NAMES.get(name, name)}" + (f" at {100 * level:g}%" if level else "")
+        if low.value == high.value:
+            yield f"{subject} is {shown(low)}{', as everywhere' * (len(findings) > 1)}."
+        else:
+            yield f"{subject} runs from {shown(low)} to {shown(high)}."
+        if name == SIZE and low.row.is_size:
+            off = sum(size_is_off(f, plan.scale(f.row.quantity)) for f in findings)
+            yield f"It is over {SIZE_OFF} standard errors off in {off} of {len(findings)} figures."
+
+
+def _conclusion(summary: Summary, rates: str | None) -> str:
+    if summary.agreement().get("compared"):
+        return agreement_sentence(summary)
+    return " ".join(_ranges(summary, rates)) or "No figure has a value."
+
+
+def run_page(
+    summary: Summary, ranked: Ranked, style: tables.Style, images: Mapping[str, bytes]
+) -> str:
+    report = RunReport(summary, ranked, replace(style, marks_disagreement=True))
+    sections = [*report.sections, "errors"]
+    main, *folded = (table for section in sections for table in report.tables(section))
+    # Failures and warnings stay in sight.
+    *notes, methods = report.run_notes
+    provenance = manifest(summary)
+    design = dict(provenance.pop("design"))
+    description = [str(text)] if (text := design.get("description")) else []
+    listings = {
+        "Equations": design.pop("dgp"),
+        "The rest of the design": as_yaml(design),
+        "Provenance": as_yaml({k: v for k, v in provenance.items() if v not in ({}, [], None)}),
+    }
+    return page(
+        report.title,
+        report.conclusion or _conclusion(summary, style.rates),
+        images,
+        [replace(main, notes=[*main.notes, *description, *report.key_notes, *notes])],
+        [*folded, Table("Methods and their options", notes=[methods])],
+        listings,
+    )

@@ -1,0 +1,128 @@
+"""A run's tables: the figures, their standard errors, and the comparison with print."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from mcframe.analysis import agreement
+from mcframe.analysis.summary import Finding, Summary
+from mcframe.design.plan import Plan
+from mcframe.errors import InputError
+from mcframe.report.render.formats import number
+from mcframe.report.render.table import Entry, Table
+from mcframe.report.simulation.best_in_row import BEST, POWER, SIZE, best_of, roles
+from mcframe.report.simulation.layout import Layout
+from mcframe.report.simulation.notes import digits_of
+
+MARKS = {
+    agreement.DISAGREE: "*",
+    agreement.NO_VALUE: "*",
+    agreement.SUSPECT: "?",
+    agreement.BY_CONSTRUCTION: "=",
+}
+WIDEST_PAIRS, WIDEST_PLAIN = 6, 8
+
+
+@dataclass(frozen=True)
+class Style:
+    """`rates` says whether rejection rates are size or power, where the design does not."""
+
+    brackets: bool = False
+    bold: bool = False
+    rates: str | None = None
+    marks_disagreement: bool = False
+
+    def __post_init__(self) -> None:
+        if self.rates not in (None, SIZE, POWER):
+            raise InputError(f"--rates is {SIZE} or {POWER}, not '{self.rates}'")
+
+
+def title_of(summary: Summary, text: str = "") -> str:
+    """`text`, or else the run's own title."""
+    return (text or summary.plan.title) + ("" if summary.finished else " (unfinished)")
+
+
+def _among(layout: Layout) -> str:
+    if layout.columns == ["statistic"]:
+        return "of each row"
+    if layout.rows == ["statistic"] and not layout.keys.sections:
+        return "of each column"
+    return "statistic at each set of parameters"
+
+
+def styled_table(
+    plan: Plan,
+    layout: Layout,
+    title: str,
+    style: Style,
+    widest: int | None,
+    is_marked: Callable[[Finding], bool],
+    sign: str,
+) -> Table:
+    """Figures as the style asks for them. `sign` goes before those that are marked."""
+    role = roles(plan, style.rates)
+    winners = best_of(plan, layout.findings, role) if style.bold else []
+    best = set(map(id, winners))
+
+    def show(finding: Finding) -> Entry:
+        text, marked = number(finding.value, digits_of(plan, finding)), is_marked(finding)
+        return Entry(sign * marked + text, marked=marked, best=id(finding) in best)
+
+    def error(finding: Finding) -> Entry:
+        return Entry(f"({number(finding.se, digits_of(plan, finding))})")
+
+    table = layout.table(title, show, widest, error if style.brackets else None)
+    if winners:
+        criteria = "; ".join(dict.fromkeys(BEST[role(finding)] for finding in winners))
+        table.best = f"the best {_among(layout)}, however small its lead: {criteria}"
+    table.notes += ["Monte Carlo standard errors are in brackets."] * style.brackets
+    return table
+
+
+def _in_own_layout(plan: Plan, findings: Sequence[Finding], title: str, style: Style) -> Table:
+    def differs(finding: Finding) -> bool:
+        return style.marks_disagreement and MARKS.get(finding.verdict) == "*"
+
+    widest = None if "table" in plan.document else WIDEST_PLAIN
+    table = styled_table(plan, Layout(plan.table, findings), title, style, widest, differs, "")
+    table.notes += ["Shaded figures differ from print."] * any(map(differs, findings))
+    return table
+
+
+def figures_table(summary: Summary, style: Style) -> Table:
+    return _in_own_layout(summary.plan, summary.findings, title_of(summary), style)
+
+
+def role_tables(summary: Summary, style: Style, wanted: Sequence[str]) -> list[Table]:
+    """A table for each of these roles that some figure has."""
+    role = roles(summary.plan, style.rates)
+    return [
+        _in_own_layout(summary.plan, findings, name.capitalize(), style)
+        for name in wanted
+        if (findings := [finding for finding in summary.findings if role(finding) == name])
+    ]
+
+
+def errors_table(summary: Summary) -> Table:
+    def show(finding: Finding) -> Entry:
+        digits = digits_of(summary.plan, finding)
+        return Entry(f"{number(finding.value, digits)} ({number(finding.se, digits)})")
+
+    layout = Layout(summary.plan.table, summary.findings)
+    return layout.table("With Monte Carlo standard errors", show, WIDEST_PAIRS)
+
+
+def summary_records(summary: Summary) -> list[dict[str, Any]]:
+    return [
+        {
+            **row.keys,
+            "statistic": row.quantity.name,
+            "value": value,
+            "se": se,
+            "reps": reps,
+            "failed": failed,
+            "published": row.printed.text if row.printed and row.printed.text else None,
+            "verdict": verdict,
+        }
+        for row, value, se, reps, failed, verdict in summary.findings
+    ]
