@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 from Westerlund import WesterlundTest
 
 import mcframe
-from mcframe.methods.registry import make_method
+from mcframe.method_lookup import make_method
 from mcframe.panel import Panel
 
 UNITS, PERIODS, BATCH, PEER_PANELS = 20, 200, 64, 4

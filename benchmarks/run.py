@@ -18,7 +18,8 @@ from reading import reading
 from release import cpu_of_both, first_release
 
 import mcframe
-from mcframe.methods.registry import BUNDLED, method_traits
+from mcframe.method_lookup import method_traits
+from mcframe.methods.registry import BUNDLED
 
 # What was measured, the figure, its target, and whether the figure must be at most the target.
 Row = tuple[str, float, float | None, bool]

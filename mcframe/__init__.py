@@ -13,16 +13,18 @@ from mcframe.version import __version__
 if TYPE_CHECKING:
     from mcframe.api.advice_result import Advice
     from mcframe.api.advise import advise
-    from mcframe.api.designs import check, list_designs, new_design
+    from mcframe.api.check import check
+    from mcframe.api.compare import compare
+    from mcframe.api.designs import list_designs, new_design
     from mcframe.api.load_result import load_result
     from mcframe.api.rank_tables import rank_tables
     from mcframe.api.result import Result
-    from mcframe.api.run import compare, run
+    from mcframe.api.run import run
     from mcframe.api.sample import plot_sample, sample
     from mcframe.api.test import test
     from mcframe.api.test_result import TestResult
     from mcframe.design.build import Design, load_design
-    from mcframe.methods.registry import load_plugin, method
+    from mcframe.plugins.loading import load_plugin, method
 
 __all__ = [
     "Advice",
@@ -52,16 +54,18 @@ __all__ = [
 _HOMES = {
     "api.advice_result": ("Advice",),
     "api.advise": ("advise",),
-    "api.designs": ("check", "list_designs", "new_design"),
-    "api.test": ("test",),
-    "api.test_result": ("TestResult",),
+    "api.check": ("check",),
+    "api.compare": ("compare",),
+    "api.designs": ("list_designs", "new_design"),
+    "api.load_result": ("load_result",),
     "api.rank_tables": ("rank_tables",),
     "api.result": ("Result",),
+    "api.run": ("run",),
     "api.sample": ("plot_sample", "sample"),
-    "api.load_result": ("load_result",),
-    "api.run": ("compare", "run"),
+    "api.test": ("test",),
+    "api.test_result": ("TestResult",),
     "design.build": ("Design", "load_design"),
-    "methods.registry": ("load_plugin", "method"),
+    "plugins.loading": ("load_plugin", "method"),
 }
 
 

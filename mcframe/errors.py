@@ -47,6 +47,10 @@ class RunError(McframeError):
     """The input was fine but the run could not go on. The command line exits with 1."""
 
 
+class RunStopped(RunError):
+    """A run stopped part of the way, and can go on from what it has stored."""
+
+
 @contextmanager
 def located(where: Location) -> Iterator[None]:
     """Give an error that has no place yet this one."""

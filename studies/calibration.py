@@ -18,8 +18,8 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import mcframe
-from mcframe.calibration.candidates import candidates
-from mcframe.calibration.experiment import Experiment, calibrated
+from mcframe.calibration.candidates import choose_tests
+from mcframe.calibration.experiment import CalibrationSettings, run_calibration
 from mcframe.design.cells.grid_cells import Cell
 from mcframe.dgp.random.standard_draws import Draws
 from mcframe.dgp.random.streams import block_size
@@ -28,7 +28,8 @@ from mcframe.fingerprint import digest, source_digest
 from mcframe.methods.base import LEVEL
 from mcframe.monte_carlo import rejects
 from mcframe.panel import Panel
-from mcframe.report.render.formats import as_csv, number, render_tables, write_file
+from mcframe.report.files import write_file
+from mcframe.report.render.formats import as_csv, number, render_tables
 from mcframe.report.render.table import Table, simple_table
 
 DESIGN = Path(__file__).with_suffix(".yaml")
@@ -64,10 +65,9 @@ def _calibrate(cell: Cell, seed: int, first: int, stop: int, draws: int) -> list
         # Each panel gets draws of its own, which are also apart from those that made the panels.
         own_seed = 1000 + index
         lives = (np.log(0.5) / np.log(rho),) if rho < 1 and index < ESTIMATING_PANELS else ()
-        chosen = candidates(panel, None, {}, trend, own_seed)
-        names = ["y", *(f"x{k}" for k in range(len(panel.x)))]
-        experiment = Experiment(trend == "ct", draws, own_seed, LEVEL, lives, workers=1)
-        found = calibrated(panel, names, chosen.methods, chosen.outcomes, experiment).calibration
+        chosen = choose_tests(panel, None, {}, trend, own_seed)
+        experiment = CalibrationSettings(trend == "ct", draws, own_seed, LEVEL, lives, workers=1)
+        found = run_calibration(panel, chosen.methods, chosen.outcomes, experiment).calibration
         for test in found.tests:
             records.append(
                 {
@@ -89,7 +89,7 @@ def _calibrate(cell: Cell, seed: int, first: int, stop: int, draws: int) -> list
 def _critical_values(name: str, seed: int) -> dict[str, float]:
     """Of the process itself, with the null imposed; signed so that low rejects."""
     cell = mcframe.load_design(DESIGN, set={"process": name, "rho": 1}).cells[0]
-    methods = candidates(
+    methods = choose_tests(
         next(_panels(cell, seed, 0, 1)), None, {}, str(cell.values["trend"]), seed
     ).methods
     scores: dict[str, list[float]] = {}

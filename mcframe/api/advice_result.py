@@ -10,13 +10,16 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from mcframe.calibration.design import DATA_FILES, DESIGN, data_files
+from mcframe.calibration.design import DATA_FILES, DESIGN
 from mcframe.calibration.fit.process import FittedProcess
 from mcframe.calibration.pvalues import Calibration
 from mcframe.errors import InputError
+from mcframe.methods.caution import Note
 from mcframe.paths import user_path
 from mcframe.report.data import advice, test_tables
-from mcframe.report.render.formats import as_csv, as_json, render_tables, write_file
+from mcframe.report.data.fitted_files import data_files
+from mcframe.report.files import write_file
+from mcframe.report.render.formats import as_csv, as_json, render_tables
 from mcframe.report.render.html import page
 from mcframe.report.render.markup import readable
 from mcframe.report.render.table import Table
@@ -71,7 +74,7 @@ class Advice:
     methods: dict[str, dict[str, Any]]
     left_out: dict[str, str]
     dropped: dict[str, str]
-    _notes: list[str]
+    _notes: list[Note]
     _calibration: Calibration
     _design: str
     _process: FittedProcess

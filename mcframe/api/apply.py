@@ -9,12 +9,14 @@ from mcframe.api.test import test
 from mcframe.data.download import download, sha256
 from mcframe.design.file.catalogue import bundled_applications, find_printed
 from mcframe.design.file.yaml_reader import load_yaml, plain
-from mcframe.design.sections.published import Printed, read_printed
+from mcframe.design.plan import Printed
+from mcframe.design.sections.published import read_printed
 from mcframe.engine.signals import stop_on_signals
 from mcframe.errors import InputError, suggest
 from mcframe.paths import user_path
 from mcframe.report.data.beside_print import QUANTITIES, Record, application_table
-from mcframe.report.render.formats import as_csv, render_tables, write_file
+from mcframe.report.files import write_file
+from mcframe.report.render.formats import as_csv, render_tables
 
 # Half a printed unit, and a little for the single precision in which Stata keeps its series.
 TOLERANCE = 0.0006

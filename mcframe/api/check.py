@@ -1,18 +1,49 @@
-"""Put users' methods through the quick part of the conformance suite."""
+"""Check a design before it runs, and put users' methods through the conformance suite."""
 
 import sys
 from collections.abc import Mapping
 from contextlib import redirect_stdout
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from mcframe.design.build import Design
+from mcframe.design.build import Design, as_design
+from mcframe.engine.signals import stop_on_signals
+from mcframe.engine.trial_run import try_design
 from mcframe.engine.worker_check import travel_problem
 from mcframe.errors import InputError
+from mcframe.method_lookup import make_method, method_traits
 from mcframe.methods.base import Method
-from mcframe.methods.registry import make_method, method_traits, plugin_names
 from mcframe.panel import Shape
 from mcframe.plugins import conformance
+from mcframe.plugins.loading import plugin_names
 from mcframe.plugins.plugin import Plugin
+
+if TYPE_CHECKING:
+    pass
+
+
+@stop_on_signals()
+def check(
+    design: str | Path | Design,
+    *,
+    reps: int | None = None,
+    set: Mapping[str, Any] | None = None,
+    reading: str | None = None,
+) -> dict[str, Any]:
+    """Validate a design, or raise an InputError; then time a few replications of it."""
+    design = as_design(design, reps, None, set, reading)
+    size = {
+        "cells": len(design.cells),
+        "replications": design.replications,
+        "figures": len(design.plan.rows),
+    }
+    return {
+        "name": design.name,
+        **size,
+        "methods": design.plan.methods,
+        "warnings": list(design.plan.warnings),
+        **try_design(design)._asdict(),
+    }
 
 
 def _problems(method: Method, shape: Shape | None = None) -> list[str]:

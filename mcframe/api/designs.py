@@ -1,11 +1,9 @@
-"""List, start and check designs."""
+"""List the bundled designs, and start a new one."""
 
 import json
-from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from mcframe.design.build import Design, as_design
 from mcframe.design.file.catalogue import bundled_applications, bundled_designs, find_design
 from mcframe.design.file.extends import prepare
 from mcframe.design.file.json_schema import design_schema
@@ -13,12 +11,10 @@ from mcframe.design.file.keys import DesignKeys, subsection
 from mcframe.design.file.yaml_reader import Section, load_yaml, read_text
 from mcframe.design.file.yaml_writer import as_yaml
 from mcframe.design.sections.data import data_paths
-from mcframe.engine.signals import stop_on_signals
-from mcframe.engine.trial_run import try_design
 from mcframe.errors import InputError
 from mcframe.fingerprint import PACKAGE
 from mcframe.paths import user_path
-from mcframe.report.render.formats import write_file
+from mcframe.report.files import write_file
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,30 +62,6 @@ def new_design(name: str | Path, source: str | Path | None = None) -> Path:
     write_file(path.with_name(SCHEMA_FILE), schema_text())
     write_file(path, f"# yaml-language-server: $schema={SCHEMA_FILE}\n{body}")
     return path
-
-
-@stop_on_signals()
-def check(
-    design: str | Path | Design,
-    *,
-    reps: int | None = None,
-    set: Mapping[str, Any] | None = None,
-    reading: str | None = None,
-) -> dict[str, Any]:
-    """Validate a design, or raise an InputError; then time a few replications of it."""
-    design = as_design(design, reps, None, set, reading)
-    size = {
-        "cells": len(design.cells),
-        "replications": design.replications,
-        "figures": len(design.plan.rows),
-    }
-    return {
-        "name": design.name,
-        **size,
-        "methods": design.plan.methods,
-        "warnings": list(design.plan.warnings),
-        **try_design(design)._asdict(),
-    }
 
 
 def _copy_data_files(document: Section, folder: Path) -> None:

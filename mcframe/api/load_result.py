@@ -15,7 +15,7 @@ from mcframe.analysis.ranking import Ranked, Record
 from mcframe.analysis.summary import Finding, Summary, summarise
 from mcframe.api.result import Result, result_of
 from mcframe.design.build import build_design
-from mcframe.design.comparison import Request, build_comparison
+from mcframe.design.comparison import ComparisonRequest, build_comparison
 from mcframe.design.draft import draft_of
 from mcframe.design.file.extends import prepare
 from mcframe.design.file.yaml_reader import parse_yaml
@@ -26,7 +26,8 @@ from mcframe.engine.store.database import FILE_NAME, Store
 from mcframe.engine.store.stored_run import StoredRun
 from mcframe.errors import InputError
 from mcframe.expressions.scalars import read_scalar
-from mcframe.methods.registry import RESERVED, is_bundled
+from mcframe.method_lookup import is_bundled
+from mcframe.methods.registry import RESERVED
 from mcframe.paths import user_path
 from mcframe.report.simulation.files import RANKING_FILES
 
@@ -86,7 +87,7 @@ def _plan_of(manifest: dict[str, Any], path: Path) -> Plan:
     comparison = compared and Comparison(**{"asked": {}} | compared)
     # The first format wrote a comparison out as a design of its own.
     if comparison and "format" in manifest:
-        plan = build_comparison(draft, Request(**comparison.asked)).plan
+        plan = build_comparison(draft, ComparisonRequest(**comparison.asked)).plan
     else:
         own_print = str((draft.keys.published or {}).get("values")).lower().endswith(".csv")
         printed = printed_in_summary(_texts(path.with_name("summary.csv"))) if own_print else None

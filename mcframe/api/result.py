@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,14 +13,20 @@ import numpy as np
 from mcframe.analysis.failures import Failure, Warned
 from mcframe.analysis.ranking import Ranked, rank_tests
 from mcframe.analysis.summary import Summary
-from mcframe.api.pictures import Pictures
+from mcframe.api.support.plot_files import checked_formats, write_plots
+from mcframe.api.support.run_folder import remove_plots
 from mcframe.engine.store.database import FILE_NAME, Store
 from mcframe.engine.store.stored_run import StoredRun
 from mcframe.errors import InputError
+from mcframe.expressions.name_lists import Names, as_names
+from mcframe.paths import user_path
 from mcframe.report.render.formats import as_csv, check_format, render_tables
-from mcframe.report.simulation import tables as views
 from mcframe.report.simulation.page import run_page
 from mcframe.report.simulation.run_report import RunReport
+from mcframe.report.simulation.tables import Style, summary_records
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,6 +36,67 @@ STORED_FIELDS = {"value": "", "z": ".z", "pvalue": ".pvalue"}
 log = logging.getLogger("mcframe")
 
 
+class PlotMethods:
+    folder: Path
+    _summary: Summary
+
+    def _stored(self) -> AbstractContextManager[StoredRun | None]:
+        raise NotImplementedError
+
+    def plots(
+        self,
+        along: str | None = None,
+        *,
+        statistics: Names | None = None,
+        facets: Names | None = None,
+        axes: Sequence[str] | None = None,
+        size: tuple[float, float] | None = None,
+    ) -> "dict[str, Figure]":
+        """The matplotlib figures that this run allows, by name, with the main plot first.
+
+        `along` is the key on the power plot's axis, and `axes` the heat map's rows and columns.
+        `facets` make the panels: keys, "method" or "statistic". `size` is in inches."""
+        from mcframe.report.plots.all_plots import run_plots
+        from mcframe.report.plots.canvas import checked_size
+        from mcframe.report.plots.rates import Choice
+
+        choice = Choice(
+            along,
+            as_names(statistics, "statistics"),
+            as_names(facets, "facets"),
+            as_names(axes, "axes"),
+            checked_size(size),
+        )
+        with self._stored() as run:
+            return run_plots(self._summary, run, choice)
+
+    def save_plots(
+        self,
+        along: str | None = None,
+        *,
+        statistics: Names | None = None,
+        facets: Names | None = None,
+        axes: Sequence[str] | None = None,
+        size: tuple[float, float] | None = None,
+        format: Names | None = None,
+        out: str | Path | None = None,
+    ) -> list[Path]:
+        """Write what `plots` gives into the folder `out`, by default the run's own. `format` is
+        png, pdf or svg, or several; by default the first two."""
+        formats = checked_formats(format)
+        plots = self.plots(along, statistics=statistics, facets=facets, axes=axes, size=size)
+        paths = write_plots(plots, self.folder if out is None else user_path(out), formats)
+        if out is None:
+            # Pages left from a longer series of the same plot, in the same format.
+            remove_plots(
+                self.folder,
+                lambda path, plot: (
+                    plot in plots and path.suffix[1:] in formats and path not in paths
+                ),
+            )
+        return paths
+
+
 def _frame(data: Any, **options: Any) -> "pd.DataFrame":
     import pandas as pd  # Late, since the command line prints its tables without it.
 
@@ -37,7 +104,7 @@ def _frame(data: Any, **options: Any) -> "pd.DataFrame":
 
 
 @dataclass(frozen=True, repr=False)
-class Result(Pictures):
+class Result(PlotMethods):
     """What `run`, `compare` and `load_result` return.
 
     `computed` and `reused` count one method on one replication of one cell.
@@ -57,7 +124,7 @@ class Result(Pictures):
     @cached_property
     def summary(self) -> "pd.DataFrame":
         """One row per figure, as in summary.csv."""
-        return _frame(views.summary_records(self._summary)).astype({"published": float})
+        return _frame(summary_records(self._summary)).astype({"published": float})
 
     @property
     def agreement(self) -> dict[str, int]:
@@ -135,14 +202,14 @@ class Result(Pictures):
         does not say.
         """
         check_format(format, ["csv"])
-        style = views.Style(brackets, bold, rates)
+        style = Style(brackets, bold, rates)
         if format == "csv":
-            if part is not None or style != views.Style():
+            if part is not None or style != Style():
                 raise InputError(
                     "csv has every figure with its standard error: --part, --brackets, --bold "
                     "and --rates go with the other formats"
                 )
-            return as_csv(views.summary_records(self._summary))
+            return as_csv(summary_records(self._summary))
         report = RunReport(self._summary, self._ranked, style)
         if part is None:
             tables = report.whole(se, floating=format == "latex")
@@ -164,7 +231,7 @@ class Result(Pictures):
         return self.report()
 
     def _repr_html_(self) -> str:
-        return render_tables(RunReport(self._summary, self._ranked, views.Style()).whole(), "html")
+        return render_tables(RunReport(self._summary, self._ranked, Style()).whole(), "html")
 
 
 def result_of(

@@ -1,25 +1,20 @@
-"""Run a design, or compare methods on it."""
+"""Run a design."""
 
 import logging
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from mcframe.analysis.precision import raised_targets
 from mcframe.analysis.summary import Summary, summarise
 from mcframe.api.result import Result, result_of
-from mcframe.api.run_files import warning_of_earlier_tables, write_run_files
 from mcframe.api.support import run_folder
-from mcframe.api.support.arguments import names_in
 from mcframe.api.support.progress import reporting
+from mcframe.api.support.run_folder import warning_of_earlier_tables, write_run_files
 from mcframe.design.build import Design, as_design
-from mcframe.design.comparison import Request, build_comparison
-from mcframe.design.draft import read_draft
 from mcframe.design.file.keys import MAX_REPLICATIONS
-from mcframe.design.grid.parameters import native, settings_of
+from mcframe.design.grid.parameters import native
 from mcframe.engine.runner import Progress, Runner, workers_of
 from mcframe.engine.store.database import writing
 from mcframe.engine.tasks import NOT_FINITE
@@ -30,22 +25,13 @@ from mcframe.report.simulation.files import run_files
 log = logging.getLogger("mcframe")
 
 
-def _unboxed(options: Any) -> Any:
-    """With NumPy's single numbers as Python's. A plug-in's option may be any other object."""
-    if isinstance(options, Mapping):
-        return {name: _unboxed(value) for name, value in options.items()}
-    if type(options) in (list, tuple):
-        return type(options)(map(_unboxed, options))
-    return options.item() if isinstance(options, np.generic) else options
-
-
 def _refuse_unusable_process(summary: Summary) -> None:
     broken = [failure for failure in summary.failures if failure.message.endswith(NOT_FINITE)]
     if broken and sum(failure.times for failure in broken) == summary.done:
         raise InputError(f"{broken[0].message}, and no replication gives a finite panel")
 
 
-def _execute(
+def execute_design(
     design: Design,
     out: str | Path | None,
     jobs: int | None,
@@ -121,42 +107,4 @@ def run(
     everything again.
     """
     design = as_design(design, reps, seed, set, reading)
-    return _execute(design, out, jobs, precision, max_reps, scheduler, progress, fresh)
-
-
-def compare(
-    design: str | Path,
-    methods: str | Sequence[str] | Mapping[str, Mapping[str, Any]] | None = None,
-    *,
-    statistics: str | Sequence[str] | None = None,
-    along: str | None = None,
-    null: Mapping[str, Any] | None = None,
-    level: float | None = None,
-    options: Mapping[str, Any] | None = None,
-    reps: int | None = None,
-    seed: int | None = None,
-    set: Mapping[str, Any] | None = None,
-    reading: str | None = None,
-    out: str | Path | None = None,
-    jobs: int | None = None,
-    precision: float | None = None,
-    max_reps: int | None = None,
-    scheduler: str | None = None,
-    progress: Progress | bool | None = None,
-    fresh: bool = False,
-) -> Result:
-    """Size, power and a ranking of methods on one design's draws.
-
-    `methods` are names, or a mapping like a design's `methods` section. `null` gives the values
-    at which the null holds; by default the design's `size_adjust`, or the 0 or 1 of `along`.
-    `options` change the methods', as in {"westerlund.lags": 2}, or {"lags": 2} for all.
-    `statistics` keeps only these tests, each named as westerlund.Gt, as Gt, or by its label.
-    """
-    if methods is not None and not isinstance(methods, Mapping):
-        methods = names_in(methods)
-    if statistics is not None:
-        statistics = names_in(statistics)
-    null = null and settings_of(null, "--null")
-    request = Request(_unboxed(methods), along, null, native(level), _unboxed(options), statistics)
-    built = build_comparison(read_draft(design, reps, seed, set, reading), request)
-    return _execute(built, out, jobs, precision, max_reps, scheduler, progress, fresh)
+    return execute_design(design, out, jobs, precision, max_reps, scheduler, progress, fresh)

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mcframe.api.pictures import Names, as_names
 from mcframe.design.build import Design, refuse_overrides
 from mcframe.design.draft import read_draft
 from mcframe.design.file.keys import MAX_REPLICATIONS
@@ -19,6 +18,7 @@ from mcframe.dgp.simulation.block import Simulation
 from mcframe.engine.signals import stop_on_signals
 from mcframe.errors import InputError
 from mcframe.expressions.functions import apply, check_call, parameter
+from mcframe.expressions.name_lists import Names, as_names
 from mcframe.expressions.syntax import Call, Name, Node, Number, parse_expression
 from mcframe.panel import Floats
 from mcframe.report.simulation.notes import describe

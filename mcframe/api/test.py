@@ -1,65 +1,65 @@
 """Run a method on real data: the very code that the simulations run."""
 
 import math
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from mcframe.api.outcomes import computed
+from mcframe.analysis.slopes import slopes_of
+from mcframe.analysis.verdicts import CALIBRATED, disagree
 from mcframe.api.support.data_arguments import (
+    DataArguments,
     Listed,
+    checked_level,
     checked_seed,
+    consumer_for,
     prepared_panel,
-    reader_for,
     sample_of,
-    separated,
 )
 from mcframe.api.support.progress import reporting
 from mcframe.api.test_result import TestResult
-from mcframe.calibration.experiment import calibration_of
+from mcframe.calibration.experiment import CalibrationSettings
+from mcframe.calibration.one_method import calibrate_method
 from mcframe.data.sample.assemble import Prepared
 from mcframe.engine.runner import Progress
 from mcframe.engine.signals import stop_on_signals
 from mcframe.errors import InputError
+from mcframe.method_lookup import make_method, takes_option
 from mcframe.methods.base import Method
 from mcframe.methods.cautions.review import review
 from mcframe.methods.estimators.base import Estimator
-from mcframe.methods.registry import make_method
+from mcframe.methods.on_data import compute_on_data
 from mcframe.report.data import test_tables
-from mcframe.report.data.advice import joint_sentence
-from mcframe.report.data.conclusions import qualified
-from mcframe.report.data.slopes import slopes_conclusion, slopes_of
+from mcframe.report.data.advice import calibration_notes, joint_sentence
+from mcframe.report.data.conclusions import rank_conclusion, rejection_conclusion, with_cautions
+from mcframe.report.data.slopes import slopes_conclusion
 
 
 def _result(
-    method: Method,
-    prepared: Prepared,
-    seed: int,
-    level: float,
-    calibrate: int | str | None,
-    progress: Progress | None,
+    method: Method, prepared: Prepared, calibrate: int | str | None, settings: CalibrationSettings
 ) -> TestResult:
+    seed, level = settings.seed, settings.level
     panel, names = prepared.panel, list(prepared.names)
-    method, units = method.settle(panel.shape), panel.unit_names or ()
-    outcome, statistics = computed(method, panel, seed), {}
+    method, units = method.resolve_defaults(panel.shape), panel.unit_names or ()
+    outcome, statistics = compute_on_data(method, panel, seed), {}
     for name, estimate in outcome.statistics.items():
-        fields = {f: getattr(estimate, f) for f in test_tables.HEADS if f != test_tables.CALIBRATED}
+        fields = {f: getattr(estimate, f) for f in test_tables.HEADS if f != CALIBRATED}
         statistics[name] = {
             f: None if values is None or not math.isfinite(values[0]) else float(values[0])
             for f, values in fields.items()
             if values is not None or f != "bootstrap_pvalue"
         }
-    calibration, remarks = calibration_of(
-        method, prepared, outcome, calibrate, seed, level, progress
-    )
+    calibration, remarks = calibrate_method(method, prepared, outcome, calibrate, settings)
     if calibration:
+        remarks = [*calibration_notes(calibration), *remarks]
         for name, own in statistics.items():
-            own[test_tables.CALIBRATED] = calibration.pvalue_of(name)
+            own[CALIBRATED] = calibration.pvalue_of(name)
     system = method.inputs == "system"
-    conclusion = test_tables.conclusion(statistics, method.null, level)
+    conclusion = rejection_conclusion(statistics, method.null, level)
     if method.chooses_rank:
-        conclusion = test_tables.rank_conclusion(statistics, of_units=not system, level=level)
+        conclusion = rank_conclusion(statistics, of_units=not system, level=level)
     slopes = []
     if isinstance(method, Estimator):
         slopes = slopes_of(method, names[1:], statistics)
@@ -67,7 +67,7 @@ def _result(
     cautions = review(method, panel, outcome, names, level)
     if calibration:
         conclusion += joint_sentence(calibration)
-    mixed = not slopes and test_tables.disagree(statistics, method.chooses_rank, level)
+    mixed = not slopes and disagree(statistics, method.chooses_rank, level)
     return TestResult(
         method=method.name,
         title=method.title,
@@ -75,7 +75,7 @@ def _result(
         alternative=method.alternative,
         options=method.describe() | ({"seed": seed} if method.draws or calibration else {}),
         sample=sample_of(prepared, system),
-        conclusion=qualified(conclusion, [*cautions, *remarks], mixed, calibration is not None),
+        conclusion=with_cautions(conclusion, [*cautions, *remarks], mixed, calibration is not None),
         notes=[*map(str, [*cautions, *remarks]), *prepared.notes],
         dropped=prepared.dropped,
         units=pd.DataFrame(
@@ -91,6 +91,28 @@ def _result(
 
 
 @stop_on_signals()
+def run_test(
+    method: str,
+    data: pd.DataFrame | str | Path,
+    arguments: DataArguments,
+    options: Mapping[str, Any],
+    seed: int = 1,
+    level: float | None = None,
+    calibrate: int | str | None = None,
+    progress: Progress | bool | None = None,
+) -> TestResult:
+    """`test`, for a caller that has told the method's options from the other keywords."""
+    given = {name: value for name, value in options.items() if value is not None}
+    chosen = make_method(method, given).for_data()
+    if getattr(chosen, "warp_speed", False):
+        raise InputError("warp_speed pools the draws of many replications: on data, give bootstrap")
+    seed, level = checked_seed(seed), checked_level(level)
+    prepared = prepared_panel(consumer_for(chosen), data, arguments)
+    with reporting(progress, "calibrating") as report:
+        settings = CalibrationSettings(seed=seed, level=level, progress=report)
+        return _result(chosen, prepared, calibrate, settings)
+
+
 def test(
     method: str,
     data: pd.DataFrame | str | Path,
@@ -100,31 +122,40 @@ def test(
     series: Listed = None,
     unit: Listed = None,
     time: Listed = None,
+    where: Listed = None,
+    level: float | None = None,
+    calibrate: int | str | None = None,
     seed: int = 1,
     drop_bad_units: bool = False,
+    balance: bool | None = None,
+    longest_span: bool | None = None,
+    variable_column: str | None = None,
+    value_column: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    progress: Progress | bool | None = None,
     **options: Any,
 ) -> TestResult:
-    """Run a method on a DataFrame or a data file. `options` are the method's, as in a design,
-    and `where`, `level`, `calibrate`, `balance`, `longest_span`, `variable_column` and
-    `value_column`. `calibrate=999` adds p-values from that many panels of a process fitted to the
-    data; "auto" does so where it is quick.
-
-    A DataFrame's two-level index serves as unit and time when neither is given.
-    """
-    choices, options = separated(method, options)
-    chosen = make_method(method, options).for_data()
-    if getattr(chosen, "warp_speed", False):
-        raise InputError("warp_speed pools the draws of many replications: on data, give bootstrap")
-    seed, level = checked_seed(seed), choices.checked_level()
-    prepared = prepared_panel(
-        reader_for(chosen), data, choices, y=y, x=x, series=series, unit=unit, time=time,
-        drop_bad_units=drop_bad_units, sheet=sheet, encoding=encoding, decimal=decimal,
+    """Run a method on a DataFrame or a data file."""
+    about_data: dict[str, Any] = {
+        "where": where,
+        "balance": balance,
+        "longest_span": longest_span,
+        "variable_column": variable_column,
+        "value_column": value_column,
+    }
+    about_test: dict[str, Any] = {"level": level, "calibrate": calibrate, "progress": progress}
+    # Released plug-ins may have options of these names, and must still get them.
+    for keywords in (about_data, about_test):
+        for name, value in list(keywords.items()):
+            if value is not None and takes_option(method, name):
+                options[name] = keywords.pop(name)
+    arguments = DataArguments(
+        y, x, series, unit, time, drop_bad_units=drop_bad_units, sheet=sheet, encoding=encoding,
+        decimal=decimal, **about_data,
     )  # fmt: skip
-    with reporting(choices.progress, "calibrating") as report:
-        return _result(chosen, prepared, seed, level, choices.calibrate, report)
+    return run_test(method, data, arguments, options, seed, **about_test)
 
 
 test.__test__ = False  # type: ignore[attr-defined]

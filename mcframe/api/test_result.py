@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from mcframe.analysis.slopes import Slope
+from mcframe.analysis.verdicts import Statistics, ranks_by_test
 from mcframe.errors import InputError
 from mcframe.methods.base import LEVEL
 from mcframe.methods.exhibit import Exhibit
@@ -12,7 +14,7 @@ from mcframe.methods.rank.canonical_correlations import CRITERIA, RESTRICTED, no
 from mcframe.report.data import test_tables
 from mcframe.report.data.exhibits import exhibit_frame, exhibit_mapping, exhibit_table
 from mcframe.report.data.rank_tables import criteria_table, normalised_table
-from mcframe.report.data.slopes import Slope, slopes_tables
+from mcframe.report.data.slopes import slopes_tables
 from mcframe.report.render.formats import as_json, render_tables
 
 
@@ -33,7 +35,7 @@ class TestResult:
     notes: list[str]
     dropped: dict[str, str]
     units: pd.DataFrame
-    _statistics: test_tables.Statistics
+    _statistics: Statistics
     _extras: dict[str, Any] = field(default_factory=dict)
     _exhibits: list[Exhibit] = field(default_factory=list)
     _slopes: list[Slope] = field(default_factory=list)
@@ -69,7 +71,7 @@ class TestResult:
             return None
         size = len(vectors.columns)
         if rank is None:
-            chosen = test_tables.ranks_by_test(self._statistics, self.level).get("trace", 0)
+            chosen = ranks_by_test(self._statistics, self.level).get("trace", 0)
             rank = self.options.get("rank", chosen)
         elif not 0 < rank < size:
             raise InputError(f"the rank to normalise at must lie between 1 and {size - 1}")

@@ -1,1 +1,1 @@
-"""Calibrated p-values: fit a process to a real panel, simulate it, and rank the data among the draws."""
+"""Calibrated p-values: fit a process to a panel, simulate it, and rank the data among its draws."""

@@ -4,20 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from mcframe.api.outcomes import computed
-from mcframe.api.support.arguments import names_in
-from mcframe.calibration.hypotheses import (
-    NO_COINTEGRATION,
-    UNIT_ROOT,
-    fitted_null,
-    is_opposite,
-    objection,
-)
-from mcframe.design.competing_methods import METHODS_FLAG, Methods, Rivals
+from mcframe.calibration.design import label_of_method
+from mcframe.calibration.one_method import FITTED_NULLS, reason_not_to_calibrate
+from mcframe.design.competing_methods import METHODS_FLAG, CompetingMethods, Methods
 from mcframe.design.file.yaml_reader import plain, section_of
 from mcframe.errors import InputError, OptionError
-from mcframe.methods.base import Method, Outcome
-from mcframe.methods.registry import (
+from mcframe.expressions.name_lists import split_names
+from mcframe.method_lookup import (
     canonical_name,
     is_bundled,
     make_method,
@@ -25,6 +18,9 @@ from mcframe.methods.registry import (
     method_traits,
     takes_option,
 )
+from mcframe.methods.base import Method, Outcome
+from mcframe.methods.hypotheses import Hypothesis
+from mcframe.methods.on_data import compute_on_data
 from mcframe.panel import Panel
 
 # It tests for no cointegration at rank 0, but only when asked to.
@@ -35,41 +31,44 @@ OF_THE_SYSTEM = (
 
 
 @dataclass
-class Candidates:
+class ChosenTests:
     """By label. `left_out` holds reasons."""
 
-    null: str
+    hypothesis: Hypothesis
     methods: dict[str, Method] = field(default_factory=dict)
     outcomes: dict[str, Outcome] = field(default_factory=dict)
     left_out: dict[str, str] = field(default_factory=dict)
 
 
-def _unsuitable(name: str, null: str) -> str | None:
-    """Why the method is no test of this null, whatever its options."""
+def _unsuitable(name: str, hypothesis: Hypothesis) -> str | None:
+    """Why the method is no test of this hypothesis, whatever its options."""
     traits = method_traits(name)
-    if is_opposite(traits.null, null):
+    own = traits.hypothesis
+    if own == hypothesis.opposite:
         return f"the opposite null, {traits.null}"
-    own = fitted_null(traits.null)
     # A plug-in of y alone that states no null has the default words, though it has no regressor.
-    own = UNIT_ROOT if own and traits.inputs == "series" else own
-    if own == null or (name == SYSTEM_TEST and null == NO_COINTEGRATION):
+    if own in FITTED_NULLS and traits.inputs == "series":
+        own = Hypothesis.UNIT_ROOT
+    if own == hypothesis or (name == SYSTEM_TEST and hypothesis == Hypothesis.NO_COINTEGRATION):
         return None
-    if own:
-        return f"its null is {own}: {'leave out' if own == UNIT_ROOT else 'give'} --x"
-    return f"its null is '{traits.null}'" + f"; if that means the same, declare null='{null}'" * (
-        not is_bundled(name)
-    )
+    if own in FITTED_NULLS:
+        return (
+            f"its null is {own.value}: {'leave out' if own == Hypothesis.UNIT_ROOT else 'give'} --x"
+        )
+    if is_bundled(name):
+        return f"its null is '{traits.null}'"
+    return f"its null is '{traits.null}'; if that means the same, declare null='{hypothesis.value}'"
 
 
-def _every_test(found: Candidates) -> dict[str, dict[str, Any]]:
+def _every_test(found: ChosenTests) -> dict[str, dict[str, Any]]:
     entries: dict[str, dict[str, Any]] = {}
     for name in method_names():
-        reason, bundled = _unsuitable(name, found.null), is_bundled(name)
+        reason, bundled = _unsuitable(name, found.hypothesis), is_bundled(name)
         if reason is None and name == SYSTEM_TEST and bundled:
             found.left_out[name] = OF_THE_SYSTEM
         elif reason is None:
-            entries[name.replace(".", "_")] = {"method": name}
-        elif is_opposite(method_traits(name).null, found.null) or not bundled:
+            entries[label_of_method(name)] = {"method": name}
+        elif method_traits(name).hypothesis == found.hypothesis.opposite or not bundled:
             found.left_out[name] = reason
     return entries
 
@@ -78,7 +77,8 @@ def _named(methods: str | Methods) -> dict[str, dict[str, Any]]:
     if isinstance(methods, Mapping):
         return {label: dict(options or {}) for label, options in methods.items()}
     return {
-        name.replace(".", "_"): {"method": name} for name in map(canonical_name, names_in(methods))
+        label_of_method(name): {"method": name}
+        for name in map(canonical_name, split_names(methods))
     }
 
 
@@ -102,31 +102,36 @@ def _settled(name: str, options: dict[str, Any], panel: Panel, trend: str) -> Me
     if not (panel.balanced or method.allows_unbalanced):
         return "a balanced panel is needed; --balance takes the largest balanced part"
     try:
-        method = method.settle(panel.shape)
+        method = method.resolve_defaults(panel.shape)
     except InputError as error:
         return str(error)
-    return objection(method, panel.shape) or method
+    return reason_not_to_calibrate(method, panel.shape) or method
 
 
-def candidates(
+def choose_tests(
     panel: Panel, methods: str | Methods | None, options: Mapping[str, Any], trend: str, seed: int
-) -> Candidates:
-    found = Candidates(NO_COINTEGRATION if len(panel.x) else UNIT_ROOT)
+) -> ChosenTests:
+    found = ChosenTests(Hypothesis.NO_COINTEGRATION if len(panel.x) else Hypothesis.UNIT_ROOT)
     entries = _every_test(found) if methods is None else _named(methods)
-    rivals = Rivals(None, options)
+    rivals = CompetingMethods(None, options)
     for label, given in entries.items():
         entry = plain(rivals.with_options(label, section_of(given, METHODS_FLAG)))
         name = canonical_name(str(entry.pop("method", label)))
-        method = _unsuitable(name, found.null) or _settled(name, entry, panel, trend)
+        method = _unsuitable(name, found.hypothesis) or _settled(name, entry, panel, trend)
         if isinstance(method, str):
             found.left_out[label] = method
             continue
         try:
-            found.outcomes[label], found.methods[label] = computed(method, panel, seed), method
+            found.outcomes[label], found.methods[label] = (
+                compute_on_data(method, panel, seed),
+                method,
+            )
         except InputError as error:
             found.left_out[label] = str(error)
     rivals.check_options_were_used()
     if not found.methods:
         reasons = "".join(f" {label}: {reason}." for label, reason in found.left_out.items())
-        raise InputError(f"no test of '{found.null}' can run on this panel.{reasons}".rstrip("."))
+        raise InputError(
+            f"no test of '{found.hypothesis.value}' can run on this panel.{reasons}".rstrip(".")
+        )
     return found

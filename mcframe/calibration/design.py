@@ -1,17 +1,16 @@
-"""A fitted process as the files of an ordinary design."""
+"""A fitted process, and the tests to run on it, as an ordinary design."""
 
 import json
 from collections.abc import Mapping, Sequence
-from typing import Any
-
-import numpy as np
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from mcframe.analysis.estimates import KEPT_DIGITS
 from mcframe.calibration.fit.process import AXES, BURN_IN, INDEXES, FittedProcess
-from mcframe.design.file.yaml_writer import as_yaml
+from mcframe.calibration.half_lives import root_of
+from mcframe.design.build import Design, design_from
 from mcframe.methods.base import Method
 from mcframe.panel import Shape
-from mcframe.report.render.formats import rows_as_csv
 
 DESIGN = "design.yaml"
 # By the axes of the arrays that each holds.
@@ -23,36 +22,20 @@ DATA_FILES = {
         ("common-shocks", "common_shock"),
     )
 }  # fmt: skip
-KEY_NAMES = {"i": "unit", "t": "time"}
-ROOT_DIGITS = 4
 
 
-def root_of(half_life: float) -> float:
-    """Rounded, since it labels the rows of the design's table; but by little beside 1 - root."""
-    root = 0.5 ** (1 / float(half_life))
-    return round(root, ROOT_DIGITS - int(np.log10(1 - root)))
+class FittedDesign(NamedTuple):
+    """`document` has the design's keys, ready to be saved. `notes` say what it cannot hold."""
+
+    process: FittedProcess
+    document: dict[str, Any]
+    design: Design
+    notes: list[str]
 
 
-def _one_line(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
-
-
-def data_files(process: FittedProcess, units: Sequence[str]) -> dict[str, str]:
-    """By path. With every digit, so that the design gives the very same draws from disk."""
-    tables: dict[str, dict[str, Any]] = {}
-    for name, (axes, table, _) in process.arrays.columns().items():
-        values = table.values
-        positions = np.indices(values.shape).reshape(values.ndim, -1) + 1
-        keys = {KEY_NAMES.get(a, a): p.tolist() for a, p in zip(axes, positions, strict=True)}
-        tables.setdefault(DATA_FILES[" ".join(axes)], keys)[name] = [
-            repr(value).removesuffix(".0") for value in values.ravel().tolist()
-        ]
-    if units:
-        tables[DATA_FILES["i"]]["name"] = list(map(_one_line, units))
-    return {
-        name: rows_as_csv([list(columns), *zip(*columns.values(), strict=True)])
-        for name, columns in tables.items()
-    }
+def label_of_method(name: str) -> str:
+    """A plug-in's name may have a dot, which in a design stands between label and statistic."""
+    return name.replace(".", "_")
 
 
 def _entry(label: str, method: Method, shape: Shape) -> dict[str, Any]:
@@ -79,23 +62,24 @@ def _measures(methods: Mapping[str, Method], shape: Shape, level: float) -> dict
     return measures
 
 
-def design_text(
+def _document(
     process: FittedProcess,
     methods: Mapping[str, Method],
     shape: Shape,
-    names: Sequence[str],
     half_lives: Sequence[float],
     draws: int,
     seed: int,
     level: float,
-) -> str:
+) -> dict[str, Any]:
     """The first cell is the null, and the others follow the half-lives."""
     files = dict.fromkeys(DATA_FILES[" ".join(c.axes)] for c in process.arrays.columns().values())
-    lives = ", ".join(f"{life:g}" for life in half_lives)
-    document = {
+    description = "The null holds at rho = 1."
+    if half_lives:
+        lives = ", ".join(f"{life:g}" for life in half_lives)
+        description += f" The other values give half-lives of {lives} periods."
+    return {
         "title": "Size and power on a process fitted to a panel",
-        "description": "The null holds at rho = 1."
-        + f" The other values give half-lives of {lives} periods." * bool(half_lives),
+        "description": description,
         "replications": draws,
         "seed": seed,
         "burn_in": BURN_IN,
@@ -112,6 +96,27 @@ def design_text(
         "measure": _measures(methods, shape, level),
         "table": {"rows": ["statistic"], "columns": ["rho"], "percent": True, "digits": 1},
     }
-    legend = "".join(f"# Series {m}: {_one_line(name)}\n" for m, name in enumerate(names, 1))
-    head = "# Written by mcframe advise. N, T, K and p are fixed by the data files.\n"
-    return head + legend + as_yaml(document)
+
+
+def fitted_design(
+    process: FittedProcess,
+    methods: Mapping[str, Method],
+    shape: Shape,
+    half_lives: Sequence[float],
+    draws: int,
+    seed: int,
+    level: float,
+) -> FittedDesign:
+    document = _document(process, methods, shape, half_lives, draws, seed, level)
+    design = design_from(document, DESIGN, process.arrays.columns())
+    notes = [
+        f"A design cannot spell every option of {applied.label}: see {DESIGN}."
+        for applied in design.cells[0].methods
+        if repr(applied.method.saved_options()) != repr(methods[applied.label].saved_options())
+    ]
+    # The very methods that saw the data must run, since an option of a plug-in can be any object.
+    cells = []
+    for cell in design.cells:
+        own = tuple(replace(applied, method=methods[applied.label]) for applied in cell.methods)
+        cells.append(replace(cell, methods=own))
+    return FittedDesign(process, document, replace(design, cells=tuple(cells)), notes)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mcframe.measures.base import Columns
 from mcframe.measures.quantity import MethodStatistic
-from mcframe.measures.scores import pvalues, scores, turned
+from mcframe.measures.scores import orient_to_tail, pvalues, scores
 from mcframe.monte_carlo import count_at_least, count_values, monte_carlo_pvalues, rejects
 from mcframe.panel import Floats
 
@@ -19,7 +19,7 @@ MOST_FAILED = 0.5
 NEAREST = 10
 
 
-class Calibrated(NamedTuple):
+class CalibratedTest(NamedTuple):
     """One statistic. `size` is the share of null panels that its usual p-value rejects, and
     `draws` are its values on them. What does not exist is NaN."""
 
@@ -39,7 +39,7 @@ class Calibrated(NamedTuple):
 class Calibration:
     """`power` and `joint_power` have a share for each of `half_lives`."""
 
-    tests: tuple[Calibrated, ...]
+    tests: tuple[CalibratedTest, ...]
     joint_pvalue: float
     joint_power: tuple[float, ...]
     half_lives: tuple[float, ...]
@@ -47,7 +47,7 @@ class Calibration:
     level: float
 
     @property
-    def usable(self) -> list[Calibrated]:
+    def usable(self) -> list[CalibratedTest]:
         return [test for test in self.tests if not np.isnan(test.calibrated_pvalue)]
 
     def pvalue_of(self, name: str) -> float | None:
@@ -72,7 +72,9 @@ def _evidence(
     assert found
     values = [columns(statistic.label, statistic.name) for columns in (own, null)]
     sample = np.concatenate(values) if pooled else values[1]
-    lows = [-turned(v, statistic.tail, float(np.nanmedian(sample))) for v in (*values, sample)]
+    lows = [
+        -orient_to_tail(v, statistic.tail, float(np.nanmedian(sample))) for v in (*values, sample)
+    ]
     centre, spread = np.nanmean(lows[2]), np.nanstd(lows[2]) or 1
     own_scores, null_scores = found
     # A null panel is among the panels that it is ranked with, so it has counted itself.
@@ -128,7 +130,7 @@ def _usual_critical_values(values: Floats, found: Floats, level: float) -> tuple
     return tuple(points)
 
 
-def calibrate(
+def rank_among_draws(
     statistics: Sequence[MethodStatistic],
     data: Columns,
     null: Columns,
@@ -161,7 +163,7 @@ def calibrate(
         lost = sum(int(np.isnan(p).sum()) for p in found[1:]) if len(found[-1]) > 1 else 0
         size = _share(theirs, theirs < level)
         own = float(value[0]), float(usual), float(found[0][0])
-        tests.append(Calibrated(statistic, *own, size, power, draws, critical, failed, lost))
+        tests.append(CalibratedTest(statistic, *own, size, power, draws, critical, failed, lost))
     joint = [_joint_pvalues(cell) for cell in zip(*evidence, strict=True)]
     return Calibration(
         tuple(tests),

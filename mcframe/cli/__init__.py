@@ -11,6 +11,7 @@ import typer
 
 from mcframe.cli import data, designs, plots, runs
 from mcframe.cli.conflicts import StrictCommand
+from mcframe.cli.flag_groups import with_groups_spread
 from mcframe.cli.progress import exit_code
 from mcframe.engine.signals import stop_on_signals
 from mcframe.errors import InputError, McframeError
@@ -41,7 +42,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "scoreboard": runs.scoreboard,
 }
 for _name, _command in COMMANDS.items():
-    app.command(_name, cls=StrictCommand)(_command)
+    app.command(_name, cls=StrictCommand)(with_groups_spread(_command))
 
 
 def _print_version(asked: bool) -> None:

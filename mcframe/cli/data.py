@@ -5,11 +5,15 @@ from typing import Annotated
 
 from typer import Argument, Context, Option
 
+import mcframe
 from mcframe.cli import options as o
 from mcframe.cli.conflicts import check_json, with_options
+from mcframe.cli.flag_groups import DataFlags
 from mcframe.cli.progress import showing_progress
 
 QUIET_SECONDS = 3
+# The other flags about the data leave their names to the options of plug-ins.
+DATA_OPTIONS = ("unit", "time", "drop_bad_units", "sheet", "encoding", "decimal")
 
 File = Annotated[
     Path, Argument(metavar="FILE", help="Text, a workbook, or a Stata, SPSS, R or Parquet file.")
@@ -19,29 +23,12 @@ Y = Annotated[
 ]
 X = Annotated[list[str] | None, Option("--x", metavar="X1,X2", help="The regressors.")]
 Series = Annotated[list[str] | None, Option(metavar="A,B,C", help="The variables of a rank test.")]
-Unit = Annotated[list[str] | None, Option(help="The column that names the unit.")]
-Time = Annotated[
-    list[str] | None, Option(help="The column that names the period, or such as year,month.")
-]
-Where = Annotated[
-    list[str] | None, Option(metavar="CONDITION", help="Keep these rows, such as 'year >= 1990'.")
-]
 Level = Annotated[float | None, Option(help="The level of the conclusion; by default 0.05.")]
-Balance = Annotated[bool, Option("--balance", help="Take the largest balanced part.")]
-Longest = Annotated[
-    bool, Option("--longest-span", help="Keep each unit's longest span without a gap.")
-]
-VariableColumn = Annotated[str | None, Option(help="In a stacked file, what names the variables.")]
-ValueColumn = Annotated[str | None, Option(help="In a stacked file, what holds the values.")]
 Trend = Annotated[str | None, Option(help="n, c or ct; for rank tests also rc or rt.")]
 Criterion = Annotated[str | None, Option(help="aic, bic or hqic: chooses from a range of lags.")]
 Seasons = Annotated[int | None, Option(help="Periods in a year, for a rank test's dummies.")]
 Seed = Annotated[int, Option(help="The seed of the random draws.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
-Drop = Annotated[bool, Option("--drop-bad-units", help="Go on without units that cannot be used.")]
-Sheet = Annotated[str | None, Option(help="The sheet of a workbook, or the file of an archive.")]
-Encoding = Annotated[str | None, Option(help="Of a text file that is not Unicode, such as cp1251.")]
-Decimal = Annotated[str | None, Option(help="The decimal mark, where the file leaves it open.")]
 Bandwidth = Annotated[
     int | None, Option("--bandwidth", "--lrwindow", help="Lags of the Bartlett kernel.")
 ]
@@ -56,11 +43,11 @@ def test(
         str, Argument(help="westerlund, pedroni, kao, johansen, ...: see `mcframe list`.")
     ],
     file: File,
+    *,
     y: Y = None,
     x: X = None,
     series: Series = None,
-    unit: Unit = None,
-    time: Time = None,
+    data: DataFlags,
     trend: Trend = None,
     lags: Annotated[
         str | None, Option(metavar="1|1-3", help="An order, or a range to search.")
@@ -88,51 +75,49 @@ def test(
     extra: Extra = None,
     level: Level = None,
     per_unit: Annotated[bool, Option("--per-unit", help="Also show each unit's results.")] = False,
-    where: Where = None,
-    drop_bad_units: Drop = False,
-    balance: Balance = False,
-    longest_span: Longest = False,
-    variable_column: VariableColumn = None,
-    value_column: ValueColumn = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
     as_json: Json = False,
     form: o.Format = "text",
     plugins: o.Plugins = None,
 ) -> None:
     """Run a test on your data."""
-    from mcframe.api import test as empirical
-    from mcframe.api.support.data_arguments import FLAGS, Choices
+    from mcframe.api.support.data_arguments import DataArguments
+    from mcframe.api.test import run_test
     from mcframe.expressions.scalars import read_scalar
 
     check_json(as_json, form)
     o.load_plugins(plugins)
     orders = {name: text and read_scalar(text) for name, text in (("lags", lags), ("leads", leads))}
+    # The settings that --option can give too.
     flags = {
-        "y": y, "x": x, "series": series, "unit": unit, "time": time, "seed": seed, "sheet": sheet,
-        "drop_bad_units": drop_bad_units, "encoding": encoding, "decimal": decimal, "trend": trend,
-        "bandwidth": bandwidth, "conventions": conventions, "bootstrap": bootstrap,
-        "criterion": criterion, "seasons": seasons, "rank": rank,
-        "demean": demean or None, **orders,
+        "y": y, "x": x, "series": series, "seed": seed, "trend": trend, "bandwidth": bandwidth,
+        "conventions": conventions, "bootstrap": bootstrap, "criterion": criterion,
+        "seasons": seasons, "rank": rank, "demean": demean or None, **orders,
+        **{name: getattr(data, name) for name in DATA_OPTIONS},
     }  # fmt: skip
-    arguments = with_options(context, flags, o.assignments(extra, "--option"))
+    options = with_options(context, flags, o.assignments(extra, "--option"))
+    about_data = {name: options.pop(name) for name in ("y", "x", "series", *DATA_OPTIONS)}
+    arguments, seed = DataArguments(**vars(data) | about_data), options.pop("seed")
     with showing_progress("calibrating", resumes=False, after=QUIET_SECONDS) as progress:
-        arguments[FLAGS] = Choices(
-            where, level, balance, longest_span, variable_column, value_column,
-            "auto" if calibrate is None else calibrate, progress if calibrate else None,
-        )  # fmt: skip
-        result = empirical.test(method, file, **arguments)
+        result = run_test(
+            method,
+            file,
+            arguments,
+            options,
+            seed,
+            level,
+            calibrate="auto" if calibrate is None else calibrate,
+            progress=progress if calibrate else None,
+        )
     print(result.to_json(per_unit) if as_json else result.report(form, per_unit=per_unit), end="")
 
 
 def advise(
     context: Context,
     file: File,
+    *,
     y: Y = None,
     x: X = None,
-    unit: Unit = None,
-    time: Time = None,
+    data: DataFlags,
     trend: Annotated[str, Option(help="c, or ct for a trend in each unit.")] = "c",
     methods: Annotated[
         list[str] | None, Option(metavar="A,B", help="By default, every test of the null.")
@@ -153,22 +138,12 @@ def advise(
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Write the fitted design and the reports here.")
     ] = None,
-    jobs: Annotated[int | None, Option(help="Worker processes; by default all cores.")] = None,
-    where: Where = None,
-    drop_bad_units: Drop = False,
-    balance: Balance = False,
-    longest_span: Longest = False,
-    variable_column: VariableColumn = None,
-    value_column: ValueColumn = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
+    jobs: o.Jobs = None,
     as_json: Json = False,
     form: Annotated[str, Option("--format", help="text, markdown, latex, csv or html.")] = "text",
     plugins: o.Plugins = None,
 ) -> None:
     """Say which test to believe on your data."""
-    from mcframe.api import advise as advising
     from mcframe.expressions.scalars import read_scalar
     from mcframe.report.render.formats import check_format
 
@@ -179,12 +154,9 @@ def advise(
     options = with_options(context, flags, o.assignments(extra, "--option"))
     lives = None if half_lives is None else ",".join(half_lives)
     with showing_progress("advise", resumes=False) as progress:
-        advice = advising.advise(
-            file, y=y, x=x, unit=unit, time=time, methods=methods, options=options,
-            half_lives=lives, reps=reps, seed=seed, level=level, out=out, jobs=jobs,
-            drop_bad_units=drop_bad_units, balance=balance, longest_span=longest_span,
-            variable_column=variable_column, value_column=value_column, sheet=sheet,
-            where=where, encoding=encoding, decimal=decimal, progress=progress,
+        advice = mcframe.advise(
+            file, y=y, x=x, methods=methods, options=options, half_lives=lives, reps=reps,
+            seed=seed, level=level, out=out, jobs=jobs, progress=progress, **vars(data),
         )  # fmt: skip
     print(advice.to_json() if as_json else advice.report(form), end="")
     if out:
@@ -193,9 +165,9 @@ def advise(
 
 def rank_tables(
     file: File,
+    *,
     series: Series = None,
-    unit: Unit = None,
-    time: Time = None,
+    data: DataFlags,
     lags: Annotated[str, Option(metavar="2|0-4", help="Lagged differences, or a range.")] = "2",
     criterion: Criterion = None,
     seasons: Seasons = None,
@@ -204,26 +176,12 @@ def rank_tables(
     null_rank: Annotated[int | None, Option(help="The rank behind Table 7B.")] = None,
     rank: Annotated[int | None, Option(help="The rank at which to normalise the vectors.")] = None,
     seed: Seed = 1,
-    where: Where = None,
-    drop_bad_units: Drop = False,
-    balance: Balance = False,
-    longest_span: Longest = False,
-    variable_column: VariableColumn = None,
-    value_column: ValueColumn = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
     form: o.Format = "text",
 ) -> None:
     """Tables 5-7 of Anderson, Qian and Rasche, from your own series."""
-    from mcframe.api.rank_tables import rank_tables as tables
-
-    text = tables(
-        file, series=series, unit=unit, time=time, lags=lags, trend=trend, bootstrap=bootstrap,
-        null_rank=null_rank, seed=seed, drop_bad_units=drop_bad_units, sheet=sheet,
-        encoding=encoding, decimal=decimal, format=form, criterion=criterion, seasons=seasons,
-        rank=rank, where=where, balance=balance, longest_span=longest_span,
-        variable_column=variable_column, value_column=value_column,
+    text = mcframe.rank_tables(
+        file, series=series, lags=lags, trend=trend, bootstrap=bootstrap, null_rank=null_rank,
+        seed=seed, format=form, criterion=criterion, seasons=seasons, rank=rank, **vars(data),
     )  # fmt: skip
     print(text, end="")
 
@@ -240,6 +198,6 @@ def apply(
     form: o.Format = "text",
 ) -> None:
     """Reproduce a paper's table of real data."""
-    from mcframe.api import apply as applications
+    from mcframe.api.apply import apply as apply_to_data
 
-    print(applications.apply(name, data, out, url, form), end="")
+    print(apply_to_data(name, data, out, url, form), end="")

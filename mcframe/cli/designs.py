@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+import mcframe
 from mcframe.cli import options as o
 from mcframe.cli.plots import Size, inches
 from mcframe.errors import InputError
@@ -14,7 +15,7 @@ from mcframe.paths import user_path
 def list_(plugins: o.Plugins = None) -> None:
     """List the bundled designs and the methods."""
     from mcframe.api.designs import titles
-    from mcframe.methods.registry import is_bundled, method_class, method_names
+    from mcframe.method_lookup import is_bundled, method_class, method_names
     from mcframe.report.render.markup import render
 
     o.load_plugins(plugins)
@@ -53,7 +54,6 @@ def check(
     ] = None,
 ) -> None:
     """Validate a design, and estimate its time and memory; or check the methods of a plug-in."""
-    from mcframe.api import designs
     from mcframe.api.check import problems_in_design, problems_of_plugins
     from mcframe.design.build import load_design
 
@@ -67,7 +67,7 @@ def check(
             raise InputError(f"{', '.join(failed)} did not pass")
         return
     loaded = load_design(design, reps=reps, set=o.assignments(settings, "--set"), reading=reading)
-    _print_check(designs.check(loaded))
+    _print_check(mcframe.check(loaded))
     # A design's own panels may suit a method that the suite's random walks do not.
     _print_conformance(problems_in_design(loaded))
 
@@ -132,9 +132,8 @@ def sample(
     size: Size = None,
 ) -> None:
     """Write or draw one replication of the first cell, exactly as a run sees it."""
-    from mcframe.api import sample as samples
     from mcframe.expressions.scalars import read_scalar
-    from mcframe.report.render.formats import write_file
+    from mcframe.report.files import write_file
 
     if plot is None and (show or units or size):
         raise InputError("--show, --units and --size go with --plot FILE")
@@ -145,13 +144,13 @@ def sample(
         from mcframe.report.plots import as_bytes
 
         numbers: Any = None if units is None else [read_scalar(n) for n in o.listed(units) or ()]
-        figure = samples.plot_sample(
+        figure = mcframe.plot_sample(
             design, show=o.listed(show), units=numbers, size=inches(size), set=given, **which
         )
         write_file(user_path(plot), as_bytes(figure, plot.suffix[1:] or plot.name))
         if out is None:
             return
-    text = samples.sample(design, set=given, **which).to_csv(index=False, lineterminator="\n")
+    text = mcframe.sample(design, set=given, **which).to_csv(index=False, lineterminator="\n")
     if out is None:
         print(text, end="")
     else:

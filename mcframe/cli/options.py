@@ -17,6 +17,7 @@ Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="NAME=V1,V2", help="Replace a grid axis or a parameter."),
 ]
+Jobs = Annotated[int | None, Option(help="Worker processes; by default, all cores.")]
 Reading = Annotated[str | None, Option(help="reconstructed (the default) or as-written.")]
 Plugins = Annotated[
     list[Path] | None, Option("--plugin", metavar="FILE", help="A Python file of methods.")
@@ -62,15 +63,15 @@ def assignments(given: list[str] | None, flag: str) -> dict[str, Any]:
 
 def listed(given: list[str] | None) -> list[str] | None:
     """The items of a flag that is repeated, or that has commas."""
-    from mcframe.api.support.arguments import names_in
+    from mcframe.expressions.name_lists import split_names
 
-    return names_in(given) if given else None
+    return split_names(given) if given else None
 
 
 def load_plugins(paths: list[Path] | None) -> None:
     from contextlib import redirect_stdout
 
-    from mcframe.methods.registry import load_plugin
+    from mcframe.plugins.loading import load_plugin
 
     with redirect_stdout(sys.stderr):
         for path in paths or ():

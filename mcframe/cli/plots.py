@@ -71,8 +71,8 @@ def plot(
 ) -> None:
     """Write the plots of a stored run, or the sample paths of a design."""
     from mcframe.api.load_result import load_result
-    from mcframe.api.pictures import checked_formats, write_plots
     from mcframe.api.sample import plot_sample
+    from mcframe.api.support.plot_files import checked_formats, write_plots
     from mcframe.api.support.run_folder import RESULTS
 
     forms, sides = checked_formats(o.listed(formats)), inches(size)

@@ -5,22 +5,15 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+import mcframe
 from mcframe.cli import options as o
+from mcframe.cli.flag_groups import RunFlags
 from mcframe.cli.plots import announce
 from mcframe.cli.progress import showing_progress
 from mcframe.paths import user_path
 
 if TYPE_CHECKING:
     from mcframe.api.result import Result
-
-Jobs = Annotated[int | None, Option(help="Worker processes; by default, all cores.")]
-Precision = Annotated[
-    float | None,
-    Option(metavar="SE", help="Add replications until standard errors are this small."),
-]
-MaxReps = Annotated[int | None, Option(help="The cap of --precision; by default 100,000.")]
-Fresh = Annotated[bool, Option("--fresh", help="Compute everything again, and reuse nothing.")]
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 
 
 def _finish(result: "Result", plots: bool) -> None:
@@ -36,34 +29,21 @@ def _finish(result: "Result", plots: bool) -> None:
 
 def run(
     design: o.DesignName,
-    reps: o.Reps = None,
-    seed: o.Seed = None,
-    jobs: Jobs = None,
-    settings: o.Settings = None,
-    reading: o.Reading = None,
-    precision: Precision = None,
-    max_reps: MaxReps = None,
-    out: o.Out = None,
+    *,
+    flags: RunFlags,
     plugins: o.Plugins = None,
-    scheduler: Scheduler = None,
-    fresh: Fresh = False,
     plots: Annotated[bool, Option("--plots", help="Also write the plots.")] = False,
 ) -> None:
     """Simulate a design, and print its table."""
-    from mcframe.api import run as simulation
-
     o.load_plugins(plugins)
     with showing_progress(Path(design).stem) as progress:
-        result = simulation.run(
-            design, reps=reps, seed=seed, set=o.assignments(settings, "--set"), reading=reading,
-            out=out, jobs=jobs, precision=precision, max_reps=max_reps, scheduler=scheduler,
-            progress=progress, fresh=fresh,
-        )  # fmt: skip
+        result = mcframe.run(design, progress=progress, **flags.keywords())
     _finish(result, plots)
 
 
 def compare(
     design: o.DesignName,
+    *,
     methods: Annotated[
         list[str] | None, Option(metavar="A,B", help="By default, the design's own.")
     ] = None,
@@ -79,32 +59,25 @@ def compare(
         list[str] | None, Option(metavar="NAME=V", help="Where the null holds.")
     ] = None,
     level: Annotated[float | None, Option(help="The nominal level, such as 0.05.")] = None,
-    reps: o.Reps = None,
-    seed: o.Seed = None,
-    jobs: Jobs = None,
-    settings: o.Settings = None,
-    reading: o.Reading = None,
-    precision: Precision = None,
-    max_reps: MaxReps = None,
-    out: o.Out = None,
+    flags: RunFlags,
     plugins: o.Plugins = None,
-    scheduler: Scheduler = None,
-    fresh: Fresh = False,
     plots: Annotated[bool, Option(help="Write the plots.")] = True,
 ) -> None:
     """Compare the size and power of methods on the same draws, and rank them."""
-    from mcframe.api import run as simulation
 
     o.load_plugins(plugins)
     with showing_progress(Path(design).stem) as progress:
-        result = simulation.compare(
-            design, methods or [], options=o.assignments(options, "--option"),
+        result = mcframe.compare(
+            design,
+            methods or [],
             statistics=statistics or [],
-            along=along, null=o.assignments(null, "--null"), level=level,
-            reps=reps, seed=seed, set=o.assignments(settings, "--set"), reading=reading, out=out,
-            jobs=jobs, precision=precision, max_reps=max_reps, scheduler=scheduler,
-            progress=progress, fresh=fresh,
-        )  # fmt: skip
+            options=o.assignments(options, "--option"),
+            along=along,
+            null=o.assignments(null, "--null"),
+            level=level,
+            progress=progress,
+            **flags.keywords(),
+        )
     _finish(result, plots)
 
 
@@ -138,7 +111,7 @@ def report(
 
 def scoreboard(folder: Annotated[Path, Argument(metavar="DIR")] = Path("results")) -> None:
     """Write DIR/README.md: each published table's agreement with print."""
-    from mcframe.report.render.formats import write_file
+    from mcframe.report.files import write_file
     from mcframe.report.simulation.scoreboard import scoreboard as make_scoreboard
 
     folder = user_path(folder)

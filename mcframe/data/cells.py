@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from mcframe.errors import InputError
 from mcframe.panel import Ints
+from mcframe.wording import short_list
 
 # One column. Those of a text file are arrays of strings, with a third of the memory of objects.
 Cells = NDArray[Any]
@@ -87,7 +88,7 @@ def refuse_uncalculated(cells: Cells | Sequence[Any], owner: str) -> None:
     references = list(dict.fromkeys(cell.reference for cell in uncalculated(cells)))
     if references:
         raise InputError(
-            f"{owner} has formulas that have no values, in the cells {listed(references, 3)}. "
+            f"{owner} has formulas that have no values, in the cells {short_list(references, 3)}. "
             "Open the workbook in Excel or LibreOffice, let it calculate them, and save it"
         )
 
@@ -157,8 +158,3 @@ def is_blank(cells: Cells) -> NDArray[np.bool_]:
         return np.isnan(cells)
     codes, labels = coded(cells)
     return np.array([not label for label in labels], bool)[codes]
-
-
-def listed(items: Sequence[Any], at_most: int = 8, between: str = ", ") -> str:
-    more = [f"and {len(items) - at_most:,} more"] if len(items) > at_most else []
-    return between.join([*map(str, items[:at_most]), *more])

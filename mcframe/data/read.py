@@ -6,28 +6,29 @@ from typing import Any
 
 import numpy as np
 
-from mcframe.data.cells import Columns, combined, is_blank, listed, refuse_uncalculated
+from mcframe.data.cells import Columns, combined, is_blank, refuse_uncalculated
 from mcframe.data.formats.detect import file_tables
 from mcframe.data.formats.frames import TIME_NAMES, as_frame, frame_table, is_path
 from mcframe.data.layouts.headers import header_score
 from mcframe.data.layouts.long_table import Long
 from mcframe.data.layouts.reshape import fill_down, refuse_further_dimension
 from mcframe.data.layouts.sheets import long_form
-from mcframe.data.layouts.totals import without_totals
 from mcframe.data.parsing.numbers import is_missing
 from mcframe.data.parsing.periods import Periods
 from mcframe.data.parsing.time_columns import closed_up, read_periods, time_labels
+from mcframe.data.parsing.totals import without_totals
 from mcframe.data.parsing.units import aggregates_note, read_units
-from mcframe.data.request import Request, used_by
+from mcframe.data.request import DataRequest, used_by
 from mcframe.data.sample.assemble import Needs, Observations, Prepared, Remedies, assemble
 from mcframe.data.sample.formulas import has_shift, rows_where, variables
 from mcframe.errors import InputError
 from mcframe.expressions.syntax import Name
 from mcframe.panel import Ints
 from mcframe.paths import user_path
+from mcframe.wording import short_list
 
 
-def _long_form(data: Any, request: Request) -> Long:
+def _long_form(data: Any, request: DataRequest) -> Long:
     if is_path(data):
         tables = file_tables(path := user_path(data), header_score(request), request.encoding)
         # A text file has no sheets to choose from.
@@ -54,14 +55,14 @@ def _in_filled_periods(columns: Columns, long: Long) -> Ints:
     filled = np.zeros(len(labels), bool)
     filled[codes[~np.all([is_missing(columns.values[name]) for name in used], axis=0)]] = True
     if not filled.any():
-        raise InputError(f"{listed(used)}: there is no value in any period")
+        raise InputError(f"{short_list(used)}: there is no value in any period")
     if not filled.all():
         empty = [label for label, has in zip(labels, filled, strict=True) if not has]
-        columns.notes.append(f"Periods without any value were passed over: {listed(empty, 5)}.")
+        columns.notes.append(f"Periods without any value were passed over: {short_list(empty, 5)}.")
     return np.flatnonzero(filled[codes])
 
 
-def _chosen_rows(long: Long, request: Request) -> tuple[Columns, Ints, Sequence[str]]:
+def _chosen_rows(long: Long, request: DataRequest) -> tuple[Columns, Ints, Sequence[str]]:
     """The rows that hold something and meet --where, their positions among all, and the periods
     that there were before --where."""
     columns, rows = long.columns, np.arange(len(long.columns.places))
@@ -99,8 +100,8 @@ def _where_notes(long: Long, periods: Periods, every: Sequence[str], rows: Ints)
     notes = []
     if shifted := [typed for typed, term in long.terms if has_shift(term)]:
         notes.append(
-            f"--where was applied before {listed(shifted)}: unlike under Stata's if, a lag, lead "
-            "or difference cannot use a row that was left out."
+            f"--where was applied before {short_list(shifted)}: unlike under Stata's if, a lag, "
+            "lead or difference cannot use a row that was left out."
         )
     if long.time:
         pair = closed_up(periods, every)
@@ -115,7 +116,7 @@ def _where_notes(long: Long, periods: Periods, every: Sequence[str], rows: Ints)
     return notes
 
 
-def _observations(long: Long, request: Request) -> tuple[Observations, list[str]]:
+def _observations(long: Long, request: DataRequest) -> tuple[Observations, list[str]]:
     columns, rows, every_period = _chosen_rows(long, request)
     owners, units = read_units(columns, long.unit)
     if long.time:
@@ -142,7 +143,7 @@ def _observations(long: Long, request: Request) -> tuple[Observations, list[str]
 
 
 def read_panel(
-    data: Any, request: Request, needs: Callable[[list[str]], Needs], remedies: Remedies
+    data: Any, request: DataRequest, needs: Callable[[list[str]], Needs], remedies: Remedies
 ) -> Prepared:
     """`needs` is told the variables, whose number is known only once the file's names are."""
     long = _long_form(data, request)

@@ -9,8 +9,8 @@ from mcframe.data.cells import text_of
 from mcframe.errors import InputError, suggest
 from mcframe.expressions.columns import (
     STATA_PREFIX,
+    QuotedText,
     Term,
-    Text,
     names_in,
     parse_columns,
     split_list,
@@ -101,7 +101,7 @@ class Names:
             if term.name in CONSTANTS and not self.find(term.name):
                 return Number(CONSTANTS[term.name])
             return Name(self.need(term.name))
-        if isinstance(term, Text) and not compared and (name := self.find(term.value)):
+        if isinstance(term, QuotedText) and not compared and (name := self.find(term.value)):
             return Name(name)
         if not isinstance(term, Call):
             return term
@@ -109,7 +109,9 @@ class Names:
         if term.function in ("==", "!=", "in") and isinstance(parts[0], Name):
             # A shell takes the quotation marks from sex=='total'.
             parts[1:] = [
-                Text(part.name) if isinstance(part, Name) and not self.find(part.name) else part
+                QuotedText(part.name)
+                if isinstance(part, Name) and not self.find(part.name)
+                else part
                 for part in parts[1:]
             ]
         return Call(term.function, tuple(self._bound(part, compares) for part in parts))
@@ -124,7 +126,7 @@ def _conjuncts(term: Term) -> Iterator[Term]:
 
 
 @dataclass(frozen=True)
-class Request:
+class DataRequest:
     """Each of `variables` is a name, an expression, or several of them between commas; the first
     is one alone if `first_is_y`. Every one of `where` must hold."""
 

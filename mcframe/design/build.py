@@ -14,7 +14,7 @@ from mcframe.design.draft import Draft, draft_of, read_draft
 from mcframe.design.file.catalogue import origin_of
 from mcframe.design.file.extends import prepare
 from mcframe.design.file.keys import PublishedKeys, read_keys, subsection
-from mcframe.design.file.yaml_reader import Section, locate, parse_yaml
+from mcframe.design.file.yaml_reader import LocatedText, Section, locate, section_of
 from mcframe.design.grid.parameters import label_of
 from mcframe.design.plan import Plan, Row
 from mcframe.design.sections.measure import MeasureEntry, read_measures
@@ -22,7 +22,7 @@ from mcframe.design.sections.methods import statistics_of
 from mcframe.design.sections.published import PrintedTable
 from mcframe.design.sections.table import resolve_table
 from mcframe.dgp.model import TRUE, DataColumn
-from mcframe.errors import InputError, located
+from mcframe.errors import InputError, Location, located
 from mcframe.measures.base import Context
 from mcframe.measures.quantity import Quantity
 
@@ -200,9 +200,11 @@ def load_design(
     return build_design(read_draft(design, reps, seed, set, reading))
 
 
-def design_from(text: str, name: str, data: Mapping[str, DataColumn]) -> Design:
-    """The design that this text would be on disk, with these columns in its data files."""
-    document = prepare(parse_yaml(text, name), Path())
+def design_from(keys: Mapping[str, Any], name: str, data: Mapping[str, DataColumn]) -> Design:
+    """The design that a file with these keys would give, with these columns in its data files."""
+    equations = LocatedText(keys["dgp"])
+    equations.where = Location(name, 1)
+    document = prepare(section_of({**keys, "dgp": equations}, Location(name)), Path())
     draft = draft_of(Path(name).stem, name, Path(name), document, None, None, None, None)
     return build_design(replace(draft, data=data))
 

@@ -8,7 +8,7 @@ from typing import Any
 from mcframe.design.build import Design, assemble, check_figures
 from mcframe.design.cells.grid_cells import Cells
 from mcframe.design.cells.null_cells import Nulls
-from mcframe.design.competing_methods import Methods, Rivals
+from mcframe.design.competing_methods import CompetingMethods, Methods
 from mcframe.design.draft import Draft
 from mcframe.design.file.keys import TableKeys, read_keys, subsection
 from mcframe.design.file.yaml_reader import Section, plain, section_of
@@ -22,7 +22,7 @@ from mcframe.measures.rejection import Rejection
 
 
 @dataclass(frozen=True)
-class Request:
+class ComparisonRequest:
     """What the user asked of `compare`; the design answers for what is None."""
 
     methods: Methods | None = None
@@ -120,7 +120,7 @@ def _quantities(
 
 
 def _labels(
-    draft: Draft, rivals: Rivals, cells: Cells, chosen: Sequence[str] | None
+    draft: Draft, rivals: CompetingMethods, cells: Cells, chosen: Sequence[str] | None
 ) -> dict[str, Any]:
     """The design's own labels: of its keys, their values, and the tests that it names."""
     table, keys = read_keys(TableKeys, subsection(draft.document, "table")), cells.grid.names
@@ -158,8 +158,8 @@ def _left_out(cells: Cells, rows: Sequence[Row], chosen: Sequence[str] | None) -
             yield f"{label} is left out: it gives no p-value, and no test of this null."
 
 
-def build_comparison(draft: Draft, request: Request) -> Design:
-    rivals = Rivals(request.methods, request.options or {})
+def build_comparison(draft: Draft, request: ComparisonRequest) -> Design:
+    rivals = CompetingMethods(request.methods, request.options or {})
     grid = draft.grid(
         request.options, request.methods if isinstance(request.methods, dict) else None
     )

@@ -8,7 +8,7 @@ from mcframe.design.file.keys import WIRING, subsection
 from mcframe.design.file.yaml_reader import Section, section_of
 from mcframe.design.sections.methods import AppliedMethod
 from mcframe.errors import InputError, Location, located, suggest
-from mcframe.methods.registry import canonical_name, method_traits
+from mcframe.method_lookup import canonical_name, method_traits
 
 Methods = Sequence[str] | Mapping[str, Mapping[str, Any] | None]
 
@@ -16,7 +16,7 @@ METHODS_FLAG = Location("--methods")
 VARIABLES = frozenset(WIRING) - {"method"}
 
 
-class Rivals:
+class CompetingMethods:
     """`options` are keyed LABEL.NAME, or NAME alone for every method that has that option."""
 
     def __init__(self, methods: Methods | None, options: Mapping[str, Any]) -> None:

@@ -15,7 +15,7 @@ from mcframe.design.grid.parameters import native, settings_of
 from mcframe.design.sections.dgp import read_model
 from mcframe.design.sections.usage import usage_of
 from mcframe.dgp.binding.build import build_process
-from mcframe.dgp.model import DataColumn, Model
+from mcframe.dgp.model import DataColumn, ProcessModel
 from mcframe.dgp.process import Process
 from mcframe.errors import Location, located
 
@@ -41,7 +41,7 @@ class Draft:
         return self.overrides.get("set", {})
 
     @cached_property
-    def model(self) -> Model:
+    def model(self) -> ProcessModel:
         return read_model(self.document, self.keys.burn_in, self.data)
 
     def grid(self, *more_options: Any) -> Grid:

@@ -1,13 +1,46 @@
 """What a run reports, as plain data. It is kept with the results, so that a report needs neither
 the design file nor a plug-in, and outlives changes to both."""
 
-from dataclasses import asdict, dataclass
+import re
+from dataclasses import asdict, dataclass, replace
+from decimal import Decimal
 from typing import Any
 
 from mcframe.design.file.keys import PublishedKeys, TableKeys
 from mcframe.design.grid.parameters import Value
-from mcframe.design.sections.published import Printed
 from mcframe.measures.quantity import MethodStatistic, Quantity
+
+# A column that a program worked out has any number of decimals. This many say as much.
+MOST_DECIMALS = 6
+
+
+@dataclass(frozen=True)
+class Printed:
+    """`text` is the figure as printed, so that its last digit gives the rounding."""
+
+    text: str
+    status: str = "ok"
+    note: str = ""
+
+    @property
+    def is_trusted(self) -> bool:
+        return self.status in ("ok", "recovered")
+
+    @property
+    def decimals(self) -> int:
+        return -int(Decimal(self.text).as_tuple().exponent)
+
+    @property
+    def half_unit(self) -> float:
+        return 0.5 * 10.0**-self.decimals
+
+    def with_decimals(self, decimals: int) -> "Printed":
+        """With the zeros put back that may have been dropped from its end."""
+        may_lack_zeros = re.fullmatch(r"[-+]?(\d+|\d*\.\d*[1-9])", self.text)
+        decimals = min(decimals, MOST_DECIMALS)
+        if not (self.is_trusted and may_lack_zeros) or self.decimals >= decimals:
+            return self
+        return replace(self, text=f"{Decimal(self.text):.{decimals}f}")
 
 
 @dataclass(frozen=True)

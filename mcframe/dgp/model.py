@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from mcframe.dgp.equations import Equation
-from mcframe.dgp.terms import Table
+from mcframe.dgp.terms import GivenNumbers
 from mcframe.errors import Location
 from mcframe.expressions.syntax import Node
 
@@ -26,12 +26,12 @@ class DataColumn(NamedTuple):
     """A variable from a file. `axes` are the index letters of its keys."""
 
     axes: tuple[str, ...]
-    table: Table
+    table: GivenNumbers
     where: Location
 
 
 @dataclass(frozen=True)
-class Model:
+class ProcessModel:
     equations: tuple[Equation, ...]
     burn_in: int = 0
     indexes: Mapping[str, Index] = field(default_factory=dict)

@@ -35,7 +35,7 @@ class Reference:
     shift: int | None
 
 
-class Table:
+class GivenNumbers:
     """Given numbers: a list among the parameters, or a column of a data file."""
 
     def __init__(self, values: Floats) -> None:
@@ -53,9 +53,9 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Entry:
+class GivenNumber:
     name: str
-    table: Table
+    table: GivenNumbers
     indexes: tuple[Term, ...]
 
 
@@ -100,7 +100,7 @@ def children(term: Term) -> tuple[Term, ...]:
         return term.arguments
     if isinstance(term, Reference):
         return tuple(pick.by for pick in term.picks)
-    if isinstance(term, Entry):
+    if isinstance(term, GivenNumber):
         return term.indexes
     if isinstance(term, Fractional):
         return term.body, term.order
@@ -112,7 +112,7 @@ def with_children(term: Term, new: tuple[Term, ...]) -> Term:
         return Call(term.function, new)
     if isinstance(term, Reference):
         return replace(term, picks=tuple(map(Pick, (pick.axis for pick in term.picks), new)))
-    if isinstance(term, Entry):
+    if isinstance(term, GivenNumber):
         return replace(term, indexes=new)
     if isinstance(term, Fractional):
         return Fractional(*new)

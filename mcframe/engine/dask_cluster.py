@@ -13,8 +13,8 @@ from typing import Any
 
 import cloudpickle
 
-from mcframe.engine.tasks import KEPT, Finished, Task
-from mcframe.errors import InputError, McframeError, RunError
+from mcframe.engine.tasks import Finished, Task
+from mcframe.errors import InputError, McframeError, RunError, RunStopped
 from mcframe.version import __version__
 
 CONNECT_SECONDS = 10
@@ -67,11 +67,11 @@ def _outcome(future: Any) -> Finished:
         cause = (
             "a task killed every Dask worker that tried it: out of memory, or a crashing plug-in"
         )
-        raise RunError(f"{cause}. {KEPT}") from None
+        raise RunStopped(cause) from None
     except (McframeError, OSError, CancelledError):
         raise
     except Exception as error:
-        raise RunError(f"a Dask worker could not run a task: {error!r}. {KEPT}") from None
+        raise RunStopped(f"a Dask worker could not run a task: {error!r}") from None
     if isinstance(returned, str):
         raise RunError(f"{returned}. Install the same versions everywhere")
     return cloudpickle.loads(returned)
@@ -95,9 +95,9 @@ def run_on_cluster(tasks: Iterator[Task], address: str) -> Generator[Finished, N
                 threads, counted = sum(counts.values()), now
                 last_seen = now if threads else last_seen
             if now - last_seen > patience:
-                raise RunError(
+                raise RunStopped(
                     f"the Dask cluster has had no workers for {patience:g} s: none has started, or "
-                    f"a task has killed them all. Set {WORKER_WAIT_VARIABLE} to wait longer. {KEPT}"
+                    f"a task has killed them all. Set {WORKER_WAIT_VARIABLE} to wait longer"
                 )
             for task in islice(tasks, max(2 * max(threads, 1) - len(flying), 0)):
                 arguments = (cloudpickle.dumps(task), __version__, task.code)
@@ -114,6 +114,6 @@ def run_on_cluster(tasks: Iterator[Task], address: str) -> Generator[Finished, N
         raise
     except Exception as error:
         # Dask has no one class for a lost connection; which it raises depends on the moment.
-        raise RunError(f"lost the Dask scheduler at {address} ({error!r:.100}). {KEPT}") from None
+        raise RunStopped(f"lost the Dask scheduler at {address} ({error!r:.100})") from None
     finally:
         client.close(timeout=2)

@@ -14,15 +14,15 @@ from itertools import islice
 from pathlib import Path
 
 from mcframe.engine.signals import stop_on_signals
-from mcframe.engine.tasks import KEPT, Finished, Task, code_fingerprint, run_task
-from mcframe.errors import RunError
+from mcframe.engine.tasks import Finished, Task, code_fingerprint, run_task
+from mcframe.errors import RunStopped
 from mcframe.fingerprint import digest
 
 # On Windows, no Ctrl-C interrupts a wait.
 POLL_SECONDS = 0.1
 
 
-class WorkerDied(RunError):
+class WorkerDied(RunStopped):
     """A worker was killed, or crashed."""
 
 
@@ -119,5 +119,5 @@ def run_locally(tasks: Iterator[Task], workers: int) -> Generator[Finished, None
         except BrokenProcessPool as error:
             raise WorkerDied(
                 "worker processes keep dying: they may be out of memory, or a plug-in may crash "
-                f"them. {KEPT}"
+                "them"
             ) from error

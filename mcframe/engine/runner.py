@@ -17,10 +17,10 @@ from mcframe.engine.local_workers import WorkerDied, core_count, run_in_threads,
 from mcframe.engine.schedule import Schedule, gaps, jobs_of, wanted_by_key
 from mcframe.engine.signals import stop_on_signals
 from mcframe.engine.store.borrowing import borrow, latest_generations
-from mcframe.engine.store.database import Store
+from mcframe.engine.store.database import KEPT, Store
 from mcframe.engine.store.stored_run import StoredRun
 from mcframe.engine.tasks import Chunk, Finished, run_task
-from mcframe.errors import InputError, McframeError
+from mcframe.errors import InputError, McframeError, RunStopped
 from mcframe.kernels.cache import any_cached
 from mcframe.panel import Shape
 from mcframe.plugins.plugin import Plugin
@@ -32,8 +32,6 @@ LOCAL_TASK_SECONDS, CLUSTER_TASK_SECONDS = 0.3, 1.0
 SMALL_WORK = 50_000_000
 # Below this many, threads do better than processes. More than a few would only wait for the GIL.
 THREAD_WORK, MOST_THREADS, THREAD_TASK_SECONDS = 500_000_000, 3, 0.1
-# Their time is spent in kernels, and a block takes milliseconds.
-QUICK_METHODS = frozenset({"westerlund", "pedroni", "kao", "lsdv", "variance-ratio", "ips", "kpss"})
 RESTARTS = 2
 RECORDED = ("numpy", "scipy", "numba", "llvmlite", "pandas")
 
@@ -90,17 +88,26 @@ class Runner:
 
     def reach(self, targets: Sequence[int]) -> StoredRun:
         """Compute what is missing of each cell's first `targets` replications."""
+        try:
+            with stop_on_signals():
+                return self._reach(targets)
+        except RunStopped as stop:
+            if self.store.is_on_disk:
+                stop.args = (f"{stop.args[0]}. {KEPT}",)
+            raise
+
+    def _reach(self, targets: Sequence[int]) -> StoredRun:
         deaths = 0
-        with stop_on_signals():
-            while True:
-                record, wanted = self._begin(targets)
-                try:
-                    if self._compute(wanted):
-                        return StoredRun(self.store, record)
-                except WorkerDied:
-                    if (deaths := deaths + 1) > RESTARTS:
-                        raise
-                    log.warning("A worker died. Starting new workers for what is still missing.")
+        while True:
+            record, wanted = self._begin(targets)
+            try:
+                if self._compute(wanted):
+                    return StoredRun(self.store, record)
+            except WorkerDied:
+                deaths += 1
+                if deaths > RESTARTS:
+                    raise
+                log.warning("A worker died. Starting new workers for what is still missing.")
 
     def _begin(self, targets: Sequence[int]) -> tuple[dict[str, Any], dict[str, int]]:
         record = {
@@ -139,7 +146,7 @@ class Runner:
         """Too little work to pay for processes, and none that keeps a stop waiting."""
         return schedule.work < THREAD_WORK and all(
             not job.method.draws
-            and job.method.name in QUICK_METHODS
+            and job.method.suits_threads
             and job.method.effort(Shape(process.units, process.periods, process.regressors + 1))
             <= BLOCK_OBSERVATIONS
             for process, job in schedule.jobs.values()

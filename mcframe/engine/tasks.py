@@ -15,7 +15,7 @@ from mcframe.dgp.process import Process
 from mcframe.dgp.random.standard_draws import Draws
 from mcframe.dgp.random.streams import generator, stream_fingerprint
 from mcframe.dgp.simulation.block import Simulation
-from mcframe.errors import InputError, McframeError, RunError
+from mcframe.errors import InputError, McframeError, RunError, RunStopped
 from mcframe.fingerprint import digest, source_digest
 from mcframe.methods.base import BOOTSTRAP_SUFFIX, Method, Outcome
 from mcframe.methods.warning_capture import caught_warnings
@@ -24,7 +24,6 @@ from mcframe.plugins.plugin import Plugin
 from mcframe.plugins.user_code.imports import UnseenImport
 
 LONGEST_MESSAGE = 300
-KEPT = "What was finished is kept, and the same command carries on from there"
 # After an equation's left side, the failure of a panel. Its line is not stored, since that can
 # change while the stored replications stay good.
 NOT_FINITE = " is not finite"
@@ -165,7 +164,7 @@ def as_stop(error: BaseException, who: str) -> McframeError:
     if isinstance(error, InputError):
         return error
     cause = str(error) if isinstance(error, RunError) else f"{type(error).__name__}: {error}"
-    return RunError(f"{who} stopped the run: {cause:.1000}. It is no failed replication. {KEPT}")
+    return RunStopped(f"{who} stopped the run: {cause:.1000}. It is no failed replication")
 
 
 def _without(failed: Mapping[int, str], panel: Panel, numbers: Ints) -> tuple[Panel, Ints]:

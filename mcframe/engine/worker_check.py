@@ -6,7 +6,7 @@ import numpy as np
 
 from mcframe.dgp.binding.build import build_process
 from mcframe.dgp.equations import parse_equations
-from mcframe.dgp.model import Model
+from mcframe.dgp.model import ProcessModel
 from mcframe.engine.local_workers import run_locally
 from mcframe.engine.tasks import Job, Piece, Task, Unseen, code_fingerprint
 from mcframe.errors import Location, McframeError
@@ -25,7 +25,7 @@ WALKS = (
 def _statistics(method: Method, snapshots: Snapshots, shape: Shape, workers: int) -> Floats:
     sizes = {"N": shape.units, "T": shape.periods, "K": max(shape.regressors, 1)}
     process = build_process(
-        Model(parse_equations((line, Location("")) for line in WALKS)), sizes, 1
+        ProcessModel(parse_equations((line, Location("")) for line in WALKS)), sizes, 1
     )
     while True:
         job = Job("", snapshots.of(method), "y", ("x",) * bool(shape.regressors))

@@ -41,14 +41,14 @@ class DecimalYear(Number):
 
 
 @dataclass(frozen=True)
-class Text:
+class QuotedText:
     value: str
 
 
-Term = Node | Text
+Term = Node | QuotedText
 
 
-class _Parser(Parser):
+class _ConditionParser(Parser):
     def __init__(self, text: str) -> None:
         super().__init__(text.replace("&&", "&").replace("||", "|"))
         self.tokens = [SPELLINGS.get(token, token) for token in self.tokens]
@@ -161,12 +161,12 @@ def _unmasked(node: Node, masks: Mapping[str, str]) -> Term:
         return Call("lag", (_unmasked(Name(node.name), masks), Number(_shift(node.indexes[-1]))))
     if typed := masks.get(node.name):
         if re.fullmatch(BARE_PERIOD, typed, re.IGNORECASE):
-            return Text(typed)
+            return QuotedText(typed)
         if re.fullmatch(YEAR_AND_ZERO, typed):
             return DecimalYear(float(typed))
         if not re.fullmatch(QUOTED, typed):
             return Name(typed)
-        return Name(typed[1:-1]) if typed[0] == "`" else Text(typed[1:-1])
+        return Name(typed[1:-1]) if typed[0] == "`" else QuotedText(typed[1:-1])
     if stata := re.fullmatch(r"([LFD])([0-9]?)\.(.+)", node.name, re.IGNORECASE):
         inner, order = _unmasked(Name(stata[3]), masks), int(stata[2] or 1)
         if stata[1] in "Dd":
@@ -177,7 +177,7 @@ def _unmasked(node: Node, masks: Mapping[str, str]) -> Term:
 
 def parse_columns(text: str, known: Iterable[str]) -> Term:
     masked, masks = _masked(text, known)
-    parser = _Parser(masked)
+    parser = _ConditionParser(masked)
     node, _ = parser.expression()
     parser.expect("", "an operator or the end")
     return _unmasked(node, masks)

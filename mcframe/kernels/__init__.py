@@ -5,7 +5,13 @@ finished table never loads numba.
 """
 
 from mcframe.kernels.matrices import squared_singular_values, term_triangles
-from mcframe.kernels.regression import Fit, Model, Regression, least_squares, triangular_factor
+from mcframe.kernels.regression import (
+    Regression,
+    RegressionFit,
+    Submodel,
+    least_squares,
+    triangular_factor,
+)
 from mcframe.kernels.series import (
     autoregress,
     combination,
@@ -16,9 +22,9 @@ from mcframe.kernels.series import (
 from mcframe.kernels.terms import Term, change, deterministic, level
 
 __all__ = [
-    "Fit",
-    "Model",
     "Regression",
+    "RegressionFit",
+    "Submodel",
     "Term",
     "autoregress",
     "change",

@@ -26,7 +26,7 @@ def triangular_factor(columns: Floats) -> Floats:
     return np.asarray(np.linalg.qr(columns, mode="r"))
 
 
-class Model(NamedTuple):
+class Submodel(NamedTuple):
     """A regression on some of the terms, in their order, over periods first to stop - 1."""
 
     terms: tuple[Term, ...]
@@ -34,7 +34,7 @@ class Model(NamedTuple):
     stop: int
 
 
-class Fit(NamedTuple):
+class RegressionFit(NamedTuple):
     """Per series: a coefficient for each regressor (0 if the model leaves it out), the sum of
     squares of the last regressor once the others are projected out, and the RSS."""
 
@@ -43,7 +43,7 @@ class Fit(NamedTuple):
     rss: Floats
 
 
-class _Layout(NamedTuple):
+class _SearchPlan(NamedTuple):
     first: int
     stop: int
     extra_rows: Ints
@@ -52,14 +52,14 @@ class _Layout(NamedTuple):
     uses: Floats
 
 
-def _follows(later: Model, earlier: Model) -> bool:
+def _follows(later: Submodel, earlier: Submodel) -> bool:
     """Whether it only drops regressors and adds rows at the end, as one lead fewer does."""
     same_start = later.first == earlier.first
     return same_start and later.stop >= earlier.stop and set(later.terms) <= set(earlier.terms)
 
 
 @lru_cache(maxsize=64)
-def _layout(terms: tuple[Term, ...], models: tuple[Model, ...]) -> _Layout:
+def _layout(terms: tuple[Term, ...], models: tuple[Submodel, ...]) -> _SearchPlan:
     """The models as the tables that the loops read."""
     firsts, stops = [model.first for model in models], [model.stop for model in models]
     first, stop = max(firsts), min(stops)
@@ -78,14 +78,14 @@ def _layout(terms: tuple[Term, ...], models: tuple[Model, ...]) -> _Layout:
         table[index] = len(positions), start, end, follows[index]
         uses[positions, index] = 1
         uses[len(terms) + start : len(terms) + end, index] = 1
-    return _Layout(first, stop, extra_rows, columns, table, uses)
+    return _SearchPlan(first, stop, extra_rows, columns, table, uses)
 
 
 class Regression:
     """Models whose terms are among `terms`. The last term is every model's dependent variable."""
 
     def __init__(
-        self, y: Floats, x: Floats | None, terms: Sequence[Term], models: Sequence[Model]
+        self, y: Floats, x: Floats | None, terms: Sequence[Term], models: Sequence[Submodel]
     ) -> None:
         self.y, self.x = y, np.empty((0, *y.shape)) if x is None else x
         self.terms, self.models = tuple(terms), tuple(models)
@@ -107,7 +107,7 @@ class Regression:
             out[index, weak] = self._stable_fit(rows, weak).rss
         return out[:-1]
 
-    def fit(self, choice: Ints | None = None) -> Fit:
+    def fit(self, choice: Ints | None = None) -> RegressionFit:
         """Fit each series with the model that `choice` gives it; by default the first."""
         from mcframe.kernels.loops import regression_loops
 
@@ -117,7 +117,7 @@ class Regression:
         regression_loops.fit(
             *self._inputs, np.flatnonzero(uses[: len(self.terms)].any(1)), uses, out
         )
-        fit, weak = Fit(out[:-3], out[-3], out[-2]), out[-1] < WEAK_PIVOT
+        fit, weak = RegressionFit(out[:-3], out[-3], out[-2]), out[-1] < WEAK_PIVOT
         for index in np.unique(choice[weak]) if weak.any() else ():
             series = np.flatnonzero(weak & (choice == index))
             stable = self._stable_fit(self.models[index], series)
@@ -125,7 +125,7 @@ class Regression:
                 whole[..., series] = part
         return fit
 
-    def _stable_fit(self, model: Model, series: Ints) -> Fit:
+    def _stable_fit(self, model: Submodel, series: Ints) -> RegressionFit:
         columns = term_columns(self.y[:, series], self.x[:, :, series], *model)
         with np.errstate(all="ignore"):
             norms = np.sqrt(np.einsum("srt,srt->st", columns, columns))
@@ -137,12 +137,14 @@ class Regression:
         solved = np.linalg.solve(triangle[:, :-1, :-1], triangle[:, :-1, -1:])[:, :, 0]
         coefficients = np.zeros((len(self.terms) - 1, len(series)))
         coefficients[[self.terms.index(term) for term in model.terms[:-1]]] = solved.T
-        fit = Fit(coefficients, diagonal[:, -2] ** 2, diagonal[:, -1] ** 2)
+        fit = RegressionFit(coefficients, diagonal[:, -2] ** 2, diagonal[:, -1] ** 2)
         for part in fit:
             part[..., failed] = np.nan
         return fit
 
 
-def least_squares(y: Floats, x: Floats | None, terms: Sequence[Term], first: int, stop: int) -> Fit:
+def least_squares(
+    y: Floats, x: Floats | None, terms: Sequence[Term], first: int, stop: int
+) -> RegressionFit:
     """Regress the last term on the others, for each series."""
-    return Regression(y, x, terms, [Model(tuple(terms), first, stop)]).fit()
+    return Regression(y, x, terms, [Submodel(tuple(terms), first, stop)]).fit()

@@ -10,7 +10,7 @@ from mcframe.expressions.functions import evaluate
 from mcframe.measures.base import Columns, Context, Estimated, Measure
 from mcframe.measures.quantity import EXACT, MethodStatistic, Quantity
 from mcframe.measures.resampling import resampler, standard_error
-from mcframe.measures.scores import pvalues, scores, turned
+from mcframe.measures.scores import orient_to_tail, pvalues, scores
 from mcframe.methods.base import Tail
 from mcframe.monte_carlo import count_values, rejection_rate, share_above
 from mcframe.panel import Floats
@@ -102,7 +102,7 @@ class Rejection(Measure):
         assert level is not None
         if quantity.number is not None:
             values = own(statistic.label, statistic.name), np.array(quantity.number)
-            used, threshold = (turned(value, statistic.tail) for value in values)
+            used, threshold = (orient_to_tail(value, statistic.tail) for value in values)
             return _binomial(used, float(threshold))
         if (pair := scores(statistic, own, null)) is None:
             return _binomial(-pvalues(statistic, own), -level)

@@ -30,14 +30,16 @@ def scores(
         return None
     if null is None or not statistic.ordered_by_pvalue:
         values = own(label, name), own(label, name + ".draw") if null is None else null(label, name)
-        return _ranks([[turned(part, statistic.tail)] for part in values])
+        return _ranks([[orient_to_tail(part, statistic.tail)] for part in values])
     values = own(label, statistic.observed), null(label, statistic.observed)
     found = pvalues(statistic, own), pvalues(statistic, null)
     tail, centre = _side_that_rejects(statistic.tail, values[1], found[1])
-    return _ranks([[-p, turned(v, tail, centre)] for p, v in zip(found, values, strict=True)])
+    return _ranks(
+        [[-p, orient_to_tail(v, tail, centre)] for p, v in zip(found, values, strict=True)]
+    )
 
 
-def turned(values: Floats, tail: str | None, centre: float = 0) -> Floats:
+def orient_to_tail(values: Floats, tail: str | None, centre: float = 0) -> Floats:
     return np.abs(values - centre) if tail == "both" else -values if tail == "left" else values
 
 
@@ -52,7 +54,7 @@ def _side_that_rejects(
     centre, extremes = float(np.median(values[pvalues == pvalues.max()])), _dense_ranks(-pvalues)
 
     def agreement(tail: str) -> float:
-        order = _dense_ranks(turned(values, tail, centre))
+        order = _dense_ranks(orient_to_tail(values, tail, centre))
         correlation = np.corrcoef(order, extremes)[0, 1] if order.any() else 0
         return correlation + CLEARLY_BETTER * (tail == declared)
 

@@ -9,7 +9,9 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from mcframe.errors import InputError, OptionError
+from mcframe.methods.caution import Independence, Note
 from mcframe.methods.exhibit import Exhibit
+from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.redundancy import RankCondition, refusals
 from mcframe.methods.validation import ORDER_RANGE, refuse_boolean, validate
 from mcframe.panel import Floats, Panel, Shape
@@ -99,7 +101,7 @@ class Method(Options):
 
     name: ClassVar[str]
     title: ClassVar[str]
-    null: ClassVar[str]
+    hypothesis: ClassVar[Hypothesis]
     alternative: ClassVar[str]
     # "regression": y on x. "series": y alone. "system": y and x of all units, side by side.
     inputs: ClassVar[Literal["regression", "series", "system"]] = "regression"
@@ -112,6 +114,10 @@ class Method(Options):
     tests_rank: ClassVar[bool] = False
     # Whether its p-values take the changes in x to be serially uncorrelated.
     presumes_white_changes: ClassVar[bool] = False
+    # Whether its time is spent in kernels, so that threads serve as well as processes.
+    suits_threads: ClassVar[bool] = False
+    # Whether mcframe may run it again unasked, to check or calibrate a result on real data.
+    may_rerun: ClassVar[bool] = True
     min_regressors: ClassVar[int] = 1
     max_regressors: ClassVar[int | None] = None
     min_units: ClassVar[int] = 1
@@ -126,7 +132,7 @@ class Method(Options):
         raise NotImplementedError
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
-        """Called on the method that `settle` returned."""
+        """Called on the method that `resolve_defaults` returned."""
         raise NotImplementedError
 
     def defaults(self, shape: Shape) -> dict[str, Any]:
@@ -144,7 +150,7 @@ class Method(Options):
         unset = {k: v for k, v in self.defaults(shape).items() if getattr(self, k) is None}
         return self.model_copy(update=unset) if unset else self
 
-    def settle(self, shape: Shape) -> Self:
+    def resolve_defaults(self, shape: Shape) -> Self:
         """This method with every default filled in, once it is known to suit the panel."""
         if self.inputs == "regression" and shape.regressors < self.min_regressors:
             raise InputError(f"{self.name} needs at least one regressor")
@@ -172,7 +178,7 @@ class Method(Options):
     def compute(self, panel: Panel, streams: Streams | None = None) -> Outcome:
         if not (self.allows_unbalanced or panel.balanced):
             raise InputError(f"{self.name} needs a balanced panel: the same periods for every unit")
-        settled = self.settle(panel.shape)
+        settled = self.resolve_defaults(panel.shape)
         with np.errstate(all="ignore"):
             return settled._compute(
                 panel.demeaned() if self.demean else panel, streams or seeded_streams(0)
@@ -205,13 +211,26 @@ class Method(Options):
         """
         return set()
 
+    @property
+    def null(self) -> str:
+        """The null hypothesis in words."""
+        return self.hypothesis.value
+
+    def hypothesis_of(self, statistic: str) -> Hypothesis:
+        return self.hypothesis
+
+    @property
+    def independence(self) -> Independence | None:
+        """If its p-values presume independent units. Real data are then checked for dependence."""
+        return None
+
     def null_of(self, statistic: str) -> str:
         """The null hypothesis under which `compare` ranks this statistic."""
         return self.null
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         """What a reader should know about the result on one real panel, beyond what the checks in
-        diagnostics/ find. A `Doubt` among them is named in the conclusion."""
+        cautions/ find. A `Caution` among them is named in the conclusion."""
         return []
 
     @property
@@ -223,6 +242,13 @@ class Method(Options):
         """The cost of one panel, counted in values that a regression passes over. It bounds the
         simulation of the test's size on a real panel."""
         return shape.units * shape.periods * (1 + shape.regressors)
+
+    def calibration_effort(self, shape: Shape, periods: int) -> int:
+        """The cost of one draw of a calibration, for a panel that spans this many periods."""
+        orders = [getattr(self, name, None) or 0 for name in ("lags", "leads")]
+        longest = sum(int(np.max(order)) for order in orders)
+        columns = (1 + shape.regressors) * (2 + shape.regressors + longest // 4)
+        return max(shape.units * periods * columns // 2, self.effort(shape) // max(longest, 1))
 
     def exhibits(self, panel: Panel, outcome: Outcome, names: Sequence[str]) -> list[Exhibit]:
         """Further tables on one real panel, whose y and x have these `names`."""

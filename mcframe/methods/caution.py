@@ -1,37 +1,41 @@
-"""A caution that is grave enough to be named in the conclusion."""
+"""What a reader should know about a result on real data: plain notes, and cautions."""
 
-from collections.abc import Sequence
-from typing import Self
-
-MOST_NAMED = 5
+from dataclasses import dataclass
+from typing import NamedTuple
 
 
-class Doubt(str):
-    """A note like any other among a method's `cautions`. The conclusion repeats its `reason`;
-    after one that is `fatal`, no conclusion is drawn."""
+@dataclass(frozen=True)
+class Caution:
+    """A note that is grave enough for the conclusion to repeat its `reason`. After one that is
+    `fatal`, no conclusion is drawn."""
 
+    note: str
     reason: str
-    fatal: bool
+    fatal: bool = False
 
-    def __new__(cls, note: str, reason: str, fatal: bool = False) -> Self:
-        doubt = super().__new__(cls, note)
-        doubt.reason, doubt.fatal = reason, fatal
-        return doubt
-
-    def __getnewargs__(self) -> tuple[str, str, bool]:  # type: ignore[override]
-        return str(self), self.reason, self.fatal
+    def __str__(self) -> str:
+        return self.note
 
 
-class SizeDoubt(Doubt):
-    """A doubt about the usual p-values alone, which calibrated ones do not share."""
+class SizeCaution(Caution):
+    """A caution about the usual p-values alone, which calibrated ones do not need."""
 
 
-class RuleOfThumb(str):
+@dataclass(frozen=True)
+class RuleOfThumb:
     """A note that T is too short, which gives way to a caution from the simulated size."""
 
+    note: str
 
-def joined(names: Sequence[str], most: int | None = None) -> str:
-    """As "a, b and c"; past `most` names, the rest are counted."""
-    if most is not None and len(names) > most:
-        names = [*names[:most], f"{len(names) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    def __str__(self) -> str:
+        return self.note
+
+
+# str() gives the text of each kind.
+Note = str | Caution | RuleOfThumb
+
+
+class Independence(NamedTuple):
+    """That a method presumes independent units. `remedy` is the advice where they are not."""
+
+    remedy: str = "bootstrap p-values allow for it (mcframe test westerlund --bootstrap 800)"

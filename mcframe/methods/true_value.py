@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import ClassVar, Literal
 
 from mcframe.methods.base import Estimate, Method, Outcome, Statistic, Streams
+from mcframe.methods.hypotheses import Hypothesis
 from mcframe.panel import Panel, Shape
 
 
@@ -11,7 +12,7 @@ class TrueValue(Method):
     """Its y is that number, in every unit and period. No design names it: `true` brings it in."""
 
     name: ClassVar[str] = "true"
-    null: ClassVar[str] = "none: it is no test"
+    hypothesis: ClassVar[Hypothesis] = Hypothesis.OTHER
     inputs: ClassVar[Literal["regression", "series", "system"]] = "series"
 
     def statistics(self, shape: Shape) -> tuple[Statistic, ...]:

@@ -131,7 +131,7 @@ def _outcome(method: Method, panel: Panel, first: int = 0) -> Outcome:
         outcome = Outcome({}, failures={0: f"{type(error).__name__}: {error}"})
     for message in outcome.failures.values():
         raise _Problem(f"fails on {where}: {' '.join(message.split()).rstrip('.:')}")
-    declared = method.settle(panel.shape).statistics(panel.shape)
+    declared = method.resolve_defaults(panel.shape).statistics(panel.shape)
     if list(outcome.statistics) != (names := [statistic.name for statistic in declared]):
         raise _Problem(f"declares the statistics {names}, but returns {list(outcome.statistics)}")
     for statistic in declared:

@@ -1,6 +1,7 @@
 """A user's Python function as a method."""
 
 import inspect
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -9,12 +10,21 @@ import numpy as np
 
 from mcframe.errors import InputError, OptionError, RunError, suggest
 from mcframe.methods.base import Estimate, Method, Outcome, Statistic, Streams, Tail
+from mcframe.methods.caution import Note
+from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.redundancy import DEMEANED
 from mcframe.methods.warning_capture import caught_warnings
 from mcframe.panel import Floats, Panel, Shape
 from mcframe.plugins.user_code.hashing import value_digest
 from mcframe.plugins.user_code.snapshot import Snapshot, UserCode
 
+# A plug-in states its null in the user's own words, which may start in these ways.
+WORDINGS = {
+    Hypothesis.NO_COINTEGRATION: r"(no|non|not|absence of)[- ]?co-?integrat|no error[- ]correction",
+    Hypothesis.UNIT_ROOT: r"(an? )?(panel |common )?unit[- ]roots?\b|non-?stationar|i\(1\)",
+    Hypothesis.COINTEGRATION: r"co-?integrat\w*($| in )",
+    Hypothesis.STATIONARITY: r"(trend[- ])?stationar|no unit[- ]root",
+}
 NOT_ITS_OWN = (OSError, MemoryError, ImportError, RunError)
 
 
@@ -86,6 +96,8 @@ def _copied(value: Any) -> Any:
 
 class Plugin(Method):
     alternative: ClassVar[str] = "not the null"
+    # Its cost and its side effects are unknown.
+    may_rerun: ClassVar[bool] = False
 
     source: Any
     options: dict[str, Any]
@@ -116,8 +128,16 @@ class Plugin(Method):
         return f"The plug-in {self.name}"
 
     @property
-    def null(self) -> str:  # type: ignore[override]
+    def null(self) -> str:
         return self.source.null
+
+    @property
+    def hypothesis(self) -> Hypothesis:  # type: ignore[override]
+        words = self.source.null.strip().lower()
+        for hypothesis, wording in WORDINGS.items():
+            if re.match(rf"(h_?0\W+)?(there is )?({wording})", words):
+                return hypothesis
+        return Hypothesis.OTHER
 
     @property
     def inputs(self) -> str:  # type: ignore[override]
@@ -159,7 +179,7 @@ class Plugin(Method):
             causes.append(causes[-1].__cause__)  # type: ignore[arg-type]
         return not any(isinstance(cause, NOT_ITS_OWN) for cause in causes)
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         return [f"{self.name} warned: {text}." for text in outcome.warnings.get(0, ())]
 
     def statistics(self, shape: Shape) -> tuple[Statistic, ...]:

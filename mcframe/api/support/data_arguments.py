@@ -1,7 +1,7 @@
 """The words of a call that are about the data, and not about the method."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from functools import cache
 from numbers import Integral, Real
 from typing import Any, NamedTuple
@@ -11,11 +11,11 @@ import pandas as pd
 
 from mcframe.data.formats.frames import as_frame, index_roles, is_path
 from mcframe.data.read import read_panel
-from mcframe.data.request import Request
+from mcframe.data.request import DataRequest
 from mcframe.data.sample.assemble import Needs, Prepared, Remedies
 from mcframe.errors import InputError
+from mcframe.expressions.name_lists import as_list
 from mcframe.methods.base import LEVEL, Method, newey_west_lags
-from mcframe.methods.registry import takes_option
 from mcframe.methods.validation import validate
 from mcframe.panel import Shape
 
@@ -23,46 +23,40 @@ from mcframe.panel import Shape
 Listed = str | Iterable[str] | None
 # In place of the number of units, which is not known while each is judged.
 MANY_UNITS = 1_000
-# The command line can tell --level from --option level=, and hands its Choices over under this.
-FLAGS = "--"
 
 
 @dataclass(frozen=True)
-class Choices:
-    """Words that a plug-in may also have as options of its own."""
+class DataArguments:
+    """The keywords that say which panel is meant. `mcframe.test` explains each."""
 
+    y: Listed = None
+    x: Listed = None
+    series: Listed = None
+    unit: Listed = None
+    time: Listed = None
     where: Listed = None
-    level: float | None = None
+    drop_bad_units: bool = False
     balance: bool | None = None
     longest_span: bool | None = None
     variable_column: str | None = None
     value_column: str | None = None
-    calibrate: int | str | None = None
-    progress: Callable[[float, int, int], None] | None = None
-
-    def checked_level(self) -> float:
-        level = LEVEL if self.level is None else self.level
-        if not isinstance(level, Real) or not 0 < level <= 0.5:
-            raise InputError(
-                f"the level is a share above 0 and at most 0.5, such as 0.1: not {level}"
-            )
-        return float(level)
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
 
 
-def separated(method: str, options: Mapping[str, Any]) -> tuple[Choices, dict[str, Any]]:
-    """The choices, and the method's options. A word that the method takes is the method's."""
-    rest = {name: value for name, value in options.items() if value is not None}
-    if FLAGS in rest:
-        return rest.pop(FLAGS), rest
-    words = [f.name for f in fields(Choices) if f.name in rest and not takes_option(method, f.name)]
-    return Choices(**{word: rest.pop(word) for word in words}), rest
+def checked_level(level: float | None) -> float:
+    level = LEVEL if level is None else level
+    if not isinstance(level, Real) or not 0 < level <= 0.5:
+        raise InputError(f"the level is a share above 0 and at most 0.5, such as 0.1: not {level}")
+    return float(level)
 
 
 def _texts(given: Any) -> tuple[str, ...]:
-    several = isinstance(given, Iterable) and not isinstance(given, str)
+    """Not yet split at commas, since a file's own names may have them."""
     if isinstance(given, pd.Series | pd.DataFrame):
         raise InputError("columns and conditions are given as text, such as 'gdp' or 'year > 1990'")
-    texts = (str(item).strip() for item in (given if several else [given]) if item is not None)
+    texts = (str(item).strip() for item in as_list(given) if item is not None)
     return tuple(text for text in texts if text.strip(", "))
 
 
@@ -107,7 +101,7 @@ def _needs(method: Method, names: list[str]) -> Needs:
     )
 
 
-class Reader(NamedTuple):
+class PanelConsumer(NamedTuple):
     """Who asks for a panel. `inputs` are as a method's, and `needs` gets the variables' names."""
 
     name: str
@@ -116,8 +110,8 @@ class Reader(NamedTuple):
     needs: Callable[[list[str]], Needs]
 
 
-def reader_for(method: Method) -> Reader:
-    return Reader(
+def consumer_for(method: Method) -> PanelConsumer:
+    return PanelConsumer(
         method.name, method.inputs, method.min_regressors, lambda names: _needs(method, names)
     )
 
@@ -128,23 +122,9 @@ def checked_seed(seed: Any) -> int:
     return int(seed)
 
 
-def prepared_panel(
-    reader: Reader,
-    data: Any,
-    choices: Choices,
-    *,
-    y: Listed,
-    x: Listed,
-    series: Listed,
-    unit: Listed,
-    time: Listed,
-    drop_bad_units: bool,
-    sheet: str | None,
-    encoding: str | None,
-    decimal: str | None,
-) -> Prepared:
-    ys, xs, system = _texts(y), _texts(x), _texts(series)
-    units, times = (",".join(_texts(key)) or None for key in (unit, time))
+def prepared_panel(consumer: PanelConsumer, data: Any, given: DataArguments) -> Prepared:
+    ys, xs, system = _texts(given.y), _texts(given.x), _texts(given.series)
+    units, times = (",".join(_texts(key)) or None for key in (given.unit, given.time))
     if not is_path(data):
         is_series, data = isinstance(data, pd.Series), as_frame(data)
         if is_series and not (ys or system):
@@ -154,23 +134,23 @@ def prepared_panel(
     if system and (ys or xs):
         raise InputError("give either --series, or --y and --x")
     if not (system or ys):
-        needed = "--series A,B,C" if reader.inputs == "system" else "--y"
-        raise InputError(f"{reader.name} needs {needed}")
+        needed = "--series A,B,C" if consumer.inputs == "system" else "--y"
+        raise InputError(f"{consumer.name} needs {needed}")
     if len(ys) > 1:
         raise InputError(f"--y is one variable, not {len(ys)}: {', '.join(ys)}")
-    if reader.inputs == "regression" and not (xs or system) and reader.min_regressors:
-        raise InputError(f"{reader.name} needs regressors: give --x")
-    if (units is None and reader.inputs != "system") or (units is not None and times is None):
+    if consumer.inputs == "regression" and not (xs or system) and consumer.min_regressors:
+        raise InputError(f"{consumer.name} needs regressors: give --x")
+    if (units is None and consumer.inputs != "system") or (units is not None and times is None):
         raise InputError(
-            f"{reader.name} on a panel needs --unit and --time. Where the units or the periods "
+            f"{consumer.name} on a panel needs --unit and --time. Where the units or the periods "
             "are the file's columns or sheets, give any name for them"
         )
-    request = Request(
-        system or ys + xs, not system, units, times, _texts(choices.where), sheet, encoding,
-        decimal, choices.variable_column, choices.value_column,
+    request = DataRequest(
+        system or ys + xs, not system, units, times, _texts(given.where), given.sheet,
+        given.encoding, given.decimal, given.variable_column, given.value_column,
     )  # fmt: skip
-    remedies = Remedies(drop_bad_units, bool(choices.balance), bool(choices.longest_span))
-    return read_panel(data, request, reader.needs, remedies)
+    remedies = Remedies(given.drop_bad_units, bool(given.balance), bool(given.longest_span))
+    return read_panel(data, request, consumer.needs, remedies)
 
 
 def sample_of(prepared: Prepared, system: bool = False) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 from mcframe.calibration.fit import dynamics
 from mcframe.calibration.fit.common_and_own import NO_VARIANCE, Parts, fit_split
 from mcframe.calibration.fit.drifts import unit_drifts
-from mcframe.calibration.fit.process import Arrays, FittedProcess
+from mcframe.calibration.fit.process import FittedProcess, ProcessArrays
 from mcframe.calibration.fit.series import Spans, centred_changes, levels_of, standardised
 from mcframe.calibration.fit.shrinkage import kept_share, weights_of
 from mcframe.errors import InputError
@@ -27,12 +27,12 @@ SETTLED, MOST_CORRECTIONS = 1, 8
 EVIDENT_CORRECTION = 2
 # Of the sampling error in a lasting effect. All of it is too much: the estimate errs with the
 # statistics, which makes up for a part.
-DOUBT = 0.8
+MA_SD_SHARE = 0.8
 # Changes that vary by less than this share of the levels are rounding error.
 STEADY = 1e-12
 
 
-class Simulated(NamedTuple):
+class NullPanelEstimates(NamedTuple):
     """Of each panel from a fitted process: the pooled cross products, and the units' slopes."""
 
     own: Floats
@@ -75,7 +75,7 @@ def check_panel(panel: Panel, names: Sequence[str]) -> None:
         )
 
 
-class _Fit:
+class _ProcessFit:
     def __init__(self, panel: Panel, trend: bool) -> None:
         self.trend, self.spans, self.levels = trend, Spans(panel, trend), levels_of(panel)
         units, _, regressors = panel.shape
@@ -139,7 +139,7 @@ class _Fit:
         own_lags, common_lags = (
             lags.reshape(len(lags), -1, series, series).swapaxes(2, 3) for lags in coefficients
         )
-        arrays = Arrays(
+        arrays = ProcessArrays(
             first=spans.first + 1.0,
             last=spans.stop + 0.0,
             start=self.levels[0, :, spans.first, np.arange(len(spans.first))],
@@ -155,15 +155,15 @@ class _Fit:
         )
         return FittedProcess(arrays, self.trend, self.split.theta)
 
-    def simulate(self, process: FittedProcess) -> Simulated:
+    def simulate(self, process: FittedProcess) -> NullPanelEstimates:
         blocks = []
         for levels in process.null_panels(SEED, self.panels):
             series = standardised(levels, self.spans)
             products = map(dynamics.pooled_products, self.split.columns(series, self.lags))
             blocks.append((*products, series.slopes))
-        return Simulated(*map(np.concatenate, zip(*blocks, strict=True)))
+        return NullPanelEstimates(*map(np.concatenate, zip(*blocks, strict=True)))
 
-    def estimates(self, products: Parts | Simulated, weight: float) -> Parts:
+    def estimates(self, products: Parts | NullPanelEstimates, weight: float) -> Parts:
         return Parts(
             dynamics.lag_coefficients(products.own, self.series, weight),
             dynamics.regressed(products.common, self.series, self.series),
@@ -173,7 +173,7 @@ class _Fit:
         rows = self.spans.counts - self.lags
         return dynamics.unit_deviations(self.columns.own[0], rows, self.series, weight)
 
-    def moved(self, pooled: Parts, null: Simulated, weight: float) -> tuple[Parts, bool]:
+    def moved(self, pooled: Parts, null: NullPanelEstimates, weight: float) -> tuple[Parts, bool]:
         """`pooled`, moved by as much as the estimates on its panels miss those on the data; and
         whether that was little."""
         ours, theirs = self.estimates(self.products, weight), self.estimates(null, weight)
@@ -185,8 +185,8 @@ class _Fit:
         return Parts(pooled.own + own, pooled.common + common), settled
 
     def corrected(
-        self, pooled: Parts, null: Simulated, weight: float, drifts: Floats | None = None
-    ) -> tuple[Parts, Simulated]:
+        self, pooled: Parts, null: NullPanelEstimates, weight: float, drifts: Floats | None = None
+    ) -> tuple[Parts, NullPanelEstimates]:
         """The coefficients whose panels give, on average, the estimates that the data give; and
         those panels. In a wide and short panel the bias is many standard errors, and takes many
         steps."""
@@ -198,13 +198,13 @@ class _Fit:
                 break
         return pooled, null
 
-    def weight(self, null: Simulated) -> float:
+    def weight(self, null: NullPanelEstimates) -> float:
         """From 0 where the data look like the null, to 1 where they evidently correct errors."""
         theirs = dynamics.error_coefficient(null.own, self.series)
         gap = theirs.mean() - dynamics.error_coefficient(self.products.own, self.series)
         return float(np.clip(gap / theirs.std() - EVIDENT_CORRECTION, 0, 1)) if theirs.std() else 0
 
-    def with_relation(self, arrays: Arrays, null: Simulated) -> Arrays:
+    def with_relation(self, arrays: ProcessArrays, null: NullPanelEstimates) -> ProcessArrays:
         """The long-run slopes of the alternative, and the size of a step in its gap."""
         slopes, theirs = self.data.slopes[0].T, null.slopes.T
         weights = weights_of(theirs.var(axis=2))
@@ -217,11 +217,10 @@ class _Fit:
         return replace(arrays, slope=slopes, gap_scale=sizes)
 
 
-def fit_process(panel: Panel, trend: bool, names: Sequence[str]) -> FittedProcess:
-    """`trend` says whether the tests remove a linear trend. `names` are those of y and x."""
-    check_panel(panel, names)
+def fit_process(panel: Panel, trend: bool) -> FittedProcess:
+    """`trend` says whether the tests remove a linear trend. The panel has passed `check_panel`."""
     with threadpool_limits(1):
-        fit = _Fit(panel, trend)
+        fit = _ProcessFit(panel, trend)
         plain = fit.estimates(fit.products, 0)
         pooled, null = fit.corrected(plain, fit.simulate(fit.process(plain, fit.deviations(0))), 0)
         under_null, _ = fit.moved(pooled, null, 0)
@@ -229,15 +228,15 @@ def fit_process(panel: Panel, trend: bool, names: Sequence[str]) -> FittedProces
         # Lags fitted beside the error cannot hide an error correction, so their panels show it up.
         _, null = fit.corrected(pooled, null, 1, drifts)
         weight = fit.weight(null)
-        # The bias and the doubt are those under the null, and fade as the data speak against it.
+        # The bias and the uncertainty are the null's, and fade as the data speak against it.
         both = zip(under_null, fit.estimates(fit.products, 1), strict=True)
         blend = Parts(*((1 - weight) * without + weight * beside for without, beside in both))
         process = fit.process(blend, fit.deviations(weight), drifts)
-    doubt, dates = DOUBT * (1 - weight) * (1 + process.theta), len(panel.y) - 1
+    ma_sd, dates = MA_SD_SHARE * (1 - weight) * (1 + process.theta), len(panel.y) - 1
     return replace(
         process,
         arrays=fit.with_relation(process.arrays, null),
         weight=weight,
-        own_doubt=doubt * float(np.sqrt(fit.lags / fit.spans.counts.sum())),
-        common_doubt=doubt / dates**0.5,
+        own_ma_sd=ma_sd * float(np.sqrt(fit.lags / fit.spans.counts.sum())),
+        common_ma_sd=ma_sd / dates**0.5,
     )

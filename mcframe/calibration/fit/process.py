@@ -8,10 +8,10 @@ import numpy as np
 
 from mcframe.dgp.binding.build import build_process
 from mcframe.dgp.equations import Equation, parse_equations
-from mcframe.dgp.model import DataColumn, Index, Model
+from mcframe.dgp.model import DataColumn, Index, ProcessModel
 from mcframe.dgp.random.standard_draws import Draws
 from mcframe.dgp.simulation.block import Simulation
-from mcframe.dgp.terms import Table
+from mcframe.dgp.terms import GivenNumbers
 from mcframe.errors import Location
 from mcframe.expressions.syntax import parse_expression
 from mcframe.panel import Floats
@@ -29,8 +29,8 @@ row[i,t] = min(max(t, 2 * first[i] + 1 - t), T)
 common[t,m] = sum(lag, sum(n, B[lag,m,n] * common[t-lag,n])) + s[t] * common_shock[max(t, 3 - t),m]
 own[i,t,m] = sum(lag, sum(n, A[i,lag,m,n] * own[i,t-lag,n])) + s[t] * own_shock[i,row[i,t],m]
 # The dynamics are estimated, so each panel gets moving averages that are a little different.
-common_ma ~ normal(theta, common_doubt)
-own_ma ~ normal(theta, own_doubt)
+common_ma ~ normal(theta, common_ma_sd)
+own_ma ~ normal(theta, own_ma_sd)
 factor[t,m] = common[t,m] + common_ma * common[t-1,m]
 step[i,t,m] = (t > first[i]) * scale[i,m]
   * (own[i,t,m] + own_ma * own[i,t-1,m] + sum(n, loading[i,m,n] * factor[t,n]))
@@ -48,7 +48,7 @@ y[i,t] = (rho == 1) * series[i,t,1] + (rho < 1) * (path[i,t] + u[i,t])
 
 
 @dataclass(frozen=True)
-class Arrays:
+class ProcessArrays:
     """In the data's units where they have any, with the axes of AXES. Periods count from 1."""
 
     first: Floats
@@ -66,7 +66,7 @@ class Arrays:
 
     def columns(self) -> dict[str, DataColumn]:
         return {
-            name: DataColumn(tuple(AXES[name].split()), Table(values), WHERE)
+            name: DataColumn(tuple(AXES[name].split()), GivenNumbers(values), WHERE)
             for name, values in vars(self).items()
             if values.size
         }
@@ -86,15 +86,15 @@ def _null_equations() -> tuple[Equation, ...]:
 
 @dataclass(frozen=True)
 class FittedProcess:
-    """`weight` is that of the error in the fit of the lags, and the doubts are the standard
+    """`weight` is that of the error in the fit of the lags, and the `_ma_sd` are the standard
     deviations of the moving averages from panel to panel."""
 
-    arrays: Arrays
+    arrays: ProcessArrays
     trend: bool
     theta: float
     weight: float = 0
-    own_doubt: float = 0
-    common_doubt: float = 0
+    own_ma_sd: float = 0
+    common_ma_sd: float = 0
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -105,8 +105,8 @@ class FittedProcess:
             "K": series - 1,
             "p": len(self.arrays.B),
             "theta": self.theta,
-            "own_doubt": self.own_doubt,
-            "common_doubt": self.common_doubt,
+            "own_ma_sd": self.own_ma_sd,
+            "common_ma_sd": self.common_ma_sd,
         }
 
     @property
@@ -132,7 +132,7 @@ class FittedProcess:
     def null_panels(self, seed: int, count: int) -> Iterator[Floats]:
         """At least this many, block by block, as (panel, series, period, unit)."""
         indexes = {name: Index(parse_expression(size), WHERE) for name, size in INDEXES.items()}
-        model = Model(_null_equations(), BURN_IN, indexes, self.arrays.columns())
+        model = ProcessModel(_null_equations(), BURN_IN, indexes, self.arrays.columns())
         process, block = build_process(model, self.parameters, seed).only(["series"]), 0
         while count > 0:
             draws = Draws(seed, process.units, process.periods, block)

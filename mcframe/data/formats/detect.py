@@ -15,7 +15,7 @@ from mcframe.data import limits
 from mcframe.data.formats import frames
 from mcframe.data.formats.libraries import reading
 from mcframe.data.formats.r_files import r_tables
-from mcframe.data.formats.raw_table import Score, Table
+from mcframe.data.formats.raw_table import RawTable, Score
 from mcframe.data.formats.text import text_table
 from mcframe.data.formats.workbook import calamine_tables, xlsx_tables
 from mcframe.errors import InputError
@@ -65,7 +65,7 @@ def _decompressed(raw: bytes, opener: Callable[[Any], Any], source: str) -> byte
 
 
 @dataclass
-class _Reader:
+class _FormatReader:
     score: Score
     encoding: str | None
     # Counted over all archives within the file.
@@ -76,7 +76,7 @@ class _Reader:
         self.unpacked += size
         limits.check_unpacked(source, self.unpacked, self.packed)
 
-    def tables(self, raw: bytes, file: str, source: str, depth: int = 0) -> list[Table]:
+    def tables(self, raw: bytes, file: str, source: str, depth: int = 0) -> list[RawTable]:
         name = PurePosixPath(file).stem
         if depth > DEEPEST:
             raise InputError(f"{source} has archives within archives: unpack it first")
@@ -98,7 +98,7 @@ class _Reader:
                 raise InputError(f"{source} is {kind}, which is not read: save the table as .csv")
         return [text_table(raw, name, source, self.score, self.encoding)]
 
-    def archive(self, raw: bytes, source: str, depth: int) -> list[Table]:
+    def archive(self, raw: bytes, source: str, depth: int) -> list[RawTable]:
         with reading(source, "a workbook or a .zip file"), zipfile.ZipFile(io.BytesIO(raw)) as zip_:
             # By the sizes that the archive declares, since no part is read beyond its own.
             self.count(sum(part.file_size for part in zip_.infolist()), source)
@@ -123,10 +123,10 @@ class _Reader:
         return tables
 
 
-def file_tables(path: Path, score: Score, encoding: str | None) -> list[Table]:
+def file_tables(path: Path, score: Score, encoding: str | None) -> list[RawTable]:
     """One for each sheet, file of an archive or data frame that is not empty."""
     raw = _read_bytes(path)
-    found = _Reader(score, encoding, len(raw)).tables(raw, path.name, str(path))
+    found = _FormatReader(score, encoding, len(raw)).tables(raw, path.name, str(path))
     if not (tables := [table for table in found if table.top]):
         raise InputError(f"{path} is empty")
     return tables

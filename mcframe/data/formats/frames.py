@@ -14,7 +14,7 @@ import pandas as pd
 from mcframe.data import limits
 from mcframe.data.cells import Cells, Columns, Labelled, Places, as_cells, text_of
 from mcframe.data.formats.libraries import optional_reader, reading
-from mcframe.data.formats.raw_table import Table
+from mcframe.data.formats.raw_table import RawTable
 from mcframe.data.formats.stored_dates import spss_periods, stata_periods
 from mcframe.data.parsing.numbers import read_number
 from mcframe.data.parsing.periods import names_a_period, period_label
@@ -64,7 +64,7 @@ def _table(
     name: str,
     source: str,
     notes: Mapping[str, str] | None = None,
-) -> Table:
+) -> RawTable:
     def read(first: int, last: int, positions: Mapping[str, int]) -> Columns:
         used = sorted(set(positions.values()))
         frame, labels = load(used)
@@ -79,7 +79,7 @@ def _table(
                 columns.notes.append(notes[header[0][n]])
         return columns
 
-    return Table(name, source, [(0, list(row)) for row in header], read)
+    return RawTable(name, source, [(0, list(row)) for row in header], read)
 
 
 def frame_table(
@@ -88,7 +88,7 @@ def frame_table(
     source: str = "the DataFrame",
     labels: Mapping[str, ValueLabels] | None = None,
     notes: Mapping[str, str] | None = None,
-) -> Table:
+) -> RawTable:
     """Named levels of the index are columns. So is a sole unnamed one, which has no name.
     `notes` say, by column, what was assumed in reading it."""
     index = frame.index
@@ -170,7 +170,7 @@ def _convert_dates(
             frame[name] = pd.Series(periods, frame.index, dtype=object)
 
 
-def stata_tables(raw: bytes, name: str, source: str) -> list[Table]:
+def stata_tables(raw: bytes, name: str, source: str) -> list[RawTable]:
     def load(used: list[int]) -> tuple[pd.DataFrame, dict[str, Any]]:
         wanted = [names[n] for n in used]
         with reading(source, "a Stata file"), opened() as reader:
@@ -196,7 +196,7 @@ def stata_tables(raw: bytes, name: str, source: str) -> list[Table]:
     return [_table([names], load, name, source)]
 
 
-def spss_tables(raw: bytes, name: str, source: str) -> list[Table]:
+def spss_tables(raw: bytes, name: str, source: str) -> list[RawTable]:
     pyreadstat = optional_reader("pyreadstat", source, "an SPSS file")
 
     def read(**options: Any) -> tuple[pd.DataFrame, Any]:
@@ -216,7 +216,7 @@ def spss_tables(raw: bytes, name: str, source: str) -> list[Table]:
     return [_table([names], load, name, source)]
 
 
-def parquet_tables(raw: bytes, name: str, source: str) -> list[Table]:
+def parquet_tables(raw: bytes, name: str, source: str) -> list[RawTable]:
     parquet = optional_reader("pyarrow.parquet", source, "a Parquet file")
     with reading(source, "a Parquet file"):
         file = parquet.ParquetFile(io.BytesIO(raw))

@@ -11,7 +11,7 @@ from mcframe.data import limits
 from mcframe.data.cells import Cells
 from mcframe.data.formats.frames import ValueLabels, frame_table
 from mcframe.data.formats.libraries import optional_reader, reading
-from mcframe.data.formats.raw_table import Table
+from mcframe.data.formats.raw_table import RawTable
 from mcframe.data.formats.stored_dates import r_days, r_moments, zoo_periods
 from mcframe.errors import InputError
 from mcframe.panel import Floats
@@ -63,7 +63,7 @@ def _labelled(stored: Any, attributes: Attributes) -> Any:
     return _Coded(np.where(missing, np.nan, codes), labels)
 
 
-def r_tables(raw: bytes, name: str, source: str) -> list[Table]:
+def r_tables(raw: bytes, name: str, source: str) -> list[RawTable]:
     """The data frame of an .rds file, or each of those in an .rda file."""
     rdata = optional_reader("rdata", source, "an R data file")
     usual = rdata.conversion.DEFAULT_CLASS_MAP

@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from mcframe.data.cells import Columns, Places, listed, text_of
+from mcframe.data.cells import Columns, Places, text_of
 from mcframe.errors import InputError, suggest
+from mcframe.wording import short_list
 
 HEADER_WITHIN, FEWEST_TOP_ROWS, TOP_CELLS = 100, 12, 30_000
 ROWS_AT_ONCE = 200
@@ -23,7 +24,7 @@ Score = Callable[[Sequence[Any]], tuple[int, ...]]
 
 
 @dataclass(frozen=True)
-class Table:
+class RawTable:
     """A text file, a sheet or a frame. `read` takes the first and the last row of the header,
     as positions in `top`, and the position of each column to keep."""
 
@@ -155,7 +156,7 @@ def top_rows(rows: Iterable[Row]) -> Rows:
     return top
 
 
-def table_of(rows: Callable[[], Iterable[Row]], name: str, source: str, word: str) -> Table:
+def table_of(rows: Callable[[], Iterable[Row]], name: str, source: str, word: str) -> RawTable:
     """`rows` is called anew for each reading, so that only the wanted columns are ever kept."""
     top, is_text = top_rows(rows()), word == "line"
     kind = np.dtypes.StringDType() if is_text else np.dtype(object)
@@ -178,9 +179,8 @@ def table_of(rows: Callable[[], Iterable[Row]], name: str, source: str, word: st
             for name, n in positions.items():
                 parts[name].append(np.array(list(map(itemgetter(n), lines)), kind))
         values = {name: np.concatenate(parts.pop(name)) for name in positions}
-        note = (
-            f"Read as titles, repeated headers or footnotes: {word} {listed(sorted(skipped), 20)}."
-        )
+        passed_over = short_list(sorted(skipped), 20)
+        note = f"Read as titles, repeated headers or footnotes: {word} {passed_over}."
         return Columns(values, Places.of(word, np.concatenate(numbers)), [note] if skipped else [])
 
-    return Table(name, source, top, read)
+    return RawTable(name, source, top, read)

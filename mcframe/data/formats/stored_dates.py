@@ -10,10 +10,9 @@ import numpy as np
 import pandas as pd
 
 from mcframe.data.cells import Cells, as_cells
-from mcframe.data.parsing.intervals import ROUNDING
+from mcframe.data.parsing.intervals import ROUNDING, STATA_EPOCH
 from mcframe.data.parsing.periods import PER_YEAR
 
-STATA_EPOCH = datetime(1960, 1, 1)
 SPSS_EPOCH = datetime(1582, 10, 14)
 R_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 # A minus aligns to the left, and what follows the letter only changes the display. %d is old %td.

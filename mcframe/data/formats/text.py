@@ -12,12 +12,12 @@ import numpy as np
 
 from mcframe.data import limits
 from mcframe.data.cells import Cells, Columns, Places, text_of
-from mcframe.data.formats.encoding import unicode_encoding
+from mcframe.data.encoding import unicode_encoding
 from mcframe.data.formats.raw_table import (
     HEADER_WITHIN,
+    RawTable,
     Row,
     Score,
-    Table,
     best_header,
     by_names,
     located_columns,
@@ -102,7 +102,7 @@ def _plain_fields(block: str, separator: str, header: list[str], source: str) ->
 
 
 def _read_quickly(
-    text: str, separator: str, table: Table, first: int, last: int, positions: Mapping[str, int]
+    text: str, separator: str, table: RawTable, first: int, last: int, positions: Mapping[str, int]
 ) -> Columns | None:
     """The middle of a long text without a step for each line, and its two ends as any other text.
     None if the middle has anything but ordinary rows."""
@@ -136,7 +136,7 @@ def _read_quickly(
     return Columns(values, places, outer.notes)
 
 
-def text_table(raw: bytes, name: str, source: str, score: Score, encoding: str | None) -> Table:
+def text_table(raw: bytes, name: str, source: str, score: Score, encoding: str | None) -> RawTable:
     notes = []
     try:
         text = raw.decode(encoding or unicode_encoding(raw))

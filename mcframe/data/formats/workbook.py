@@ -10,10 +10,11 @@ from typing import IO, Any
 from xml.parsers import expat
 
 from mcframe.data import limits
-from mcframe.data.cells import Columns, listed, refuse_uncalculated
+from mcframe.data.cells import Columns, refuse_uncalculated
 from mcframe.data.formats.libraries import reading
-from mcframe.data.formats.raw_table import Row, Table, table_of
+from mcframe.data.formats.raw_table import RawTable, Row, table_of
 from mcframe.data.formats.xlsx_cells import Package, Survey
+from mcframe.wording import short_list
 
 # A few rows of formulas below a table are its totals and averages.
 MOST_SUMMARY_ROWS = 5
@@ -55,7 +56,7 @@ def _spread(by_column: Mapping[int, Any], cells: list[Any]) -> list[Any]:
     return cells
 
 
-def _minding_formulas(table: Table, survey: Survey) -> Table:
+def _minding_formulas(table: RawTable, survey: Survey) -> RawTable:
     """Formulas without values are refused where they are headings or whole rows. Elsewhere they
     are refused only if they are used."""
     every = survey.formulas(survey.unread)
@@ -72,7 +73,7 @@ def _minding_formulas(table: Table, survey: Survey) -> Table:
         if len(lost) > MOST_SUMMARY_ROWS or not kept:
             refuse_uncalculated(formulas, table.source)
         if formulas:
-            references = listed([formula.reference for formula in formulas], 3)
+            references = short_list([formula.reference for formula in formulas], 3)
             columns.notes.append(f"Rows of formulas without values were left out: {references}.")
         return columns
 
@@ -80,7 +81,7 @@ def _minding_formulas(table: Table, survey: Survey) -> Table:
     return replace(table, read=read, remark=remark)
 
 
-def xlsx_tables(raw: bytes, source: str) -> list[Table]:
+def xlsx_tables(raw: bytes, source: str) -> list[RawTable]:
     kind = "an Excel workbook"
     with reading(source, kind):
         package, book = Package(raw), _opened(raw)
@@ -129,7 +130,7 @@ def _check_ods_area(content: IO[bytes], source: str) -> None:
     parser.ParseFile(content)
 
 
-def calamine_tables(raw: bytes, source: str) -> list[Table]:
+def calamine_tables(raw: bytes, source: str) -> list[RawTable]:
     """Excel's old .xls, whose sheets are small by design, and OpenDocument's .ods."""
     is_ods = raw.startswith(b"PK")
     kind = "an OpenDocument spreadsheet" if is_ods else "an Excel workbook"

@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from mcframe.data.cells import Columns, as_cells, listed
-from mcframe.data.formats.raw_table import Score, Table, best_header, located_columns
+from mcframe.data.cells import Columns, as_cells
+from mcframe.data.formats.raw_table import RawTable, Score, best_header, located_columns
 from mcframe.data.parsing.numbers import holds_numbers
 from mcframe.data.parsing.periods import names_a_period, period_label
-from mcframe.data.request import UNNAMED, Request
+from mcframe.data.request import UNNAMED, DataRequest
 from mcframe.errors import InputError
+from mcframe.wording import short_list
 
 FEWEST_PERIODS = 3
 MOST_CODE_ROWS, CELLS_TO_TRY = 10, 30
@@ -55,7 +56,7 @@ def _width(names: Sequence[str]) -> int:
     return 1 + sum(map(bool, names[1:]))
 
 
-def header_score(request: Request) -> Score:
+def header_score(request: DataRequest) -> Score:
     def score(cells: Sequence[Any]) -> tuple[int, ...]:
         names = [period_label(cell) for cell in cells]
         distinct = {part for name in names if name for part in dimensions(name) or [name]}
@@ -74,7 +75,7 @@ class Header:
     """`full_names` tell apart the columns that share a name, by the heading above each.
     `code_rows` are the numbers of the rows of codes between the header and the data."""
 
-    table: Table
+    table: RawTable
     first: int
     last: int
     names: list[str]
@@ -103,7 +104,7 @@ class Header:
             return columns
         places = list(columns.places.take(np.flatnonzero(is_code)))
         columns.notes.append(
-            f"Rows of codes or descriptions below the header were skipped: {listed(places)}."
+            f"Rows of codes or descriptions below the header were skipped: {short_list(places)}."
         )
         return columns.take(np.flatnonzero(~is_code))
 
@@ -131,7 +132,7 @@ def _row_of_names(row: list[str], above: list[str], start: int) -> list[str] | N
 
 
 def _several_rows(
-    rows: list[list[str]], best: int, request: Request
+    rows: list[list[str]], best: int, request: DataRequest
 ) -> tuple[int, int, list[str]] | None:
     """The first and the last row of a header of two or three, and its names."""
     for upper in range(max(best - 2, 0), min(best + 1, len(rows) - 1)):
@@ -185,7 +186,7 @@ def _full_names(headings: list[str], names: list[str]) -> dict[int, str]:
     return full if len({*full.values(), *names}) == len(full) + len(counts) else {}
 
 
-def _under_headings(header: Header, rows: list[list[str]], request: Request) -> Header:
+def _under_headings(header: Header, rows: list[list[str]], request: DataRequest) -> Header:
     """A long table whose variables stand in groups, such as Nominal and Real. The names of unit
     and time are on the row of the variables, or on that of the groups."""
     asked = replace(request, variables=(*request.variables, *request.where))
@@ -208,7 +209,7 @@ def _under_headings(header: Header, rows: list[list[str]], request: Request) -> 
     return replace(header, names=names, full_names=full_names)
 
 
-def _corner_is_title(names: list[str], below: list[list[str]], request: Request) -> bool:
+def _corner_is_title(names: list[str], below: list[list[str]], request: DataRequest) -> bool:
     """Whether the table's title stands above its units, or above its periods."""
     corner, rest = names[0], [name for name in names[1:] if name]
     if not (request.unit and request.time) or any(map(request.is_key, names)):
@@ -236,7 +237,7 @@ def _with_unnamed(names: list[str], below: list[list[str]]) -> list[str]:
     return names
 
 
-def find_header(table: Table, request: Request) -> Header:
+def find_header(table: RawTable, request: DataRequest) -> Header:
     best = best_header(table.top, header_score(request))[1]
     rows = [[period_label(cell) for cell in cells] for _, cells in table.top]
     # A row that has the unit and the time is the whole header.

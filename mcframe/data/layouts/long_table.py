@@ -8,19 +8,20 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from mcframe.data.cells import Columns, coded, is_blank, listed, refuse_uncalculated
+from mcframe.data.cells import Columns, coded, is_blank, refuse_uncalculated
 from mcframe.data.layouts.headers import Header, period_of
 from mcframe.data.layouts.reshape import fill_down, pivoted
-from mcframe.data.layouts.totals import says_total, without_totals
 from mcframe.data.layouts.wide import VALUE, VALUE_COLUMN, unfolded
 from mcframe.data.parsing.numbers import holds_numbers, is_missing
 from mcframe.data.parsing.periods import period_label
 from mcframe.data.parsing.time_columns import time_labels
-from mcframe.data.request import Names, NotFound, Request, is_unnamed, used_by
+from mcframe.data.parsing.totals import says_total, without_totals
+from mcframe.data.request import DataRequest, Names, NotFound, is_unnamed, used_by
 from mcframe.data.sample.formulas import rows_where
 from mcframe.errors import InputError
 from mcframe.expressions.columns import Term, names_in
 from mcframe.panel import Ints
+from mcframe.wording import short_list
 
 VARIABLE_COLUMN = re.compile(
     r".*(series|indic|variable|subject|measure$|item|concept).*", re.IGNORECASE
@@ -45,7 +46,7 @@ class Long:
     is_assumed: bool = False
 
 
-def _long(names: Names, request: Request, read: Callable[[Sequence[str]], Columns]) -> Long:
+def _long(names: Names, request: DataRequest, read: Callable[[Sequence[str]], Columns]) -> Long:
     terms, unit, time = request.terms(names), names.keys(request.unit), names.keys(request.time)
     conditions = request.conditions(names)
     used = used_by([*(term for _, term in terms), *conditions])
@@ -64,14 +65,14 @@ def _unused(long: Long, read: Callable[[], Columns]) -> Callable[[Ints], Columns
     return others
 
 
-def as_long(header: Header, request: Request) -> Long:
+def as_long(header: Header, request: DataRequest) -> Long:
     """Reads only the columns in use."""
     long = _long(Names(header.names, header.table.source), request, header.read)
     long.others = _unused(long, header.read_all)
     return long
 
 
-def from_columns(columns: Columns, request: Request, source: str, what: str) -> Long:
+def from_columns(columns: Columns, request: DataRequest, source: str, what: str) -> Long:
     def read(wanted: Sequence[str]) -> Columns:
         return replace(columns, values={name: columns.values[name] for name in wanted})
 
@@ -81,7 +82,7 @@ def from_columns(columns: Columns, request: Request, source: str, what: str) -> 
 
 
 def _variable_column(
-    columns: Columns, request: Request, rest: Sequence[str], source: str
+    columns: Columns, request: DataRequest, rest: Sequence[str], source: str
 ) -> tuple[str, Names] | None:
     """The column that names the variables, and those names."""
     found, errors = {}, []
@@ -121,7 +122,7 @@ def _variable_column(
     return None
 
 
-def _value_column(columns: Columns, request: Request, rest: Sequence[str], source: str) -> str:
+def _value_column(columns: Columns, request: DataRequest, rest: Sequence[str], source: str) -> str:
     if request.value_column:
         return Names(rest, source).need(request.value_column)
     numeric = [
@@ -132,7 +133,7 @@ def _value_column(columns: Columns, request: Request, rest: Sequence[str], sourc
         for name in rest:
             refuse_uncalculated(columns.values[name], name)
         raise InputError(
-            f"{source} is stacked, and its values could be in {listed(chosen or rest)}: "
+            f"{source} is stacked, and its values could be in {short_list(chosen or rest)}: "
             "choose with --value-column"
         )
     return chosen[0]
@@ -148,10 +149,12 @@ def _check_nameless(
         raise InputError(f"{place}: {variable} is empty; a value needs its name")
     if has_value.any():
         places = list(dict.fromkeys(rows.places.take(np.flatnonzero(has_value))))
-        notes.append(f"Totals, which name no variable, were passed over: {listed(places, 5)}.")
+        notes.append(f"Totals, which name no variable, were passed over: {short_list(places, 5)}.")
 
 
-def unstacked(columns: Columns, request: Request, variable: str, value: str, names: Names) -> Long:
+def unstacked(
+    columns: Columns, request: DataRequest, variable: str, value: str, names: Names
+) -> Long:
     """Conditions on the stacked columns choose rows first. Those on variables come later."""
     own = Names(columns.values, names.source)
     unit, time, terms = own.keys(request.unit), own.keys(request.time), request.terms(names)
@@ -180,7 +183,7 @@ def unstacked(columns: Columns, request: Request, variable: str, value: str, nam
     return Long(wide, unit, time, terms, late, every_period=every_period)
 
 
-def reshaped(header: Header, request: Request) -> Long:
+def reshaped(header: Header, request: DataRequest) -> Long:
     """A table that is not long."""
     source = header.table.source
     columns, how, across, in_value = unfolded(header, request)

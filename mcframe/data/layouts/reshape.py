@@ -13,13 +13,13 @@ from mcframe.data.cells import (
     combined,
     is_blank,
     joined,
-    listed,
     uncalculated,
 )
 from mcframe.data.parsing.numbers import holds_numbers
 from mcframe.data.parsing.periods import period_label
 from mcframe.errors import InputError
 from mcframe.panel import Ints
+from mcframe.wording import short_list
 
 
 def fill_down(columns: Columns, keys: Sequence[str], others: Sequence[str] = ()) -> None:
@@ -45,7 +45,7 @@ def fill_down(columns: Columns, keys: Sequence[str], others: Sequence[str] = ())
         filled.append(name)
     if filled:
         columns.notes.append(
-            f"Empty cells of {listed(filled)} were read as merged with the cell above."
+            f"Empty cells of {short_list(filled)} were read as merged with the cell above."
         )
 
 
@@ -98,7 +98,7 @@ def refuse_further_dimension(key: Ints, others: Callable[[Ints], Columns]) -> No
             groups, parts = finer, int(finer.max()) + 1
     # A few true duplicates may remain.
     if chosen and 2 * (parts - count) > len(rows) - count:
-        kinds = " and ".join(f"{name} ({listed(telling[name][2], 5)})" for name in chosen)
+        kinds = " and ".join(f"{name} ({short_list(telling[name][2], 5)})" for name in chosen)
         example = " and ".join(f"{name} == '{telling[name][2][0]}'" for name in chosen)
         raise InputError(
             f"a unit has several rows for one period, which are told apart by {kinds}. Choose, as "

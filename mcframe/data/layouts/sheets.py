@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from mcframe.data.cells import Columns, as_cells, coded, listed, text_of
-from mcframe.data.formats.raw_table import Table, best_header
+from mcframe.data.cells import Columns, as_cells, coded, text_of
+from mcframe.data.formats.raw_table import RawTable, best_header
 from mcframe.data.layouts.headers import Header, find_header, header_score
 from mcframe.data.layouts.long_table import (
     VARIABLE_COLUMN,
@@ -18,13 +18,14 @@ from mcframe.data.layouts.long_table import (
 from mcframe.data.layouts.reshape import appended
 from mcframe.data.layouts.wide import VALUE
 from mcframe.data.parsing.numbers import holds_numbers
-from mcframe.data.request import Names, NotFound, Request, used_by
+from mcframe.data.request import DataRequest, Names, NotFound, used_by
 from mcframe.errors import InputError, suggest
+from mcframe.wording import short_list
 
 SHEET = "(sheet)"
 
 
-def _in_any_layout(header: Header, request: Request) -> Long:
+def _in_any_layout(header: Header, request: DataRequest) -> Long:
     try:
         return as_long(header, request)
     except NotFound as error:
@@ -38,7 +39,7 @@ def _in_any_layout(header: Header, request: Request) -> Long:
 
 
 def _each(
-    headers: Sequence[Header], request: Request, read: Callable[[Header, Request], Long]
+    headers: Sequence[Header], request: DataRequest, read: Callable[[Header, DataRequest], Long]
 ) -> dict[str, Long]:
     found = {}
     for header in headers:
@@ -60,9 +61,9 @@ def _likeliest(found: dict[str, Long]) -> dict[str, Long]:
     return naming or {name: long for name, long in found.items() if has_numbers(long)}
 
 
-def _refuse_namesakes(tables: Sequence[Table]) -> None:
+def _refuse_namesakes(tables: Sequence[RawTable]) -> None:
     """The files of an archive can share a name, which then tells no unit or variable."""
-    first: dict[str, Table] = {}
+    first: dict[str, RawTable] = {}
     for table in tables:
         if (other := first.setdefault(table.name, table)) is not table:
             raise InputError(
@@ -71,7 +72,7 @@ def _refuse_namesakes(tables: Sequence[Table]) -> None:
             )
 
 
-def _labels(header: Header, request: Request) -> list[str]:
+def _labels(header: Header, request: DataRequest) -> list[str]:
     """The texts below the header that the request seems to use as names of variables."""
     cells = (cell for _, row in header.table.top[header.last + 1 :] for cell in row)
     texts = dict.fromkeys(text_of(cell) for cell in cells if isinstance(cell, str))
@@ -86,7 +87,9 @@ def _sole_label(header: Header) -> str | None:
     return labels[0][0] if labels and all(len(own) == 1 for own in labels) else None
 
 
-def _one_variable(table: Table, name: str, request: Request, source: str) -> tuple[Columns, str]:
+def _one_variable(
+    table: RawTable, name: str, request: DataRequest, source: str
+) -> tuple[Columns, str]:
     """A sheet's unit, time and VALUE under the names that were typed, and its layout."""
 
     def read(variable: str) -> Long:
@@ -108,11 +111,11 @@ def _one_variable(table: Table, name: str, request: Request, source: str) -> tup
     return replace(long.columns, values=renamed), "".join(long.layout[:1])
 
 
-def _per_variable(headers: Sequence[Header], request: Request, source: str) -> Long | None:
+def _per_variable(headers: Sequence[Header], request: DataRequest, source: str) -> Long | None:
     """A variable goes by the name of its sheet, or by a label that only one sheet has."""
     tables = [header.table for header in headers]
     sheets = Names([table.name for table in tables], source, "sheet")
-    owners: dict[str, list[Table]] = {}
+    owners: dict[str, list[RawTable]] = {}
     for header in headers:
         for label in _labels(header, request):
             if not sheets.find(label):
@@ -139,7 +142,7 @@ def _per_variable(headers: Sequence[Header], request: Request, source: str) -> L
     )
 
 
-def _per_unit(tables: Sequence[Table], request: Request, source: str) -> Long | None:
+def _per_unit(tables: Sequence[RawTable], request: DataRequest, source: str) -> Long | None:
     one = replace(request, unit=None, where=())
     headers = [find_header(table, one) for table in tables]
     parts, taken = {}, []
@@ -163,11 +166,13 @@ def _per_unit(tables: Sequence[Table], request: Request, source: str) -> Long | 
         part.values = {spelling.find(name) or name: cells for name, cells in part.values.items()}
     columns = appended(parts, request.unit)
     if rest := [table.name for table in tables if table.name not in parts]:
-        columns.notes.append(f"Sheets without these variables were passed over: {listed(rest)}.")
+        columns.notes.append(
+            f"Sheets without these variables were passed over: {short_list(rest)}."
+        )
     return replace(from_columns(columns, request, source, "column"), layout=["a sheet per unit"])
 
 
-def long_form(tables: Sequence[Table], request: Request, source: str) -> Long:
+def long_form(tables: Sequence[RawTable], request: DataRequest, source: str) -> Long:
     if request.sheet is not None:
         names = [table.name for table in tables]
         # A file of an archive may also go by its path there, which follows the archive's own.
@@ -195,7 +200,7 @@ def long_form(tables: Sequence[Table], request: Request, source: str) -> Long:
         found = _likeliest(_each(headers, request, reshaped))
     if len(found) > 1:
         raise InputError(
-            f"the sheets {listed(list(found))} all have these columns: choose with --sheet"
+            f"the sheets {short_list(list(found))} all have these columns: choose with --sheet"
         )
     for name, long in found.items():
         return replace(long, layout=[f"from {name}", *(long.layout or ["long"])])

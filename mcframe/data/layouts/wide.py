@@ -8,7 +8,7 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from mcframe.data.cells import Columns, as_cells, coded, listed
+from mcframe.data.cells import Columns, as_cells, coded
 from mcframe.data.layouts.headers import (
     FEWEST_PERIODS,
     UNDER,
@@ -20,8 +20,9 @@ from mcframe.data.layouts.headers import (
 from mcframe.data.layouts.reshape import fill_down, melted
 from mcframe.data.parsing.numbers import holds_numbers
 from mcframe.data.parsing.periods import CALENDAR_YEAR, period_label
-from mcframe.data.request import Names, NotFound, Request, is_unnamed
+from mcframe.data.request import DataRequest, Names, NotFound, is_unnamed
 from mcframe.errors import InputError
+from mcframe.wording import short_list
 
 # The cells of a wide table. It may be asked for by this name, if --where picks the variable.
 VALUE = "value"
@@ -41,7 +42,7 @@ def _split_dimensions(columns: Columns) -> None:
 
 
 def _by_stub(
-    names: Sequence[str], request: Request, label_of: Callable[[str], str | None]
+    names: Sequence[str], request: DataRequest, label_of: Callable[[str], str | None]
 ) -> Sources:
     """For names such as gdp_1990, gdp1990 or USA_gdp: each variable's column at each label."""
     found: Sources = {}
@@ -75,7 +76,7 @@ def _check_unit_labels(stubs: Sources, source: str) -> None:
             del own[label]
 
 
-def _unnamed_key(header: Header, request: Request, heads: Names, by_period: bool) -> str | None:
+def _unnamed_key(header: Header, request: DataRequest, heads: Names, by_period: bool) -> str | None:
     """The key that an unnamed first column stands for, if the table lacks one and it fits."""
     key = request.unit if by_period else request.time
     if UNNAMED not in header.names or heads.has(key):
@@ -90,7 +91,7 @@ def _unnamed_key(header: Header, request: Request, heads: Names, by_period: bool
 
 
 def _unit_columns(
-    columns: Columns, request: Request, keys: list[str], heads: Names
+    columns: Columns, request: DataRequest, keys: list[str], heads: Names
 ) -> tuple[Sources, str]:
     rest = [name for name in columns.values if name not in keys and not is_unnamed(name)]
     if stubs := _by_stub(rest, request, str):
@@ -100,10 +101,12 @@ def _unit_columns(
     is_stacked = any(map(VALUE_COLUMN.fullmatch, units))
     if len(units) < 2 or is_stacked or get_close_matches(request.unit or "", rest, cutoff=0.8):
         raise heads.missing(request.unit or "")
-    return {VALUE: {name: name for name in units}}, f"a column per unit ({listed(units, 3)})"
+    return {VALUE: {name: name for name in units}}, f"a column per unit ({short_list(units, 3)})"
 
 
-def _period_columns(names: Sequence[str], request: Request, heads: Names) -> tuple[Sources, str]:
+def _period_columns(
+    names: Sequence[str], request: DataRequest, heads: Names
+) -> tuple[Sources, str]:
     if stubs := _by_stub(names, request, _period_suffix):
         # x1_1990 is another variable than x, and not x in January.
         for name, own in stubs.items():
@@ -127,7 +130,7 @@ def _spread(sources: Sources) -> list[str]:
     return [name for own in sources.values() for name in own.values()]
 
 
-def unfolded(header: Header, request: Request) -> tuple[Columns, list[str], str, bool]:
+def unfolded(header: Header, request: DataRequest) -> tuple[Columns, list[str], str, bool]:
     """With a column for unit and for time; how; which ran across; whether VALUE has the cells."""
     source, own = header.table.source, [name for name in header.names if name]
     heads = Names([part for name in own for part in dimensions(name) or [name]], source)
@@ -157,7 +160,7 @@ def unfolded(header: Header, request: Request) -> tuple[Columns, list[str], str,
     if by_period and VALUE in sources:
         dated = [name for name in own if name not in spread and _may_be_period(name, columns)]
         if dated:
-            columns.notes.append(f"These columns were not read as periods: {listed(dated)}.")
+            columns.notes.append(f"These columns were not read as periods: {short_list(dated)}.")
     columns.values = {
         name: cells
         for name, cells in columns.values.items()
@@ -177,7 +180,7 @@ def _may_be_period(name: str, columns: Columns) -> bool:
     return bool(CALENDAR_YEAR.search(name) or (has_digit and holds_numbers(columns.values[name])))
 
 
-def _texts(columns: Columns, spread: set[str], request: Request) -> list[str]:
+def _texts(columns: Columns, spread: set[str], request: DataRequest) -> list[str]:
     """The columns of a wide table that may name its variables."""
     return [
         name
@@ -193,7 +196,7 @@ def _is_other_variable(name: str, sources: Sources) -> bool:
     return name in sources or (VALUE not in sources and any(part in labels for part in parts))
 
 
-def _rows_in_use(columns: Columns, request: Request, spread: set[str]) -> Columns:
+def _rows_in_use(columns: Columns, request: DataRequest, spread: set[str]) -> Columns:
     """A bulk download has a thousand variables, which should not all be unfolded."""
     if len(columns.places) * len(spread) < 100_000:
         return columns

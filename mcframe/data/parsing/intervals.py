@@ -9,6 +9,8 @@ PARTS_OF_YEAR = {1: "year", 2: "half-year", 4: "quarter", 12: "month"}
 # Decimal years are rounded: February may be written as 1990.08.
 ROUNDING = 0.15
 
+STATA_EPOCH = datetime(1960, 1, 1)
+
 
 class Interval(NamedTuple):
     """From `start` until just before `stop`, on the clock of the data's own time zone.

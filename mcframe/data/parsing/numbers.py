@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mcframe.data.cells import Cells, Columns, Labelled, listed, text_of
+from mcframe.data.cells import Cells, Columns, Labelled, text_of
 from mcframe.errors import InputError
 from mcframe.panel import Floats
+from mcframe.wording import short_list
 
 SAMPLE = 500
 LOOKALIKES = str.maketrans("−０１２３４５６７８９．，－", "-0123456789.,-")
@@ -106,7 +107,7 @@ def is_missing(cells: Cells) -> NDArray[np.bool_]:
 def _flag_notes(flagged: list[str]) -> Iterator[str]:
     missing = [text for text in flagged if NO_VALUE.fullmatch(text)]
     if missing:
-        kinds = listed([f"'{text}'" for text in dict.fromkeys(missing)])
+        kinds = short_list([f"'{text}'" for text in dict.fromkeys(missing)])
         yield f"Read as missing: {kinds} ({len(missing):,} in all)."
     if numbers := [text for text in flagged if not NO_VALUE.fullmatch(text)]:
         yield f"Numbers with a flag, such as '{numbers[0]}', were used ({len(numbers):,} in all)."

@@ -11,9 +11,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from mcframe.data.formats.stored_dates import STATA_EPOCH
 from mcframe.data.parsing import intervals
-from mcframe.data.parsing.intervals import Interval
+from mcframe.data.parsing.intervals import STATA_EPOCH, Interval
 from mcframe.data.parsing.numbers import MISSING, read_number
 from mcframe.data.parsing.periods import CALENDAR_YEAR, CLOCK, YEAR, Form, best_forms, readings
 from mcframe.errors import InputError

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from mcframe.data.cells import Columns, coded, combined, listed, text_of
-from mcframe.data.layouts.totals import TOTAL
+from mcframe.data.cells import Columns, coded, combined, text_of
 from mcframe.data.parsing.periods import period_label
+from mcframe.data.parsing.totals import TOTAL
 from mcframe.errors import InputError
 from mcframe.panel import Ints
+from mcframe.wording import short_list
 
 AGGREGATE_NAMES = re.compile(
     r"world|(euro ?(area|zone)|european union|(non-)?(oecd|opec))\b.*"
@@ -76,6 +77,6 @@ def aggregates_note(names: Sequence[str], column: str) -> list[str]:
     quoted = ", ".join(f"'{name}'" for name in found)
     return [
         f"Some units look like aggregates, which repeat other units and so depend on them: "
-        f"{listed(found)}. To leave them out: "
+        f"{short_list(found)}. To leave them out: "
         f'--where "{column} not in ({quoted})".'
     ]

@@ -9,14 +9,44 @@ from typing import NamedTuple
 import numpy as np
 
 from mcframe.data import limits
-from mcframe.data.cells import Places, listed
+from mcframe.data.cells import Places
 from mcframe.data.parsing.periods import Periods
-from mcframe.data.sample.balance import Window, largest_window
 from mcframe.errors import InputError
 from mcframe.methods.redundancy import RankCondition, redundancies, refusal
 from mcframe.panel import Floats, Ints, Panel
+from mcframe.wording import short_list
 
 FEWEST_PERIODS = 3
+
+
+class Window(NamedTuple):
+    """`units` have every period from `start` to the one before `stop`."""
+
+    start: int
+    stop: int
+    units: int
+
+
+def largest_window(
+    starts: Ints, stops: Ints, fewest_units: int, long_enough: Callable[[int], bool]
+) -> Window | None:
+    """Of unbroken spans, which do not overlap within a unit: the window with the most
+    observations; of equals, the one with the most units, and then the latest."""
+    ends, end_of = np.unique(stops, return_inverse=True)
+    order = np.argsort(starts, kind="stable")
+    firsts, cuts = np.unique(starts[order], return_index=True)
+    ending, best, found = np.zeros(len(ends), np.int64), (0, 0), None
+    for start, spans in zip(firsts.tolist(), np.split(order, cuts[1:]), strict=False):
+        np.add.at(ending, end_of[spans], 1)
+        units = np.cumsum(ending[::-1])[::-1]
+        sizes = np.where(units >= fewest_units, units * (ends - start), 0)
+        contenders = np.flatnonzero(sizes >= max(best[0], 1))
+        for n in contenders[np.argsort(-sizes[contenders], kind="stable")].tolist():
+            if long_enough(int(ends[n]) - start):
+                if (size := (int(sizes[n]), int(units[n]))) >= best:
+                    best, found = size, Window(start, int(ends[n]), size[1])
+                break
+    return found
 
 
 class Needs(NamedTuple):
@@ -147,7 +177,7 @@ class _Selection:
         if kept := [
             f"{self.data.units[self.owners[self.starts[n]]]} {self.span(n)}".strip() for n in cut
         ]:
-            self.notes.append(f"Kept the longest span without a gap: {listed(kept)}.")
+            self.notes.append(f"Kept the longest span without a gap: {short_list(kept)}.")
 
     def refuse_short(self) -> None:
         self.refuse(
@@ -250,7 +280,7 @@ class _Selection:
         ]
         if counts:
             self.notes.append(
-                f"Incomplete rows at the start or end were left out: {listed(counts, 30)}."
+                f"Incomplete rows at the start or end were left out: {short_list(counts, 30)}."
             )
 
     def panel(self) -> Panel:
@@ -297,7 +327,9 @@ def assemble(data: Observations, needs: Needs, remedies: Remedies) -> Prepared:
         causes = [f"unit {data.units[n]}: {cause}" for n, cause in problems.items()]
         advice = f"--drop-bad-units goes on without such units, with {left} of {len(data.units)}"
         advice = advice if left else "No unit is left"
-        raise InputError(". ".join([listed(causes, between="; "), *fewer_lags, advice, *offers]))
+        raise InputError(
+            ". ".join([short_list(causes, between="; "), *fewer_lags, advice, *offers])
+        )
     if not (remedies.balance or (remedies.longest_span and has_gaps)):
         chosen.note_trimmed()
     window = chosen.largest_balanced() if problems and uneven else None

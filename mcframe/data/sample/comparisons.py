@@ -13,7 +13,7 @@ from mcframe.data.parsing.period_comparison import WAYS_TO_WRITE, PeriodColumn, 
 from mcframe.data.parsing.periods import CALENDAR_YEAR, YEAR, period_label
 from mcframe.data.parsing.time_columns import time_labels
 from mcframe.errors import InputError, suggest
-from mcframe.expressions.columns import DecimalYear, Term, Text, names_in
+from mcframe.expressions.columns import DecimalYear, QuotedText, Term, names_in
 from mcframe.expressions.functions import apply, constant
 from mcframe.expressions.syntax import Call, Name, Number
 from mcframe.panel import Floats
@@ -50,10 +50,10 @@ class Comparer:
         """1, 0 or NaN for each row. None if both sides are to be compared as plain numbers.
         If only one side is a column, it is the left one."""
         if not isinstance(left, Name):
-            if isinstance(left, Text) or isinstance(right, Text):
+            if isinstance(left, QuotedText) or isinstance(right, QuotedText):
                 raise InputError("a text can only be compared with a column, as in sex == 'total'")
             return None
-        if isinstance(right, Text):
+        if isinstance(right, QuotedText):
             return self._with_text(left.name, operator, text_of(right.value))
         if isinstance(right, Name):
             own, other = self.periods(left.name), self.periods(right.name)

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from mcframe.data.cells import Columns, Labelled
-from mcframe.data.layouts.totals import refuse_closing_total
 from mcframe.data.parsing.numbers import holds_numbers, read_numbers
 from mcframe.data.parsing.periods import Periods, period_label
+from mcframe.data.parsing.totals import refuse_closing_total
 from mcframe.data.request import used_by
 from mcframe.data.sample.comparisons import Comparer
 from mcframe.errors import InputError
-from mcframe.expressions.columns import Term, Text
+from mcframe.expressions.columns import QuotedText, Term
 from mcframe.expressions.functions import apply, check_call
 from mcframe.expressions.syntax import COMPARISONS, Call, Name, Number
 from mcframe.panel import Floats, Ints
@@ -40,7 +40,7 @@ class _Known:
 
 
 @dataclass
-class Evaluator:
+class ColumnEvaluator:
     """`owners` and `periods` place the rows, for lags. `faults` collects the rows at which an
     expression has no value although its parts have, with the cause."""
 
@@ -56,8 +56,8 @@ class Evaluator:
 
     def condition(self, term: Term) -> Floats:
         """`year == 1990 or 1991` would hold in every row."""
-        if isinstance(term, Number | Text):
-            typed = f"'{term.value}'" if isinstance(term, Text) else period_label(term.value)
+        if isinstance(term, Number | QuotedText):
+            typed = f"'{term.value}'" if isinstance(term, QuotedText) else period_label(term.value)
             raise InputError(f"{typed} alone is no condition. Write a list as year in (1990, 1991)")
         return self(term)
 
@@ -168,7 +168,7 @@ def rows_where(
                 return periods.years()
         return read_numbers(replace(columns, notes=[]), [name], decimal, flags=True)[:, 0]
 
-    holds, evaluator = np.ones(len(columns.places)), Evaluator(columns, numbers)
+    holds, evaluator = np.ones(len(columns.places)), ColumnEvaluator(columns, numbers)
     try:
         for condition in conditions:
             values = evaluator.condition(_with_labels_compared(condition, comparer))
@@ -220,7 +220,7 @@ def variables(
             columns.notes.append(f"{name} has value labels, and the codes behind them were used.")
     if names and not time:
         refuse_closing_total(np.transpose(numbers), columns.places[-1])
-    evaluator = Evaluator(
+    evaluator = ColumnEvaluator(
         columns, dict(zip(names, numbers, strict=True)).__getitem__, owners, periods
     )
     values, problems = [], dict[int, str]()

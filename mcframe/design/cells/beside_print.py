@@ -5,16 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from mcframe.data.cells import listed
 from mcframe.design.cells.grid_cells import Cells
 from mcframe.design.file.catalogue import find_printed
 from mcframe.design.file.keys import PublishedKeys, TableKeys, read_keys, subsection
 from mcframe.design.file.yaml_reader import locate
 from mcframe.design.grid.axes import Grid
 from mcframe.design.grid.parameters import label_of
-from mcframe.design.plan import Row
-from mcframe.design.sections.published import Printed, PrintedTable, printed_key, read_printed
+from mcframe.design.plan import Printed, Row
+from mcframe.design.sections.published import PrintedTable, printed_key, read_printed
 from mcframe.errors import InputError, located, suggest
+from mcframe.wording import short_list
 
 ROWS_LISTED = 10
 SHARE_DECIMALS = 2
@@ -134,7 +134,7 @@ class BesidePrint:
         if unmatched := self._unmatched():
             names = [*self.keys, "statistic"]
             spelt = [", ".join(map("{} = {}".format, names, key)) for key in unmatched]
-            rows = listed(spelt, ROWS_LISTED, between="; ")
+            rows = short_list(spelt, ROWS_LISTED, between="; ")
             yield f"Printed rows that match no figure ({len(unmatched):,}): {rows}."
 
     def _departs(self, name: str) -> bool:

@@ -34,9 +34,9 @@ class Cell:
         return (*self.methods, *self.truths)
 
     @property
-    def substance(self) -> tuple[str, ...]:
+    def statistics_digest(self) -> tuple[str, ...]:
         """Equal for two cells exactly when they have the same statistics."""
-        return tuple(applied.substance for applied in self.methods)
+        return tuple(applied.statistics_digest for applied in self.methods)
 
 
 class Cells:

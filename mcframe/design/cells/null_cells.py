@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from mcframe.data.cells import listed
 from mcframe.design.cells.grid_cells import Cell, Cells
 from mcframe.design.file.yaml_reader import Section
 from mcframe.design.grid.axes import Axis, Case, Point
 from mcframe.design.grid.parameters import Value, checked, label_of
 from mcframe.errors import InputError, Location
 from mcframe.panel import Ints
+from mcframe.wording import short_list
 
 SIZES = {"N", "T", "K"}
 # In a label, whose width every line of a table has to make room for.
@@ -35,10 +35,10 @@ class _Candidates:
         self.cells: dict[int, Cell] = {}
 
     @cached_property
-    def by_substance(self) -> "dict[tuple[str, ...], _Candidates]":
+    def by_statistics(self) -> "dict[tuple[str, ...], _Candidates]":
         found: dict[tuple[str, ...], _Candidates] = {}
         for index, cell in self.cells.items():
-            found.setdefault(cell.substance, _Candidates()).cells[index] = cell
+            found.setdefault(cell.statistics_digest, _Candidates()).cells[index] = cell
         return found
 
     @cached_property
@@ -88,7 +88,7 @@ class Nulls:
             self.names |= dict.fromkeys(changes)
             self._found[key] = found = self._find(origin, changes, null.where)
             own, other = self.cells.cells[origin], self.cells.cells[found]
-            if found != origin and own.substance == other.substance:
+            if found != origin and own.statistics_digest == other.statistics_digest:
                 self._warn(
                     f"The null ({_describe(changes)}) changes nothing that is tested in some "
                     "cells, so their size-adjusted power is the level by construction."
@@ -109,7 +109,7 @@ class Nulls:
         inputs = grid.inputs(start, set(changes)) - set(changes) - SIZES
         touched = [not {*inputs, *changes}.isdisjoint(axis.names) for axis in grid.axes]
         candidates = self._where_it_holds(point, {name: values[name] for name in changes}, touched)
-        if same := candidates.by_substance.get(cell.substance):
+        if same := candidates.by_statistics.get(cell.statistics_digest):
             return int(same.nearest(cell)[0])
         idle = inputs - grid.used(point)
         if inputs and not idle:
@@ -200,7 +200,7 @@ class Nulls:
         self, origin: int, point: Point, cell: Cell, foreign: set[str], changed: set[str]
     ) -> int:
         key = (
-            cell.substance,
+            cell.statistics_digest,
             *((n, v) for n, v in sorted(cell.values.items()) if n not in foreign),
         )
         if key not in self._off_grid:
@@ -222,7 +222,7 @@ class Nulls:
             for axis in (a for a in self.grid.axes if a.name == name and name in self.grid.labels):
                 every = len(served) == axis.count_of_names
                 shown[name] = (
-                    "the null" if every else f"null of {listed(list(served), CASES_NAMED)}"
+                    "the null" if every else f"null of {short_list(list(served), CASES_NAMED)}"
                 )
         return shown
 

@@ -17,8 +17,8 @@ def idle_parts(cells: Cells, rows: Sequence[Row], settings: Iterable[str]) -> It
         truths.setdefault(row.cell, []).append((row.quantity.number, row.quantity.constants))
     outcomes = [
         (
-            cells.cells[i].substance,
-            *(t.substance for t in cells.cells[i].truths),
+            cells.cells[i].statistics_digest,
+            *(t.statistics_digest for t in cells.cells[i].truths),
             *truths.get(i, ()),
         )
         for i in cells.on_grid

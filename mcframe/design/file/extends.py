@@ -5,13 +5,36 @@ from typing import Any
 
 from mcframe.design.file.catalogue import find_design
 from mcframe.design.file.keys import subsection
-from mcframe.design.file.yaml_reader import Equations, Section, Text, load_yaml, locate, section_of
-from mcframe.design.grid.axes import ChosenCases, no_such_case
+from mcframe.design.file.yaml_reader import (
+    Equations,
+    LocatedText,
+    Section,
+    load_yaml,
+    locate,
+    section_of,
+)
 from mcframe.dgp.equations import overlaid, parse_equations
 from mcframe.errors import InputError, Location, located, suggest
 
 DEFAULT_READING = "reconstructed"
 MAX_EXTENDS = 10
+
+
+class ChosenCases(list[Any]):
+    """The cases of an inherited axis. The values of the parameters in `chosen_by` have picked them
+    from cases with other options, so those parameters cannot take another value."""
+
+    def __init__(self, cases: list[Any], chosen_by: frozenset[str]) -> None:
+        super().__init__(cases)
+        self.chosen_by = chosen_by
+
+
+def no_such_case(axis: str, name: str, value: Any, where: Location) -> InputError:
+    return InputError(
+        f"the cases of '{axis}' differ in more than {name}, so a value of {name} can only choose "
+        f"among them, and {name} = {value} chooses none. Add such a case to the grid",
+        where,
+    )
 
 
 def overlay(base: Any, changes: Any) -> Any:
@@ -88,7 +111,7 @@ def _chosen(cases: list[Section], name: str, value: Any) -> list[Section]:
 
 def _with_equations(section: Section) -> Section:
     text = section.get("dgp")
-    if isinstance(text, Text):
+    if isinstance(text, LocatedText):
         file, first = text.where.file, text.where.line or 1
         lines = [(line, Location(file, first + n)) for n, line in enumerate(text.split("\n"))]
         section["dgp"] = Equations(parse_equations(lines))

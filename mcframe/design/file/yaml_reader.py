@@ -11,7 +11,7 @@ from typing import Any
 
 import yaml
 
-from mcframe.data.formats.encoding import unicode_encoding
+from mcframe.data.encoding import unicode_encoding
 from mcframe.dgp.equations import Equation
 from mcframe.errors import InputError, Location
 from mcframe.expressions.scalars import read_scalar
@@ -39,7 +39,7 @@ class Items(list[Any]):
         self.places: dict[int, Location] = {}
 
 
-class Text(str):
+class LocatedText(str):
     """Text that knows the line on which it begins."""
 
     where: Location
@@ -178,7 +178,7 @@ class _Builder:
             raise InputError(cause, where)
         if re.search("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", event.value):
             raise InputError("text cannot hold control characters", where)
-        text = Text(event.value)
+        text = LocatedText(event.value)
         text.where = Location(self.file, event.start_mark.line + 1 + (event.style in ("|", ">")))
         return text
 

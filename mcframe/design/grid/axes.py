@@ -5,8 +5,9 @@ import math
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
+from mcframe.design.file.extends import ChosenCases, no_such_case
 from mcframe.design.file.keys import subsection
 from mcframe.design.file.yaml_reader import Section, locate
 from mcframe.design.grid.parameters import (
@@ -18,7 +19,6 @@ from mcframe.design.grid.parameters import (
     label_of,
     worked_out,
 )
-from mcframe.design.sections.usage import Usage
 from mcframe.errors import InputError, Location, suggest
 from mcframe.expressions.arrays import Array
 from mcframe.expressions.syntax import Name, Node, mentions
@@ -28,29 +28,20 @@ MAX_CELLS = 10_000
 MAX_OBSERVATIONS = 10_000_000
 
 
+class Usage(NamedTuple):
+    """`arithmetic` stand where only a number can. `options` stand alone as a method's option,
+    which may be a number, a range or text."""
+
+    arithmetic: frozenset[str]
+    options: frozenset[str]
+
+
 @dataclass(frozen=True)
 class Case:
     """One value of an axis: the parameters that it sets, and its changes to the methods."""
 
     values: Mapping[str, Value]
     methods: Section | None = None
-
-
-class ChosenCases(list[Any]):
-    """The cases of an inherited axis. The values of the parameters in `chosen_by` have picked them
-    from cases with other options, so those parameters cannot take another value."""
-
-    def __init__(self, cases: list[Any], chosen_by: frozenset[str]) -> None:
-        super().__init__(cases)
-        self.chosen_by = chosen_by
-
-
-def no_such_case(axis: str, name: str, value: Any, where: Location) -> InputError:
-    return InputError(
-        f"the cases of '{axis}' differ in more than {name}, so a value of {name} can only choose "
-        f"among them, and {name} = {value} chooses none. Add such a case to the grid",
-        where,
-    )
 
 
 # A case of each axis; a null cell's point may end in a further case, of its own values.

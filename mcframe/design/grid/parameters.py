@@ -3,12 +3,13 @@
 import math
 import numbers
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
-from mcframe.design.file.yaml_reader import plain
+from mcframe.design.file.keys import subsection
+from mcframe.design.file.yaml_reader import Section, plain
 from mcframe.dgp.equations import LETTERS
 from mcframe.errors import InputError, Location, located
 from mcframe.expressions.arrays import Array
@@ -176,3 +177,15 @@ def settings_of(given: Mapping[str, Any], flag: str) -> dict[str, Any]:
         )
 
     return {name: spelt(name, value) for name, value in native(given).items()}
+
+
+def _cases(document: Section) -> Iterator[Section]:
+    for axis in subsection(document, "grid").values():
+        yield from (
+            (case for case in axis if isinstance(case, Section)) if isinstance(axis, list) else ()
+        )
+
+
+def parameter_names(document: Section) -> set[str]:
+    holders = (subsection(document, "parameters"), subsection(document, "grid"), *_cases(document))
+    return {name for holder in holders for name in holder}

@@ -15,7 +15,7 @@ from mcframe.data.parsing.numbers import read_numbers
 from mcframe.design.file.yaml_reader import Section, read_bytes
 from mcframe.dgp.equations import LETTERS
 from mcframe.dgp.model import DataColumn
-from mcframe.dgp.terms import Table
+from mcframe.dgp.terms import GivenNumbers
 from mcframe.errors import InputError, Location, located
 from mcframe.expressions.syntax import NAME
 from mcframe.panel import Floats, Ints
@@ -154,4 +154,4 @@ def _variables(
     for name in (n for n in columns.values if n not in keys and re.fullmatch(NAME, n)):
         with nullcontext() if name in mentioned else suppress(InputError):
             values = _numbers(columns, [name], source)[order, 0].reshape(shape)
-            yield name, DataColumn(axes, Table(values), Location(source))
+            yield name, DataColumn(axes, GivenNumbers(values), Location(source))

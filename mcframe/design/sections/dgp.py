@@ -5,12 +5,11 @@ from collections.abc import Iterator, Mapping
 
 from mcframe.design.file.keys import WIRING, subsection
 from mcframe.design.file.yaml_reader import Section, locate
-from mcframe.design.grid.parameters import parsed
+from mcframe.design.grid.parameters import parameter_names, parsed
 from mcframe.design.sections.data import read_data
 from mcframe.design.sections.measure import read_measures
-from mcframe.design.sections.usage import parameter_names
 from mcframe.dgp.equations import LETTERS, Equation
-from mcframe.dgp.model import OBSERVED, TRUE, DataColumn, Index, Model
+from mcframe.dgp.model import OBSERVED, TRUE, DataColumn, Index, ProcessModel
 from mcframe.errors import InputError, located
 from mcframe.expressions.syntax import NAME, mentions, parse_expression
 
@@ -54,7 +53,7 @@ def _tested(document: Section) -> Iterator[str]:
 
 def read_model(
     document: Section, burn_in: int, given: Mapping[str, DataColumn] | None = None
-) -> Model:
+) -> ProcessModel:
     """`given` stands in for the data files."""
     indexes, truths = _indexes(document), {e.name: e for e in _true_values(document)}
     equations = (*document["dgp"].items, *_observed(document))
@@ -71,4 +70,4 @@ def read_model(
     variables = {equation.name for equation in equations} | {*data, *indexes, *LETTERS}
     # A true value in parameters alone is the same in every replication, and needs no equation.
     drawn = [truth for truth in truths.values() if mentions(truth.right) & variables]
-    return Model((*equations, *drawn), burn_in, indexes, data)
+    return ProcessModel((*equations, *drawn), burn_in, indexes, data)

@@ -16,8 +16,8 @@ from mcframe.expressions.arrays import Array
 from mcframe.expressions.functions import CONSTANTS, evaluate
 from mcframe.fingerprint import digest
 from mcframe.measures.quantity import MethodStatistic
+from mcframe.method_lookup import make_method, method_class
 from mcframe.methods.base import BOOTSTRAP_SUFFIX, Method, Statistic
-from mcframe.methods.registry import make_method, method_class
 from mcframe.methods.true_value import TrueValue
 from mcframe.methods.validation import ORDER_RANGE
 from mcframe.panel import Shape
@@ -41,7 +41,7 @@ class AppliedMethod:
         return {"method": self.method.name, "y": self.y, "x": list(self.x), **options}
 
     @cached_property
-    def substance(self) -> str:
+    def statistics_digest(self) -> str:
         """Equal for two cells exactly when this method gives them the same statistics."""
         return digest(self.label, self.describe(), self.process.identity())
 
@@ -128,7 +128,7 @@ def apply_method(
             )
         shortest = min(stop - first for first, stop in spans)
         shape = Shape(process.units, shortest, sum(map(process.columns, x)))
-        method = method.settle(shape)
+        method = method.resolve_defaults(shape)
     except InputError as error:
         path = error.path if isinstance(error, OptionError) else ()
         hint = ". Round it with floor(...)" if "fractional" in error.cause else ""

@@ -1,9 +1,6 @@
 """A paper's printed values. They are only ever compared with; no simulation reads them."""
 
-import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from decimal import Decimal
 from itertools import takewhile
 from pathlib import Path
 
@@ -11,43 +8,13 @@ from mcframe.data.cells import text_of
 from mcframe.data.formats.text import read_delimited
 from mcframe.design.file.yaml_reader import read_bytes
 from mcframe.design.grid.parameters import Value, tidy
+from mcframe.design.plan import Printed
 from mcframe.errors import InputError, Location, suggest
 from mcframe.expressions.scalars import read_scalar
 from mcframe.expressions.syntax import LOOKALIKES
 
 STATUSES = ("ok", "recovered", "suspect", "missing")
 OWN_COLUMNS = ("statistic", "value", "status", "note")
-# A column that a program worked out has any number of decimals. This many say as much.
-MOST_DECIMALS = 6
-
-
-@dataclass(frozen=True)
-class Printed:
-    """`text` is the figure as printed, so that its last digit gives the rounding."""
-
-    text: str
-    status: str = "ok"
-    note: str = ""
-
-    @property
-    def is_trusted(self) -> bool:
-        return self.status in ("ok", "recovered")
-
-    @property
-    def decimals(self) -> int:
-        return -int(Decimal(self.text).as_tuple().exponent)
-
-    @property
-    def half_unit(self) -> float:
-        return 0.5 * 10.0**-self.decimals
-
-    def with_decimals(self, decimals: int) -> "Printed":
-        """With the zeros put back that may have been dropped from its end."""
-        may_lack_zeros = re.fullmatch(r"[-+]?(\d+|\d*\.\d*[1-9])", self.text)
-        decimals = min(decimals, MOST_DECIMALS)
-        if not (self.is_trusted and may_lack_zeros) or self.decimals >= decimals:
-            return self
-        return replace(self, text=f"{Decimal(self.text):.{decimals}f}")
 
 
 # The key columns, and each printed value by its keys and then its statistic.

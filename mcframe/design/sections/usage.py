@@ -1,22 +1,15 @@
 """Which names a design's equations, options and measures mention."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 from mcframe.design.file.keys import WIRING, subsection
 from mcframe.design.file.yaml_reader import Section
-from mcframe.design.grid.parameters import parsed
+from mcframe.design.grid.axes import Usage
+from mcframe.design.grid.parameters import _cases, parsed
 from mcframe.design.sections.measure import read_measures
-from mcframe.dgp.model import Model
+from mcframe.dgp.model import ProcessModel
 from mcframe.expressions.syntax import Name, Node, mentions
-
-
-class Usage(NamedTuple):
-    """`arithmetic` stand where only a number can. `options` stand alone as a method's option,
-    which may be a number, a range or text."""
-
-    arithmetic: frozenset[str]
-    options: frozenset[str]
 
 
 def _expressions(value: Any) -> Iterator[Node]:
@@ -27,19 +20,7 @@ def _expressions(value: Any) -> Iterator[Node]:
         yield node
 
 
-def _cases(document: Section) -> Iterator[Section]:
-    for axis in subsection(document, "grid").values():
-        yield from (
-            (case for case in axis if isinstance(case, Section)) if isinstance(axis, list) else ()
-        )
-
-
-def parameter_names(document: Section) -> set[str]:
-    holders = (subsection(document, "parameters"), subsection(document, "grid"), *_cases(document))
-    return {name for holder in holders for name in holder}
-
-
-def usage_of(document: Section, model: Model, *more_options: Any) -> Usage:
+def usage_of(document: Section, model: ProcessModel, *more_options: Any) -> Usage:
     arithmetic = {"N", "T"}
     options: set[str] = set()
     arithmetic.update(*(mentions(index.size) for index in model.indexes.values()))

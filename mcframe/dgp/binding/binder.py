@@ -7,7 +7,7 @@ from mcframe.dgp.binding.index_letters import FREE, SUMMED, Letters, Scope, lett
 from mcframe.dgp.binding.lookups import Lookups, shifts_time
 from mcframe.dgp.binding.random_terms import bind_draw
 from mcframe.dgp.equations import LEFT_INDEXES, Equation, written
-from mcframe.dgp.model import Model
+from mcframe.dgp.model import ProcessModel
 from mcframe.dgp.random import distributions
 from mcframe.dgp.random.distributions import Law
 from mcframe.dgp.terms import (
@@ -27,7 +27,7 @@ OWN_FUNCTIONS = ("sum", "mean", "cholesky", "inverse", "fractional")
 
 
 class Binder:
-    def __init__(self, model: Model, values: Mapping[str, Any]) -> None:
+    def __init__(self, model: ProcessModel, values: Mapping[str, Any]) -> None:
         self.model, self.values, self.letters = model, values, Letters(model.indexes, values)
         self.lookups = Lookups(model, values, self.letters, self._term)
         self.equations = self.lookups.equations

@@ -9,7 +9,7 @@ import numpy as np
 
 from mcframe.dgp.binding.binder import Binder
 from mcframe.dgp.equations import written
-from mcframe.dgp.model import OBSERVED, Model
+from mcframe.dgp.model import OBSERVED, ProcessModel
 from mcframe.dgp.process import Process, Variable, ordered
 from mcframe.dgp.random.standard_draws import Draws
 from mcframe.dgp.simulation.block import Simulation
@@ -20,7 +20,7 @@ from mcframe.expressions.syntax import Number
 MAX_BLOCK_NUMBERS, MAX_PEAK_NUMBERS = 250_000_000, 600_000_000
 
 
-def _as_written(model: Model, binder: Binder) -> dict[str, Variable]:
+def _as_written(model: ProcessModel, binder: Binder) -> dict[str, Variable]:
     variables = {}
     for name, column in model.data.items():
         with located(column.where):
@@ -107,7 +107,7 @@ def _spans(process: Process, seed: int) -> tuple[tuple[int, int], ...] | None:
     return None if seen.all() else tuple(zip(first.tolist(), stop.tolist(), strict=True))
 
 
-def build_process(model: Model, values: Mapping[str, Any], seed: int) -> Process:
+def build_process(model: ProcessModel, values: Mapping[str, Any], seed: int) -> Process:
     """The seed matters only to `observed`, which may rest on fixed draws."""
     binder = Binder(model, values)
     as_written = _as_written(model, binder)

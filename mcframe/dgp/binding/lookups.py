@@ -7,17 +7,8 @@ import numpy as np
 
 from mcframe.dgp.binding.index_letters import Letters, Scope, letter_term
 from mcframe.dgp.equations import MAX_SHIFT, Equation, start_name, written
-from mcframe.dgp.model import DataColumn, Model
-from mcframe.dgp.terms import (
-    ONE,
-    ZERO,
-    Entry,
-    Pick,
-    Reference,
-    Table,
-    Term,
-    simplify,
-)
+from mcframe.dgp.model import DataColumn, ProcessModel
+from mcframe.dgp.terms import ONE, ZERO, GivenNumber, GivenNumbers, Pick, Reference, Term, simplify
 from mcframe.errors import InputError
 from mcframe.expressions.arrays import Array, checked_position
 from mcframe.expressions.functions import constant, parameter
@@ -29,14 +20,14 @@ class Lookups:
 
     def __init__(
         self,
-        model: Model,
+        model: ProcessModel,
         values: Mapping[str, Any],
         letters: Letters,
         term: Callable[[Node, Scope], Term],
     ) -> None:
         self.model, self.values, self.letters, self.term = model, values, letters, term
         self.equations = {equation.key: equation for equation in model.equations}
-        self._tables: dict[str, Table] = {}
+        self._tables: dict[str, GivenNumbers] = {}
 
     def shortfall(self, name: str, column: DataColumn, axes: Sequence[str]) -> str | None:
         """Why the column's file does not cover this cell along these axes, if it does not."""
@@ -52,7 +43,9 @@ class Lookups:
     def column(self, name: str, column: DataColumn) -> Term:
         """As a variable. Like a defined series, it is zero before the first period."""
         now = Call("max", (Name("t"), ONE))
-        entry = Entry(name, column.table, tuple(now if a == "t" else Name(a) for a in column.axes))
+        entry = GivenNumber(
+            name, column.table, tuple(now if a == "t" else Name(a) for a in column.axes)
+        )
         return Call("*", (Call(">", (Name("t"), ZERO)), entry)) if "t" in column.axes else entry
 
     def in_list(self, name: str, array: Array, indexes: Sequence[Node], scope: Scope) -> Term:
@@ -63,17 +56,17 @@ class Lookups:
                     f"'{name}' has {size} entries where {index.name} runs from 1 to {needed}"
                 )
         if name not in self._tables:
-            self._tables[name] = Table(np.reshape(array.entries, array.shape))
+            self._tables[name] = GivenNumbers(np.reshape(array.entries, array.shape))
         return self._entry(name, self._tables[name], indexes, scope)
 
-    def _entry(self, name: str, table: Table, indexes: Sequence[Node], scope: Scope) -> Term:
+    def _entry(self, name: str, table: GivenNumbers, indexes: Sequence[Node], scope: Scope) -> Term:
         picked = [
             self._position(name, *pair, scope)
             for pair in zip(indexes, table.values.shape, strict=True)
         ]
         if all(isinstance(position, Number) for position in picked):
             return Number(float(table.values[tuple(int(p.value) - 1 for p in picked)]))
-        return Entry(name, table, tuple(picked))
+        return GivenNumber(name, table, tuple(picked))
 
     def _position(self, name: str, index: Node, size: int, scope: Scope) -> Term:
         if isinstance(position := simplify(self.term(index, scope)), Number):

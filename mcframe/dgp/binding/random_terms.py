@@ -7,17 +7,10 @@ import numpy as np
 from mcframe.dgp.binding.index_letters import Scope
 from mcframe.dgp.binding.lookups import Lookups
 from mcframe.dgp.equations import Equation
-from mcframe.dgp.model import Model
+from mcframe.dgp.model import ProcessModel
 from mcframe.dgp.random import distributions
 from mcframe.dgp.random.distributions import DISTRIBUTIONS, Law
-from mcframe.dgp.terms import (
-    ONE,
-    Entry,
-    Shock,
-    Table,
-    Term,
-    simplify,
-)
+from mcframe.dgp.terms import ONE, GivenNumber, GivenNumbers, Shock, Term, simplify
 from mcframe.errors import InputError, suggest
 from mcframe.expressions.arrays import Array
 from mcframe.expressions.syntax import LIST, Call, Name, Number
@@ -68,11 +61,11 @@ def _choice(call: Call, uniform: Shock, scope: Scope, lookups: Lookups) -> Term:
     options = [simplify(lookups.term(item, scope)) for item in items]
     if not options or not all(isinstance(o, Number) and math.isfinite(o.value) for o in options):
         raise InputError("write choice(-1, 0, 2) with numbers or parameters, or choice(list)")
-    table = Table(np.array([option.value for option in options]))
-    return Entry(distributions.CHOICE, table, (_one_of(uniform, len(options)),))
+    table = GivenNumbers(np.array([option.value for option in options]))
+    return GivenNumber(distributions.CHOICE, table, (_one_of(uniform, len(options)),))
 
 
-def _period(call: Call, uniform: Shock, model: Model) -> Term:
+def _period(call: Call, uniform: Shock, model: ProcessModel) -> Term:
     named = call.arguments[0] if len(call.arguments) == 1 else None
     column = model.data.get(named.name) if isinstance(named, Name) else None
     if column is None or "t" not in column.axes:

@@ -8,7 +8,7 @@ from mcframe.dgp.model import TRUE
 from mcframe.dgp.process import Group, Process, Variable
 from mcframe.dgp.random.distributions import DISTRIBUTIONS
 from mcframe.dgp.random.standard_draws import Draws
-from mcframe.dgp.simulation.evaluation import Evaluator
+from mcframe.dgp.simulation.evaluation import TermEvaluator
 from mcframe.dgp.simulation.recursion import NotRows, Recursion
 from mcframe.dgp.terms import REPLICATION, Shock, walk
 from mcframe.errors import InputError, located
@@ -23,7 +23,7 @@ class Simulation:
         self, process: Process, draws: Draws, previous: "Simulation | None" = None
     ) -> None:
         self.process, self.draws = process, draws
-        self._evaluator = evaluator = Evaluator(process, draws)
+        self._evaluator = evaluator = TermEvaluator(process, draws)
         self.start, self._values = evaluator.start, evaluator.values
         self._finite: dict[str, bool] = {}
         # For the engine: the replications that each check of the variables has refused.

@@ -18,8 +18,8 @@ from mcframe.dgp.simulation import linear_algebra
 from mcframe.dgp.terms import (
     ONE,
     REPLICATION,
-    Entry,
     Fractional,
+    GivenNumber,
     Matrix,
     Reference,
     Shock,
@@ -61,10 +61,12 @@ def is_arithmetic(term: Term) -> bool:
     """Whether it has several steps, each of which goes period by period."""
     parts = list(walk(term))
     steps = sum(isinstance(part, Call) for part in parts)
-    return steps > 1 and not any(isinstance(p, Sum | Matrix | Fractional | Entry) for p in parts)
+    return steps > 1 and not any(
+        isinstance(p, Sum | Matrix | Fractional | GivenNumber) for p in parts
+    )
 
 
-class Evaluator:
+class TermEvaluator:
     def __init__(self, process: Process, draws: Draws) -> None:
         self.process, self.draws, self.sizes = process, draws, process.sizes
         self.axis = {letter: position for position, letter in enumerate(self.sizes)}
@@ -139,7 +141,7 @@ class Evaluator:
                 return float(summed[term.name])
             first, stop = (first, stop) if term.name == "t" else (1, self.sizes[term.name] + 1)
             return self.along(term.name, np.arange(first, stop, dtype=float))
-        if isinstance(term, Entry):
+        if isinstance(term, GivenNumber):
             table, given = (
                 term.table.values,
                 (self.evaluate(i, first, stop, summed) for i in term.indexes),

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mcframe.dgp.process import Group, Variable
-from mcframe.dgp.simulation.evaluation import WHOLE_SUM, Evaluator, factors_of, product_of
+from mcframe.dgp.simulation.evaluation import WHOLE_SUM, TermEvaluator, factors_of, product_of
 from mcframe.dgp.terms import (
     ONE,
     REPLICATION,
@@ -43,7 +43,7 @@ class NotRows(Exception):
     """The recursion needs what the loop cannot do, such as a factorisation in every period."""
 
 
-class Row(NamedTuple):
+class RowAddress(NamedTuple):
     """Where it starts in the first period, and how far it moves with each."""
 
     offset: int
@@ -55,19 +55,21 @@ class Recursion:
     """`shapes` are those of the variables' arrays, whose first row is the period `origin`."""
 
     def __init__(
-        self, evaluator: Evaluator, group: Group, shapes: list[Shape], origin: int, stop: int
+        self, evaluator: TermEvaluator, group: Group, shapes: list[Shape], origin: int, stop: int
     ) -> None:
         self.evaluator, self.stop = evaluator, stop
         self._size = self._position_count = 0
         self._given: list[tuple[int, Shape, Term]] = []
         self._positions: list[Ints] = [np.empty(0, np.int64)]
         self._operations: list[ops.Operation] = []
-        self._own: dict[str, Row] = {}
+        self._own: dict[str, RowAddress] = {}
         self._arrays = [(self._reserve(shape), shape) for shape in shapes]
         self._first_row = evaluator.start - origin
         for variable, (offset, shape) in zip(group.variables, self._arrays, strict=True):
             step = math.prod(shape[1:])
-            self._own[variable.name] = Row(offset + self._first_row * step, step, (1, *shape[1:]))
+            self._own[variable.name] = RowAddress(
+                offset + self._first_row * step, step, (1, *shape[1:])
+            )
         if len(group.variables) > 1 or not self._as_autoregression(group.variables[0]):
             for variable in group.variables:
                 self._assign(variable)
@@ -94,12 +96,12 @@ class Recursion:
     def _emit(
         self,
         code: int,
-        out: Row,
-        left: Row,
-        right: Row | None = None,
+        out: RowAddress,
+        left: RowAddress,
+        right: RowAddress | None = None,
         inner: int = 0,
         width: int = 0,
-    ) -> Row:
+    ) -> RowAddress:
         self._operations.append(
             ops.Operation(
                 code, math.prod(out.shape), *out[:2], *left[:2], *(right or left)[:2], inner, width
@@ -111,19 +113,19 @@ class Recursion:
         if math.prod(shape) > max(WHOLE_SUM, *(row.step for row in self._own.values())):
             raise NotRows
 
-    def _new(self, shape: Shape) -> Row:
+    def _new(self, shape: Shape) -> RowAddress:
         self._check_size(shape)
-        return Row(self._reserve(shape), 0, shape)
+        return RowAddress(self._reserve(shape), 0, shape)
 
-    def _as_positions(self, positions: Ints) -> Row:
+    def _as_positions(self, positions: Ints) -> RowAddress:
         self._positions.append(positions.ravel())
         self._position_count += positions.size
-        return Row(self._position_count - positions.size, 0, positions.shape)
+        return RowAddress(self._position_count - positions.size, 0, positions.shape)
 
-    def _gathered(self, row: Row, positions: Ints) -> Row:
+    def _gathered(self, row: RowAddress, positions: Ints) -> RowAddress:
         flat = positions.ravel()
         if (np.diff(flat) == 1).all():
-            return Row(row.offset + int(flat[0]), row.step, positions.shape)
+            return RowAddress(row.offset + int(flat[0]), row.step, positions.shape)
         return self._emit(
             ops.GATHER, self._new(positions.shape), row, self._as_positions(positions)
         )
@@ -150,7 +152,7 @@ class Recursion:
     def _shape(self, term: Term) -> Shape:
         return self.evaluator.shape(self.evaluator.letters(term) - {"t"})
 
-    def _row(self, term: Term, shape: Shape) -> Row:
+    def _row(self, term: Term, shape: Shape) -> RowAddress:
         """The term in each period, spread out to this shape."""
         if "t" not in self.evaluator.letters(term):
             self._given.append(((row := self._new(shape)).offset, shape, term))
@@ -158,13 +160,13 @@ class Recursion:
         row = self._natural(term)
         return self._gathered(row, np.broadcast_to(_numbered(row.shape), shape))
 
-    def _natural(self, term: Term) -> Row:
+    def _natural(self, term: Term) -> RowAddress:
         shape = self._shape(term)
         small = math.prod(shape) <= max(row.step for row in self._own.values())
         if not self._feeds_back(term) and (small or not isinstance(term, Call)):
             whole = (self.stop - self.evaluator.start, *shape[1:])
             self._given.append((offset := self._reserve(whole), whole, term))
-            return Row(offset, math.prod(shape), shape)
+            return RowAddress(offset, math.prod(shape), shape)
         if isinstance(term, Reference):
             return self._reference(term)
         if isinstance(term, Sum):
@@ -184,7 +186,7 @@ class Recursion:
             first = self._emit(CODES[function], self._new(shape), first, second)
         return first
 
-    def _reference(self, reference: Reference) -> Row:
+    def _reference(self, reference: Reference) -> RowAddress:
         if reference.name not in self._own or any(
             "t" in self.evaluator.letters(c) for c in children(reference)
         ):
@@ -195,7 +197,7 @@ class Recursion:
             shifted, self.evaluator.pick(_numbered(own.shape), reference, 1, 2, {})
         )
 
-    def _sum(self, letter: str, body: Term, shape: Shape) -> Row:
+    def _sum(self, letter: str, body: Term, shape: Shape) -> RowAddress:
         letters, sizes = self.evaluator.letters, self.evaluator.sizes
         factors = factors_of(body)
         matrix = [f for f in factors if letters(f) <= {"i", "j", REPLICATION} and "i" in letters(f)]

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from mcframe.engine.store.migrations import upgraded
-from mcframe.engine.tasks import KEPT, Chunk
+from mcframe.engine.tasks import Chunk
 from mcframe.errors import InputError, RunError
 
 FILE_NAME = "store.sqlite"
@@ -42,6 +42,8 @@ CANNOT_WRITE = ("FULL", "IOERR", "READONLY", "CANTOPEN", "PERM", "NOMEM")
 CANNOT_LOCK = ("BUSY", "LOCK", "PROTOCOL")
 NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP)
 
+KEPT = "What was finished is kept, and the same command carries on from there"
+
 
 def _checksum(key: str, first: int, count: int, columns: str, failures: str, data: bytes) -> int:
     return zlib.crc32(data, zlib.crc32(f"{key} {first} {count} {columns} {failures}".encode()))
@@ -57,7 +59,7 @@ class Store:
     """With no folder, it lives in memory."""
 
     def __init__(self, folder: Path | None, create: bool = False) -> None:
-        self.path = (folder or Path()) / FILE_NAME
+        self.path, self.is_on_disk = (folder or Path()) / FILE_NAME, folder is not None
         with self._explained():
             mode = "rwc" if create else "rw"
             uri = f"{sqlite_uri(self.path.resolve())}?mode={mode}" if folder else ":memory:"

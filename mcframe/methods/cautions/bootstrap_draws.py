@@ -3,8 +3,9 @@
 import numpy as np
 
 from mcframe.methods.base import Method, Outcome
-from mcframe.methods.caution import MOST_NAMED, SizeDoubt, joined
+from mcframe.methods.caution import Note, SizeCaution
 from mcframe.monte_carlo import fewest_draws
+from mcframe.wording import MOST_NAMED, join_with_and
 
 # A verdict is unsettled if a true p-value at the level gives such a count this often, in one tail.
 UNSETTLED = 0.025
@@ -17,7 +18,7 @@ def is_unsettled(count: int, draws: int, level: float) -> bool:
     return bool(min(bdtr(count, draws, level), bdtrc(count - 1, draws, level)) > UNSETTLED)
 
 
-def draw_cautions(method: Method, outcome: Outcome, level: float) -> list[str]:
+def draw_cautions(method: Method, outcome: Outcome, level: float) -> list[Note]:
     if not (draws := method.draws):
         return []
     if draws < (needed := fewest_draws(level)):
@@ -29,7 +30,7 @@ def draw_cautions(method: Method, outcome: Outcome, level: float) -> list[str]:
             f"a test at the {100 * level:g}% level needs at least {needed} bootstrap draws, "
             f"not {draws}"
         )
-        return [SizeDoubt(note, reason, fatal=True)]
+        return [SizeCaution(note, reason, fatal=True)]
     unsettled = []
     for name, estimate in outcome.statistics.items():
         if estimate.bootstrap_pvalue is not None and np.isfinite(estimate.bootstrap_pvalue[0]):
@@ -38,9 +39,9 @@ def draw_cautions(method: Method, outcome: Outcome, level: float) -> list[str]:
                 unsettled.append(name)
     if not unsettled:
         return []
-    names = joined(unsettled, MOST_NAMED)
+    names = join_with_and(unsettled, MOST_NAMED)
     note = (
         f"The bootstrap p-value of {names} is within its simulation error of {level:g}, so another "
         "seed may reverse the verdict. Give more draws."
     )
-    return [SizeDoubt(note, f"{draws:,} bootstrap draws do not settle {names}")]
+    return [SizeCaution(note, f"{draws:,} bootstrap draws do not settle {names}")]

@@ -4,23 +4,26 @@ import numpy as np
 
 from mcframe.errors import InputError
 from mcframe.methods.base import (
-    Trend,
+    Method,
 )
-from mcframe.methods.caution import SizeDoubt
+from mcframe.methods.caution import Note, SizeCaution
 from mcframe.methods.dependence.lm_and_cd import (
-    USE_BOOTSTRAP,
     Dependence,
     evident_dependence,
     is_demeaned,
     lm_objects,
 )
+from mcframe.methods.rank.canonical_correlations import ALL_TERMS
 from mcframe.panel import Panel
 
 
-def dependence_caution(
-    panel: Panel, trend: Trend, demean: bool, remedy: str = USE_BOOTSTRAP
-) -> list[str]:
+def dependence_cautions(method: Method, panel: Panel) -> list[Note]:
     """For a test that takes the units to be independent, whether a real panel objects."""
+    if method.independence is None:
+        return []
+    remedy, demean = method.independence.remedy, method.demean
+    # A term that a rank test restricts is still a term of each unit's regression.
+    trend = ALL_TERMS[getattr(method, "trend", "c")]
     before, after = (Dependence(slopes="unit", trend=trend, demean=d) for d in (False, True))
     try:
         outcome = before.compute(panel)
@@ -30,7 +33,7 @@ def dependence_caution(
     harm, reason = f"which distorts these p-values; {remedy}.", "the units are not independent"
     if is_demeaned(panel):
         note = f"The data are demeaned, and there is still cross-sectional dependence, {harm}"
-        return [SizeDoubt(note, reason)] * lm_objects(panel, after, outcome)
+        return [SizeCaution(note, reason)] * lm_objects(panel, after, outcome)
     if not (evidence := evident_dependence(panel, before, outcome)):
         return []
     found = f"There is cross-sectional dependence{' before demeaning' * demean} ({evidence})"
@@ -39,7 +42,7 @@ def dependence_caution(
         f"--option slopes=unit and --trend {trend}."
     )
     if not demean:
-        return [SizeDoubt(f"{found}, {harm} {source}", reason)]
+        return [SizeCaution(f"{found}, {harm} {source}", reason)]
     if lm_objects(panel, after, demeaned):
-        return [SizeDoubt(f"{found}, and some is left after it, {harm} {source}", reason)]
+        return [SizeCaution(f"{found}, and some is left after it, {harm} {source}", reason)]
     return [f"{found}, and none is evident after it. {source}"]

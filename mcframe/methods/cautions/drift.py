@@ -5,12 +5,12 @@ sign. The test turns over the signs of whole blocks, in all units at once, so it
 dependence between units, and whether the drifts are alike or cancel out.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from mcframe.methods.base import Method, Outcome
-from mcframe.methods.caution import Doubt, joined
+from mcframe.methods.caution import Caution, Note
 from mcframe.methods.cautions.reruns import (
     listed_pvalues,
     pvalues_of,
@@ -19,7 +19,9 @@ from mcframe.methods.cautions.reruns import (
     variant,
 )
 from mcframe.methods.estimators.base import UnitSlopeEstimator, suffixes
+from mcframe.methods.hypotheses import Hypothesis
 from mcframe.panel import Floats, Panel
+from mcframe.wording import join_with_and
 
 BLOCKS, FEWEST_BLOCKS_TO_TURN, FEWEST_BLOCKS = 12, 9, 3
 EVIDENT = 0.01
@@ -29,8 +31,13 @@ SMALLEST_DRIFT = 0.5
 NOTABLE_SHIFT = 0.5
 # Periods that suit any lags, to tell a unit that is too short from a test that has no trend.
 LONG_ENOUGH = 1_000
-# The starts of the nulls whose tests a drift misleads. The rank tests have their own rule.
-NULLS = ("no cointegration", "cointegration", "a unit root", "stationarity")
+# The nulls whose tests a drift misleads. The rank tests have their own rule.
+NULLS = (
+    Hypothesis.NO_COINTEGRATION,
+    Hypothesis.COINTEGRATION,
+    Hypothesis.UNIT_ROOT,
+    Hypothesis.STATIONARITY,
+)
 
 
 def drifts(values: Floats, panel: Panel) -> bool:
@@ -59,14 +66,20 @@ def drifts(values: Floats, panel: Panel) -> bool:
     return bool((turned >= turned[0]).mean() < EVIDENT)
 
 
-def drift_cautions(method: Method, panel: Panel, names: Sequence[str]) -> list[str]:
-    if method.tests_rank or not method.null.startswith(NULLS) or "y_trend" in method.invariances:
+def drifting_names(names: Sequence[str], variables: Iterable[Floats], panel: Panel) -> list[str]:
+    """Of these (T, 1, N) variables of the panel, those with a drift."""
+    pairs = zip(names, variables, strict=False)
+    return [name for name, values in pairs if drifts(values[:, 0], panel)]
+
+
+def drift_cautions(method: Method, panel: Panel, names: Sequence[str]) -> list[Note]:
+    if method.tests_rank or method.hypothesis not in NULLS or "y_trend" in method.invariances:
         return []
     trend = getattr(method, "trend", None)
     seen = panel.demeaned() if method.demean else panel
     # With a trend in each regression, only a convention can leave y's drift in a variance.
     variables = [seen.y] if trend == "ct" else [seen.y, *seen.x]
-    drifting = [name for name, v in zip(names, variables, strict=False) if drifts(v[:, 0], panel)]
+    drifting = drifting_names(names, variables, panel)
     if not drifting:
         return []
     if trend == "ct":
@@ -82,15 +95,15 @@ def drift_cautions(method: Method, panel: Panel, names: Sequence[str]) -> list[s
     else:
         ignored, remedy = "this test ignores", "use a test that takes --trend ct"
     note = (
-        f"There is an evident drift in {joined(drifting)}, which {ignored}. That can make it "
-        f"reject far too often, or never: {remedy}."
+        f"There is an evident drift in {join_with_and(drifting)}, which {ignored}. That can "
+        f"make it reject far too often, or never: {remedy}."
     )
-    return [Doubt(note, f"there is a drift in {joined(drifting)}, which {ignored}")]
+    return [Caution(note, f"there is a drift in {join_with_and(drifting)}, which {ignored}")]
 
 
 def regressor_drift_cautions(
     method: Method, panel: Panel, outcome: Outcome, names: Sequence[str], level: float
-) -> list[str]:
+) -> list[Note]:
     """A trend in the regression leaves the drift of x in one of Westerlund's long-run variances.
     That matters only if x has an effect in the short run, which a run without the drift shows."""
     if getattr(method, "centre_changes", True) or "x_trend" in method.invariances:
@@ -98,7 +111,7 @@ def regressor_drift_cautions(
     if not (centring := variant(method, panel.shape, centre_changes=True)):
         return []
     seen = panel.demeaned() if method.demean else panel
-    drifting = [name for name, x in zip(names[1:], seen.x, strict=True) if drifts(x[:, 0], panel)]
+    drifting = drifting_names(names[1:], seen.x, panel)
     if not drifting or (centred := rerun(centring, panel)) is None:
         return []
     turned, moved = turned_verdicts(outcome, centred, level), {}
@@ -110,23 +123,27 @@ def regressor_drift_cautions(
     if not moved:
         return []
     note = (
-        f"There is an evident drift in {joined(drifting)}, which trend ct leaves in a long-run "
-        "variance. That can take nearly all the power from Ga and Pa, with the bootstrap too. "
-        "--option centre_changes=true removes the drift, and the asymptotic p-value is then "
-        f"{listed_pvalues(moved)}."
+        f"There is an evident drift in {join_with_and(drifting)}, which trend ct leaves in a "
+        "long-run variance. That can take nearly all the power from Ga and Pa, with the bootstrap "
+        "too. --option centre_changes=true removes the drift, and the asymptotic p-value is "
+        f"then {listed_pvalues(moved)}."
     )
-    return [Doubt(note, f"the drift in {joined(drifting)} distorts {joined(list(moved))}")]
+    return [
+        Caution(
+            note, f"the drift in {join_with_and(drifting)} distorts {join_with_and(list(moved))}"
+        )
+    ]
 
 
 def spurious_slope_cautions(
     method: Method, panel: Panel, outcome: Outcome, names: Sequence[str], level: float
-) -> list[str]:
+) -> list[Note]:
     """Unrelated series that both drift have a slope, the ratio of their drifts, on which all units
     agree. A true slope is still there once each unit has a trend."""
     if not isinstance(method, UnitSlopeEstimator) or method.trend == "ct":
         return []
     seen = panel.demeaned() if method.demean else panel
-    drifting = [n for n, v in zip(names, (seen.y, *seen.x), strict=True) if drifts(v[:, 0], panel)]
+    drifting = drifting_names(names, (seen.y, *seen.x), panel)
     if names[0] not in drifting[:-1] or not (trended := variant(method, panel.shape, trend="ct")):
         return []
     turned = turned_verdicts(outcome, rerun(trended, panel), level)
@@ -134,8 +151,8 @@ def spurious_slope_cautions(
     if not (lost := {t: turned[t] for t in leads if turned.get(t, 0) >= level}):
         return []
     note = (
-        f"There is an evident drift in {joined(drifting)}, which gives even unrelated series a "
-        f"slope. With --trend ct, the p-value is {listed_pvalues(lost)}. Test for cointegration "
-        "with a trend before relying on it."
+        f"There is an evident drift in {join_with_and(drifting)}, which gives even unrelated "
+        f"series a slope. With --trend ct, the p-value is {listed_pvalues(lost)}. Test for "
+        "cointegration with a trend before relying on it."
     )
-    return [Doubt(note, f"the slope may come from the drift in {joined(drifting)} alone")]
+    return [Caution(note, f"the slope may come from the drift in {join_with_and(drifting)} alone")]

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from mcframe.methods.base import Method, Outcome
-from mcframe.methods.caution import Doubt
+from mcframe.methods.caution import Caution, Note
 from mcframe.methods.cautions.reruns import listed_pvalues, pvalues_of, rerun, turned_verdicts
+from mcframe.methods.hypotheses import Hypothesis
 from mcframe.panel import Floats, Panel
 
 # The starts of the nulls under which a shift in level is itself taken for a unit root.
-STATIONARY_NULLS = ("cointegration", "stationarity")
+STATIONARY_NULLS = (Hypothesis.COINTEGRATION, Hypothesis.STATIONARITY)
 
 
 def _jumps(values: Floats) -> Floats:
@@ -28,7 +29,7 @@ def _jumps(values: Floats) -> Floats:
 
 def jump_cautions(
     method: Method, panel: Panel, outcome: Outcome, names: Sequence[str], level: float
-) -> list[str]:
+) -> list[Note]:
     if not method.demean or panel.balanced:
         return []
     jumps = np.array([_jumps(values) for values in (panel.y, *panel.x)])
@@ -48,9 +49,9 @@ def jump_cautions(
     )
     if turned := turned_verdicts(outcome, smooth, level):
         found = f"{'asymptotic ' * bool(method.draws)}p-value is {listed_pvalues(turned)}"
-        return [Doubt(f"{opening} Without the jumps, the {found}. {remedy}", reason)]
+        return [Caution(f"{opening} Without the jumps, the {found}. {remedy}", reason)]
     # Taking out the jumps leaves small shifts, which are often enough for these tests.
     rejects = any(pvalue < level for pvalue in pvalues_of(outcome).values())
-    if method.null.startswith(STATIONARY_NULLS) and rejects and sizes.max() > 1:
-        return [Doubt(f"{opening} This test takes a jump for a unit root. {remedy}", reason)]
+    if method.hypothesis in STATIONARY_NULLS and rejects and sizes.max() > 1:
+        return [Caution(f"{opening} This test takes a jump for a unit root. {remedy}", reason)]
     return [f"{opening} No verdict changes without the jumps." if smooth else f"{opening} {remedy}"]

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from mcframe.methods.base import Method
-from mcframe.methods.caution import SizeDoubt, joined
+from mcframe.methods.caution import Note, SizeCaution
 from mcframe.panel import Floats, Panel
+from mcframe.wording import join_with_and
 
 # Below this autocorrelation the tests nearly keep their size, even with three regressors.
 TOLERABLE = 0.3
@@ -31,7 +32,7 @@ def autocorrelation_of_changes(values: Floats) -> tuple[float, float]:
     return min(float(estimate), 1), float(np.sqrt(len(by_period) * by_period.var()))
 
 
-def persistence_cautions(method: Method, panel: Panel, names: Sequence[str]) -> list[str]:
+def persistence_cautions(method: Method, panel: Panel, names: Sequence[str]) -> list[Note]:
     if not method.presumes_white_changes:
         return []
     seen, found = panel.demeaned() if method.demean else panel, {}
@@ -41,12 +42,12 @@ def persistence_cautions(method: Method, panel: Panel, names: Sequence[str]) -> 
             found[name] = estimate
     if not found:
         return []
-    estimates = joined([f"{estimate:.2f} ({name})" for name, estimate in found.items()])
+    estimates = join_with_and([f"{estimate:.2f} ({name})" for name, estimate in found.items()])
     which = "usual and the bootstrap" if method.draws else "usual"
     note = (
         f"The changes in the regressors have an autocorrelation of {estimates}. The {which} "
         "p-values do not allow for that, and can be far too small, above all with several "
         "regressors or a short T. Calibrated p-values do allow for it (--calibrate 999)."
     )
-    reason = f"the changes in {joined(list(found))} are serially correlated"
-    return [SizeDoubt(note, reason)]
+    reason = f"the changes in {join_with_and(list(found))} are serially correlated"
+    return [SizeCaution(note, reason)]

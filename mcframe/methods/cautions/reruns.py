@@ -7,9 +7,9 @@ import numpy as np
 
 from mcframe.errors import InputError
 from mcframe.methods.base import Method, Outcome
-from mcframe.methods.caution import joined
 from mcframe.methods.validation import validate
 from mcframe.panel import Panel, Shape
+from mcframe.wording import join_with_and
 
 
 def rerun(method: Method, panel: Panel) -> Outcome | None:
@@ -24,7 +24,7 @@ def variant(method: Method, shape: Shape, **options: Any) -> Method | None:
     """The method with these options instead, if it has them and they suit the panel."""
     try:
         changed = validate(type(method), method.model_dump(by_alias=True) | options, "option")
-        return changed.settle(shape)
+        return changed.resolve_defaults(shape)
     except InputError:
         return None
 
@@ -42,4 +42,4 @@ def turned_verdicts(outcome: Outcome, other: Outcome | None, level: float) -> di
 
 
 def listed_pvalues(pvalues: Mapping[str, float]) -> str:
-    return joined([f"{pvalue:.3f} ({name})" for name, pvalue in pvalues.items()])
+    return join_with_and([f"{pvalue:.3f} ({name})" for name, pvalue in pvalues.items()])

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from mcframe.methods.base import Method, Outcome
-from mcframe.methods.caution import Doubt, RuleOfThumb
+from mcframe.methods.caution import Caution, Note, RuleOfThumb
 from mcframe.methods.cautions.bootstrap_draws import draw_cautions
+from mcframe.methods.cautions.dependence import dependence_cautions
 from mcframe.methods.cautions.drift import (
     drift_cautions,
     regressor_drift_cautions,
@@ -17,19 +18,17 @@ from mcframe.methods.cautions.persistence import persistence_cautions
 from mcframe.methods.cautions.scale import dominance_cautions, scale_cautions
 from mcframe.methods.cautions.size import size_cautions
 from mcframe.panel import Panel
-from mcframe.plugins.plugin import Plugin
 
 
 def review(
     method: Method, panel: Panel, outcome: Outcome, names: Sequence[str], level: float
-) -> list[str]:
-    """The settled method's own cautions, and then those of the shared checks."""
+) -> list[Note]:
+    """The method's own cautions, and then those of the shared checks."""
     notes = method.cautions(panel, outcome)
-    # A plug-in's cost and side effects are unknown, so it is run once and no more.
-    if isinstance(method, Plugin):
+    if not method.may_rerun:
         return notes
-    notes = [*notes, *draw_cautions(method, outcome, level)]
-    if any(isinstance(note, Doubt) and note.fatal for note in notes):
+    notes = [*notes, *dependence_cautions(method, panel), *draw_cautions(method, outcome, level)]
+    if any(isinstance(note, Caution) and note.fatal for note in notes):
         return notes
     with np.errstate(all="ignore"):
         sizes = size_cautions(method, panel, outcome, level)

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mcframe.methods.base import Method, Outcome
-from mcframe.methods.caution import MOST_NAMED, Doubt, joined
+from mcframe.methods.caution import Caution, Note
 from mcframe.methods.cautions.reruns import listed_pvalues, pvalues_of, rerun, turned_verdicts
 from mcframe.panel import Floats, Panel
+from mcframe.wording import MOST_NAMED, join_with_and
 
 # A unit is large at this many times the median unit's mean squared change. Loadings on a common
 # factor spread those out, and do no harm to a method that allows for them.
@@ -51,7 +52,7 @@ def _levelled(panel: Panel, sizes: Floats, large: NDArray[np.bool_]) -> Panel:
 
 def dominance_cautions(
     method: Method, panel: Panel, outcome: Outcome, names: Sequence[str]
-) -> list[str]:
+) -> list[Note]:
     """Which statistics pool the units unweighted is found by scaling the large ones down."""
     count = panel.shape.units
     weights = np.array([_weights(values, method) for values in (panel.y, *panel.x)])
@@ -69,9 +70,9 @@ def dominance_cautions(
     variable = int(large.any(axis=1).argmax())
     order = np.argsort(-sizes[variable])[: np.count_nonzero(large[variable])]
     share = sizes[variable, order].sum() / sizes[variable].sum()
-    units = joined([(panel.unit_names or ())[unit] for unit in order], MOST_NAMED)
+    units = join_with_and([(panel.unit_names or ())[unit] for unit in order], MOST_NAMED)
     who = f"unit {units} dominates" if len(order) == 1 else f"units {units} dominate"
-    reason = f"{who} {joined(pooled)}"
+    reason = f"{who} {join_with_and(pooled)}"
     note = (
         f"{reason[0].upper()}{reason[1:]}, with {share:.1%} of the variation in "
         f"{names[variable]}: the {count:,} units weigh like {effective[variable]:,.1f}."
@@ -82,7 +83,7 @@ def dominance_cautions(
             f"{listed_pvalues(pvalues)}."
         )
     remedy = _remedy(names[variable], (panel.y, *panel.x)[variable])
-    return [Doubt(f"{note} {remedy}", reason)]
+    return [Caution(f"{note} {remedy}", reason)]
 
 
 def _remedy(name: str, values: Floats) -> str:
@@ -94,7 +95,7 @@ def _remedy(name: str, values: Floats) -> str:
 
 def scale_cautions(
     method: Method, panel: Panel, outcome: Outcome, y: str, level: float
-) -> list[str]:
+) -> list[Note]:
     if (dependence := method.scale_dependence) is None:
         return []
     choice, remedy = dependence
@@ -105,7 +106,7 @@ def scale_cautions(
         if turned := turned_verdicts(outcome, rescaled, level):
             found = f"{'asymptotic ' * bool(method.draws)}p-value is {listed_pvalues(turned)}"
             note = f"{opening}: with {y} {word} {OTHER_UNITS}, the {found}. {remedy}."
-            return [Doubt(note, f"{reason}, and so does the verdict")]
+            return [Caution(note, f"{reason}, and so does the verdict")]
     return [
         f"{opening}, though no verdict changes if it is multiplied or divided by {OTHER_UNITS}. "
         f"{remedy}."

@@ -11,12 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from mcframe.methods.base import Method, Outcome
-from mcframe.methods.caution import SizeDoubt, joined
+from mcframe.methods.caution import Note, SizeCaution
 from mcframe.methods.cautions.reruns import listed_pvalues, pvalues_of, rerun, variant
 from mcframe.methods.estimators.base import Estimator, suffixes
+from mcframe.methods.hypotheses import Hypothesis
+from mcframe.methods.shared.random_walks import random_walks
 from mcframe.methods.shared.simulated_null import SimulatedNullTest
 from mcframe.monte_carlo import left_pvalue
-from mcframe.panel import Floats, Panel
+from mcframe.panel import Floats, Panel, Shape
+from mcframe.wording import join_with_and
 
 SEED = 1999
 MOST_PANELS, FEWEST_PANELS = 1000, 2
@@ -30,37 +33,36 @@ GRAVE, MILD, CHANCE, FEWEST_REJECTIONS = 3, 2, 0.005, 10
 FEW_UNITS, LONGER = 10, 10
 
 
-class Null(NamedTuple):
+class NullProcess(NamedTuple):
     """The regressors are always random walks. Only statistics that end in `suffix` test it."""
 
     y_walks: bool
     suffix: str = ""
 
 
-WALKS, RANK_0 = Null(y_walks=True), Null(y_walks=True, suffix="_r0")
-# By the start of a method's `null`.
+WALKS, RANK_0 = NullProcess(y_walks=True), NullProcess(y_walks=True, suffix="_r0")
 NULLS = {
-    "no cointegration": WALKS,
-    "a unit root": WALKS,
-    "cross-sectional independence": WALKS,
-    "cointegration": Null(y_walks=False),
-    "stationarity": Null(y_walks=False),
-    "the slope is zero": Null(y_walks=False),
+    Hypothesis.NO_COINTEGRATION: WALKS,
+    Hypothesis.UNIT_ROOT: WALKS,
+    Hypothesis.INDEPENDENCE: WALKS,
+    Hypothesis.COINTEGRATION: NullProcess(y_walks=False),
+    Hypothesis.STATIONARITY: NullProcess(y_walks=False),
+    Hypothesis.ZERO_SLOPE: NullProcess(y_walks=False),
 }
 
 
 @dataclass(frozen=True)
-class Experiment:
+class SizeExperiment:
     """Equal experiments give equal p-values, whatever the numbers in the panel."""
 
     key: tuple[object, ...]
     scales: tuple[float, ...]
-    null: Null
+    null: NullProcess
     method: Method = field(compare=False)
     panel: Panel = field(compare=False)
 
 
-class Simulated(NamedTuple):
+class SimulatedPvalues(NamedTuple):
     """The sorted p-values of each statistic, over panels of this many units."""
 
     units: int
@@ -80,10 +82,9 @@ class Simulated(NamedTuple):
         ]
 
 
-def simulated_null(method: Method, panel: Panel) -> Simulated | None:
+def simulated_null(method: Method, panel: Panel) -> SimulatedPvalues | None:
     """None where the null is unknown, or the p-values come from a simulation already."""
-    by_words = (null for start, null in NULLS.items() if method.null.startswith(start))
-    null = RANK_0 if method.tests_rank else next(by_words, None)
+    null = RANK_0 if method.tests_rank else NULLS.get(method.hypothesis)
     if null is None or method.draws or isinstance(method, SimulatedNullTest):
         return None
     scales = [1.0] * (1 + len(panel.x))
@@ -94,11 +95,11 @@ def simulated_null(method: Method, panel: Panel) -> Simulated | None:
     key = (type(method), repr(method.identity()), panel.y.shape, spans)
     # Only its outline is needed, and the cache must not keep a user's data alive.
     y, x = (np.broadcast_to(0.0, values.shape) for values in (panel.y, panel.x))
-    return _simulate(Experiment(key, tuple(scales), null, method, Panel(y, x, panel.spans)))
+    return _simulate(SizeExperiment(key, tuple(scales), null, method, Panel(y, x, panel.spans)))
 
 
 @lru_cache(maxsize=32)
-def _simulate(experiment: Experiment) -> Simulated | None:
+def _simulate(experiment: SizeExperiment) -> SimulatedPvalues | None:
     method, panel = experiment.method, experiment.panel
     shape = panel.shape._replace(periods=len(panel.y))
     # The biases of units add up, so a panel of fewer units errs towards no caution.
@@ -118,10 +119,12 @@ def _simulate(experiment: Experiment) -> Simulated | None:
             if estimate.pvalue is not None and _decides(experiment, name):
                 parts.setdefault(name, []).append(estimate.pvalue[np.isfinite(estimate.pvalue)])
     pvalues = {name: np.sort(np.concatenate(found)) for name, found in parts.items()}
-    return Simulated(shape.units, {name: found for name, found in pvalues.items() if len(found)})
+    return SimulatedPvalues(
+        shape.units, {name: found for name, found in pvalues.items() if len(found)}
+    )
 
 
-def _decides(experiment: Experiment, statistic: str) -> bool:
+def _decides(experiment: SizeExperiment, statistic: str) -> bool:
     """Whether it tests the null that is simulated, and has a say in the conclusion."""
     if isinstance(method := experiment.method, Estimator):
         first = method.inferences[0].t
@@ -130,18 +133,21 @@ def _decides(experiment: Experiment, statistic: str) -> bool:
 
 
 def _null_panels(
-    experiment: Experiment, generator: np.random.Generator, count: int, units: int
+    experiment: SizeExperiment, generator: np.random.Generator, count: int, units: int
 ) -> Panel:
     panel, null = experiment.panel, experiment.null
-    values = generator.standard_normal((1 + len(panel.x), len(panel.y), count, units))
     trend = getattr(experiment.method, "trend", "")
-    drifts = getattr(experiment.method, "drift", None) is not False
-    if null == RANK_0 and trend in ("c", "ct") and drifts:
-        # The limits of the rank tests presume that an unrestricted term is there.
-        values[0] += 1 if trend == "c" else np.linspace(0, 4, len(panel.y))[:, None, None]
-    walks = values[0 if null.y_walks else 1 :]
-    np.cumsum(walks, axis=1, out=walks)
-    values *= np.reshape(experiment.scales, (-1, 1, 1, 1))
+    drift: Floats | float = 0
+    # The limits of the rank tests presume that an unrestricted term is there.
+    if null == RANK_0 and getattr(experiment.method, "drift", None) is not False:
+        if trend == "c":
+            drift = 1
+        elif trend == "ct":
+            drift = np.linspace(0, 4, len(panel.y))
+    shape = Shape(units, len(panel.y), len(panel.x))
+    drawn = random_walks(generator, shape, count, drift, stationary_y=not null.y_walks)
+    values = np.stack([drawn.y, *drawn.x]) * np.reshape(experiment.scales, (-1, 1, 1, 1))
+    walks = values if null.y_walks else values[1:]
     if panel.spans is None:
         return Panel(values[0], values[1:])
     spans, periods = panel.spans[:units], np.arange(len(panel.y))[:, None, None]
@@ -153,7 +159,7 @@ def _null_panels(
     return Panel(values[0], values[1:], spans)
 
 
-def size_cautions(method: Method, panel: Panel, outcome: Outcome, level: float) -> list[str]:
+def size_cautions(method: Method, panel: Panel, outcome: Outcome, level: float) -> list[Note]:
     if (simulated := simulated_null(method, panel)) is None:
         return []
     sizes, own, grave = simulated.sizes(level), pvalues_of(outcome), simulated.grave(level)
@@ -169,15 +175,15 @@ def size_cautions(method: Method, panel: Panel, outcome: Outcome, level: float) 
         or (name in judged and size > MILD * level and own[name] < level <= judged[name])
     ]
     seldom = [n for n in judged if sizes[n] < level / MILD and judged[n] < level <= own[n]]
-    doubts: list[str] = []
+    doubts: list[Note] = []
     for names, how in ((often, "too often"), (seldom, "too seldom")):
         if not names:
             continue
-        reason = f"{joined(names)} reject{'s' * (len(names) == 1)} {how} {_setting(panel)}"
+        reason = f"{join_with_and(names)} reject{'s' * (len(names) == 1)} {how} {_setting(panel)}"
         remedy = ""
         if set(names) & set(grave):
             reason, remedy = _cause(method, panel, level, sizes, reason)
-        rates = joined([f"{sizes[name]:.0%} ({name})" for name in names])
+        rates = join_with_and([f"{sizes[name]:.0%} ({name})" for name in names])
         fewer = f" with {simulated.units:,} units" * (simulated.units < panel.shape.units)
         note = (
             f"In {len(simulated.pvalues[names[0]]):,} simulated panels{fewer} that meet the null "
@@ -186,7 +192,7 @@ def size_cautions(method: Method, panel: Panel, outcome: Outcome, level: float) 
         )
         if against := {name: judged[name] for name in names if name in judged}:
             note += f" Judged against those panels, the p-value is {listed_pvalues(against)}."
-        doubts.append(SizeDoubt(note + remedy, reason))
+        doubts.append(SizeCaution(note + remedy, reason))
     return doubts
 
 

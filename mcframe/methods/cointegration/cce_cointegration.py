@@ -7,13 +7,15 @@ import numpy as np
 from mcframe.errors import OptionError
 from mcframe.kernels import deterministic
 from mcframe.methods.base import Count, Outcome, Statistic
-from mcframe.methods.shared.critical_values import Published, published_points
+from mcframe.methods.caution import Note
+from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.shared.cross_section_averages import (
     AugmentedRegression,
     AveragesTest,
     averages_of,
     plain_and_truncated_means,
 )
+from mcframe.methods.shared.published_tables import Published, published_points
 from mcframe.methods.shared.residuals import detrended
 from mcframe.panel import Floats, Panel, Shape
 
@@ -53,7 +55,7 @@ def pooled_slopes(panel: Panel, averages: Floats, trend: str) -> Floats:
 class CceCointegration(AveragesTest):
     name: ClassVar[str] = "cce-cointegration"
     title: ClassVar[str] = "Banerjee and Carrion-i-Silvestre's CCE cointegration test"
-    null: ClassVar[str] = "no cointegration"
+    hypothesis: ClassVar[Hypothesis] = Hypothesis.NO_COINTEGRATION
     alternative: ClassVar[str] = "cointegration with one slope for all, given the common factors"
     presumes_white_changes: ClassVar[bool] = True
 
@@ -99,7 +101,7 @@ class CceCointegration(AveragesTest):
         source = "Banerjee and Carrion-i-Silvestre (2017)"
         return published_points("cce-cointegration", source, shape, K=shape.regressors, **case)
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         slopes = ", ".join(f"{slope:.6g}" for slope in outcome.extras["slopes"][0])
         notes = [f"Pooled CCE slope: {slopes}.", *super().cautions(panel, outcome)]
         if self.factors is not None and self.factors <= len(panel.x):

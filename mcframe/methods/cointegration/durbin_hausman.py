@@ -17,6 +17,8 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
+from mcframe.methods.caution import Note
+from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.shared.principal_components import (
     factors_by_ic1,
     principal_components,
@@ -41,7 +43,7 @@ class DurbinHausman(Method):
 
     name: ClassVar[str] = "durbin-hausman"
     title: ClassVar[str] = "Westerlund's Durbin-Hausman tests"
-    null: ClassVar[str] = "no cointegration"
+    hypothesis: ClassVar[Hypothesis] = Hypothesis.NO_COINTEGRATION
     alternative: ClassVar[str] = "some units (DHg) or all units (DHp) are cointegrated"
     min_units: ClassVar[int] = 2
     allows_factors: ClassVar[bool] = True
@@ -92,7 +94,7 @@ class DurbinHausman(Method):
         if self.padded and self.factors is None and self.max_factors == 0:
             raise OptionError("xtdhcoint chooses at least one factor: give factors = 0", (option,))
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         removed = outcome.extras["factors"][0]
         at_limit = self.factors is None and removed == self.most_factors > 0
         notes = [

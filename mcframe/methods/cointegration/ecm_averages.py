@@ -3,19 +3,20 @@
 from typing import Any, ClassVar, Literal
 
 from mcframe.methods.base import Count, Estimate, Outcome, Statistic
-from mcframe.methods.shared.critical_values import Published, published_points
+from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.shared.cross_section_averages import (
     AugmentedRegression,
     AveragesTest,
     averages_of,
 )
+from mcframe.methods.shared.published_tables import Published, published_points
 from mcframe.panel import Panel, Shape
 
 
 class EcmAverages(AveragesTest):
     name: ClassVar[str] = "ecm-averages"
     title: ClassVar[str] = "Gengenbach, Urbain and Westerlund's error-correction test"
-    null: ClassVar[str] = "no cointegration"
+    hypothesis: ClassVar[Hypothesis] = Hypothesis.NO_COINTEGRATION
     alternative: ClassVar[str] = "some units correct errors, given the common factors"
     presumes_white_changes: ClassVar[bool] = True
 

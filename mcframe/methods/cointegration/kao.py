@@ -21,10 +21,11 @@ from mcframe.methods.base import (
     usual_invariances,
     with_switches,
 )
-from mcframe.methods.cautions.dependence import dependence_caution
+from mcframe.methods.caution import Independence, Note
 from mcframe.methods.cointegration.stata_bandwidth import automatic_window, long_run_covariance
 from mcframe.methods.estimators.lsdv import within
 from mcframe.methods.exhibit import Exhibit
+from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.shared.lag_search import (
     LagCriterion,
     check_criterion,
@@ -51,7 +52,7 @@ CORRECTED = ("DF_rho_corrected", "DF_t_corrected", "ADF_corrected")
 LIMITS = {"c": (-1 / 2, 1 / 12, 1 / 6, 1 / 45), "ct": (-1 / 2, 1 / 60, 1 / 15, 11 / 6300)}
 
 
-class Rules(Options):
+class KaoRules(Options):
     drop_first_period: bool
     divisor: Literal["observations", "rows_less_one", "rows"]
     adf: Literal["by_unit", "pooled", "stata"]
@@ -60,21 +61,21 @@ class Rules(Options):
 
 
 CONVENTIONS = {
-    "textbook": Rules(
+    "textbook": KaoRules(
         drop_first_period=False,
         divisor="observations",
         adf="by_unit",
         innovations="differences",
         mixed_divisors=False,
     ),
-    "original": Rules(
+    "original": KaoRules(
         drop_first_period=False,
         divisor="rows_less_one",
         adf="pooled",
         innovations="differences",
         mixed_divisors=True,
     ),
-    "stata": Rules(
+    "stata": KaoRules(
         drop_first_period=True,
         divisor="rows",
         adf="stata",
@@ -87,9 +88,10 @@ CONVENTIONS = {
 class Kao(Method):
     name: ClassVar[str] = "kao"
     title: ClassVar[str] = "Kao's residual-based tests"
-    null: ClassVar[str] = "no cointegration"
+    hypothesis: ClassVar[Hypothesis] = Hypothesis.NO_COINTEGRATION
     alternative: ClassVar[str] = "all units are cointegrated, with common slopes"
     pools_slopes: ClassVar[bool] = True
+    suits_threads: ClassVar[bool] = True
 
     conventions: Literal["textbook", "original", "stata"] = "textbook"
     trend: Literal["c", "ct"] = "c"
@@ -100,7 +102,7 @@ class Kao(Method):
     switches: dict[str, Any] = Field(default_factory=dict)
 
     @property
-    def rules(self) -> Rules:
+    def rules(self) -> KaoRules:
         return with_switches(CONVENTIONS[self.conventions], self.switches)
 
     @property
@@ -143,13 +145,17 @@ class Kao(Method):
             + self.rules.drop_first_period
         )
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
+    @property
+    def independence(self) -> Independence | None:
+        return Independence()
+
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         note = (
             "Serial correlation in the changes makes ADF_corrected reject far too often or too "
             "seldom. The other two corrected statistics reject far too often where y follows x "
             "with a delay."
         )
-        return [note] * self.bias_corrected + dependence_caution(panel, self.trend, self.demean)
+        return [note] if self.bias_corrected else []
 
     def _exhibits(self, panel: Panel, outcome: Outcome, names: Sequence[str]) -> list[Exhibit]:
         roots = [name for name in ("rho", "rho_corrected", "lags") if name in outcome.extras]

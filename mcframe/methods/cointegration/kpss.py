@@ -25,8 +25,9 @@ from mcframe.methods.base import (
     Streams,
     usual_invariances,
 )
-from mcframe.methods.cautions.dependence import dependence_caution
-from mcframe.methods.shared.moments import moments
+from mcframe.methods.caution import Independence, Note
+from mcframe.methods.hypotheses import Hypothesis
+from mcframe.methods.shared.published_tables import moments
 from mcframe.methods.shared.residuals import detrended, regressor_levels, residuals
 from mcframe.methods.shared.unit_by_unit import in_unit_order
 from mcframe.panel import Floats, Panel, Shape
@@ -38,9 +39,10 @@ MOST_SUR_SLOPES = 4_000
 class Kpss(Method):
     name: ClassVar[str] = "kpss"
     title: ClassVar[str] = "The panel KPSS test"
-    null: ClassVar[str] = "cointegration"
+    hypothesis: ClassVar[Hypothesis] = Hypothesis.COINTEGRATION
     alternative: ClassVar[str] = "some units are not cointegrated"
     max_regressors: ClassVar[int | None] = 6
+    suits_threads: ClassVar[bool] = True
 
     conventions: Literal["textbook", "original"] = "textbook"
     estimator: Literal["dols", "sur"] = "dols"
@@ -94,11 +96,15 @@ class Kpss(Method):
         size = len(deterministic(self.trend)) + shape.regressors * (1 + lost)
         return lost + size + (shape.units + 1 if self.estimator == "sur" else 2)
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
+    @property
+    def independence(self) -> Independence | None:
+        return Independence(
+            "the bootstrap of westerlund allows for it, with no cointegration as its null"
+        )
+
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         warning = "With bandwidth 0, serially correlated errors make this test reject too often."
-        notes = [warning] if self.bandwidth == 0 else []
-        remedy = "the bootstrap of westerlund allows for it, with no cointegration as its null"
-        return notes + dependence_caution(panel, self.trend, self.demean, remedy)
+        return [warning] if self.bandwidth == 0 else []
 
     def _unit_parts(self, panel: Panel) -> tuple[Floats, Floats]:
         """Per series of a balanced panel, the squared partial sums and their scale."""

@@ -22,9 +22,9 @@ from mcframe.methods.base import (
     usual_invariances,
     with_switches,
 )
-from mcframe.methods.caution import SizeDoubt
-from mcframe.methods.cautions.dependence import dependence_caution
+from mcframe.methods.caution import Independence, Note, SizeCaution
 from mcframe.methods.cointegration.stata_bandwidth import automatic_window, long_run_covariance
+from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.shared.lag_search import (
     LagCriterion,
     LagRange,
@@ -36,7 +36,7 @@ from mcframe.methods.shared.lag_search import (
     pooled_orders,
     without_idle_criterion,
 )
-from mcframe.methods.shared.moments import moments
+from mcframe.methods.shared.published_tables import moments
 from mcframe.methods.shared.residuals import (
     detrended,
     dickey_fuller,
@@ -54,7 +54,7 @@ SEVEN = ("panel_v", "panel_Zrho", "panel_Zt", "panel_ADF", "group_Zrho", "group_
 Window = int | Floats
 
 
-class Rules(Options):
+class PedroniRules(Options):
     weighted: bool
     weights: Literal["regression", "no_constant", "long_run"]
     multiplier: Literal["periods", "rows"]
@@ -66,7 +66,7 @@ class Rules(Options):
     moments: Literal["listed", "mended"]
 
 
-TEXTBOOK = Rules(
+TEXTBOOK = PedroniRules(
     weighted=True,
     weights="regression",
     multiplier="periods",
@@ -115,10 +115,11 @@ class Sums(NamedTuple):
 class Pedroni(Method):
     name: ClassVar[str] = "pedroni"
     title: ClassVar[str] = "Pedroni's residual-based tests"
-    null: ClassVar[str] = "no cointegration"
+    hypothesis: ClassVar[Hypothesis] = Hypothesis.NO_COINTEGRATION
     alternative: ClassVar[str] = "cointegration, with a common root (panel) or not (group)"
     allows_unbalanced: ClassVar[bool] = True
     max_regressors: ClassVar[int | None] = 7
+    suits_threads: ClassVar[bool] = True
 
     conventions: Literal["textbook", "original", "stata", "xtpedroni"] = "textbook"
     trend: Trend = "c"
@@ -145,7 +146,7 @@ class Pedroni(Method):
         return self.rules.weighted or self.tests == "all"
 
     @property
-    def rules(self) -> Rules:
+    def rules(self) -> PedroniRules:
         return with_switches(CONVENTIONS[self.conventions], self.switches)
 
     @property
@@ -187,12 +188,13 @@ class Pedroni(Method):
         for_adf = 2 * most + 3 + (self._searches and with_constant)
         return max(shape.regressors + len(deterministic(self.trend)) + 2, for_adf)
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
-        notes = self._convention_notes(panel, outcome)
-        return notes + dependence_caution(panel, self.trend, self.demean)
+    @property
+    def independence(self) -> Independence | None:
+        return Independence()
 
-    def _convention_notes(self, panel: Panel, outcome: Outcome) -> list[str]:
-        rules, notes = self.rules, []
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
+        rules = self.rules
+        notes: list[Note] = []
         if self._searches:
             notes.append(chosen_lags_note(outcome.units["lags"][0], self.criterion))
         if self.conventions == "stata" and self.bandwidth is None:
@@ -206,7 +208,7 @@ class Pedroni(Method):
                 "panel_v and the Zrho forms reject far too often. The textbook conventions scale "
                 "each unit by its own."
             )
-            notes.append(SizeDoubt(note, "the stata conventions fail with unequal lengths"))
+            notes.append(SizeCaution(note, "the stata conventions fail with unequal lengths"))
         if self._needs_weights and rules.weights == "no_constant" and self.trend == "ct":
             notes.append(
                 "xtpedroni's weights let a unit's own drift into the panel statistics, and panel_v "

@@ -16,9 +16,9 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.caution import SizeDoubt
-from mcframe.methods.cautions.dependence import dependence_caution
-from mcframe.methods.shared.moments import Moments, moments
+from mcframe.methods.caution import Independence, Note, SizeCaution
+from mcframe.methods.hypotheses import Hypothesis
+from mcframe.methods.shared.published_tables import Moments, moments
 from mcframe.methods.shared.residuals import regressor_levels, residuals
 from mcframe.methods.shared.unit_by_unit import on_own_spans, on_random_walks, sums_of_squares
 from mcframe.panel import Floats, Panel, Shape
@@ -52,9 +52,10 @@ def simulated_moments(trend: Trend, regressors: int) -> dict[str, Moments]:
 class VarianceRatio(Method):
     name: ClassVar[str] = "variance-ratio"
     title: ClassVar[str] = "Westerlund's variance-ratio tests"
-    null: ClassVar[str] = "no cointegration"
+    hypothesis: ClassVar[Hypothesis] = Hypothesis.NO_COINTEGRATION
     alternative: ClassVar[str] = "some units (VR_group) or all units (VR_panel) are cointegrated"
     allows_unbalanced: ClassVar[bool] = True
+    suits_threads: ClassVar[bool] = True
 
     conventions: Literal["textbook", "stata"] = "textbook"
     trend: Trend = "c"
@@ -69,7 +70,11 @@ class VarianceRatio(Method):
     def min_periods(self, shape: Shape) -> int:
         return len(deterministic(self.trend)) + shape.regressors + 1
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
+    @property
+    def independence(self) -> Independence | None:
+        return Independence()
+
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         notes = self._stata_cautions(panel, outcome) if self.conventions == "stata" else []
         units, _, regressors = panel.shape
         if regressors > MOST_TABULATED_REGRESSORS:
@@ -88,16 +93,16 @@ class VarianceRatio(Method):
                 "The units' variances differ widely, which makes VR_panel reject too often; "
                 "VR_group is not affected."
             )
-        return notes + dependence_caution(panel, self.trend, self.demean)
+        return notes
 
-    def _stata_cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
-        notes: list[str] = []
+    def _stata_cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
+        notes: list[Note] = []
         if np.ptp(panel.lengths):
             note = (
                 "Stata scales every unit by the length of the longest, so with unequal lengths "
                 "these tests reject far too often. The textbook conventions keep their size."
             )
-            notes.append(SizeDoubt(note, "the stata conventions fail with unequal lengths"))
+            notes.append(SizeCaution(note, "the stata conventions fail with unequal lengths"))
         if any(np.asarray(estimate.z)[0] > 0 for estimate in outcome.statistics.values()):
             notes.append(
                 "The p-values are left tails. For a positive z Stata prints the right tail, "

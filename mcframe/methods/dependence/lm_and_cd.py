@@ -22,18 +22,18 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.caution import Doubt
+from mcframe.methods.caution import Caution, Independence, Note
 from mcframe.methods.dependence.correlations import (
     FEWEST_SHARED_ROWS,
     correlated_pairs,
     correlation_matrix,
 )
 from mcframe.methods.exhibit import Exhibit
+from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.shared.error_correction import Specification
 from mcframe.methods.shared.residuals import residuals
 from mcframe.panel import Floats, Ints, Panel, Shape
 
-USE_BOOTSTRAP = "bootstrap p-values allow for it (mcframe test westerlund --bootstrap 800)"
 MOST_UNITS_IN_A_MATRIX = 500
 # Of the units' typical change. A mean over units that moves less is rounding error.
 FLAT_MEAN = 0.01
@@ -44,7 +44,7 @@ EVIDENT = 0.01
 class Dependence(Method):
     name: ClassVar[str] = "dependence"
     title: ClassVar[str] = "Breusch-Pagan LM and Pesaran CD tests"
-    null: ClassVar[str] = "cross-sectional independence"
+    hypothesis: ClassVar[Hypothesis] = Hypothesis.INDEPENDENCE
     alternative: ClassVar[str] = "the errors of different units are correlated"
     allows_unbalanced: ClassVar[bool] = True
     min_regressors: ClassVar[int] = 0
@@ -85,7 +85,7 @@ class Dependence(Method):
         # Common slopes are fitted on all columns of all units, written out.
         return super().effort(shape) * 2 * (self.lags + self.leads + 2)
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         if self.demean or is_demeaned(panel):
             note = (
                 "Demeaned errors add up to zero in each period, so those of independent units have "
@@ -93,12 +93,13 @@ class Dependence(Method):
                 "rejects nearly always, and LM too often. Test the data before demeaning."
             )
             reason = "demeaning itself correlates the units, which CD and LM take for dependence"
-            return [Doubt(note, reason, fatal=True)]
-        note = f"Dependence distorts the p-values of panel cointegration tests; {USE_BOOTSTRAP}."
+            return [Caution(note, reason, fatal=True)]
+        remedy = Independence().remedy
+        note = f"Dependence distorts the p-values of panel cointegration tests; {remedy}."
         rejected = any(pvalue < LEVEL for pvalue in pvalues_by_test(outcome).values())
         return [note] if rejected else self._hidden_by_common_slopes(panel)
 
-    def _hidden_by_common_slopes(self, panel: Panel) -> list[str]:
+    def _hidden_by_common_slopes(self, panel: Panel) -> list[Note]:
         """Other methods caution against dependence by the units' own regressions. Where those
         find it and this test does not, the user should hear it here too."""
         if self.slopes == "unit":
@@ -110,7 +111,7 @@ class Dependence(Method):
             "This test gives all units the same slopes, and unequal slopes can hide dependence. "
             f"With --option slopes=unit it is evident ({found})."
         )
-        return [Doubt(note, "each unit's own regression does show dependence")]
+        return [Caution(note, "each unit's own regression does show dependence")]
 
     def _exhibits(self, panel: Panel, outcome: Outcome, names: Sequence[str]) -> list[Exhibit]:
         if not self.correlations:

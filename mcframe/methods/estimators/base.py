@@ -18,7 +18,8 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.cautions.dependence import dependence_caution
+from mcframe.methods.caution import Note
+from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.validation import refuse_boolean
 from mcframe.panel import Floats, Panel, Shape
 
@@ -56,7 +57,7 @@ def by_regressor(values: Mapping[str, Floats]) -> dict[str, Floats]:
 class Estimator(Method):
     """A conclusion on data is drawn from the first of its `inferences`."""
 
-    null: ClassVar[str] = "the slope is zero"
+    hypothesis: ClassVar[Hypothesis] = Hypothesis.ZERO_SLOPE
     alternative: ClassVar[str] = "the slope is not zero"
     inferences: ClassVar[tuple[Inference, ...]]
 
@@ -96,7 +97,11 @@ class UnitSlopeEstimator(Estimator):
         return ", ".join(f"{slope:g}" for slope in slopes) + in_turn if slopes.any() else "zero"
 
     @property
-    def null(self) -> str:  # type: ignore[override]
+    def hypothesis(self) -> Hypothesis:  # type: ignore[override]
+        return Hypothesis.OTHER if np.any(self.null_slope) else Hypothesis.ZERO_SLOPE
+
+    @property
+    def null(self) -> str:
         return f"the slope is {self._tested}"
 
     @property
@@ -133,7 +138,7 @@ class UnitSlopeEstimator(Estimator):
         }
         return Outcome(statistics, by_regressor(units))
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         from scipy.special import ndtri, stdtr
 
         count = panel.shape.units
@@ -143,6 +148,3 @@ class UnitSlopeEstimator(Estimator):
             f"imprecise: its {LEVEL:.0%} test rejects a true null about {size:.0%} of the time."
         )
         return [few] * bool(size > TOLERABLE_SIZE)
-
-    def dependence(self, panel: Panel) -> list[str]:
-        return dependence_caution(panel, self.trend, self.demean, USE_CCE)

@@ -15,8 +15,9 @@ from mcframe.kernels import (
     long_run_variance,
 )
 from mcframe.methods.base import Count, Outcome, Streams, newey_west_lags
+from mcframe.methods.caution import Independence, Note
 from mcframe.methods.estimators import unit_regressions as unit
-from mcframe.methods.estimators.base import Inference, UnitSlopeEstimator, suffixes
+from mcframe.methods.estimators.base import USE_CCE, Inference, UnitSlopeEstimator, suffixes
 from mcframe.panel import Floats, Ints, Panel, Shape
 
 # The spread comes first, since it alone holds when the slopes differ.
@@ -37,7 +38,11 @@ class GroupMean(UnitSlopeEstimator):
     def defaults(self, shape: Shape) -> dict[str, Any]:
         return {"bandwidth": newey_west_lags(shape.periods)}
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
+    @property
+    def independence(self) -> Independence | None:
+        return Independence(USE_CCE)
+
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         notes = [
             "These estimates presume that the series are cointegrated in every unit. Pedroni's t "
             "combines the units' t-ratios and tests that every slope has the null value: it is "
@@ -51,7 +56,7 @@ class GroupMean(UnitSlopeEstimator):
                 "the bandwidth is too short. Do not rely on a standard error that presumes one "
                 "slope."
             )
-        return [*notes, *super().cautions(panel, outcome), *self.dependence(panel)]
+        return [*notes, *super().cautions(panel, outcome)]
 
     def group_outcome(
         self, slopes: Floats, errors: Floats, shape: Shape, **others: Floats

@@ -14,8 +14,7 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.caution import Doubt
-from mcframe.methods.cautions.dependence import dependence_caution
+from mcframe.methods.caution import Caution, Independence, Note
 from mcframe.methods.estimators.base import USE_CCE, Estimator, Inference, suffixes
 from mcframe.methods.redundancy import RankCondition
 from mcframe.methods.shared.residuals import detrended, partial_out, pooled, regressor_levels
@@ -73,6 +72,7 @@ class Lsdv(Estimator):
     title: ClassVar[str] = "The within regression"
     inferences: ClassVar[tuple[Inference, ...]] = (Inference("within"),)
     pools_slopes: ClassVar[bool] = True
+    suits_threads: ClassVar[bool] = True
 
     conventions: Literal["textbook", "original", "ols"] = "textbook"
 
@@ -108,15 +108,19 @@ class Lsdv(Estimator):
     def degrees_of_freedom(self, shape: Shape) -> float:
         return self._spare_rows(shape) if self.conventions == "ols" else np.inf
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
-        note = "The standard errors presume one slope, and errors with no serial correlation."
+    @property
+    def independence(self) -> Independence | None:
+        return Independence(USE_CCE)
+
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
+        note: Note = "The standard errors presume one slope, and errors with no serial correlation."
         if (dw := outcome.statistics["dw"].value[0]) < LOWEST_DURBIN_WATSON:
-            note = Doubt(
+            note = Caution(
                 f"{note} Here DW is {dw:.2f}, so they are far too small, and without cointegration "
                 "the slope is spurious. Test for that, and then use fmols or dols.",
                 "the residuals are strongly autocorrelated",
             )
-        return [note, *dependence_caution(panel, "c", self.demean, USE_CCE)]
+        return [note]
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         from scipy.special import stdtr

@@ -7,8 +7,9 @@ import numpy as np
 from mcframe.errors import InputError, OptionError
 from mcframe.kernels import deterministic
 from mcframe.methods.base import Outcome, Streams
+from mcframe.methods.caution import Independence, Note
 from mcframe.methods.estimators import unit_regressions as unit
-from mcframe.methods.estimators.base import Inference, UnitSlopeEstimator
+from mcframe.methods.estimators.base import USE_CCE, Inference, UnitSlopeEstimator
 from mcframe.methods.redundancy import RankCondition
 from mcframe.panel import Floats, Panel, Shape
 
@@ -36,8 +37,12 @@ class MeanGroup(UnitSlopeEstimator):
     def min_periods(self, shape: Shape) -> int:
         return len(deterministic(self.trend)) + shape.regressors + 1
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
-        return [ENDOGENEITY, *super().cautions(panel, outcome), *self.dependence(panel)]
+    @property
+    def independence(self) -> Independence | None:
+        return Independence(USE_CCE)
+
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
+        return [ENDOGENEITY, *super().cautions(panel, outcome)]
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         slopes, errors = unit.per_unit(panel, self._units)
@@ -71,7 +76,7 @@ class CommonCorrelatedEffects(UnitSlopeEstimator):
     def min_periods(self, shape: Shape) -> int:
         return len(deterministic(self.trend)) + 2 * shape.regressors + 2
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         return [ENDOGENEITY, *super().cautions(panel, outcome)]
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:

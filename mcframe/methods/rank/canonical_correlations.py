@@ -32,7 +32,7 @@ def fewest_periods(size: int, lags: int, trend: str, seasons: int = 1) -> int:
     return lags + 2 + count
 
 
-class Columns(NamedTuple):
+class ModelVariables(NamedTuple):
     """The error-correction model's variables, each (B, rows, columns). `free` holds the
     unrestricted terms, and `levels` the lagged levels and then any restricted term."""
 
@@ -42,7 +42,7 @@ class Columns(NamedTuple):
     changes: Floats
 
 
-def columns(series: Floats, lags: int, trend: str, seasons: int) -> Columns:
+def columns(series: Floats, lags: int, trend: str, seasons: int) -> ModelVariables:
     changes, rows = np.diff(series, axis=1), series.shape[1] - lags - 1
     terms = len(deterministic(ALL_TERMS[trend])) - (trend in RESTRICTED)
     time = np.arange(rows)[:, None]
@@ -54,7 +54,7 @@ def columns(series: Floats, lags: int, trend: str, seasons: int) -> Columns:
     if trend in RESTRICTED:
         restricted = np.broadcast_to(time if trend == "rt" else 1.0, (len(series), rows, 1))
         levels = np.concatenate([levels, restricted], axis=2)
-    return Columns(
+    return ModelVariables(
         np.broadcast_to(free, (len(series), *free.shape)),
         np.concatenate([levels[:, :, :0], *lagged], axis=2),
         levels,

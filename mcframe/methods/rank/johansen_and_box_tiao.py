@@ -18,7 +18,8 @@ from mcframe.methods.base import (
     Trend,
     usual_invariances,
 )
-from mcframe.methods.caution import Doubt, RuleOfThumb
+from mcframe.methods.caution import Caution, Note, RuleOfThumb
+from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.rank import canonical_correlations
 from mcframe.methods.rank.bootstrap import drawn_eigenvalues, factorise_copies, fit_at_rank
 from mcframe.methods.rank.data_checks import evident_drift, evident_quadratic_trend, inflation
@@ -44,7 +45,7 @@ class RankTest(Method):
     """The statistic `trace_r2` tests that the rank is at most 2."""
 
     inputs: ClassVar[Literal["regression", "series", "system"]] = "system"
-    null: ClassVar[str] = "the cointegration rank is at most r"
+    hypothesis: ClassVar[Hypothesis] = Hypothesis.RANK
     alternative: ClassVar[str] = "the rank is higher"
     tests_rank: ClassVar[bool] = True
     tests: ClassVar[tuple[str, ...]]
@@ -117,14 +118,14 @@ class RankTest(Method):
             size, self.lags[1], self.trend, self.seasons or 1
         )
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         if (count := panel.shape.units) == 1:
             return []
         note = (
             f"The {count} units are stacked into one system of {system_size(panel.shape)} series, "
             "and the rank is that system's. panel-rank tests the rank within each unit."
         )
-        return [Doubt(note, "the units are stacked, and panel-rank tests the rank within each")]
+        return [Caution(note, "the units are stacked, and panel-rank tests the rank within each")]
 
     def effort(self, shape: Shape) -> int:
         columns = system_size(shape) * (self.lags[1] + 2)
@@ -222,7 +223,7 @@ class Johansen(RankTest):
             for rank in self.ranks(shape)
         )
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         notes, drifts = super().cautions(panel, outcome), evident_drift(_systems(panel))[0]
         if self.trend == "c":
             notes += self._term_cautions(bool(drifts), "drift", "rc")
@@ -234,7 +235,7 @@ class Johansen(RankTest):
                 f"Some series has an evident drift, which trend {self.trend} rules out: use "
                 "--trend c or rt."
             )
-            notes.append(Doubt(note, f"there is a drift, which trend {self.trend} rules out"))
+            notes.append(Caution(note, f"there is a drift, which trend {self.trend} rules out"))
         periods, size = len(panel.y), system_size(panel.shape)
         factor = inflation(periods, size, int(outcome.extras.get("lags", self.lags)[0]))
         if factor > TOLERABLE_INFLATION and not self.bootstrap:
@@ -244,11 +245,11 @@ class Johansen(RankTest):
             )
             # Where rank 0 is tested, the simulated size decides.
             notes.append(
-                Doubt(note, f"T = {periods} is too short") if self.rank else RuleOfThumb(note)
+                Caution(note, f"T = {periods} is too short") if self.rank else RuleOfThumb(note)
             )
         return notes
 
-    def _term_cautions(self, is_evident: bool, term: str, restricted: str) -> list[str]:
+    def _term_cautions(self, is_evident: bool, term: str, restricted: str) -> list[Note]:
         """Where the data contradict what the limit presumes of the unrestricted term."""
         if is_evident == self.presumes_drift:
             return []
@@ -266,7 +267,7 @@ class Johansen(RankTest):
                 "with it they understate the rank: leave out the option drift."
             )
             reason = f"there is a {term}, which these p-values rule out"
-        return [note if self.bootstrap else Doubt(note, reason)]
+        return [note if self.bootstrap else Caution(note, reason)]
 
     def eigenvalues(self, factors: canonical_correlations.Factors) -> Floats:
         return canonical_correlations.johansen_eigenvalues(factors)

@@ -7,7 +7,7 @@ have the constant or the trend restricted to the cointegrating relations.
 
 import numpy as np
 
-from mcframe.methods.shared.moments import Moments, moment_table
+from mcframe.methods.shared.published_tables import Moments, moment_table
 from mcframe.panel import Floats
 
 # The common trends up to which the limits without a drift have been simulated.

@@ -21,19 +21,18 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.caution import Doubt, RuleOfThumb
-from mcframe.methods.cautions.dependence import dependence_caution
+from mcframe.methods.caution import Caution, Independence, Note, RuleOfThumb
 from mcframe.methods.estimators.unit_regressions import NOTHING_LEFT
+from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.rank import canonical_correlations
 from mcframe.methods.rank.data_checks import evident_drift, inflation
 from mcframe.methods.rank.limits import gamma_pvalue, limit_moments
-from mcframe.methods.shared.moments import Moments, moment_table
+from mcframe.methods.shared.published_tables import Moments, moment_table
 from mcframe.methods.shared.residuals import by_panel, detrended
-from mcframe.methods.unit_root.bai_ng import fisher_test
+from mcframe.methods.unit_root.base import fisher_test
 from mcframe.panel import Floats, Ints, Panel, Shape
 
 TAILS: dict[str, Tail] = {"LRbar": "right", "P": "right", "Pm": "right", "Z": "left"}
-NO_COINTEGRATION = "no cointegration"
 # A shift in z of this much turns a size of 5% into 8%.
 TOLERABLE_SHIFT = 0.25
 
@@ -54,12 +53,19 @@ class PanelRank(Method):
     rank: Annotated[Count | None, Field(description="Test this rank alone")] = None
 
     @property
-    def null(self) -> str:  # type: ignore[override]
+    def null(self) -> str:
         bound = "r" if self.rank is None else self.rank
-        return f"no unit's cointegration rank exceeds {bound}" if bound else NO_COINTEGRATION
+        return f"no unit's cointegration rank exceeds {bound}" if bound else self.hypothesis.value
 
     def null_of(self, statistic: str) -> str:
-        return NO_COINTEGRATION if statistic.endswith("_r0") else self.null
+        return Hypothesis.NO_COINTEGRATION.value if statistic.endswith("_r0") else self.null
+
+    @property
+    def hypothesis(self) -> Hypothesis:  # type: ignore[override]
+        return Hypothesis.NO_COINTEGRATION if self.rank == 0 else Hypothesis.RANK
+
+    def hypothesis_of(self, statistic: str) -> Hypothesis:
+        return Hypothesis.NO_COINTEGRATION if statistic.endswith("_r0") else Hypothesis.RANK
 
     @property
     def chooses_rank(self) -> bool:
@@ -108,9 +114,14 @@ class PanelRank(Method):
             )
         return limit_moments("trace", self.trend, trends)
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
+    @property
+    def independence(self) -> Independence | None:
+        remedy = "the bootstrap of westerlund allows for it, but tests only for no cointegration"
+        return Independence(remedy)
+
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         count, periods, regressors = panel.shape
-        notes: list[str] = []
+        notes: list[Note] = []
         drifting = sum(
             int(evident_drift(np.stack([part.y, *part.x], axis=-1)[:, 0].swapaxes(0, 1)).sum())
             for _, _, part in (panel.demeaned() if self.demean else panel).balanced_parts()
@@ -121,10 +132,10 @@ class PanelRank(Method):
                 f"{evidence} presume one in all. With none they reject far too often: use "
                 "--trend rc, or rt, which holds either way."
             )
-            notes.append(Doubt(note, "trend c presumes a drift that many units do not show"))
+            notes.append(Caution(note, "trend c presumes a drift that many units do not show"))
         if not self.drift and self.trend != "rt" and drifting > count / 4:
             note = f"{evidence} presume none: use --trend rt, or c if all units drift."
-            notes.append(Doubt(note, "there is a drift, which these p-values rule out"))
+            notes.append(Caution(note, "there is a drift, which these p-values rule out"))
         mean, variance = self._moments(regressors + 1 - (self.rank or 0))
         excess = inflation(periods, regressors + 1, self.lags) - 1
         if excess * mean * np.sqrt(count / variance) > TOLERABLE_SHIFT:
@@ -135,11 +146,9 @@ class PanelRank(Method):
             )
             # Where rank 0 is tested, the simulated size decides.
             notes.append(
-                Doubt(note, f"T = {periods} is too short") if self.rank else RuleOfThumb(note)
+                Caution(note, f"T = {periods} is too short") if self.rank else RuleOfThumb(note)
             )
-        remedy = "the bootstrap of westerlund allows for it, but tests only for no cointegration"
-        trend = canonical_correlations.ALL_TERMS[self.trend]
-        return notes + dependence_caution(panel, trend, self.demean, remedy)
+        return notes
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         size = len(panel.x) + 1

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from mcframe.kernels import Fit, Model, Regression, Term, change, deterministic, level
+from mcframe.kernels import Regression, RegressionFit, Submodel, Term, change, deterministic, level
 from mcframe.methods.shared.lag_search import penalty
 from mcframe.panel import Floats, Ints
 
@@ -56,14 +56,14 @@ def is_regressor_change(term: Term) -> bool:
 
 
 @lru_cache(maxsize=64)
-def _candidates(spec: Specification, periods: int) -> tuple[Ints, tuple[Model, ...]]:
+def _candidates(spec: Specification, periods: int) -> tuple[Ints, tuple[Submodel, ...]]:
     # From high to low as in xtwest, so that a tie goes to the larger orders.
     orders = [
         (lags, leads)
         for lags in range(spec.lags[1], spec.lags[0] - 1, -1)
         for leads in range(spec.leads[1], spec.leads[0] - 1, -1)
     ]
-    models = tuple(Model(spec.terms(p, q), p + 1, periods - q) for p, q in orders)
+    models = tuple(Submodel(spec.terms(p, q), p + 1, periods - q) for p, q in orders)
     return np.array(orders).T, models
 
 
@@ -102,12 +102,14 @@ class ErrorCorrection:
             return rss * np.exp(penalty(criterion, int(rows.min())) * size / rows.min())
         return rss * (np.exp(2 * (lags + leads) / (rows.min() + 1)) / rows)
 
-    def fit(self, lags: Ints, leads: Ints) -> Fit:
+    def fit(self, lags: Ints, leads: Ints) -> RegressionFit:
         lead_count = self.spec.leads[1] - self.spec.leads[0] + 1
         choice = (self.spec.lags[1] - lags) * lead_count + self.spec.leads[1] - leads
         return self._regression.fit(choice)
 
-    def remainder(self, fit: Fit, keep_regressor_changes: bool) -> tuple[list[Term], list[Floats]]:
+    def remainder(
+        self, fit: RegressionFit, keep_regressor_changes: bool
+    ) -> tuple[list[Term], list[Floats]]:
         """Terms and weights of the change in y less the fit, or less all but its Δx block."""
         used = np.ravel(fit.coefficients.any(axis=1))
         taken = [

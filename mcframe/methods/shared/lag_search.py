@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from mcframe.errors import OptionError
-from mcframe.kernels import Model, Regression, cross_products
+from mcframe.kernels import Regression, Submodel, cross_products
 from mcframe.methods.shared.residuals import dickey_fuller_terms, partial_out
 from mcframe.panel import Floats, Ints
 
@@ -54,7 +54,7 @@ def own_orders(series: Floats, lags: LagRange, criterion: LagCriterion, trend: s
         return np.full(series.shape[1], most)
     # From the largest down, since the kernel then gets each model from the one before.
     models = [
-        Model(tuple(dickey_fuller_terms(order, trend)), most + 1, len(series))
+        Submodel(tuple(dickey_fuller_terms(order, trend)), most + 1, len(series))
         for order in range(most, fewest - 1, -1)
     ]
     rss = Regression(series, None, models[0].terms, models).rss()[::-1]

@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from mcframe.errors import OptionError
-from mcframe.kernels import autoregress
 from mcframe.methods.base import Count, Method, Outcome, Statistic, Streams
-from mcframe.methods.shared.critical_values import PERCENTS, Published, listed
+from mcframe.methods.caution import Note
+from mcframe.methods.shared.published_tables import PERCENTS, Published, listed
+from mcframe.methods.shared.random_walks import random_walks
 from mcframe.monte_carlo import left_pvalue
 from mcframe.panel import Floats, Panel, Shape
 
@@ -65,7 +66,7 @@ class SimulatedNullTest(Method):
             extras[name] = np.full(panel.replications, points)
         return replace(outcome, statistics=statistics, extras=extras)
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         notes = []
         remarks: dict[str, None] = {}
         null = null_distribution(self, panel.shape)
@@ -100,15 +101,11 @@ def null_distribution(method: SimulatedNullTest, shape: Shape) -> dict[str, Floa
 
 
 def _random_walks(shape: Shape, count: int) -> Iterator[Panel]:
-    units, periods, regressors = shape
     rng = np.random.Generator(np.random.PCG64([SEED, *shape]))
     batch = max(NUMBERS_AT_ONCE // _numbers_in(shape), 1)
     for start in range(0, count, batch):
         # Whole batches, so that a larger count only adds draws.
-        walks = rng.standard_normal((1 + regressors, periods, batch, units))
-        for variable in walks:
-            autoregress(variable, [1], [1.0], first=1)
-        yield Panel(walks[0], walks[1:]).take(slice(count - start))
+        yield random_walks(rng, shape, batch).take(slice(count - start))
 
 
 @lru_cache(maxsize=CACHED_NULLS)

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from mcframe.kernels import autoregress
-from mcframe.panel import Floats, Ints, Panel
+from mcframe.methods.shared.random_walks import random_walks
+from mcframe.panel import Floats, Ints, Panel, Shape
 
 # From y (T, S) and x (K, T, S), several arrays of one number per series.
 UnitStatistics = Callable[[Floats, Floats], Sequence[Floats]]
@@ -37,10 +38,8 @@ def on_random_walks(
     generator = np.random.Generator(np.random.PCG64([periods, regressors]))
     step, found = max(NUMBERS_AT_ONCE // (periods * (1 + regressors)), 16), []
     for start in range(0, units, step):
-        walks = generator.standard_normal((1 + regressors, periods, min(step, units - start)))
-        for variable in walks:
-            autoregress(variable, [1], [1.0])
-        found.append(statistics(walks[0], walks[1:]))
+        shape = Shape(min(step, units - start), periods, regressors)
+        found.append(statistics(*random_walks(generator, shape, 1).series()))
     return np.concatenate(found, axis=1)
 
 

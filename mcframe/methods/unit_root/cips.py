@@ -3,13 +3,14 @@
 from typing import ClassVar
 
 from mcframe.methods.base import Outcome, Statistic
-from mcframe.methods.shared.critical_values import Published, published_points
+from mcframe.methods.caution import Note
 from mcframe.methods.shared.cross_section_averages import (
     AugmentedRegression,
     AveragesTest,
     averages_of,
     plain_and_truncated_means,
 )
+from mcframe.methods.shared.published_tables import Published, published_points
 from mcframe.methods.unit_root.base import UnitRootTest
 from mcframe.panel import Panel, Shape
 
@@ -36,7 +37,7 @@ class Cips(AveragesTest, UnitRootTest):
         source = "Pesaran (2007), for no lags"
         return published_points("cips", source, shape, trend=self.trend, statistic=statistic)
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         return super().cautions(panel, outcome) + [STARTS_AT_ZERO] * (self.trend == "n")
 
     def _without_pvalues(self, panel: Panel) -> Outcome:

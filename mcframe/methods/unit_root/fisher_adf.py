@@ -15,12 +15,15 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.cautions.dependence import dependence_caution
+from mcframe.methods.caution import Independence, Note
 from mcframe.methods.shared.unit_by_unit import on_own_spans
-from mcframe.methods.unit_root.adf import adf_columns, adf_t_ratios
-from mcframe.methods.unit_root.bai_ng import fisher_test
-from mcframe.methods.unit_root.base import USE_FACTORS, UnitRootTest
-from mcframe.methods.unit_root.limits import MACKINNON, dickey_fuller_probit
+from mcframe.methods.unit_root.base import USE_FACTORS, UnitRootTest, fisher_test
+from mcframe.methods.unit_root.dickey_fuller import (
+    MACKINNON,
+    adf_columns,
+    adf_t_ratios,
+    dickey_fuller_probit,
+)
 from mcframe.panel import Panel, Shape
 
 # Below this length, P and Pm clearly exceed their level.
@@ -50,8 +53,12 @@ class FisherAdf(UnitRootTest):
     def min_periods(self, shape: Shape) -> int:
         return self.lags + 2 + adf_columns(self.trend, self.lags)
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
-        notes = []
+    @property
+    def independence(self) -> Independence | None:
+        return Independence(USE_FACTORS)
+
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
+        notes: list[Note] = []
         if panel.shape.periods < SHORT_SERIES:
             notes.append(
                 "The units' p-values are asymptotic, so in short series P and Pm reject too "
@@ -63,7 +70,7 @@ class FisherAdf(UnitRootTest):
                 f"Units whose t-ratio lies outside MacKinnon's range, {lowest:g} to {highest:g}: "
                 f"{outside}. They get the p-value of its end, so other programs may differ."
             )
-        return notes + dependence_caution(panel, self.trend, self.demean, USE_FACTORS)
+        return notes
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         from scipy.special import chdtrc, log_ndtr, stdtr

@@ -14,7 +14,8 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.cautions.dependence import dependence_caution
+from mcframe.methods.caution import Independence, Note
+from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.shared.residuals import residuals
 from mcframe.methods.shared.unit_by_unit import on_own_spans, sums_of_squares
 from mcframe.methods.unit_root.base import USE_FACTORS, UnitRootTest
@@ -26,7 +27,7 @@ MOMENTS = {"c": (1 / 6, 1 / 45), "ct": (1 / 15, 11 / 6300)}
 class Hadri(UnitRootTest):
     name: ClassVar[str] = "hadri"
     title: ClassVar[str] = "Hadri's stationarity tests"
-    null: ClassVar[str] = "stationarity in every unit"
+    hypothesis: ClassVar[Hypothesis] = Hypothesis.STATIONARITY
     alternative: ClassVar[str] = "some units have a unit root"
     allows_unbalanced: ClassVar[bool] = True
 
@@ -43,7 +44,11 @@ class Hadri(UnitRootTest):
     def min_periods(self, shape: Shape) -> int:
         return len(deterministic(self.trend)) + 2
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
+    @property
+    def independence(self) -> Independence | None:
+        return Independence(f"{USE_FACTORS}, with a unit root as their null")
+
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         note = "This test keeps its size for white noise alone. " + (
             "Even with a bandwidth, it rejects about half or more of stationary panels whose "
             "autocorrelation is 0.5."
@@ -51,8 +56,7 @@ class Hadri(UnitRootTest):
             else "With bandwidth 0 it rejects nearly every stationary panel whose autocorrelation "
             "is 0.5: set --bandwidth, which lessens that."
         )
-        remedy = f"{USE_FACTORS}, with a unit root as their null"
-        return [note, *dependence_caution(panel, self.trend, self.demean, remedy)]
+        return [note]
 
     def _parts(self, y: Floats, x: Floats) -> tuple[Floats, Floats]:
         """Per series, η and the variance that scales it."""

@@ -1,22 +1,19 @@
-"""Panel unit-root tests for independent units: Im-Pesaran-Shin and Harris-Tzavalis."""
+"""Im, Pesaran and Shin's (2003) unit-root test for independent units."""
 
 from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from mcframe.kernels import deterministic
 from mcframe.methods.base import (
     Invariance,
     Orders,
     Outcome,
     Statistic,
     Streams,
-    Trend,
     newey_west_lags,
-    normal_test,
     usual_invariances,
 )
-from mcframe.methods.cautions.dependence import dependence_caution
+from mcframe.methods.caution import Independence, Note
 from mcframe.methods.shared.lag_search import (
     LagCriterion,
     at_orders,
@@ -26,12 +23,11 @@ from mcframe.methods.shared.lag_search import (
     own_orders,
     without_idle_criterion,
 )
-from mcframe.methods.shared.residuals import by_panel, dickey_fuller
 from mcframe.methods.shared.unit_by_unit import on_own_spans
-from mcframe.methods.unit_root.adf import adf_t_ratios
 from mcframe.methods.unit_root.base import USE_FACTORS, UnitRootTest, mean_t_test
-from mcframe.methods.unit_root.limits import (
+from mcframe.methods.unit_root.dickey_fuller import (
     LONGEST_TABULATED,
+    adf_t_ratios,
     fewest_periods_in_stata,
     fewest_rows,
     is_tabulated,
@@ -44,6 +40,7 @@ class ImPesaranShin(UnitRootTest):
     name: ClassVar[str] = "ips"
     title: ClassVar[str] = "Im, Pesaran and Shin's unit-root test"
     allows_unbalanced: ClassVar[bool] = True
+    suits_threads: ClassVar[bool] = True
 
     conventions: Literal["textbook", "stata"] = "textbook"  # type: ignore[assignment]
     trend: Literal["c", "ct"] = "c"
@@ -72,13 +69,14 @@ class ImPesaranShin(UnitRootTest):
             return fewest_periods_in_stata(self.trend, most)
         return most + 1 + fewest_rows(self.trend, most)
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
-        notes = self._lag_notes(panel, outcome)
-        return notes + dependence_caution(panel, self.trend, self.demean, USE_FACTORS)
+    @property
+    def independence(self) -> Independence | None:
+        return Independence(USE_FACTORS)
 
-    def _lag_notes(self, panel: Panel, outcome: Outcome) -> list[str]:
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         assert self.lags is not None
-        notes, orders = [], np.full(panel.shape.units, float(self.lags[1]))
+        notes: list[Note] = []
+        orders = np.full(panel.shape.units, float(self.lags[1]))
         if is_search(self.lags):
             orders = outcome.units["lags"][0]
             notes.append(
@@ -115,43 +113,3 @@ class ImPesaranShin(UnitRootTest):
         test = mean_t_test(t_ratios, means.mean(axis=1), variances.mean(axis=1))
         chosen = {"lags": orders} if is_search(self.lags) else {}
         return Outcome({"Zt": test}, {"t": t_ratios} | chosen)
-
-
-class HarrisTzavalis(UnitRootTest):
-    name: ClassVar[str] = "harris-tzavalis"
-    title: ClassVar[str] = "Harris and Tzavalis's unit-root test"
-    alternative: ClassVar[str] = "all units are stationary, with a common root"
-
-    conventions: Literal["textbook", "stata"] = "textbook"  # type: ignore[assignment]
-    trend: Trend = "c"
-
-    @property
-    def invariances(self) -> set[Invariance]:
-        return usual_invariances(self.trend)
-
-    def statistics(self, shape: Shape) -> tuple[Statistic, ...]:
-        return (Statistic("rho", "left", True),)
-
-    def min_periods(self, shape: Shape) -> int:
-        return len(deterministic(self.trend)) + 3
-
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
-        return dependence_caution(panel, self.trend, self.demean, USE_FACTORS)
-
-    def _compute(self, panel: Panel, streams: Streams) -> Outcome:
-        slopes, purged, _ = (
-            by_panel(a, panel) for a in dickey_fuller(panel.series()[0], 0, self.trend)
-        )
-        slope, n = (slopes * purged).sum(axis=1) / purged.sum(axis=1), len(panel.y) - 1
-        # The moments are for the regression's rows. Stata puts in the periods, unless given altt.
-        n += self.conventions == "stata"
-        if self.trend == "n":
-            mean, variance = 0.0, 2 / (n * (n - 1))
-        elif self.trend == "c":
-            mean = -3 / (n + 1)
-            variance = 3 * (17 * n**2 - 20 * n + 17) / (5 * (n - 1) * (n + 1) ** 3)
-        else:
-            mean = -15 / (2 * (n + 2))
-            variance = 15 * (193 * n**2 - 728 * n + 1147) / (112 * (n + 2) ** 3 * (n - 2))
-        z = (slope - mean) * np.sqrt(panel.shape.units / variance)
-        return Outcome({"rho": normal_test(1 + slope, z, "left")}, {"rho": 1 + slopes})

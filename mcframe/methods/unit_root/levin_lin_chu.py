@@ -18,13 +18,12 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.caution import SizeDoubt
-from mcframe.methods.cautions.dependence import dependence_caution
-from mcframe.methods.shared.moments import moment_table
+from mcframe.methods.caution import Independence, Note, SizeCaution
+from mcframe.methods.shared.published_tables import moment_table
 from mcframe.methods.shared.residuals import dickey_fuller, residuals
 from mcframe.methods.shared.unit_by_unit import on_own_spans, on_random_walks
-from mcframe.methods.unit_root.adf import adf_columns
 from mcframe.methods.unit_root.base import USE_FACTORS, UnitRootTest
+from mcframe.methods.unit_root.dickey_fuller import adf_columns
 from mcframe.panel import Floats, Panel, Shape
 
 FIRST_ROW, LAST_ROW = 25, 250
@@ -71,14 +70,18 @@ class LevinLinChu(UnitRootTest):
     def min_periods(self, shape: Shape) -> int:
         return self.lags + 2 + adf_columns(self.trend, self.lags)
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
-        notes: list[str] = []
+    @property
+    def independence(self) -> Independence | None:
+        return Independence(USE_FACTORS)
+
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
+        notes: list[Note] = []
         if self.conventions != "mended" and self.trend != "n":
             note = (
                 f"The {self.conventions} conventions reject far too often, the more so the larger "
                 "N is beside T. The default, mended, is much closer to its level."
             )
-            notes.append(SizeDoubt(note, f"the {self.conventions} conventions ruin the size"))
+            notes.append(SizeCaution(note, f"the {self.conventions} conventions ruin the size"))
         elif self.trend != "n":
             notes.append(
                 "Stata, plm and gretl tend to give a lower t_star, and reject far too often. "
@@ -94,7 +97,7 @@ class LevinLinChu(UnitRootTest):
                 f"The published adjustments start at {FIRST_ROW} rows, and these regressions have "
                 f"{rows}. {instead}"
             )
-        return notes + dependence_caution(panel, self.trend, self.demean, USE_FACTORS)
+        return notes
 
     def _rows(self, periods: int) -> int:
         return periods - self.lags - 1

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from mcframe.calibration.hypotheses import NO_COINTEGRATION
-from mcframe.calibration.pvalues import Calibrated, Calibration
-from mcframe.engine.store.stored_run import Replications
-from mcframe.methods.caution import Doubt, joined
+from mcframe.calibration.pvalues import CalibratedTest, Calibration
+from mcframe.methods.caution import Caution, Note
 from mcframe.methods.cautions.bootstrap_draws import is_unsettled
+from mcframe.methods.hypotheses import Hypothesis
 from mcframe.monte_carlo import rejects
 from mcframe.report.data import test_tables
-from mcframe.report.data.conclusions import qualified
+from mcframe.report.data.conclusions import with_cautions
 from mcframe.report.render.formats import number
 from mcframe.report.render.table import Entry, Line, Table
 from mcframe.report.simulation.notes import describe
+from mcframe.wording import join_with_and
 
 # What the calibration study found. A test holds these to its committed results.
 WORST_SIZE, OVERSTATED_POWER = 12, 32
@@ -61,7 +61,7 @@ def joint_sentence(calibration: Calibration) -> str:
     return f" Taken together they {verdict} it, with a joint p-value of {shown}." * several
 
 
-def calibration_notes(calibration: Calibration) -> list[str]:
+def calibration_notes(calibration: Calibration) -> list[Note]:
     """For one method."""
     sizes = [
         f"{coarse(t.size)}% ({t.statistic.name})" for t in calibration.usable if coarse(t.size)
@@ -69,54 +69,27 @@ def calibration_notes(calibration: Calibration) -> list[str]:
     note = (
         f"The calibrated p-values come from {calibration.draws:,} panels of a process fitted to "
         "this one, with its dynamics, drifts and dependence, and with the null imposed."
-        + f" On those, the usual p-values reject about {joined(sizes)}." * bool(sizes)
+        + f" On those, the usual p-values reject about {join_with_and(sizes)}." * bool(sizes)
         + f" {_limits()}."
     )
     near = [
         t.statistic.name for t in calibration.usable if _unsettled(t.calibrated_pvalue, calibration)
     ]
-    doubt = Doubt(
-        f"The calibrated p-value of {joined(near)} is within its simulation error of "
+    doubt = Caution(
+        f"The calibrated p-value of {join_with_and(near)} is within its simulation error of "
         f"{calibration.level:g}, so another seed may reverse the verdict. Give more draws.",
-        f"{calibration.draws:,} draws do not settle {joined(near)}",
+        f"{calibration.draws:,} draws do not settle {join_with_and(near)}",
     )
     return [note, *[doubt] * bool(near)]
-
-
-def failure_notes(calibration: Calibration, drawn: Mapping[str, Replications]) -> list[str]:
-    """Failed draws are counted and left out, and never drawn again."""
-    notes = []
-    for label, stored in drawn.items():
-        tests = [test for test in calibration.tests if test.statistic.label == label]
-        if failed := max(test.failed for test in tests):
-            cause = next((f" ({message})" for message in stored.failures.values()), "")
-            lost = [t.statistic.name for t in tests if np.isnan(t.calibrated_pvalue)]
-            effect = f"too many to calibrate {joined(lost)}" if lost else "which are left out"
-            count = f"{failed:,} of {calibration.draws:,}"
-            notes.append(f"{label} failed on {count} null panels{cause}, {effect}.")
-        if failed := max(test.failed_alternatives for test in tests):
-            count = f"{failed:,} of {calibration.draws * len(calibration.half_lives):,}"
-            notes.append(f"{label} failed on {count} other panels, which its power leaves out.")
-        for message, numbers in stored.warnings.items():
-            notes.append(f"{label} warned on {len(numbers):,} null panels: {message}.")
-    return notes
-
-
-def season_doubts(seasons: Mapping[str, int]) -> list[str]:
-    """From each seasonal variable's period."""
-    found = joined([f"{name} (every {season} periods)" for name, season in seasons.items()])
-    note = (
-        f"There is a seasonal pattern in {found}. The fitted process has none, so the calibrated "
-        "p-values can be far too small, like the usual ones. Use seasonally adjusted data."
-    )
-    return [Doubt(note, f"there is a seasonal pattern in {joined(list(seasons))}")] * bool(seasons)
 
 
 def left_out_notes(left_out: Mapping[str, str]) -> list[str]:
     by_reason: dict[str, list[str]] = {}
     for label, reason in left_out.items():
         by_reason.setdefault(reason, []).append(label)
-    return [f"Left out: {joined(labels)} ({reason})." for reason, labels in by_reason.items()]
+    return [
+        f"Left out: {join_with_and(labels)} ({reason})." for reason, labels in by_reason.items()
+    ]
 
 
 def _reach(calibration: Calibration, what: str) -> str:
@@ -149,12 +122,12 @@ def _most_powerful(calibration: Calibration) -> str:
         f"{test.statistic.full_name} ({_pvalue(test.calibrated_pvalue, calibration.draws)})"
         for test in best
     ]
-    return f" Among the most powerful here, with their calibrated p-values: {joined(named)}."
+    return f" Among the most powerful here, with their calibrated p-values: {join_with_and(named)}."
 
 
-def conclusion(calibration: Calibration, null: str, notes: Sequence[str]) -> str:
+def conclusion(calibration: Calibration, null: str, notes: Sequence[Note]) -> str:
     level, pvalue, tests = calibration.level, calibration.joint_pvalue, calibration.usable
-    rejected, related = bool(rejects(pvalue, level)), null == NO_COINTEGRATION
+    rejected, related = bool(rejects(pvalue, level)), null == Hypothesis.NO_COINTEGRATION.value
     text = (
         f"At the {100 * level:g}% level, the null hypothesis ({null}) is "
         f"{'rejected' if rejected else 'not rejected'}: the joint p-value is "
@@ -176,17 +149,17 @@ def conclusion(calibration: Calibration, null: str, notes: Sequence[str]) -> str
     text += _most_powerful(calibration)
     if _unsettled(pvalue, calibration):
         reason = "another seed may reverse the verdict, so give more --reps"
-        notes = [*notes, Doubt("", reason)]
-    return qualified(text, notes, mixed=False)
+        notes = [*notes, Caution("", reason)]
+    return with_cautions(text, notes, mixed=False)
 
 
 def heading(sample: Mapping[str, Any], null: str, options: Mapping[str, Any]) -> Table:
-    other = "cointegration" if null == NO_COINTEGRATION else "stationarity"
+    other = "cointegration" if null == Hypothesis.NO_COINTEGRATION.value else "stationarity"
     title = "Which test to believe on this panel"
     return test_tables.heading(title, sample, null, f"{other} in some or all units", options)
 
 
-def _row(test: Calibrated, calibration: Calibration) -> Line:
+def _row(test: CalibratedTest, calibration: Calibration) -> Line:
     marked = bool(rejects(test.calibrated_pvalue, calibration.level))
     entries = [
         Entry(test.statistic.full_name),
@@ -221,7 +194,7 @@ def statistics_table(
     ]
     alternative = (
         "y returns to its relation with x, which does not react (a common-factor restriction)"
-        if null == NO_COINTEGRATION
+        if null == Hypothesis.NO_COINTEGRATION.value
         else "y reverts to its mean or trend"
     )
     legend = (

@@ -1,20 +1,74 @@
-"""A conclusion on real data, together with what casts doubt on it."""
+"""The conclusion of a test on real data in plain words, with the cautions that it carries."""
 
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
-from mcframe.methods.caution import Doubt, SizeDoubt
+from mcframe.analysis.verdicts import (
+    CALIBRATED,
+    Statistics,
+    deciding_field,
+    ranks_by_test,
+    verdicts,
+)
+from mcframe.methods.base import LEVEL
+from mcframe.methods.caution import Caution, Note, SizeCaution
+from mcframe.wording import join_with_and
+
+if TYPE_CHECKING:
+    pass
 
 
-def qualified(conclusion: str, notes: Sequence[str], mixed: bool, calibrated: bool = False) -> str:
+BASIS = {
+    CALIBRATED: ", by the calibrated p-values",
+    "bootstrap_pvalue": ", by the bootstrap",
+    "pvalue": "",
+}
+
+
+def _opening(statistics: Statistics, level: float) -> str:
+    return f"At the {100 * level:g}% level{BASIS[deciding_field(statistics)]}"
+
+
+def rejection_conclusion(statistics: Statistics, null: str, level: float = LEVEL) -> str:
+    if not (found := verdicts(statistics, level)):
+        return "There is no p-value under these options, so no conclusion is drawn."
+    reject = [name for name, rejected in found.items() if rejected]
+    keep = [name for name, rejected in found.items() if not rejected]
+    if not reject:
+        return f"{_opening(statistics, level)}, the null hypothesis ({null}) is not rejected."
+    rest = f", but not by {join_with_and(keep)}" if keep else ""
+    return (
+        f"{_opening(statistics, level)}, the null hypothesis ({null}) is rejected by "
+        f"{join_with_and(reject)}{rest}."
+    )
+
+
+def rank_conclusion(statistics: Statistics, of_units: bool = False, level: float = LEVEL) -> str:
+    if not (ranks := ranks_by_test(statistics, level)):
+        return "This test has no asymptotic p-value: give --bootstrap 999 for a conclusion."
+    found = [f"{rank} by the {test} test" for test, rank in ranks.items()]
+    subject = "highest cointegration rank of any unit" if of_units else "cointegration rank"
+    opening = _opening(statistics, level)
+    return f"{opening}, testing upward from 0, the {subject} is {join_with_and(found)}."
+
+
+def with_cautions(
+    conclusion: str, notes: Sequence[Note], mixed: bool, calibrated: bool = False
+) -> str:
     """`mixed` says that tests of the same hypothesis give different verdicts."""
-    answered = [note for note in notes if calibrated and isinstance(note, SizeDoubt)]
-    doubts = [note for note in notes if isinstance(note, Doubt) and note not in answered]
-    if fatal := [doubt for doubt in doubts if doubt.fatal]:
+    cautions = [note for note in notes if isinstance(note, Caution)]
+    answered = [caution for caution in cautions if calibrated and isinstance(caution, SizeCaution)]
+    remaining = [caution for caution in cautions if caution not in answered]
+    if fatal := [caution for caution in remaining if caution.fatal]:
         return f"No conclusion is drawn: {_reasons(fatal)}."
-    disagreement = " The statistics disagree, so the evidence is mixed." * mixed
-    usual = f" Caution on the usual p-values: {_reasons(answered)}." * bool(answered)
-    return conclusion + disagreement + f" Caution: {_reasons(doubts)}." * bool(doubts) + usual
+    if mixed:
+        conclusion += " The statistics disagree, so the evidence is mixed."
+    if remaining:
+        conclusion += f" Caution: {_reasons(remaining)}."
+    if answered:
+        conclusion += f" Caution on the usual p-values: {_reasons(answered)}."
+    return conclusion
 
 
-def _reasons(doubts: Iterable[Doubt]) -> str:
-    return "; ".join(dict.fromkeys(doubt.reason for doubt in doubts))
+def _reasons(cautions: Iterable[Caution]) -> str:
+    return "; ".join(dict.fromkeys(caution.reason for caution in cautions))

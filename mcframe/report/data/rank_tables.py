@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from mcframe.analysis.verdicts import chosen_rank
 from mcframe.methods.base import LEVEL
 from mcframe.panel import Floats
-from mcframe.report.data.test_tables import chosen_rank, dropped_notes, matrix_table
+from mcframe.report.data.test_tables import dropped_notes, matrix_table
 from mcframe.report.render.formats import number
 from mcframe.report.render.table import Entry, Line, Table, simple_table
 

@@ -1,11 +1,12 @@
-"""The tables of a test on real data, and its conclusion in plain words."""
+"""The tables of a test on real data."""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from mcframe.methods.base import LEVEL
-from mcframe.methods.caution import joined
-from mcframe.monte_carlo import rejects
+from mcframe.analysis.verdicts import (
+    CALIBRATED,
+    Statistics,
+)
 from mcframe.report.render.formats import number
 from mcframe.report.render.table import Table, simple_table
 from mcframe.report.simulation.notes import describe
@@ -13,7 +14,6 @@ from mcframe.report.simulation.notes import describe
 if TYPE_CHECKING:
     import pandas as pd
 
-CALIBRATED = "calibrated_pvalue"
 HEADS = {
     "value": "value",
     "z": "z",
@@ -21,79 +21,6 @@ HEADS = {
     "bootstrap_pvalue": "bootstrap p-value",
     CALIBRATED: "calibrated p-value",
 }
-# The p-values that a conclusion can rest on, the best first, and how it says so.
-DECIDING = {
-    CALIBRATED: ", by the calibrated p-values",
-    "bootstrap_pvalue": ", by the bootstrap",
-    "pvalue": "",
-}
-
-Statistics = Mapping[str, Mapping[str, float | None]]
-
-
-def _deciding(statistics: Statistics) -> str:
-    return next((f for f in DECIDING if any(f in s for s in statistics.values())), "pvalue")
-
-
-def deciding_pvalues(statistics: Statistics) -> dict[str, float]:
-    field = _deciding(statistics)
-    chosen = {name: s.get(field, s["pvalue"]) for name, s in statistics.items()}
-    return {name: pvalue for name, pvalue in chosen.items() if pvalue is not None}
-
-
-def verdicts(statistics: Statistics, level: float) -> dict[str, bool]:
-    """Whether each statistic with a p-value rejects."""
-    calibrated = _deciding(statistics) == CALIBRATED
-    return {
-        name: bool(rejects(pvalue, level)) if calibrated else pvalue < level
-        for name, pvalue in deciding_pvalues(statistics).items()
-    }
-
-
-def _opening(statistics: Statistics, level: float) -> str:
-    return f"At the {100 * level:g}% level{DECIDING[_deciding(statistics)]}"
-
-
-def conclusion(statistics: Statistics, null: str, level: float = LEVEL) -> str:
-    if not (found := verdicts(statistics, level)):
-        return "There is no p-value under these options, so no conclusion is drawn."
-    reject = [name for name, rejected in found.items() if rejected]
-    keep = [name for name, rejected in found.items() if not rejected]
-    if not reject:
-        return f"{_opening(statistics, level)}, the null hypothesis ({null}) is not rejected."
-    rest = f", but not by {joined(keep)}" if keep else ""
-    return (
-        f"{_opening(statistics, level)}, the null hypothesis ({null}) is rejected by "
-        f"{joined(reject)}{rest}."
-    )
-
-
-def chosen_rank(pvalues: Sequence[float], level: float = LEVEL) -> int:
-    """Test upward from 0, and stop at the first rank that is not rejected."""
-    return next((rank for rank, pvalue in enumerate(pvalues) if pvalue >= level), len(pvalues))
-
-
-def ranks_by_test(statistics: Statistics, level: float = LEVEL) -> dict[str, int]:
-    by_test: dict[str, list[float]] = {}
-    for name, pvalue in deciding_pvalues(statistics).items():
-        by_test.setdefault(name.rpartition("_r")[0], []).append(pvalue)
-    return {test: chosen_rank(pvalues, level) for test, pvalues in by_test.items()}
-
-
-def rank_conclusion(statistics: Statistics, of_units: bool = False, level: float = LEVEL) -> str:
-    if not (ranks := ranks_by_test(statistics, level)):
-        return "This test has no asymptotic p-value: give --bootstrap 999 for a conclusion."
-    found = [f"{rank} by the {test} test" for test, rank in ranks.items()]
-    subject = "highest cointegration rank of any unit" if of_units else "cointegration rank"
-    return (
-        f"{_opening(statistics, level)}, testing upward from 0, the {subject} is {joined(found)}."
-    )
-
-
-def disagree(statistics: Statistics, chooses_rank: bool, level: float) -> bool:
-    if chooses_rank:
-        return len(set(ranks_by_test(statistics, level).values())) > 1
-    return len(set(verdicts(statistics, level).values())) > 1
 
 
 def _cell(fields: Mapping[str, float | None], field: str, draws: int) -> str:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from mcframe.calibration.pvalues import Calibrated, Calibration
+from mcframe.calibration.pvalues import CalibratedTest, Calibration
 from mcframe.report.plots.canvas import SETTINGS, Plot, add_panels
 from mcframe.report.plots.competing_curves import GUIDE, Curve, Frame, Styles, rivals_plot
 
@@ -22,7 +22,7 @@ JOINT: dict[str, Any] = {"color": "#E8D9A8", "lw": 7, "solid_capstyle": "butt", 
 USUAL: dict[str, Any] = {"color": "#D55E00", "lw": 1.5, "ls": "--"}
 
 
-def _null(axes: Axes, test: Calibrated) -> None:
+def _null(axes: Axes, test: CalibratedTest) -> None:
     draws = test.draws[~np.isnan(test.draws)]
     low, high = np.quantile(draws, [TRIMMED, 1 - TRIMMED])
     heights, edges = np.histogram(draws, BINS, (low, high))

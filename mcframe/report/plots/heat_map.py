@@ -48,7 +48,7 @@ FOUR_TIMES = Shade("over 4 times the level", "#9C2F0B", text="white")
 SHADES = (FAR_BELOW, BELOW, NEAR, ABOVE, TWICE, FOUR_TIMES)
 
 
-class Layout(NamedTuple):
+class HeatMapLayout(NamedTuple):
     rows: list[str]
     columns: list[str]
     facets: list[str]
@@ -63,7 +63,7 @@ def shade_of(rate: Rate) -> Shade:
     return FOUR_TIMES if ratio > 4 else TWICE if ratio > 2 else ABOVE
 
 
-def _chosen_layout(rates: Rates, sizes: Sequence[Rate], axes: Sequence[str]) -> Layout:
+def _chosen_layout(rates: Rates, sizes: Sequence[Rate], axes: Sequence[str]) -> HeatMapLayout:
     known, facets = [*varying(sizes, rates.varying), rates.statistic], rates.choice.facets
     if len(axes) != 2 or axes[0] == axes[1]:
         raise InputError(f"a heat map has two different axes, out of {', '.join(known)}")
@@ -77,10 +77,10 @@ def _chosen_layout(rates: Rates, sizes: Sequence[Rate], axes: Sequence[str]) -> 
             raise InputError(f"'{axis}' cannot both be an axis and make the panels")
     rest = [key for key in known if key not in axes]
     facets = rest if facets is None else rates.facets(rest)
-    return Layout([*(key for key in rest if key not in facets), axes[0]], [axes[1]], facets)
+    return HeatMapLayout([*(key for key in rest if key not in facets), axes[0]], [axes[1]], facets)
 
 
-def _usual_layout(rates: Rates, sizes: Sequence[Rate]) -> Layout | None:
+def _usual_layout(rates: Rates, sizes: Sequence[Rate]) -> HeatMapLayout | None:
     """A panel per statistic over two keys, if that fits a page; or else statistics by cells."""
     keys = varying(sizes, rates.varying)
     facets = [] if rates.choice.facets is None else rates.facets(keys)
@@ -90,10 +90,10 @@ def _usual_layout(rates: Rates, sizes: Sequence[Rate]) -> Layout | None:
     by_statistic = rates.statistic in facets
     few = len(values_of(sizes, rates.statistic)) <= CHOSEN_PER_PAGE and not facets
     if by_statistic or (few and len(keys) == 2):
-        return Layout(keys[:-1], keys[-1:], facets or [rates.statistic])
+        return HeatMapLayout(keys[:-1], keys[-1:], facets or [rates.statistic])
     if len(_places(sizes, keys)) <= MOST_COLUMNS:
-        return Layout([rates.statistic], keys, facets)
-    return Layout(keys, [rates.statistic], facets)
+        return HeatMapLayout([rates.statistic], keys, facets)
+    return HeatMapLayout(keys, [rates.statistic], facets)
 
 
 def _order(values: list[Any]) -> dict[Any, int]:
@@ -130,7 +130,9 @@ def _percent(rates: Rates, rate: Rate) -> str:
     return number(100 * float(number(rate.finding.value, 3)), 1)
 
 
-def _draw(axes: Axes, rates: Rates, sizes: Sequence[Rate], layout: Layout, room: Size) -> None:
+def _draw(
+    axes: Axes, rates: Rates, sizes: Sequence[Rate], layout: HeatMapLayout, room: Size
+) -> None:
     """`room` is the panel's rough width and height."""
     rows, columns = _places(sizes, layout.rows), _places(sizes, layout.columns)
     longest = _mark(axes.yaxis, rates, layout.rows, list(rows), int(room[1] / 0.11))
@@ -163,7 +165,7 @@ def _fill(shade: Shade) -> dict[str, Any]:
     return {"facecolor": shade.colour, "hatch": shade.hatch, "edgecolor": edge, "linewidth": 0.4}
 
 
-def _page(title: str, panels: dict[str, list[Rate]], rates: Rates, layout: Layout) -> Figure:
+def _page(title: str, panels: dict[str, list[Rate]], rates: Rates, layout: HeatMapLayout) -> Figure:
     size = rates.choice.size
     high, wide = (max(len(_places(own, keys)) for own in panels.values()) for keys in layout[:2])
     width = size[0] if size else WIDTH
@@ -186,7 +188,7 @@ def heat_maps(rates: Rates) -> Iterator[tuple[str, Figure]]:
     if axes is not None and not sizes:
         raise InputError("this run has no raw rejection rate under the null, and so no heat map")
     if axes is not None:
-        layout: Layout | None = _chosen_layout(rates, sizes, axes)
+        layout: HeatMapLayout | None = _chosen_layout(rates, sizes, axes)
     elif null_stated or (sizes and median(rate.value / rate.level for rate in sizes) <= 4):
         layout = _usual_layout(rates, sizes)
     else:

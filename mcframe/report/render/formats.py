@@ -4,12 +4,7 @@ import csv
 import io
 import json
 import math
-import os
-import shutil
-import time
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from mcframe.analysis.estimates import KEPT_DIGITS
@@ -18,11 +13,9 @@ from mcframe.expressions.scalars import read_scalar
 from mcframe.report.render.html import as_html
 from mcframe.report.render.latex import as_latex, captioned
 from mcframe.report.render.markdown import as_markdown
-from mcframe.report.render.markup import readable
 from mcframe.report.render.table import Table
 from mcframe.report.render.text import as_text
 
-REPLACE_PAUSES = (0.05, 0.2, 0.75)
 RENDERERS = {"text": as_text, "markdown": as_markdown, "latex": as_latex, "html": as_html}
 
 
@@ -72,36 +65,3 @@ def as_json(value: Any) -> str:
         )
         + "\n"
     )
-
-
-def _replace(draft: Path, path: Path) -> None:
-    """Windows refuses while either file is open: briefly in a virus scanner, or in Excel."""
-    for pause in (0, *REPLACE_PAUSES):
-        time.sleep(pause)
-        with suppress(PermissionError):
-            draft.replace(path)
-            return
-    raise PermissionError(
-        f"cannot replace {path}: if another program has it open, close it and try again"
-    )
-
-
-def write_file(path: Path, content: str | bytes) -> None:
-    """All or nothing, so that a full disk or a kill leaves the earlier file whole."""
-    data = readable(content).encode() if isinstance(content, str) else content
-    if path.exists() and not path.is_file():
-        path.write_bytes(data)  # A pipe or a device cannot be replaced.
-        return
-    if path.is_symlink():
-        path = path.resolve()  # The link stays, and its target is replaced.
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        draft.write_bytes(data)
-        if path.exists():
-            # A file that its owner made private stays so. Some drives have no permissions.
-            with suppress(OSError):
-                shutil.copymode(path, draft)
-        _replace(draft, path)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -7,8 +7,7 @@ from dataclasses import replace
 from mcframe.fingerprint import digest
 from mcframe.report.render.latex_fit import NOTES, Fitted, fit
 from mcframe.report.render.markup import render
-from mcframe.report.render.table import Entry, Line, Table
-from mcframe.report.render.tabulated import aligned
+from mcframe.report.render.table import Entry, Line, Table, aligned
 
 # The sign of a figure, of a value after "=", or of a printed figure in brackets.
 MINUS = re.compile(r"(?:^|(?<=[*\[]\})|(?<== ))-(?=[0-9][^$]*$)")

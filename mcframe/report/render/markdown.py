@@ -3,8 +3,7 @@
 import re
 
 from mcframe.report.render.markup import render
-from mcframe.report.render.table import Table
-from mcframe.report.render.tabulated import pipe_table
+from mcframe.report.render.table import Table, pipe_table
 
 ACCENT = re.compile("[\u0300-\u036f]")
 

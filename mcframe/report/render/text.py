@@ -7,8 +7,7 @@ from dataclasses import replace
 
 from mcframe.report.render.markup import render, width
 from mcframe.report.render.splitting import split
-from mcframe.report.render.table import Entry, Ruler, Table
-from mcframe.report.render.tabulated import aligned
+from mcframe.report.render.table import Entry, Ruler, Table, aligned
 
 GAP, BEST = "  ", "†"
 WITHOUT_TERMINAL, NARROWEST_NOTES = 100, 88

@@ -4,7 +4,7 @@ from mcframe.analysis import agreement
 from mcframe.analysis.summary import Finding, Summary
 from mcframe.report.render.formats import number
 from mcframe.report.render.table import Entry, Table
-from mcframe.report.simulation.layout import Layout
+from mcframe.report.simulation.layout import TableLayout
 from mcframe.report.simulation.notes import describe, digits_of
 from mcframe.report.simulation.tables import MARKS, WIDEST_PAIRS
 
@@ -45,7 +45,9 @@ def print_table(summary: Summary) -> Table:
         ours = number(finding.value, digits_of(plan, finding))
         return Entry(f"{mark}{ours} [{beside}]", marked=mark == "*")
 
-    table = Layout(plan.table, summary.findings).table("Reproduced [printed]", show, WIDEST_PAIRS)
+    table = TableLayout(plan.table, summary.findings).table(
+        "Reproduced [printed]", show, WIDEST_PAIRS
+    )
     verdicts = {finding.verdict for finding in summary.findings}
     legend = {
         agreement.SUSPECT: "? suspect in print.",

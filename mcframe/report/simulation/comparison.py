@@ -7,7 +7,7 @@ from mcframe.analysis.ranking import SIZE_OFF, size_is_off
 from mcframe.analysis.summary import Finding, Summary
 from mcframe.design.plan import Comparison
 from mcframe.report.render.table import Table
-from mcframe.report.simulation.layout import Layout
+from mcframe.report.simulation.layout import TableLayout
 from mcframe.report.simulation.notes import describe
 from mcframe.report.simulation.ranking import name_of_test
 from mcframe.report.simulation.tables import WIDEST_PLAIN, Style, styled_table
@@ -45,7 +45,7 @@ class ByTest:
             "columns": varying or keys[:1] or list(plan.keys[:1]) or ["statistic"],
             "order": list(dict.fromkeys(map(name_of_test, findings))),
         }
-        layout = Layout(plan.table.model_copy(update=places), named)
+        layout = TableLayout(plan.table.model_copy(update=places), named)
         table = styled_table(plan, layout, title, self.style, WIDEST_PLAIN, size_is_off, "!")
         table.notes += [note] * bool(note)
         return [table]

@@ -18,7 +18,7 @@ def _value(finding: Finding, key: str) -> Any:
     return finding.row.quantity.name if key == "statistic" else finding.row.keys[key]
 
 
-class Layout:
+class TableLayout:
     def __init__(self, keys: TableKeys, findings: Sequence[Finding]) -> None:
         self.keys, self.findings = keys, findings
         self.rows, self.columns = keys.rows or [], keys.columns

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from mcframe.analysis.ranking import SIZE_OFF, TIE, Ranked, Record, size_is_off, tie_groups
 from mcframe.analysis.summary import Finding, Summary
-from mcframe.methods.caution import joined
 from mcframe.report.render.formats import number
 from mcframe.report.render.table import Entry, Line, Table
+from mcframe.wording import join_with_and
 
 MOST_NAMED = 4
 
@@ -71,7 +71,7 @@ def _leaders(group: Sequence[Standing], alone: bool) -> str:
     names = [standing.name for standing in group]
     if len(names) > MOST_NAMED:
         names[MOST_NAMED - 1 :] = [f"{len(names) - MOST_NAMED + 1} others"]
-    return f"{joined(names)} tie for the highest size-adjusted power, {_range(last, first)}."
+    return f"{join_with_and(names)} tie for the highest size-adjusted power, {_range(last, first)}."
 
 
 def ranking_conclusion(summary: Summary, ranked: Ranked) -> str:

@@ -11,12 +11,18 @@ from mcframe.errors import InputError, suggest
 from mcframe.fingerprint import digest
 from mcframe.report.render.latex import safe_label
 from mcframe.report.render.table import Table
-from mcframe.report.simulation import tables as views
 from mcframe.report.simulation.beside_print import print_table
 from mcframe.report.simulation.best_in_row import ADJUSTED_POWER, POWER, SIZE
 from mcframe.report.simulation.comparison import ByTest
 from mcframe.report.simulation.notes import rate_note, run_notes
 from mcframe.report.simulation.ranking import ranking_conclusion, ranking_table
+from mcframe.report.simulation.tables import (
+    Style,
+    errors_table,
+    figures_table,
+    role_tables,
+    title_of,
+)
 
 PARTS = ("table", "print", "size", "power", "ranking", "errors")
 NEEDS = {
@@ -41,11 +47,11 @@ def _run_label(plan: Plan) -> str:
 
 
 class RunReport:
-    def __init__(self, summary: Summary, ranked: Ranked, style: views.Style) -> None:
-        self.summary, self.title, plan = summary, views.title_of(summary), summary.plan
+    def __init__(self, summary: Summary, ranked: Ranked, style: Style) -> None:
+        self.summary, self.title, plan = summary, title_of(summary), summary.plan
         self.run_notes = run_notes(summary)
         self._makers: dict[str, Callable[[], list[Table]]] = {
-            "errors": lambda: [views.errors_table(summary)]
+            "errors": lambda: [errors_table(summary)]
         }
         self._made: dict[str, list[Table]] = {}
         if plan.comparison:
@@ -65,10 +71,10 @@ class RunReport:
             self.key_notes = [*plan.table.notes, *rate_note(summary)]
             self.sections = ["table", "print"]
             self._makers |= {
-                "table": lambda: [views.figures_table(summary, style)],
+                "table": lambda: [figures_table(summary, style)],
                 "print": lambda: [print_table(summary)] if plan.published else [],
-                "size": lambda: views.role_tables(summary, style, [SIZE]),
-                "power": lambda: views.role_tables(summary, style, [ADJUSTED_POWER, POWER]),
+                "size": lambda: role_tables(summary, style, [SIZE]),
+                "power": lambda: role_tables(summary, style, [ADJUSTED_POWER, POWER]),
             }
 
     def tables(self, section: str) -> list[Table]:

@@ -11,7 +11,7 @@ from mcframe.errors import InputError
 from mcframe.report.render.formats import number
 from mcframe.report.render.table import Entry, Table
 from mcframe.report.simulation.best_in_row import BEST, POWER, SIZE, best_of, roles
-from mcframe.report.simulation.layout import Layout
+from mcframe.report.simulation.layout import TableLayout
 from mcframe.report.simulation.notes import digits_of
 
 MARKS = {
@@ -42,7 +42,7 @@ def title_of(summary: Summary, text: str = "") -> str:
     return (text or summary.plan.title) + ("" if summary.finished else " (unfinished)")
 
 
-def _among(layout: Layout) -> str:
+def _among(layout: TableLayout) -> str:
     if layout.columns == ["statistic"]:
         return "of each row"
     if layout.rows == ["statistic"] and not layout.keys.sections:
@@ -52,7 +52,7 @@ def _among(layout: Layout) -> str:
 
 def styled_table(
     plan: Plan,
-    layout: Layout,
+    layout: TableLayout,
     title: str,
     style: Style,
     widest: int | None,
@@ -84,7 +84,7 @@ def _in_own_layout(plan: Plan, findings: Sequence[Finding], title: str, style: S
         return style.marks_disagreement and MARKS.get(finding.verdict) == "*"
 
     widest = None if "table" in plan.document else WIDEST_PLAIN
-    table = styled_table(plan, Layout(plan.table, findings), title, style, widest, differs, "")
+    table = styled_table(plan, TableLayout(plan.table, findings), title, style, widest, differs, "")
     table.notes += ["Shaded figures differ from print."] * any(map(differs, findings))
     return table
 
@@ -108,7 +108,7 @@ def errors_table(summary: Summary) -> Table:
         digits = digits_of(summary.plan, finding)
         return Entry(f"{number(finding.value, digits)} ({number(finding.se, digits)})")
 
-    layout = Layout(summary.plan.table, summary.findings)
+    layout = TableLayout(summary.plan.table, summary.findings)
     return layout.table("With Monte Carlo standard errors", show, WIDEST_PAIRS)
 
 

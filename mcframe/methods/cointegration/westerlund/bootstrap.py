@@ -7,7 +7,6 @@ import numpy as np
 from mcframe.errors import InputError
 from mcframe.kernels import autoregress, change, combination, level
 from mcframe.methods.base import Streams
-from mcframe.methods.caution import joined
 from mcframe.methods.shared.error_correction import (
     Criterion,
     ErrorCorrection,
@@ -16,6 +15,7 @@ from mcframe.methods.shared.error_correction import (
     is_regressor_change,
 )
 from mcframe.panel import Ints, Panel
+from mcframe.wording import join_with_and
 
 FEWEST_COMMON_DATES = 10
 MOST_NAMED = 20
@@ -29,7 +29,7 @@ def _way_to_overlap(panel: Panel, firsts: Ints, stops: Ints) -> str:
         return "No unit has that many: use fewer lags and leads, or no bootstrap"
     kept = max(covering, key=np.count_nonzero)
     names = panel.unit_names or [str(unit + 1) for unit in range(len(kept))]
-    left_out = joined([names[unit] for unit in np.flatnonzero(~kept)], MOST_NAMED)
+    left_out = join_with_and([names[unit] for unit in np.flatnonzero(~kept)], MOST_NAMED)
     return (
         f"Leave out the units that overlap least with the others: {left_out}. That keeps "
         f"{np.count_nonzero(kept):,}, with {stops[kept].min() - firsts[kept].max()} such dates"

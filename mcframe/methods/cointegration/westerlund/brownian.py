@@ -13,6 +13,7 @@ from mcframe.methods.base import (
     Trend,
     usual_invariances,
 )
+from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.shared.residuals import by_panel
 from mcframe.panel import Panel, Shape
 
@@ -23,7 +24,7 @@ class Brownian(Method):
 
     name: ClassVar[str] = "brownian"
     title: ClassVar[str] = "Brownian functionals of a spurious regression"
-    null: ClassVar[str] = "none: it is no test"
+    hypothesis: ClassVar[Hypothesis] = Hypothesis.OTHER
     alternative: ClassVar[str] = "none"
 
     trend: Trend = "c"

@@ -24,8 +24,7 @@ from mcframe.methods.base import (
     usual_invariances,
     with_switches,
 )
-from mcframe.methods.caution import Doubt, SizeDoubt
-from mcframe.methods.cautions.dependence import dependence_caution
+from mcframe.methods.caution import Caution, Independence, Note, SizeCaution
 from mcframe.methods.cointegration.westerlund.bootstrap import NullModel
 from mcframe.methods.cointegration.westerlund.common_factor import (
     common_factor_exhibit,
@@ -34,6 +33,7 @@ from mcframe.methods.cointegration.westerlund.common_factor import (
 )
 from mcframe.methods.cointegration.westerlund.regression_tables import regression_exhibits
 from mcframe.methods.exhibit import Exhibit
+from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.shared.error_correction import (
     Criterion,
     ErrorCorrection,
@@ -41,7 +41,7 @@ from mcframe.methods.shared.error_correction import (
     UnitOrders,
 )
 from mcframe.methods.shared.lag_search import LagCriterion, check_criterion, without_idle_criterion
-from mcframe.methods.shared.moments import moments
+from mcframe.methods.shared.published_tables import moments
 from mcframe.panel import Floats, Ints, Panel, Shape
 
 NAMES = ("Gt", "Ga", "Pt", "Pa")
@@ -53,7 +53,7 @@ BOOTSTRAP_BATCH = 200_000
 Units = dict[str, Floats]
 
 
-class Rules(Options):
+class WesterlundRules(Options):
     """The choices on which the paper's text, its program and xtwest differ."""
 
     criterion: Criterion
@@ -67,7 +67,7 @@ class Rules(Options):
 
 
 CONVENTIONS = {
-    "stata": Rules(
+    "stata": WesterlundRules(
         criterion="stata",
         correct_degrees_of_freedom=True,
         multiplier="degrees_of_freedom",
@@ -77,7 +77,7 @@ CONVENTIONS = {
         weight_by_length=True,
         moments="table1",
     ),
-    "original": Rules(
+    "original": WesterlundRules(
         criterion="original",
         correct_degrees_of_freedom=False,
         multiplier="rows",
@@ -87,7 +87,7 @@ CONVENTIONS = {
         weight_by_length=True,
         moments="legacy",
     ),
-    "textbook": Rules(
+    "textbook": WesterlundRules(
         criterion="aic",
         correct_degrees_of_freedom=True,
         multiplier="periods",
@@ -110,11 +110,12 @@ def _without_drift(x: Floats) -> Floats:
 class Westerlund(Method):
     name: ClassVar[str] = "westerlund"
     title: ClassVar[str] = "Westerlund's error-correction tests"
-    null: ClassVar[str] = "no cointegration"
+    hypothesis: ClassVar[Hypothesis] = Hypothesis.NO_COINTEGRATION
     alternative: ClassVar[str] = "some units are cointegrated (Gt, Ga); all are (Pt, Pa)"
     allows_unbalanced: ClassVar[bool] = True
     max_regressors: ClassVar[int | None] = 6
     presumes_white_changes: ClassVar[bool] = True
+    suits_threads: ClassVar[bool] = True
 
     conventions: Literal["stata", "original", "textbook"] = "stata"
     trend: Trend = "c"
@@ -132,7 +133,7 @@ class Westerlund(Method):
     switches: dict[str, Any] = Field(default_factory=dict)
 
     @property
-    def rules(self) -> Rules:
+    def rules(self) -> WesterlundRules:
         # Each set of conventions has an AIC of its own.
         chosen = {} if self.criterion == "aic" else {"criterion": self.criterion}
         return with_switches(CONVENTIONS[self.conventions], self.switches | chosen)
@@ -197,25 +198,27 @@ class Westerlund(Method):
     def min_periods(self, shape: Shape) -> int:
         return self._specification(shape.regressors).min_periods()
 
-    def cautions(self, panel: Panel, outcome: Outcome) -> list[str]:
+    @property
+    def independence(self) -> Independence | None:
+        return None if self.bootstrap else Independence()
+
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         lags, leads = (outcome.units[name].mean() for name in ("lags", "leads"))
         chosen = f"{self.criterion.upper()} chose {lags:.2f} lags and {leads:.2f} leads on average."
-        notes = [chosen] * self._searches
+        notes: list[Note] = [chosen] if self._searches else []
         if self.keep_orders and self._searches:
             note = (
                 "The bootstrap keeps those orders, so it ignores that they were chosen on these "
                 "data: its p-value for Gt can be much too small."
             )
-            notes.append(SizeDoubt(note, "the bootstrap ignores the search for the orders"))
+            notes.append(SizeCaution(note, "the bootstrap ignores the search for the orders"))
         if self.parametric and (count := np.count_nonzero(outcome.units["ratio"] <= 0)):
             note = (
                 f"The parametric α(1) is not positive in {count} of the units, which turns their "
                 "sign in Ga, Pt and Pa: use fewer lags, or leave parametric out."
             )
-            notes.append(Doubt(note, "α(1) has the wrong sign in some units"))
-        return (
-            notes if self.bootstrap else notes + dependence_caution(panel, self.trend, self.demean)
-        )
+            notes.append(Caution(note, "α(1) has the wrong sign in some units"))
+        return notes
 
     def _exhibits(self, panel: Panel, outcome: Outcome, names: Sequence[str]) -> list[Exhibit]:
         spec, found = self._specification(len(panel.x)), []

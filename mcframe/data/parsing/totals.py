@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from mcframe.data.cells import Columns, coded, is_blank, listed
+from mcframe.data.cells import Columns, coded, is_blank
 from mcframe.errors import InputError
 from mcframe.panel import Floats, Ints
+from mcframe.wording import short_list
 
 TOTAL = re.compile(
     r"(.*\b(sub)?totals?\b.*|all( (countries|states|regions|units|firms|years|periods))?"
@@ -40,7 +41,7 @@ def without_totals(columns: Columns, unit: Sequence[str], time: Sequence[str]) -
     if totals.any():
         places = list(dict.fromkeys(columns.places.take(np.flatnonzero(totals))))
         columns.notes.append(
-            f"Totals, which have no period, were passed over: {listed(places, 5)}."
+            f"Totals, which have no period, were passed over: {short_list(places, 5)}."
         )
     return np.flatnonzero(~totals)
 

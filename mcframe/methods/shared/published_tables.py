@@ -1,16 +1,20 @@
-"""Published critical values, from tables/. They are shown to the reader, and decide nothing."""
+"""The tables that methods ship: the moments that standardise their statistics, and published
+critical values, which are shown to the reader and never decide a p-value."""
 
 import csv
 from collections.abc import Mapping
 from functools import cache
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from mcframe.fingerprint import PACKAGE
 from mcframe.panel import Shape
 
 PERCENTS = (1, 5, 10)
+
+TABLES = PACKAGE / "methods" / "tables"
+Moments = tuple[float, float]
 
 
 class Published(NamedTuple):
@@ -22,7 +26,7 @@ class Published(NamedTuple):
 
 @cache
 def _rows(table: str) -> list[dict[str, str]]:
-    text = (Path(__file__).parents[1] / "tables" / f"{table}-critical.csv").read_text("utf-8")
+    text = (TABLES / f"{table}-critical.csv").read_text("utf-8")
     return list(csv.DictReader(line for line in text.splitlines() if not line.startswith("#")))
 
 
@@ -54,3 +58,17 @@ def published_points(table: str, source: str, shape: Shape, **case: object) -> P
 
 def listed(points: Mapping[int, float]) -> str:
     return ", ".join(f"{value:.3f} ({percent}%)" for percent, value in points.items())
+
+
+@cache
+def moment_table(name: str) -> dict[tuple[str, ...], Moments]:
+    """The file's leading columns, as text, lead to its last two: the mean and the variance."""
+    lines = (TABLES / f"{name}.csv").read_text("utf-8").splitlines()
+    rows = list(csv.reader(line for line in lines if not line.startswith("#")))[1:]
+    return {tuple(row[:-2]): (float(row[-2]), float(row[-1])) for row in rows}
+
+
+def moments(trend: str, regressors: int, statistic: str, *tables: str) -> Moments:
+    """From the first of the tables that has this case."""
+    key = (trend, str(regressors), statistic)
+    return next(moment_table(name)[key] for name in tables if key in moment_table(name))

@@ -1,13 +1,14 @@
-"""Null distributions of one unit's Dickey-Fuller t-ratio."""
+"""One unit's augmented Dickey-Fuller t-ratio, and its null distributions."""
 
 from functools import cache
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from mcframe.methods.shared.moments import Moments, moment_table
+from mcframe.kernels import deterministic
+from mcframe.methods.shared.published_tables import Moments, moment_table
+from mcframe.methods.shared.residuals import dickey_fuller
 from mcframe.methods.shared.unit_by_unit import on_random_walks
-from mcframe.methods.unit_root.adf import adf_columns, adf_t_ratios
 from mcframe.panel import Floats
 
 # MacKinnon (1994), as listed in statsmodels: the probit of the p-value is a quadratic in t up to
@@ -35,6 +36,16 @@ LONGEST_TABULATED = 100
 SIMULATED_UNITS, MOST_SIMULATED_ROWS_PER_TERM = 100_000, 20
 # With fewer the t-ratio has no fourth moment, and its simulated variance does not settle.
 FEWEST_DEGREES_OF_FREEDOM = 5
+
+
+def adf_columns(trend: str, lags: int) -> int:
+    return len(deterministic(trend)) + lags + 1
+
+
+def adf_t_ratios(series: Floats, lags: int, trend: str) -> Floats:
+    """Of (T, S) series, with the rows less the columns as the variance's divisor."""
+    rows = len(series) - lags - 1
+    return dickey_fuller(series, lags, trend).t_ratio(rows - adf_columns(trend, lags))
 
 
 def dickey_fuller_probit(t: Floats, trend: str) -> Floats:

@@ -7,7 +7,7 @@ from mcframe.methods.base import Method, Outcome, seeded_streams
 from mcframe.panel import Panel
 
 
-def computed(method: Method, panel: Panel, seed: int) -> Outcome:
+def compute_on_data(method: Method, panel: Panel, seed: int) -> Outcome:
     try:
         outcome = method.compute(panel, seeded_streams(seed))
     except McframeError:

@@ -1,0 +1,119 @@
+"""The calibration that `test` adds to one method, and when it does so by default."""
+
+from dataclasses import replace
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mcframe.calibration.cautions import season_cautions
+from mcframe.calibration.design import label_of_method
+from mcframe.calibration.experiment import (
+    DRAWS,
+    CalibrationSettings,
+    checked_draws,
+    run_calibration,
+)
+from mcframe.calibration.fit.estimation import check_panel
+from mcframe.calibration.pvalues import Calibration
+from mcframe.data.sample.assemble import Prepared
+from mcframe.errors import InputError, McframeError
+from mcframe.methods.base import Method, Outcome
+from mcframe.methods.caution import Note
+from mcframe.methods.hypotheses import Hypothesis
+from mcframe.monte_carlo import fewest_draws
+from mcframe.panel import Panel, Shape
+
+AUTO = "auto"
+# Of `_cost`: about two seconds' worth.
+QUICK = 20_000
+FITTED_NULLS = (Hypothesis.NO_COINTEGRATION, Hypothesis.UNIT_ROOT)
+
+
+class MethodCalibration(NamedTuple):
+    """Where there is no calibration, the notes may say why."""
+
+    calibration: Calibration | None
+    notes: list[Note]
+
+
+def reason_not_to_calibrate(method: Method, shape: Shape) -> str | None:
+    """The fitted process has unit roots and no cointegration, so it serves tests of those nulls."""
+    tests = [statistic.name for statistic in method.statistics(shape) if statistic.tail]
+    if not tests:
+        return "it is no test"
+    holds = [method.hypothesis_of(name) in FITTED_NULLS for name in tests]
+    if all(holds):
+        return None
+    if any(holds):
+        return "only its test of rank 0 has a null that the fitted process meets: give --rank 0"
+    return (
+        f"its null is '{method.null}', and the fitted process has unit roots and no cointegration"
+    )
+
+
+def _cost(method: Method, panel: Panel) -> int:
+    """In the terms of the rule that docs/advise.md states."""
+    # Units with different spans are tested apart.
+    spans = 1 if panel.spans is None else len(np.unique(panel.spans, axis=0))
+    return method.calibration_effort(panel.shape, len(panel.y)) + 50 * (spans - 1)
+
+
+def _not_calibrated(cause: object) -> MethodCalibration:
+    return MethodCalibration(None, [f"The p-values are not calibrated: {cause}."])
+
+
+def calibrate_method(
+    method: Method,
+    prepared: Prepared,
+    outcome: Outcome,
+    asked: Any,
+    settings: CalibrationSettings,
+) -> MethodCalibration:
+    """What `calibrate=` asks of one method, whose defaults are resolved."""
+    if asked is None or (isinstance(asked, Integral) and not asked):
+        return MethodCalibration(None, [])
+    settings = replace(settings, trend=method.saved_options().get("trend") in ("ct", "rt"))
+    if isinstance(asked, str) and asked == AUTO:
+        return _by_default(method, prepared, outcome, settings)
+    draws = checked_draws(asked, settings.level, "--calibrate")
+    if cause := reason_not_to_calibrate(method, prepared.panel.shape):
+        raise InputError(f"{method.name} cannot be calibrated: {cause}")
+    check_panel(prepared.panel, prepared.names)
+    return _calibrate(method, prepared, outcome, replace(settings, draws=draws))
+
+
+def _by_default(
+    method: Method, prepared: Prepared, outcome: Outcome, settings: CalibrationSettings
+) -> MethodCalibration:
+    """Nobody asked for it, so it must cost the user neither much time nor the usual result."""
+    if cause := reason_not_to_calibrate(method, prepared.panel.shape):
+        if method.chooses_rank and method.inputs != "system":
+            return _not_calibrated(cause)
+        return MethodCalibration(None, [])
+    try:
+        check_panel(prepared.panel, prepared.names)
+    except InputError as error:
+        return _not_calibrated(error)
+    fewest = fewest_draws(settings.level)
+    if not method.may_rerun or _cost(method, prepared.panel) > QUICK or fewest > DRAWS:
+        draws = max(DRAWS, 10 * (fewest + 1) - 1)
+        offer = f"For p-values calibrated on panels like this one, give --calibrate {draws}."
+        return MethodCalibration(None, [offer])
+    try:
+        return _calibrate(method, prepared, outcome, settings)
+    except Exception as error:
+        cause = str(error) if isinstance(error, McframeError) else repr(error)
+        note = f"The p-values are not calibrated, because the calibration failed: {cause}"
+        return MethodCalibration(None, [note])
+
+
+def _calibrate(
+    method: Method, prepared: Prepared, outcome: Outcome, settings: CalibrationSettings
+) -> MethodCalibration:
+    panel, label = prepared.panel, label_of_method(method.name)
+    run = run_calibration(panel, {label: method.without_bootstrap()}, {label: outcome}, settings)
+    if not run.calibration.usable:
+        raise InputError(f"{method.name} cannot be calibrated. {' '.join(run.notes)}".strip())
+    seasons = season_cautions(panel, prepared.names, run.fitted.process)
+    return MethodCalibration(run.calibration, [*run.notes, *seasons])

@@ -1,0 +1,22 @@
+"""The panels under the simplest null: independent Gaussian random walks that start from zero."""
+
+import numpy as np
+
+from mcframe.kernels import autoregress
+from mcframe.panel import Floats, Panel, Shape
+
+
+def random_walks(
+    generator: np.random.Generator,
+    shape: Shape,
+    count: int,
+    drift: Floats | float = 0,
+    stationary_y: bool = False,
+) -> Panel:
+    """`count` panels. `drift` is the mean of y's shocks, which may differ by period."""
+    values = generator.standard_normal((1 + shape.regressors, shape.periods, count, shape.units))
+    if np.any(drift):
+        values[0] += np.reshape(drift, (-1, 1, 1))
+    for shocks in values[1:] if stationary_y else values:
+        autoregress(shocks, [1], [1.0], first=1)
+    return Panel(values[0], values[1:])
