@@ -103,7 +103,7 @@ test-lowest: $(LOWEST)/constraints.txt
 	@NUMBA_CACHE_DIR="$(CURDIR)/$(LOWEST)/kernels" $(MAKE) test VENV=$(LOWEST) CONSTRAINTS=$< FALL_BACK=false
 
 mutations: $(VENV)/.test
-	$(BIN)/python tests/mutations.py $(ARGS)
+	$(BIN)/python tests/support/mutations.py $(ARGS)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

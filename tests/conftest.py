@@ -1,6 +1,6 @@
 import pytest
 
-from mcframe.methods import registry
+from mcframe.plugins import loading
 
 
 @pytest.fixture(autouse=True)
@@ -8,4 +8,5 @@ def _isolated(tmp_path, monkeypatch):
     """No test writes into the checkout, or leaves a plug-in behind."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "100")  # Text tables follow the terminal's width.
-    monkeypatch.setattr(registry, "_plugins", {})
+    yield
+    loading.loaded_plugins.clear()

@@ -1,0 +1,208 @@
+"""Faults that the tests must catch: `python tests/support/mutations.py [NAME ...]`.
+
+Each is put into a temporary copy of the package, on which its test file must then fail.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+
+# The name, the file in mcframe/, its old text, the new text, and the file in tests/ that must fail.
+MUTATIONS = [
+    (
+        "two-sided-scores-are-one-sided",
+        "measures/scores.py",
+        'np.abs(values - centre) if tail == "both"',
+        'values if tail == "both"',
+        "design/test_null_cells.py",
+    ),
+    (
+        "overall-power-is-the-first-cells",
+        "analysis/ranking.py",
+        "float(np.mean([c[test][0] for c in cells]))",
+        "float(cells[0][test][0])",
+        "api/test_compare.py",
+    ),
+    (
+        "overall-resamples-are-the-first-cells",
+        "analysis/ranking.py",
+        "np.mean([c[test][1] for c in cells], axis=0)",
+        "cells[0][test][1]",
+        "api/test_compare.py",
+    ),
+    (
+        "precision-leaves-the-null-cell-behind",
+        "analysis/precision.py",
+        "(row.cell, row.quantity.reference) if",
+        "(row.cell,) if",
+        "design/test_unused_parts.py",
+    ),
+    (
+        "presample-shares-the-samples-stream",
+        "dgp/random/standard_draws.py",
+        'own, "before", 1 - min(first, start))',
+        'own, "sample", 1 - min(first, start))',
+        "dgp/test_streams.py",
+    ),
+    (
+        "starting-value-ignores-the-burn-in",
+        "dgp/simulation/block.py",
+        "row := self.start - 1 + period - origin",
+        "row := period - origin",
+        "dgp/test_streams.py",
+    ),
+    (
+        "one-bootstrap-stream-for-a-batch",
+        "engine/tasks.py",
+        "job.method.name, numbers[r])",
+        "job.method.name, numbers[0])",
+        "dgp/test_streams.py",
+    ),
+    (
+        "cd-is-one-sided",
+        "methods/dependence/lm_and_cd.py",
+        'normal_test(cd, cd, "both")',
+        'normal_test(cd, cd, "right")',
+        "methods/test_conformance.py",
+    ),
+    (
+        "kpss-variance-is-doubled",
+        "methods/cointegration/kpss.py",
+        "spread = variance *",
+        "spread = 2 * variance *",
+        "methods/test_conformance.py",
+    ),
+    (
+        "panel-v-z-is-doubled",
+        "methods/cointegration/pedroni.py",
+        "np.sqrt(count / variance)",
+        'np.sqrt(count / variance) * (2 if name == "panel_v" else 1)',
+        "methods/test_conformance.py",
+    ),
+    (
+        "harris-tzavalis-mean-is-wrong",
+        "methods/unit_root/im_pesaran_shin.py",
+        "mean = -3 / (n + 1)",
+        "mean = -2 / (n + 1)",
+        "methods/test_conformance.py",
+    ),
+    (
+        "factor-penalty-is-tripled",
+        "methods/shared/principal_components.py",
+        "np.log(left) + options *",
+        "np.log(left) + 3 * options *",
+        "methods/test_properties.py",
+    ),
+    (
+        "fisher-rejects-on-the-left",
+        "methods/unit_root/bai_ng.py",
+        'return normal_test(z, z, "right")',
+        'return normal_test(z, z, "left")',
+        "methods/test_conformance.py",
+    ),
+    (
+        "phillips-sul-z-rejects-on-the-right",
+        "methods/unit_root/bai_ng.py",
+        '"Z": normal_test(z, z, "left")',
+        '"Z": normal_test(z, z, "right")',
+        "methods/test_conformance.py",
+    ),
+    (
+        "one-failed-statistic-fails-the-joint-test",
+        "calibration/pvalues.py",
+        "np.fmin.reduce(",
+        "np.minimum.reduce(",
+        "calibration/test_agreement_with_designs.py",
+    ),
+    (
+        "calibrated-size-is-always-at-five-percent",
+        "calibration/pvalues.py",
+        "theirs < level",
+        "theirs < 0.05",
+        "calibration/test_agreement_with_designs.py",
+    ),
+    (
+        "every-slope-takes-the-first-regressors-step",
+        "calibration/fit/process.py",
+        "slope[i,k] * step[i,t,k+1]",
+        "slope[i,k] * step[i,t,2]",
+        "calibration/test_agreement_with_designs.py",
+    ),
+    (
+        "common-part-counts-absent-units",
+        "calibration/fit/series.py",
+        "np.maximum(self.changed.sum(axis=1, keepdims=True), 1)",
+        "self.changed.shape[1]",
+        "calibration/test_agreement_with_designs.py",
+    ),
+    (
+        "a-lag-reaches-over-a-missing-period",
+        "data/sample/formulas.py",
+        "(distinct[ranks] == wanted) &",
+        "(wanted >= 0) & (wanted <= distinct[-1]) &",
+        "data/test_where.py",
+    ),
+    (
+        "second-slope-has-the-first-standard-error",
+        "measures/estimators.py",
+        'replace("beta", "se", 1)',
+        'replace("beta", "se", 1).replace("2", "1")',
+        "design/test_cases_and_settings.py",
+    ),
+]
+
+
+def run_tests(copy, test_file):
+    return subprocess.run(
+        [sys.executable, "-m", "pytest", "-x", "-q", "--tb=no", f"tests/{test_file}"],
+        cwd=copy,
+        # Python's cache would miss an edit that keeps a file's length, within the same second.
+        env=os.environ | {"PYTHONPATH": str(copy), "PYTHONDONTWRITEBYTECODE": "1"},
+        capture_output=True,
+        text=True,
+    )
+
+
+def verdict(copy, file, old, new, test_file):
+    """Whether the fault was caught, and by which test or why not."""
+    path = copy / "mcframe" / file
+    source = path.read_text("utf-8") if path.is_file() else ""
+    if source.count(old) != 1:
+        return False, f"NO LONGER APPLIES: {file} has its old text {source.count(old)} times"
+    path.write_text(source.replace(old, new), "utf-8")
+    done = run_tests(copy, test_file)
+    path.write_text(source, "utf-8")
+    for line in done.stdout.splitlines():
+        if line.startswith("FAILED "):
+            return True, "caught by " + line.removeprefix("FAILED ").partition(" - ")[0]
+    return False, "SURVIVED" if done.returncode == 0 else f"DID NOT RUN\n{done.stdout}{done.stderr}"
+
+
+def main(names):
+    if unknown := set(names) - {name for name, *_ in MUTATIONS}:
+        return f"there is no mutation called {', '.join(sorted(unknown))}"
+    chosen = [mutation for mutation in MUTATIONS if not names or mutation[0] in names]
+    missed = 0
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder)
+        for part in ("mcframe", "tests", "designs"):
+            shutil.copytree(ROOT / part, copy / part)
+        shutil.copy(ROOT / "pyproject.toml", copy)
+        # A file that fails anyway would seem to catch everything.
+        for test_file in sorted({mutation[-1] for mutation in chosen}):
+            if (done := run_tests(copy, test_file)).returncode:
+                return f"{test_file} fails with no fault put in:\n{done.stdout}{done.stderr}"
+        for name, *mutation in chosen:
+            caught, message = verdict(copy, *mutation)
+            print(f"{name}: {message}", flush=True)
+            missed += not caught
+    return f"{missed} of {len(chosen)} faults were not caught" if missed else None
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
