@@ -90,8 +90,11 @@ class Process:
 
     def only(self, names: Iterable[str]) -> "Process":
         """Without the variables that `names` do not depend on."""
-        kept = {n for name in names for n in (name, *_reach(self.variables, name))}
-        return replace(self, variables={n: self.variables[n] for n in sorted(kept)})
+        needed = set(names)
+        for group in reversed(self.groups):
+            if any(variable.name in needed for variable in group.variables):
+                needed.update(name for variable in group.variables for name in variable.needs)
+        return replace(self, variables={name: self.variables[name] for name in sorted(needed)})
 
     def identity(self) -> list[Any]:
         """With the seed, all that determines the draws; free of the order of the lines."""
@@ -207,45 +210,59 @@ def _live_results(term: Term) -> int:
     return max([len(needs) + scratch, *(waiting + count for waiting, count in enumerate(needs))])
 
 
-def _reach(variables: Mapping[str, Variable], name: str) -> set[str]:
-    """All that `name` depends on, at any lag; itself too if it is recursive."""
-    found: set[str] = set()
-    waiting = [name]
-    while waiting:
-        new = set(variables[waiting.pop()].needs) - found
-        found |= new
-        waiting += new
-    return found
+def _feedback_sets(variables: Mapping[str, Variable]) -> dict[frozenset[str], set[frozenset[str]]]:
+    """Each set of variables that feed back on each other, with the other sets that it uses, which
+    come before it. A variable that is in no cycle is a set of its own."""
+    set_of = {name: frozenset({name}) for name in variables}
+    while True:
+        uses: dict[frozenset[str], set[frozenset[str]]] = {}
+        for name, own in set_of.items():
+            others = (set_of[need] for need in variables[name].needs if need not in own)
+            uses.setdefault(own, set()).update(others)
+        try:
+            return {own: uses[own] for own in TopologicalSorter(uses).static_order()}
+        except CycleError as error:
+            merged = frozenset[str]().union(*error.args[1])
+            set_of |= dict.fromkeys(merged, merged)
 
 
-def ordered(variables: Mapping[str, Variable]) -> list[tuple[tuple[Variable, ...], bool]]:
-    reach = {name: _reach(variables, name) for name in variables}
-    for name in variables:
-        for term in filter(spans_time, walk(variables[name].right)):
-            if any(name in reach[reference.name] for reference in references(term)):
-                cause = (
-                    f"circular equations: '{name}' feeds back through a sum over t or fractional"
-                )
-                raise InputError(cause, variables[name].where)
+def _order_within_period(variables: Mapping[str, Variable]) -> list[str]:
     same_period = {
         name: [r.name for r in v.references if not r.shift] + [s for _, s in v.starts]
         for name, v in variables.items()
     }
     try:
-        order = list(TopologicalSorter(same_period).static_order())
+        return list(TopologicalSorter(same_period).static_order())
     except CycleError as error:
         names = error.args[1][::-1]
         chain = " needs ".join(name.partition("@")[0] for name in names)
         cause = f"circular equations: {chain} in the same period. Is a lag such as t-1 missing?"
         raise InputError(cause, variables[names[0]].where) from None
-    # Variables feed back on each other exactly when they depend on the same set, themselves
-    # included, and that set is larger than the set of anything they use.
+
+
+def ordered(variables: Mapping[str, Variable]) -> list[tuple[tuple[Variable, ...], bool]]:
+    """The variables in groups, in an order in which they can be computed, and for each group
+    whether it is recursive."""
+    uses = _feedback_sets(variables)
+    set_of = {name: own for own in uses for name in own}
+    for name, variable in variables.items():
+        for term in filter(spans_time, walk(variable.right)):
+            if any(reference.name in set_of[name] for reference in references(term)):
+                cause = (
+                    f"circular equations: '{name}' feeds back through a sum over t or fractional"
+                )
+                raise InputError(cause, variable.where)
     members: dict[frozenset[str], list[Variable]] = {}
-    for name in order:
-        members.setdefault(frozenset({name, *reach[name]}), []).append(variables[name])
+    for name in _order_within_period(variables):
+        members.setdefault(set_of[name], []).append(variables[name])
         for reference in variables[name].references:
-            if (reference.shift or 0) > 0 and name in reach[reference.name]:
+            if (reference.shift or 0) > 0 and reference.name in set_of[name]:
                 cause = f"circular equations: '{name}' depends on its own future"
                 raise InputError(cause, variables[name].where)
-    groups = [members[key] for key in sorted(members, key=len)]
-    return [(tuple(group), group[0].name in reach[group[0].name]) for group in groups]
+    # Of the possible orders, this one puts first what depends on the fewest variables. It decides
+    # which equation a failed replication names.
+    depends_on: dict[frozenset[str], frozenset[str]] = {}
+    for own, others in uses.items():
+        depends_on[own] = own.union(*(depends_on[other] for other in others))
+    groups = [members[own] for own in sorted(members, key=lambda own: len(depends_on[own]))]
+    return [(tuple(group), len(group) > 1 or group[0].name in group[0].needs) for group in groups]

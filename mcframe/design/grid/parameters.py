@@ -4,8 +4,10 @@ import math
 import numbers
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from decimal import Decimal
 from functools import lru_cache
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from mcframe.design.file.keys import subsection
@@ -145,25 +147,38 @@ def _indexes_lists(node: Node, parameters: Mapping[str, Any]) -> bool:
 def worked_out(
     written: Mapping[str, Value], expressions: Mapping[str, Node], places: Mapping[str, Location]
 ) -> dict[str, Value]:
-    values, pending = dict(written), dict(expressions)
-    while pending:
-        ready = [name for name, node in pending.items() if mentions(node).isdisjoint(pending)]
-        if not ready:
-            first = next(iter(pending))
-            raise InputError(f"circular parameters: {', '.join(pending)}", places[first])
-        for name in ready:
-            node = pending.pop(name)
-            if isinstance(node, Name):
-                values[name] = values[node.name]
-                continue
+    """Every parameter's value, with each expression evaluated after those that it mentions."""
+    values = dict(written)
+    if not expressions:
+        return values
+    sorter = TopologicalSorter(
+        {name: mentions(node) & expressions.keys() for name, node in expressions.items()}
+    )
+    # The sorter still gives all that no cycle blocks, and the rest is reported below.
+    with suppress(CycleError):
+        sorter.prepare()
+    pending = dict(expressions)
+    while ready := set(sorter.get_ready()):
+        # In the order of the file, which decides the error that is reported first.
+        for name in [name for name in pending if name in ready]:
             with located(places[name]):
-                if isinstance(array := values[name], Array) and isinstance(node, Call):
-                    entries = tuple(tidy(constant(entry, values)) for entry in node.arguments)
-                    values[name] = Array(array.shape, entries)
-                    continue
-                value = tidy(constant(node, values))
-            values[name] = Flag(value) if value in (0, 1) and is_flag(node, values) else value
+                values[name] = _evaluate_parameter(name, pending.pop(name), values)
+        sorter.done(*ready)
+    if pending:
+        first = next(iter(pending))
+        raise InputError(f"circular parameters: {', '.join(pending)}", places[first])
     return values
+
+
+def _evaluate_parameter(name: str, node: Node, values: Mapping[str, Value]) -> Value:
+    if isinstance(node, Name):
+        return values[node.name]
+    written = values[name]
+    if isinstance(written, Array) and isinstance(node, Call):
+        entries = tuple(tidy(constant(entry, values)) for entry in node.arguments)
+        return Array(written.shape, entries)
+    value = tidy(constant(node, values))
+    return Flag(value) if value in (0, 1) and is_flag(node, values) else value
 
 
 def settings_of(given: Mapping[str, Any], flag: str) -> dict[str, Any]:
