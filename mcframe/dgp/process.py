@@ -17,6 +17,7 @@ from mcframe.dgp.terms import (
     Sum,
     Term,
     children,
+    is_arithmetic,
     references,
     spans_time,
     walk,
@@ -49,6 +50,10 @@ class Variable:
         return [r.name for r in self.references] + [name for _, name in self.starts]
 
     @cached_property
+    def is_arithmetic(self) -> bool:
+        return is_arithmetic(self.right)
+
+    @cached_property
     def text(self) -> str:
         return repr(self)
 
@@ -76,6 +81,11 @@ class Process:
     burn_in: int
     indexes: Mapping[str, int] = field(default_factory=dict)
     spans: tuple[tuple[int, int], ...] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A worker gets a new copy with each task, and would work these out again each time."""
+        derived = {"groups": self.groups, "random": self.random, "signatures": self.signatures}
+        return vars(self) | derived
 
     @cached_property
     def sizes(self) -> dict[str, int]:

@@ -135,7 +135,16 @@ def spans_time(term: Term) -> bool:
     return isinstance(term, Fractional) or (isinstance(term, Sum) and term.letter == "t")
 
 
+def is_arithmetic(term: Term) -> bool:
+    """Whether it has several steps, each of which goes period by period."""
+    parts = list(walk(term))
+    if any(isinstance(part, Sum | Matrix | Fractional | GivenNumber) for part in parts):
+        return False
+    return sum(isinstance(part, Call) for part in parts) > 1
+
+
 def own_picks(reference: Reference) -> bool:
+    """Whether each axis is indexed by its own letter, as in x[i,t] and not x[j,t] or x[1,t]."""
     return all(by == Name(axis) for axis, by in reference.picks)
 
 

@@ -152,7 +152,7 @@ class Simulation:
             self._values[variable.name] = values, origin
             return
         array = np.empty(shape)
-        self._evaluator.fill(array[first - origin :], right, first)
+        self._evaluator.fill(array[first - origin :], right, first, variable.is_arithmetic)
         self._begin(variable, array, origin, first)
 
     def _begin(self, variable: Variable, array: Floats, origin: int, first: int) -> None:

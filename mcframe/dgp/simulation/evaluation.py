@@ -27,7 +27,6 @@ from mcframe.dgp.terms import (
     Term,
     children,
     own_picks,
-    walk,
 )
 from mcframe.expressions.arrays import checked_position
 from mcframe.expressions.functions import FUNCTIONS, apply
@@ -55,15 +54,6 @@ def factors_of(term: Term) -> list[Term]:
 
 def product_of(factors: list[Term]) -> Term:
     return reduce(lambda left, right: Call("*", (left, right)), factors) if factors else ONE
-
-
-def is_arithmetic(term: Term) -> bool:
-    """Whether it has several steps, each of which goes period by period."""
-    parts = list(walk(term))
-    steps = sum(isinstance(part, Call) for part in parts)
-    return steps > 1 and not any(
-        isinstance(p, Sum | Matrix | Fractional | GivenNumber) for p in parts
-    )
 
 
 class TermEvaluator:
@@ -108,10 +98,11 @@ class TermEvaluator:
         values = self.evaluate(term, first, stop, summed)
         return values if np.ndim(values) else self.along("t", float(values))
 
-    def fill(self, out: Floats, term: Term, first: int) -> None:
-        """Write the term into `out`, whose first row is the period `first`."""
+    def fill(self, out: Floats, term: Term, first: int, in_stretches: bool) -> None:
+        """Write the term into `out`, whose first row is the period `first`. Only a term that
+        `is_arithmetic` can go `in_stretches`."""
         stop = first + len(out)
-        rows = max(STRETCH // out[0].size, 1) if is_arithmetic(term) else len(out)
+        rows = max(STRETCH // out[0].size, 1) if in_stretches else len(out)
         function = FUNCTIONS.get(term.function, [None])[0] if isinstance(term, Call) else None
         for start in range(first, stop, rows):
             part, end = out[start - first : start - first + rows], min(start + rows, stop)

@@ -19,6 +19,7 @@ from mcframe.dgp.terms import (
     Sum,
     Term,
     children,
+    is_arithmetic,
     own_picks,
     references,
     simplify,
@@ -75,7 +76,8 @@ class Recursion:
                 self._assign(variable)
         self._memory = np.empty(self._size)
         for offset, shape, term in self._given:
-            evaluator.fill(self._view(offset, shape), term, evaluator.start)
+            in_stretches = shape[0] > 1 and is_arithmetic(term)
+            evaluator.fill(self._view(offset, shape), term, evaluator.start, in_stretches)
 
     @property
     def arrays(self) -> list[Floats]:
