@@ -18,7 +18,9 @@ from mcframe.errors import InputError, McframeError, RunError, RunStopped
 from mcframe.version import __version__
 
 CONNECT_SECONDS = 10
-WORKER_WAIT_VARIABLE, WORKER_WAIT_SECONDS = "MCFRAME_WORKER_WAIT", 30
+REPLY_SECONDS = 60
+WORKER_WAIT_VARIABLE = "MCFRAME_WORKER_WAIT"
+WORKER_WAIT_SECONDS = 30
 
 
 def _remote_function() -> Callable[[bytes, str, str], bytes | str]:
@@ -58,11 +60,24 @@ def _connect(address: str) -> Any:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
 
 
+def _thread_count(client: Any) -> int:
+    """The threads of the running workers. The scheduler's call for that is not public, so the
+    fallback is the public count, which includes workers that are paused or closing."""
+    try:
+        counts = client.sync(client.scheduler.ncores_running, callback_timeout=REPLY_SECONDS)
+    except AttributeError:
+        counts = None
+    # A scheduler answers None to a call that it does not know.
+    if counts is None:
+        counts = client.nthreads(callback_timeout=REPLY_SECONDS)
+    return sum(counts.values())
+
+
 def _outcome(future: Any) -> Finished:
     from distributed import KilledWorker
 
     try:
-        returned = future.result(timeout=CONNECT_SECONDS * 6)
+        returned = future.result(timeout=REPLY_SECONDS)
     except KilledWorker:
         cause = (
             "a task killed every Dask worker that tried it: out of memory, or a crashing plug-in"
@@ -83,17 +98,22 @@ def run_on_cluster(tasks: Iterator[Task], address: str) -> Generator[Finished, N
         patience = float(os.environ.get(WORKER_WAIT_VARIABLE, WORKER_WAIT_SECONDS))
     except ValueError:
         raise InputError(f"{WORKER_WAIT_VARIABLE} must be a number of seconds") from None
-    client, function = _connect(address), _remote_function()
+    client = _connect(address)
+    function = _remote_function()
     flying: list[Any] = []
-    threads, counted, last_seen = 0, -1.0, time.monotonic()
+    threads = 0
+    last_counted = -1.0
+    last_seen = time.monotonic()
     try:
         while True:
-            if (now := time.monotonic()) - counted > 1:
+            now = time.monotonic()
+            if now - last_counted > 1:
                 if client.status != "running":
                     raise ConnectionError("the connection closed")
-                counts = client.sync(client.scheduler.ncores_running, callback_timeout=60)
-                threads, counted = sum(counts.values()), now
-                last_seen = now if threads else last_seen
+                threads = _thread_count(client)
+                last_counted = now
+                if threads:
+                    last_seen = now
             if now - last_seen > patience:
                 raise RunStopped(
                     f"the Dask cluster has had no workers for {patience:g} s: none has started, or "

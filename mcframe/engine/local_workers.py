@@ -99,8 +99,9 @@ def run_locally(tasks: Iterator[Task], workers: int) -> Generator[Finished, None
                 finished = run_task(task)
             yield finished
         return
+    from concurrent.futures.process import BrokenProcessPool
+
     from joblib import Parallel, delayed
-    from joblib.externals.loky.process_executor import BrokenProcessPool
 
     pool = Parallel(
         n_jobs=workers,

@@ -6,6 +6,7 @@ obeyed.
 """
 
 import _thread
+import inspect
 import signal
 import sys
 import threading
@@ -16,7 +17,8 @@ from typing import Any
 
 REPEAT_SECONDS = 0.02
 # Cut short, these leave a lock held, or a module or numba's tables half filled, for the rest of
-# the process. They are brief, so the stop waits for them.
+# the process. They are brief, so the stop waits for them. If these names change, a stop is still
+# obeyed, only without waiting.
 FRAGILE = ("importlib._bootstrap", "llvmlite.binding", "numba.core.event")
 FRAGILE_IN_NUMBA = ("refresh", "install_registry")
 
@@ -54,7 +56,7 @@ class _Handler:
         self.leaving = self._repeated = False
         self._number = int(signal.SIGINT)
         # The caller may itself be a module that is being imported.
-        self._fragile_outside = _fragile_calls(sys._getframe())
+        self._fragile_outside = _fragile_calls(inspect.currentframe())
 
     def __call__(self, number: int, frame: FrameType | None) -> None:
         repeated, self._repeated = self._repeated, False

@@ -1,10 +1,14 @@
 """Which random numbers a replication gets, and where its recursions start."""
 
+import sys
+from types import ModuleType
+
 import numpy as np
 import pytest
 from helpers import write_design
 
 import mcframe
+from mcframe.dgp.random import normals
 
 
 def design(dgp, methods="harris-tzavalis: {y: v}", units=3, periods=12, burn_in=0):
@@ -64,3 +68,16 @@ def test_a_bootstrap_pvalue_does_not_depend_on_where_a_run_was_resumed():
     resumed, whole = (mcframe.run(path, reps=20, jobs=1, out=out) for out in ("resumed", "whole"))
     assert (resumed.computed, whole.computed) == (13, 20)
     np.testing.assert_allclose(resumed.replications().pvalue, whole.replications().pvalue, 1e-9)
+
+
+@pytest.mark.parametrize("tables", [None, ModuleType("empty")], ids=["moved", "renamed"])
+def test_numpy_draws_the_normals_if_numbas_private_tables_go(tables, monkeypatch):
+    import numba.np.random
+
+    monkeypatch.delattr(numba.np.random, "_constants", raising=False)
+    monkeypatch.setitem(sys.modules, "numba.np.random._constants", tables)
+    monkeypatch.delitem(sys.modules, "mcframe.kernels.loops.normal_loops", raising=False)
+    monkeypatch.setattr(normals, "_agrees_with_numpy", normals._agrees_with_numpy.__wrapped__)
+    assert not normals._agrees_with_numpy()
+    found = normals.standard_normal(np.random.default_rng(1), [5000])
+    assert np.array_equal(found, np.random.default_rng(1).standard_normal(5000))

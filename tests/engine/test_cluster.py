@@ -7,11 +7,14 @@ import socket
 import sys
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from types import SimpleNamespace
 
 import faults
 import pytest
 from faults import RUN, assert_resumes, in_mid_run, started, wait_for, worker_ids
 from helpers import command
+
+from mcframe.engine.dask_cluster import _thread_count
 
 DASK = [sys.executable, "-m", "dask"]
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -96,3 +99,15 @@ def test_an_unreachable_scheduler_is_reported(expected):
         ours.bind(("127.0.0.1", 0))  # Held, and never listening.
         done = command(*RUN, "--scheduler", f"tcp://127.0.0.1:{ours.getsockname()[1]}")
     assert_reported(done, "cannot reach a Dask scheduler", 2)
+
+
+def test_threads_are_counted_without_dasks_private_parts():
+    from distributed import Client
+
+    def forget_the_call(dask_scheduler):
+        del dask_scheduler.handlers["ncores_running"]
+
+    with cluster(1, "--no-nanny") as (address, _), Client(address, set_as_default=False) as client:
+        client.run_on_scheduler(forget_the_call)
+        assert _thread_count(client) == 1
+        assert _thread_count(SimpleNamespace(nthreads=client.nthreads)) == 1

@@ -15,6 +15,7 @@ from faults import wait_for
 from helpers import command, write_design
 
 import mcframe
+from mcframe.engine import signals
 from mcframe.engine.signals import REPEAT_SECONDS, Terminated, stop_on_signals
 
 
@@ -105,6 +106,15 @@ def test_a_stop_leaves_no_module_half_imported(monkeypatch):
     with pytest.raises(KeyboardInterrupt), stop_on_signals():
         __import__("interrupted")
     assert sys.modules.pop("interrupted").end == 1
+
+
+def test_a_stop_is_obeyed_at_once_if_the_fragile_modules_get_other_names(monkeypatch):
+    monkeypatch.setattr(signals, "FRAGILE", ("renamed",))
+    Path("cut_short.py").write_text("import signal\nsignal.raise_signal(signal.SIGINT)")
+    monkeypatch.syspath_prepend(Path.cwd())
+    with pytest.raises(KeyboardInterrupt), stop_on_signals():
+        __import__("cut_short")
+    assert "cut_short" not in sys.modules
 
 
 def test_an_ignored_ctrl_c_stays_ignored():
