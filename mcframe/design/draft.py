@@ -10,8 +10,8 @@ from mcframe.design.file.catalogue import find_design
 from mcframe.design.file.extends import DEFAULT_READING, overlay, prepare, with_reading
 from mcframe.design.file.keys import DesignKeys, read_keys
 from mcframe.design.file.yaml_reader import Section, load_yaml, plain
-from mcframe.design.grid.axes import Grid
 from mcframe.design.grid.parameters import native, settings_of
+from mcframe.design.grid.points import Grid
 from mcframe.design.sections.dgp import read_model
 from mcframe.design.sections.usage import usage_of
 from mcframe.dgp.binding.build import build_process

@@ -85,7 +85,8 @@ def test_choosing_cases_is_linear():
     def cost(count):
         path, names = cases_design(distinct_cases(count), {"rho": 1}), range(count)
         chosen = {"case": [f"c{n}" for n in names]}
-        return steps(lambda: mcframe.load_design(path, set=chosen), within="axes.py")
+        folder = "design" + os.sep + "grid"
+        return steps(lambda: mcframe.load_design(path, set=chosen), within=folder)
 
     assert cost(200) < 10.5 * cost(20)
 

@@ -9,8 +9,8 @@ from mcframe.design.cells.grid_cells import Cells
 from mcframe.design.file.catalogue import find_printed
 from mcframe.design.file.keys import PublishedKeys, TableKeys, read_keys, subsection
 from mcframe.design.file.yaml_reader import locate
-from mcframe.design.grid.axes import Grid
 from mcframe.design.grid.parameters import label_of
+from mcframe.design.grid.points import Grid
 from mcframe.design.plan import Printed, Row
 from mcframe.design.sections.published import PrintedTable, printed_key, read_printed
 from mcframe.errors import InputError, located, suggest

@@ -9,8 +9,9 @@ from mcframe.design.draft import Draft
 from mcframe.design.file.extends import overlay
 from mcframe.design.file.keys import subsection
 from mcframe.design.file.yaml_reader import Section
-from mcframe.design.grid.axes import Grid, Point
+from mcframe.design.grid.axes import Point
 from mcframe.design.grid.parameters import Value
+from mcframe.design.grid.points import Grid
 from mcframe.design.sections.methods import AppliedMethod, apply_method, statistics_of, true_value
 from mcframe.dgp.model import TRUE
 from mcframe.dgp.process import Process

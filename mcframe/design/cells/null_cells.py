@@ -81,7 +81,7 @@ class Nulls:
         key = (origin, repr(null))
         if key not in self._found:
             for name in null:
-                self.grid.known(name, null.places[name])
+                self.grid.check_known(name, null.places[name])
             changes = {
                 name: checked(name, value, null.places[name]) for name, value in null.items()
             }

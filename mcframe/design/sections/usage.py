@@ -5,8 +5,8 @@ from typing import Any
 
 from mcframe.design.file.keys import WIRING, subsection
 from mcframe.design.file.yaml_reader import Section
-from mcframe.design.grid.axes import Usage
 from mcframe.design.grid.parameters import _cases, parsed
+from mcframe.design.grid.points import Usage
 from mcframe.design.sections.measure import read_measures
 from mcframe.dgp.model import ProcessModel
 from mcframe.expressions.syntax import Name, Node, mentions
