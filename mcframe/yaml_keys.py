@@ -7,7 +7,8 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from mcframe.methods.validation import refuse_boolean
 
 
-def _listed(value: Any) -> Any:
+def listed(value: Any) -> Any:
+    """A key that takes a list may be given a single value."""
     return value if isinstance(value, list | tuple) else [value]
 
 
@@ -28,10 +29,10 @@ Whole = Annotated[int, BeforeValidator(refuse_boolean)]
 Fraction = Annotated[float, BeforeValidator(refuse_boolean), AfterValidator(_fraction)]
 Fractions = Annotated[
     list[Fraction],
-    BeforeValidator(_listed, json_schema_input_type=float | list[float]),
+    BeforeValidator(listed, json_schema_input_type=float | list[float]),
     AfterValidator(_distinct),
 ]
-Names = Annotated[list[str], BeforeValidator(_listed, json_schema_input_type=str | list[str])]
+Names = Annotated[list[str], BeforeValidator(listed, json_schema_input_type=str | list[str])]
 Mapping = dict[str, Any]
 
 

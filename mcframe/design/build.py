@@ -73,7 +73,8 @@ def _quantities(nulls: Nulls, index: int, entry: MeasureEntry) -> Iterator[Quant
     )
     at_null: dict[int, set[Any]] = {}
     for quantity in entry.measure.quantities(context):
-        if (null := quantity.reference) is not None:
+        null = quantity.reference
+        if null is not None:
             if null not in at_null:
                 at_null[null] = set(statistics_of(cells[null].methods))
             if quantity.statistics[0] not in at_null[null]:
@@ -89,9 +90,11 @@ def check_figures(count: int, cells: Cells) -> None:
 
 def _rows(nulls: Nulls) -> list[Row]:
     cells = nulls.cells
-    rows, entries = [], read_measures(cells.document)
+    entries = read_measures(cells.document)
+    rows = []
     for index in cells.on_grid:
-        labels, seen = nulls.labels(index), set()
+        labels = nulls.labels(index)
+        seen = set()
         for entry in entries:
             with located(entry.section.where):
                 for quantity in _quantities(nulls, index, entry):
@@ -137,9 +140,8 @@ def assemble(
     keys = list(dict.fromkeys([*keys, *(key for key in placed if key and key != "statistic")]))
     off_grid = range(len(cells.on_grid), len(cells.cells))
     # A null off the grid must not be taken for the cells that it serves.
-    named = [
-        key for key in dict.fromkeys([*keys, *(nulls.names if off_grid else ())]) if key != "level"
-    ]
+    label_keys = [*keys, *nulls.names] if off_grid else keys
+    named = [key for key in dict.fromkeys(label_keys) if key != "level"]
     warnings = [
         *idle_parts(cells, rows, draft.settings),
         *nulls.warnings,
@@ -177,11 +179,14 @@ def build_design(draft: Draft, printed: PrintedTable | None = None) -> Design:
     """`printed` stands in for the file of printed values that the design names."""
     cells = Cells(draft, draft.grid())
     nulls = Nulls(cells)
-    rows, keys, fields = _rows(nulls), cells.grid.keys, {}
+    rows = _rows(nulls)
+    keys = cells.grid.keys
+    fields = {}
     if draft.keys.published is not None:
         published = read_keys(PublishedKeys, subsection(draft.document, "published"))
         beside = BesidePrint(cells, rows, published, draft.settings, printed)
-        rows, keys = beside.rows, [*beside.keys, *keys]
+        rows = beside.rows
+        keys = [*beside.keys, *keys]
         fields = {"published": published, "warnings": beside.warnings()}
     if len({row.quantity.level for row in rows} - {None}) > 1:
         keys.append("level")

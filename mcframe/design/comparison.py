@@ -33,12 +33,10 @@ class ComparisonRequest:
     statistics: Sequence[str] | None = None
 
     def stated(self) -> dict[str, Any]:
-        given = {
-            field.name: value
-            for field in fields(self)
-            if (value := getattr(self, field.name)) not in (None, [], {})
-        }
-        given |= {"options": dict(sorted(self.options.items()))} if self.options else {}
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        given = {name: value for name, value in values.items() if value not in (None, [], {})}
+        if self.options:
+            given["options"] = dict(sorted(self.options.items()))
         return json.loads(
             json.dumps(given, default=lambda v: getattr(v, "__name__", None) or str(v))
         )
@@ -49,10 +47,8 @@ def _null(cells: Cells, along: str | None) -> Section:
     sections = [
         e.section for e in read_measures(cells.document) if isinstance(e.measure, Rejection)
     ]
-    stated, critical = (
-        [subsection(section, key) for section in sections if section.get(key)]
-        for key in ("size_adjust", "critical_values")
-    )
+    stated = [subsection(s, "size_adjust") for s in sections if s.get("size_adjust")]
+    critical = [subsection(s, "critical_values") for s in sections if s.get("critical_values")]
     if found := [null for null in stated if along is None or along in null]:
         return found[0]
     for null in critical:
@@ -105,15 +101,20 @@ def _quantities(
 ) -> Iterator[Quantity]:
     """The raw rate of every test, and the size-adjusted rate of those that have this null."""
     tests = _tests(cells, index, comparison.asked.get("statistics"))
-    at_null, level = _tests(cells, null), comparison.level
+    at_null = _tests(cells, null)
+    level = comparison.level
     constants = EXACT if exact else ()
-    for test in (test for test in tests if test.has_pvalue):
-        yield Quantity(test.full_name, Rejection.kind, (test,), level)
-    for test in (test for test in tests if test.null == comparison.hypothesis):
+    reference = None if null == index else null
+    for test in tests:
+        if test.has_pvalue:
+            yield Quantity(test.full_name, Rejection.kind, (test,), level)
+    for test in tests:
+        if test.null != comparison.hypothesis:
+            continue
         if test not in at_null:
             raise InputError(f"the null cell has no {test.full_name}")
         if null != index or test.has_pvalue:
-            name, reference = f"adjusted({test.full_name})", None if null == index else null
+            name = f"adjusted({test.full_name})"
             yield Quantity(
                 name, Rejection.kind, (test,), level, reference, null, constants=constants
             )
@@ -123,21 +124,24 @@ def _labels(
     draft: Draft, rivals: CompetingMethods, cells: Cells, chosen: Sequence[str] | None
 ) -> dict[str, Any]:
     """The design's own labels: of its keys, their values, and the tests that it names."""
-    table, keys = read_keys(TableKeys, subsection(draft.document, "table")), cells.grid.names
+    table = read_keys(TableKeys, subsection(draft.document, "table"))
+    keys = cells.grid.names
     labels = {name: label for name, label in table.labels.items() if name in keys}
     context = Context(
-        0,
-        statistics_of(rivals.own),
-        {},
-        lambda key: 0,
-        lambda path: draft.document.where,
-        {},
-        {},
-        lambda name: True,
+        cell=0,
+        statistics=statistics_of(rivals.own),
+        values={},
+        null_cell=lambda key: 0,
+        place=lambda path: draft.document.where,
+        truths={},
+        warnings={},
+        exists_elsewhere=lambda name: True,
     )
     compared = {test.full_name for test in _tests(cells, 0, chosen) if test.has_pvalue}
     for measure, _ in read_measures(draft.document):
-        for own_name, test in measure.selected(context) if isinstance(measure, Rejection) else ():
+        if not isinstance(measure, Rejection):
+            continue
+        for own_name, test in measure.selected(context):
             name = own_name or measure.name_of(test)
             label = table.labels.get(name, own_name)
             if label and test.full_name in compared:
@@ -171,7 +175,8 @@ def build_comparison(draft: Draft, request: ComparisonRequest) -> Design:
     if request.statistics:
         _check_chosen(cells, request.statistics)
     of_cells = (_tests(cells, index, request.statistics) for index in cells.on_grid)
-    if not (tests := next(filter(None, of_cells), [])):
+    tests = next((found for found in of_cells if found), [])
+    if not tests:
         raise InputError("none of these methods is a test, so there is nothing to compare")
     null = (
         section_of(request.null, Location("--null"))
@@ -180,12 +185,14 @@ def build_comparison(draft: Draft, request: ComparisonRequest) -> Design:
     )
     # The design's null cell was written for its own first test, unless the user names another.
     own_tests = [statistic for statistic in statistics_of(rivals.own) if statistic.tail]
-    theirs = not own_tests or (request.null and len({test.null for test in tests}) == 1)
-    hypothesis = (tests if theirs else own_tests)[0].null
+    user_names_null = bool(request.null) and len({test.null for test in tests}) == 1
+    hypothesis = tests[0].null if user_names_null or not own_tests else own_tests[0].null
     comparison = Comparison(
         request.along, plain(null), _level(draft, request.level), hypothesis, request.stated()
     )
-    nulls, rows, exact = Nulls(cells), [], _is_exact(draft)
+    nulls = Nulls(cells)
+    exact = _is_exact(draft)
+    rows = []
     with located(null.where):
         null_of = {index: nulls.cell_for(index, null) for index in cells.on_grid}
         for index in nulls.in_reading_order():

@@ -29,7 +29,8 @@ class CompetingMethods:
     def methods_of_cell(
         self, own: Section, applied: tuple[AppliedMethod, ...], changes: list[Section]
     ) -> Section:
-        self.own = self.own or applied
+        if not self.own:
+            self.own = applied
         if isinstance(self.methods, Mapping) and self.methods:
             methods = section_of({a: dict(b or {}) for a, b in self.methods.items()}, METHODS_FLAG)
             for change in changes:
@@ -49,9 +50,12 @@ class CompetingMethods:
         chosen = Section(METHODS_FLAG)
         for name in self.methods or own:
             same = [a.label for a in applied if a.method.name == canonical_name(name)]
-            for label in [name] if name in own else same:
-                chosen.put(label, own[label], own.places[label])
-            if name not in own and not same:
+            if name in own:
+                chosen.put(name, own[name], own.places[name])
+            elif same:
+                for label in same:
+                    chosen.put(label, own[label], own.places[label])
+            else:
                 chosen.put(name, None, METHODS_FLAG)
         return chosen
 
@@ -60,7 +64,8 @@ class CompetingMethods:
         name = self.options.get(f"{label}.method", entry.get("method", label))
         # Those for one method come last, and so win.
         for key in sorted(self.options, key=lambda key: key.startswith(f"{label}.")):
-            path, where = key.split("."), Location(f"--option {key}")
+            path = key.split(".")
+            where = Location(f"--option {key}")
             with located(where):
                 if path[0] == label and len(path) > 1:
                     path = path[1:]
@@ -74,15 +79,15 @@ class CompetingMethods:
         return entry
 
     def check_options_were_used(self) -> None:
-        for key in self._unused:
-            label, dot, _ = key.partition(".")
-            if dot:
-                cause = (
-                    f"'{label}' is not among the methods compared. {suggest(label, self._labels)}"
-                )
-            else:
-                cause = f"none of the methods compared has an option '{key}'"
-            raise InputError(cause, Location(f"--option {key}"))
+        if not self._unused:
+            return
+        key = next(iter(self._unused))
+        label, dot, _ = key.partition(".")
+        if dot:
+            cause = f"'{label}' is not among the methods compared. {suggest(label, self._labels)}"
+        else:
+            cause = f"none of the methods compared has an option '{key}'"
+        raise InputError(cause, Location(f"--option {key}"))
 
 
 def _with_variables(label: str, entry: Section, own: Sequence[AppliedMethod]) -> Section:

@@ -80,10 +80,12 @@ def draft_of(
     settings: Mapping[str, Any] | None,
     reading: str | None,
 ) -> Draft:
-    document, overrides = overlay(written, Section(written.where)), {}
+    document = overlay(written, Section(written.where))
+    overrides = {}
     flags = (("reps", "replications", native(reps)), ("seed", "seed", native(seed)))
-    for _, key, value in (flag for flag in flags if flag[2] is not None):
-        document.put(key, value, Location("--reps" if key == "replications" else "--seed"))
+    for flag, key, value in flags:
+        if value is not None:
+            document.put(key, value, Location(f"--{flag}"))
     keys = read_keys(DesignKeys, document)
     for flag, key, value in flags:
         if value is not None and value != written.get(key, DesignKeys.model_fields[key].default):

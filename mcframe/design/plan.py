@@ -117,14 +117,14 @@ class Plan:
 
     def to_json(self) -> dict[str, Any]:
         def row(row: Row) -> dict[str, Any]:
-            printed = row.printed and asdict(row.printed)
+            printed = asdict(row.printed) if row.printed else None
             return vars(row) | {"quantity": vars(row.quantity), "printed": printed}
 
         return vars(self) | {
             "rows": list(map(row, self.rows)),
             "table": self.table.model_dump(),
-            "published": self.published and self.published.model_dump(),
-            "comparison": self.comparison and asdict(self.comparison),
+            "published": self.published.model_dump() if self.published else None,
+            "comparison": asdict(self.comparison) if self.comparison else None,
         }
 
     @classmethod
@@ -138,7 +138,7 @@ class Plan:
                     "constants": tuple(map(tuple, fields["quantity"].get("constants", ()))),
                 }
             )
-            printed = fields["printed"] and Printed(**fields["printed"])
+            printed = Printed(**fields["printed"]) if fields["printed"] else None
             return Row(**fields | {"quantity": quantity, "printed": printed})
 
         rebuilt = {
@@ -146,7 +146,7 @@ class Plan:
         } | {
             "rows": tuple(map(row, stored["rows"])),
             "table": TableKeys(**stored["table"]),
-            "published": stored["published"] and PublishedKeys(**stored["published"]),
-            "comparison": stored["comparison"] and Comparison(**stored["comparison"]),
+            "published": PublishedKeys(**stored["published"]) if stored["published"] else None,
+            "comparison": Comparison(**stored["comparison"]) if stored["comparison"] else None,
         }
         return cls(**stored | rebuilt)

@@ -15,13 +15,10 @@ from mcframe.design.plan import Printed, Row
 from mcframe.design.sections.published import PrintedTable, printed_key, read_printed
 from mcframe.errors import InputError, located, suggest
 from mcframe.wording import short_list
+from mcframe.yaml_keys import listed
 
 ROWS_LISTED = 10
 SHARE_DECIMALS = 2
-
-
-def _as_list(given: Any) -> list[Any]:
-    return given if isinstance(given, list) else [given]
 
 
 class BesidePrint:
@@ -37,11 +34,12 @@ class BesidePrint:
     ) -> None:
         self.cells, self.published, self.settings = cells, published, settings
         self.section = subsection(cells.document, "published")
-        known, where = [*cells.grid.names, "level"], self.section.places["values"]
+        known = [*cells.grid.names, "level"]
+        where = self.section.places["values"]
         with located(where):
-            self.keys, self.table = printed or read_printed(
-                find_printed(published.values, Path(where.file).parent)
-            )
+            if printed is None:
+                printed = read_printed(find_printed(published.values, Path(where.file).parent))
+            self.keys, self.table = printed
             for key in self.keys:
                 if key not in known:
                     raise InputError(
@@ -65,7 +63,7 @@ class BesidePrint:
                 with located(locate(self.section, ["apart", reason, key])):
                     if key not in known:
                         raise InputError(f"apart: unknown key '{key}'. {suggest(key, known)}")
-                    unknown = [name for name in _as_list(given) if name not in names]
+                    unknown = [name for name in listed(given) if name not in names]
                     if key == "statistic" and unknown:
                         hint = suggest(unknown[0], names)
                         raise InputError(f"apart: unknown statistic '{unknown[0]}'. {hint}")
@@ -110,7 +108,7 @@ class BesidePrint:
         apart = (
             reason
             for reason, chosen in self.published.apart.items()
-            if all(own[key] in _as_list(given) for key, given in chosen.items())
+            if all(own[key] in listed(given) for key, given in chosen.items())
         )
         printed: Printed | None = self.table.get(self._key(row))
         return replace(row, printed=printed, apart=next(apart, None))

@@ -44,7 +44,8 @@ class _Candidates:
     @cached_property
     def _coded(self) -> tuple[Ints, dict[str, tuple[dict[Value, int], Ints]]]:
         """The cells' indexes; and per parameter, a code for each value, and each cell's code."""
-        cells, parameters = list(self.cells.values()), {}
+        cells = list(self.cells.values())
+        parameters = {}
         for name in cells[0].values:
             code: dict[Value, int] = {}
             codes = [code.setdefault(cell.values[name], len(code)) for cell in cells]
@@ -63,6 +64,8 @@ class _Candidates:
 
 
 class Nulls:
+    """Finds the null cell of each cell, and adds it to `cells` if the grid does not have it."""
+
     def __init__(self, cells: Cells) -> None:
         self.cells, self.grid = cells, cells.grid
         # The names that nulls set, and the warnings that they gave rise to.
@@ -72,7 +75,7 @@ class Nulls:
         self._indexes: dict[Any, dict[Any, _Candidates]] = {}
         self._namesakes: dict[tuple[str, str], tuple[list[str], dict[Any, Case]]] = {}
         self._off_grid: dict[Any, int] = {}
-        # Per cell off the grid: the names that do not describe it, each with its values in the
+        # Per cell off the grid: the parameters that do not describe it, each with its values in the
         # cells that this null serves.
         self._foreign: dict[int, dict[str, dict[Value, None]]] = {}
         self._first_origin: dict[int, tuple[int, set[str]]] = {}
@@ -99,7 +102,8 @@ class Nulls:
         self.warnings[text] = None
 
     def _find(self, origin: int, changes: dict[str, Value], where: Location) -> int:
-        grid, start, own = self.grid, self.cells.points[origin], self.cells.cells[origin]
+        grid = self.grid
+        start, own = self.cells.points[origin], self.cells.cells[origin]
         point = self._moved(start, changes, where)
         values = grid.values(point)
         if all(label_of(values[name]) == label_of(own.values[name]) for name in changes):
@@ -117,10 +121,10 @@ class Nulls:
             # cell must not bring any other change along, as a case might.
             free = {n for n in values if grid.inputs(start, {n}) & {*inputs, *changes}} - SIZES
             nearest = candidates.nearest(cell)
-            for index in nearest if len(nearest) == 1 else ():
-                other = self.cells.cells[index]
+            if len(nearest) == 1:
+                other = self.cells.cells[nearest[0]]
                 if all(other.values[n] == values[n] for n in values.keys() - free - grid.labels):
-                    return int(index)
+                    return int(nearest[0])
             self._warn(
                 f"The null ({_describe(changes)}) overrides what is worked out from "
                 f"{', '.join(sorted(inputs))}, which keeps its value wherever else it is used. "
@@ -150,25 +154,26 @@ class Nulls:
     def _named(self, axis: Axis, own: Case, changes: dict[str, Value], where: Location) -> Case:
         """Where lists make several cases of that name, the one with the cell's own values."""
         cases = axis.cases_named(changes[axis.name], where)
-        if (key := (axis.name, str(changes[axis.name]))) == (axis.name, str(own.values[axis.name])):
+        case_name = str(changes[axis.name])
+        if case_name == str(own.values[axis.name]):
             return own
+        key = (axis.name, case_name)
         if key not in self._namesakes:
             self._namesakes[key] = self._by_listed_values(axis, cases)
         varying, case_with = self._namesakes[key]
         wanted = {n: (self.grid.written((own,)) | changes)[n] for n in varying}
         if found := case_with.get(tuple(wanted.values())):
             return found
-        kept = replace(cases[0], values={**cases[0].values, **wanted})
+        new_case = replace(cases[0], values={**cases[0].values, **wanted})
         if unstated := [name for name in varying if name not in changes]:
             cause = f"the case '{changes[axis.name]}' has no {_describe(wanted)}"
-            if self.grid.written((kept,)) | {axis.name: ""} == self.grid.written((own,)) | {
-                axis.name: ""
-            }:
+            unnamed = {axis.name: ""}
+            if self.grid.written((new_case,)) | unnamed == self.grid.written((own,)) | unnamed:
                 raise InputError(
                     f"{cause}: add {unstated[0]} to the null, to say which is meant", where
                 )
             self._warn(f"As the null, {cause}. It is simulated at that value all the same.")
-        return kept
+        return new_case
 
     def _by_listed_values(self, axis: Axis, cases: list[Case]) -> tuple[list[str], dict[Any, Case]]:
         """The parameters in which these cases differ, and the first case for each set."""
@@ -188,7 +193,8 @@ class Nulls:
             kept = (id(case) for case, moved in zip(point, touched, strict=False) if not moved)
             return (*kept, *(label_of(values[name]) for name in null))
 
-        if (shape := (*null, *touched)) not in self._indexes:
+        shape = (*null, *touched)
+        if shape not in self._indexes:
             self._indexes[shape] = {}
             for index in self.cells.on_grid:
                 cell = self.cells.cells[index]
@@ -219,7 +225,8 @@ class Nulls:
         }
         for name, served in self._foreign.get(index, {}).items():
             shown[name] = None
-            for axis in (a for a in self.grid.axes if a.name == name and name in self.grid.labels):
+            if name in self.grid.labels:
+                axis = next(axis for axis in self.grid.axes if axis.name == name)
                 every = len(served) == axis.count_of_names
                 shown[name] = (
                     "the null" if every else f"null of {short_list(list(served), CASES_NAMED)}"

@@ -7,6 +7,7 @@ from typing import Any
 from mcframe.design.cells.grid_cells import Cells
 from mcframe.design.file.keys import subsection
 from mcframe.design.plan import Row
+from mcframe.yaml_keys import listed
 
 
 def idle_parts(cells: Cells, rows: Sequence[Row], settings: Iterable[str]) -> Iterator[str]:
@@ -33,11 +34,13 @@ def idle_parts(cells: Cells, rows: Sequence[Row], settings: Iterable[str]) -> It
         else:
             # A case's parameter may be there only to be shown, or to tell the cases apart.
             shown = {*axis.keys, *_placed(cells)}
-            for name in (name for name in unused if name not in shown):
-                yield f"The cases of '{axis.name}' set '{name}', which nothing uses."
+            for name in unused:
+                if name not in shown:
+                    yield f"The cases of '{axis.name}' set '{name}', which nothing uses."
     on_axes = {name for axis in grid.axes for name in axis.names}
-    for name in (name for name in settings if name not in used | on_axes):
-        yield f"--set {name} has no effect: no equation, option or measure uses it."
+    for name in settings:
+        if name not in used | on_axes:
+            yield f"--set {name} has no effect: no equation, option or measure uses it."
     yield from _shadowed(cells)
     yield from _unread_rows(cells)
 
@@ -45,7 +48,7 @@ def idle_parts(cells: Cells, rows: Sequence[Row], settings: Iterable[str]) -> It
 def _placed(cells: Cells) -> Iterator[Any]:
     table = subsection(cells.document, "table")
     for given in map(table.get, ("rows", "columns", "sections")):
-        yield from map(str, given if isinstance(given, list) else [given])
+        yield from map(str, listed(given))
 
 
 def _changes_nothing(cells: Cells, outcomes: Sequence[Any], position: int) -> bool:
@@ -59,13 +62,12 @@ def _changes_nothing(cells: Cells, outcomes: Sequence[Any], position: int) -> bo
 
 def _shadowed(cells: Cells) -> Iterator[str]:
     """A parameter that the grid of the same file never lets through."""
-    parameters, axes = (subsection(cells.document, key) for key in ("parameters", "grid"))
-    for name in (name for name in parameters if name in axes):
-        values = axes[name] if isinstance(axes[name], list) else [axes[name]]
-        if (
-            parameters[name] not in values
-            and parameters.places[name].file == axes.places[name].file
-        ):
+    parameters = subsection(cells.document, "parameters")
+    axes = subsection(cells.document, "grid")
+    for name in parameters:
+        if name not in axes or parameters[name] in listed(axes[name]):
+            continue
+        if parameters.places[name].file == axes.places[name].file:
             yield f"The parameter {name} = {parameters[name]} is ignored: the grid sets {name} too."
 
 

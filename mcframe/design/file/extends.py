@@ -54,13 +54,17 @@ def overlay(base: Any, changes: Any) -> Any:
 
 def _laid_over(base: Section, changes: Section) -> Section:
     """One document over another. Its parameters also win over the grid that it inherits."""
-    merged, parameters = overlay(base, changes), subsection(changes, "parameters")
+    merged = overlay(base, changes)
+    parameters = subsection(changes, "parameters")
     grid = overlay(subsection(merged, "grid"), Section(locate(merged, ["grid"])))
-    for axis in (axis for axis in grid if axis not in subsection(changes, "grid")):
+    for axis in grid:
+        if axis in subsection(changes, "grid"):
+            continue
         for name, value in parameters.items():
-            if value is not None and (
-                entries := _fixed(axis, grid[axis], name, value, parameters.places[name])
-            ):
+            if value is None:
+                continue
+            entries = _fixed(axis, grid[axis], name, value, parameters.places[name])
+            if entries:
                 grid.put(axis, entries, parameters.places[name])
                 merged["grid"] = grid
     return merged
@@ -89,9 +93,9 @@ def _fixed(axis: str, entries: Any, name: str, value: Any, where: Location) -> l
     if clash or (name in earlier and distinct != entries):
         raise no_such_case(axis, name, value, where)
     dropped = any(case.get("methods") != chosen[0].get("methods") for case in entries)
-    return ChosenCases(
-        distinct, earlier | {name} if dropped and len(chosen) < len(entries) else earlier
-    )
+    if dropped and len(chosen) < len(entries):
+        return ChosenCases(distinct, earlier | {name})
+    return ChosenCases(distinct, earlier)
 
 
 def _rest(case: Section, name: str) -> dict[str, Any]:

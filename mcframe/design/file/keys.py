@@ -10,7 +10,7 @@ from mcframe.methods.validation import validate
 from mcframe.yaml_keys import Fraction, Keys, Mapping, Names, Whole, key
 
 MAX_REPLICATIONS = 10_000_000
-# The keys of a method's entry that are not options of the method.
+# The keys of a method's entry that say which method runs on which variables. The rest are options.
 WIRING = ("method", "y", "x", "series")
 
 

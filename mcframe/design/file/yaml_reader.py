@@ -6,6 +6,7 @@ It builds values from PyYAML's parser events alone, so no tag can construct an o
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +35,8 @@ class Section(dict[str, Any]):
 
 
 class Items(list[Any]):
+    """A list that knows where each of its items stands."""
+
     def __init__(self) -> None:
         super().__init__()
         self.places: dict[int, Location] = {}
@@ -125,11 +128,14 @@ class _Builder:
                     raise InputError(
                         "a file holds one design; a second starts here", self.where(event)
                     )
-                value, started = value if started else found, True
+                if not started:
+                    value = found
+                started = True
         return value
 
     def grow(self, values: int, depth: int, event: Any) -> None:
-        self.count, self.deepest = self.count + values, max(self.deepest, depth)
+        self.count += values
+        self.deepest = max(self.deepest, depth)
         if depth > MAX_NESTING:
             raise InputError(
                 f"nesting is over the limit of {MAX_NESTING} levels", self.where(event)
@@ -149,7 +155,8 @@ class _Builder:
             return value
         if event.tag is not None:
             raise InputError(f"tags such as {event.tag:.60} are not allowed", self.where(event))
-        counted, outer, self.deepest = self.count, self.deepest, depth
+        counted, outer = self.count, self.deepest
+        self.deepest = depth
         # Long text counts for more, so that an alias cannot multiply it without bound.
         self.grow(1 + len(getattr(event, "value", "")) // 100, depth, event)
         if isinstance(event, yaml.ScalarEvent):
@@ -170,7 +177,8 @@ class _Builder:
                 r"[0-9],0[0-9]{2}", self.text[max(start - 2, 0) : event.end_mark.index]
             ):
                 raise InputError("write thousands without a comma: 1000, not 1,000", where)
-            if not isinstance(value := read_scalar(event.value), str):
+            value = read_scalar(event.value)
+            if not isinstance(value, str):
                 return value
         source = self.text[start : event.end_mark.index].replace("\\\\", "")
         if event.style == '"' and re.search(r"\\(n[a-z]|[0abtvfreNLP])|\\u[dD][89a-fA-F]", source):
@@ -179,19 +187,25 @@ class _Builder:
         if re.search("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", event.value):
             raise InputError("text cannot hold control characters", where)
         text = LocatedText(event.value)
-        text.where = Location(self.file, event.start_mark.line + 1 + (event.style in ("|", ">")))
+        # A block of text begins on the line after its | or >.
+        is_block = event.style in ("|", ">")
+        text.where = Location(self.file, event.start_mark.line + 2) if is_block else where
         return text
+
+    def events_until(self, end: type) -> Iterator[Any]:
+        return takewhile(lambda event: not isinstance(event, end), self.events)
 
     def sequence(self, depth: int) -> Items:
         items = Items()
-        while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
+        for event in self.events_until(yaml.SequenceEndEvent):
             items.places[len(items)] = self.where(event)
             items.append(self.node(event, depth + 1))
         return items
 
     def mapping(self, start: Any, depth: int) -> Section:
-        section, merged = Section(self.where(start)), []
-        while not isinstance(event := next(self.events), yaml.MappingEndEvent):
+        section = Section(self.where(start))
+        merged = []
+        for event in self.events_until(yaml.MappingEndEvent):
             where = self.where(event)
             if not isinstance(event, yaml.ScalarEvent):
                 raise InputError("a key must be plain text", where)
@@ -219,7 +233,8 @@ def parse_yaml(text: str, file: str) -> Section:
     try:
         document = _Builder(text, file).document()
     except yaml.MarkedYAMLError as error:
-        mark, cause = error.problem_mark or error.context_mark, str(error.problem)
+        mark = error.problem_mark or error.context_mark
+        cause = str(error.problem)
         if error.context and error.context_mark:
             cause += f", {error.context} from line {error.context_mark.line + 1}"
         if "'\\t'" in cause:

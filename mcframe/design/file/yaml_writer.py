@@ -12,14 +12,13 @@ class _Dumper(yaml.SafeDumper):
     """Writes text so that our loader reads it back as the same text."""
 
     def represent_str(self, data: str) -> yaml.ScalarNode:
-        quoted = "\\" in data or not isinstance(read_scalar(data), str)
-        style = "|" if "\n" in data else "'" if quoted else None
-        text = (
-            "\n".join(line.expandtabs().rstrip() for line in data.split("\n"))
-            if style == "|"
-            else data
-        )
-        return self.represent_scalar("tag:yaml.org,2002:str", text, style)
+        style = None
+        if "\n" in data:
+            style = "|"
+            data = "\n".join(line.expandtabs().rstrip() for line in data.split("\n"))
+        elif "\\" in data or not isinstance(read_scalar(data), str):
+            style = "'"
+        return self.represent_scalar("tag:yaml.org,2002:str", data, style)
 
     def ignore_aliases(self, data: Any) -> bool:
         return True

@@ -89,9 +89,10 @@ def _array(name: str, items: list[Any], where: Location) -> Array:
     entries = [
         entry for part in parts for entry in (part.entries if isinstance(part, Array) else [part])
     ]
-    for text in (entry for entry in entries if isinstance(entry, str)):
-        with located(where):
-            parse_expression(text)
+    for entry in entries:
+        if isinstance(entry, str):
+            with located(where):
+                parse_expression(entry)
     return Array((len(parts), *shapes.pop()), tuple(entries))
 
 
@@ -104,10 +105,10 @@ def depth_of(given: Any) -> int:
 
 def label_of(value: Value) -> int | float | str:
     """As tables show it and nulls match it: 0.7 + 0.2 + 0.1 is 1, although it computes as less."""
-    if isinstance(value, float) and math.isclose(
-        short := float(f"{value:.10g}"), value, rel_tol=1e-14
-    ):
-        return tidy(short)
+    if isinstance(value, float):
+        short = float(f"{value:.10g}")
+        if math.isclose(short, value, rel_tol=1e-14):
+            return tidy(short)
     return str(value) if isinstance(value, Array) else value
 
 
@@ -123,12 +124,11 @@ def expression_of(value: Any, parameters: Mapping[str, Any]) -> Node | None:
     """Text is an expression if it parses, every name in it is a parameter, and only lists are
     indexed. In a list, all text is."""
     if isinstance(value, Array):
-        nodes = (
-            [parsed(e) if isinstance(e, str) else Number(e) for e in value.entries]
-            if any(isinstance(e, str) for e in value.entries)
-            else []
+        if not any(isinstance(entry, str) for entry in value.entries):
+            return None
+        return Call(
+            LIST, tuple(parsed(e) if isinstance(e, str) else Number(e) for e in value.entries)
         )
-        return Call(LIST, tuple(nodes)) if nodes else None
     node = parsed(str(value)) if isinstance(value, str) else None
     if node is None or not _indexes_lists(node, parameters):
         return None
@@ -196,9 +196,8 @@ def settings_of(given: Mapping[str, Any], flag: str) -> dict[str, Any]:
 
 def _cases(document: Section) -> Iterator[Section]:
     for axis in subsection(document, "grid").values():
-        yield from (
-            (case for case in axis if isinstance(case, Section)) if isinstance(axis, list) else ()
-        )
+        if isinstance(axis, list):
+            yield from (case for case in axis if isinstance(case, Section))
 
 
 def parameter_names(document: Section) -> set[str]:

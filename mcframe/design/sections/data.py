@@ -4,7 +4,6 @@ import math
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator
-from contextlib import nullcontext, suppress
 from pathlib import Path
 
 import numpy as np
@@ -19,15 +18,17 @@ from mcframe.dgp.terms import GivenNumbers
 from mcframe.errors import InputError, Location, located
 from mcframe.expressions.syntax import NAME
 from mcframe.panel import Floats, Ints
+from mcframe.yaml_keys import listed
 
-MAX_FILES, MAX_BYTES, MAX_NUMBERS = 50, 200_000_000, 20_000_000
+MAX_FILES = 50
+MAX_BYTES = 200_000_000
+MAX_NUMBERS = 20_000_000
 KEY_WORDS = {"unit": "i", "time": "t"}
 
 
 def data_paths(document: Section) -> Iterator[tuple[str, Path, Location]]:
     """Each file as it is written, where it lies, and the line that names it."""
-    given = document.get("data") or []
-    for name in given if isinstance(given, list) else [given]:
+    for name in listed(document.get("data") or []):
         where = getattr(name, "where", document.places["data"])
         folder = Path(where.file).parent
         path = folder / str(name).replace("\\", "/")
@@ -49,7 +50,8 @@ def read_data(
         with located(where):
             if count > MAX_FILES:
                 raise InputError(f"a design can have at most {MAX_FILES} data files")
-            bytes_left -= len(raw := read_bytes(path, MAX_BYTES))
+            raw = read_bytes(path, MAX_BYTES)
+            bytes_left -= len(raw)
             columns = _columns(raw, keys, str(path)) if bytes_left >= 0 else None
             numbers += len(columns.places) * len(columns.values) if columns else 0
             if columns is None or numbers > MAX_NUMBERS:
@@ -103,7 +105,8 @@ def _numbers(columns: Columns, names: list[str], source: str) -> Floats:
             "save it with commas between the fields, and points in the numbers",
         )
         raise InputError(f"{source}, {cause}") from None
-    for row, column in np.argwhere(np.isnan(values))[:1]:
+    if np.isnan(values).any():
+        row, column = np.argwhere(np.isnan(values))[0]
         raise InputError(
             f"{names[column]} has no value", Location(f"{source}, {columns.places[row]}")
         )
@@ -113,21 +116,28 @@ def _numbers(columns: Columns, names: list[str], source: str) -> Floats:
 def _positions(columns: Columns, keys: list[str], source: str) -> tuple[tuple[int, ...], Ints]:
     """The size along each key, and each row's place in that array. Every place has one row."""
     values = _numbers(columns, keys, source)
-    for row, column in np.argwhere((values < 1) | (values % 1 != 0) | (values > 1e15))[:1]:
+    invalid = (values < 1) | (values % 1 != 0) | (values > 1e15)
+    if invalid.any():
+        row, column = np.argwhere(invalid)[0]
         given = text_of(columns.values[keys[column]][row])
         cause = f"{keys[column]} is '{given}', and keys count 1, 2, 3, ..."
         raise InputError(cause, Location(f"{source}, {columns.places[row]}"))
-    rows, order = values.astype(np.int64) - 1, np.lexsort(values.T[::-1])
-    shape, ordered = tuple(int(size) + 1 for size in rows.max(axis=0)), rows[order]
+    rows = values.astype(np.int64) - 1
+    order = np.lexsort(values.T[::-1])
+    ordered = rows[order]
+    shape = tuple(int(size) + 1 for size in rows.max(axis=0))
 
     def describe(position: Ints) -> str:
         return ", ".join(f"{key} = {n + 1}" for key, n in zip(keys, position, strict=True))
 
-    for n in np.flatnonzero((ordered[1:] == ordered[:-1]).all(axis=1))[:1]:
+    repeated = (ordered[1:] == ordered[:-1]).all(axis=1)
+    if repeated.any():
+        n = repeated.argmax()
         cause = f"{describe(ordered[n])} is repeated: it is also on {columns.places[order[n]]}"
         raise InputError(cause, Location(f"{source}, {columns.places[order[n + 1]]}"))
     # What the sorted rows would be with none missing, and the one after them.
-    expected, rest = np.empty((len(rows) + 1, len(keys)), np.int64), np.arange(len(rows) + 1)
+    expected = np.empty((len(rows) + 1, len(keys)), np.int64)
+    rest = np.arange(len(rows) + 1)
     for column in reversed(range(len(keys))):
         rest, expected[:, column] = np.divmod(rest, shape[column])
     if len(rows) < math.prod(shape):
@@ -151,7 +161,13 @@ def _variables(
     if len(set(axes)) < len(axes) or ("j" in axes and "i" not in axes):
         raise InputError(f"the keys {', '.join(own)} do not index a variable", Location(source))
     shape, order = _positions(columns, own, source)
-    for name in (n for n in columns.values if n not in keys and re.fullmatch(NAME, n)):
-        with nullcontext() if name in mentioned else suppress(InputError):
+    for name in columns.values:
+        if name in keys or not re.fullmatch(NAME, name):
+            continue
+        try:
             values = _numbers(columns, [name], source)[order, 0].reshape(shape)
-            yield name, DataColumn(axes, GivenNumbers(values), Location(source))
+        except InputError:
+            if name in mentioned:
+                raise
+            continue
+        yield name, DataColumn(axes, GivenNumbers(values), Location(source))

@@ -12,6 +12,7 @@ from mcframe.dgp.equations import LETTERS, Equation
 from mcframe.dgp.model import OBSERVED, TRUE, DataColumn, Index, ProcessModel
 from mcframe.errors import InputError, located
 from mcframe.expressions.syntax import NAME, mentions, parse_expression
+from mcframe.yaml_keys import listed
 
 MAX_INDEXES = 12
 
@@ -20,7 +21,8 @@ def _indexes(document: Section) -> dict[str, Index]:
     section = subsection(document, "indexes")
     indexes: dict[str, Index] = {}
     for name, size in section.items():
-        with located(where := section.places[name]):
+        where = section.places[name]
+        with located(where):
             if not re.fullmatch(NAME, name) or name in (*LETTERS, "N", "T", "unit", "time"):
                 raise InputError(f"'{name}' cannot name a further index")
             if len(indexes) == MAX_INDEXES:
@@ -32,15 +34,20 @@ def _indexes(document: Section) -> dict[str, Index]:
 
 
 def _observed(document: Section) -> Iterator[Equation]:
-    if (text := document.get("observed")) is not None:
-        with located(where := document.places["observed"]):
+    text = document.get("observed")
+    if text is not None:
+        where = document.places["observed"]
+        with located(where):
             right = parse_expression(str(text))
         yield Equation(OBSERVED, ("i", "t"), None, False, right, str(text), where)
 
 
 def _true_values(document: Section) -> Iterator[Equation]:
     for measure, section in read_measures(document):
-        if (text := measure.true_value()) and (right := parsed(text)):
+        text = measure.true_value()
+        if not text:
+            continue
+        if right := parsed(text):
             yield Equation(TRUE + text, (), None, False, right, text, locate(section, ["true"]))
 
 
@@ -48,14 +55,15 @@ def _tested(document: Section) -> Iterator[str]:
     methods = subsection(document, "methods")
     yield from ("y", "x")
     for given in (subsection(methods, label).get(key) for label in methods for key in WIRING):
-        yield from map(str, given if isinstance(given, list) else [given])
+        yield from map(str, listed(given))
 
 
 def read_model(
     document: Section, burn_in: int, given: Mapping[str, DataColumn] | None = None
 ) -> ProcessModel:
     """`given` stands in for the data files."""
-    indexes, truths = _indexes(document), {e.name: e for e in _true_values(document)}
+    indexes = _indexes(document)
+    truths = {equation.name: equation for equation in _true_values(document)}
     equations = (*document["dgp"].items, *_observed(document))
     mentioned = set(_tested(document)).union(
         *(mentions(e.right) for e in (*equations, *truths.values()))

@@ -36,7 +36,8 @@ def _entry(name: str, section: Section) -> MeasureEntry:
     given, where = section[name], section.places[name]
     # A column may have the name of a measure, as in median: {quantiles: Gt, probabilities: 0.5}.
     kinds = [key for key in given if key in MEASURES] if isinstance(given, Section) else []
-    kinds = kinds or ([name] if name in MEASURES else [])
+    if not kinds and name in MEASURES:
+        kinds = [name]
     if len(kinds) != 1:
         raise InputError(
             f"unknown measure '{name}'. {suggest(name, MEASURES)} A column with a name of "

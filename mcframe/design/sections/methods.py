@@ -80,7 +80,9 @@ def _variables(section: Section, method: Method, process: Process) -> list[str]:
     if "series" in section and ("y" in section or "x" in section):
         raise InputError("give either series, or y and x", section.places["series"])
     alone = method.inputs == "series"
-    wiring = {"y": "y", "x": [] if alone else "x"} if "series" not in section else {}
+    wiring: dict[str, Any] = {}
+    if "series" not in section:
+        wiring = {"y": "y", "x": [] if alone else "x"}
     wiring |= {key: section[key] for key in ("y", "x", "series") if key in section}
     known = [name for name, v in process.variables.items() if "@" not in name and "j" not in v.axes]
     names: list[str] = []

@@ -29,12 +29,15 @@ def printed_key(text: str) -> Value:
 def read_printed(path: Path) -> PrintedTable:
     columns = read_delimited(read_bytes(path), ["statistic", "value"], str(path), others=True)
     cells = {n.lower() if n.lower() in OWN_COLUMNS else n: c for n, c in columns.values.items()}
-    keys, table = [name for name in cells if name not in OWN_COLUMNS], {}
+    keys = [name for name in cells if name not in OWN_COLUMNS]
+    table = {}
     for position, place in enumerate(columns.places):
         where = Location(f"{path}, {place}")
         row = {name: text_of(column[position]) for name, column in cells.items()}
         text = row["value"].translate(LOOKALIKES)
-        status = row.get("status", "").lower() or ("ok" if text else "missing")
+        status = row.get("status", "").lower()
+        if not status:
+            status = "ok" if text else "missing"
         if status not in STATUSES:
             raise InputError(f"unknown status '{status}'. {suggest(status, STATUSES)}", where)
         if status != "missing" and type(read_scalar(text)) not in (int, float):
@@ -60,7 +63,7 @@ def _with_trailing_zeros(
 
 def printed_in_summary(rows: Sequence[Mapping[str, str]]) -> PrintedTable:
     """What a summary.csv keeps of them, for when their own file is not at hand."""
-    keys = list(takewhile("statistic".__ne__, rows[0]))
+    keys = list(takewhile(lambda name: name != "statistic", rows[0]))
     return keys, {
         (*(printed_key(row[name]) for name in keys), row["statistic"]): Printed(
             row["published"], row["verdict"] if row["verdict"] in STATUSES else "ok"

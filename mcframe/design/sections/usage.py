@@ -16,8 +16,10 @@ def _expressions(value: Any) -> Iterator[Node]:
     if isinstance(value, dict | list):
         for item in value.values() if isinstance(value, dict) else value:
             yield from _expressions(item)
-    elif isinstance(value, str) and (node := parsed(str(value))):
-        yield node
+    elif isinstance(value, str):
+        node = parsed(str(value))
+        if node:
+            yield node
 
 
 def usage_of(document: Section, model: ProcessModel, *more_options: Any) -> Usage:
@@ -26,14 +28,19 @@ def usage_of(document: Section, model: ProcessModel, *more_options: Any) -> Usag
     arithmetic.update(*(mentions(index.size) for index in model.indexes.values()))
     for equation in model.equations:
         names = mentions(equation.right)
-        arithmetic |= names | ({"K"} if "k" in (*names, *equation.axes) else set())
+        arithmetic |= names
+        if "k" in names or "k" in equation.axes:
+            arithmetic.add("K")
     given = list(more_options)
     for holder in (document, *_cases(document)):
         methods = subsection(holder, "methods")
         for label in methods:
             given += [v for key, v in subsection(methods, label).items() if key not in WIRING]
     for node in _expressions(given):
-        (options if isinstance(node, Name) else arithmetic).update(mentions(node))
+        if isinstance(node, Name):
+            options.add(node.name)
+        else:
+            arithmetic |= mentions(node)
     for entry in read_measures(document):
         arithmetic.update(*map(mentions, _expressions(entry.measure.expressions())))
     return Usage(frozenset(arithmetic), frozenset(options))
