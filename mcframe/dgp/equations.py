@@ -43,6 +43,7 @@ class Equation:
 
 
 def written(name: str, axes: Sequence[str], time: int | str = "t") -> str:
+    """As an equation spells it: y[i,t], or y[i,0] at another `time`."""
     indexes = ",".join(str(time) if axis == "t" else axis for axis in axes)
     return f"{name}[{indexes}]" if axes else name
 
@@ -78,8 +79,11 @@ def _starts_equation(code: str) -> bool:
 
 
 def _left_side(target: Name | Indexed) -> tuple[tuple[str, ...], int | None]:
-    axes, period = [], None
-    for index in target.indexes if isinstance(target, Indexed) else ():
+    if isinstance(target, Name):
+        return (), None
+    axes = []
+    period = None
+    for index in target.indexes:
         if isinstance(index, Name):
             axes.append(index.name)
             continue

@@ -109,12 +109,10 @@ class Process:
     def identity(self) -> list[Any]:
         """With the seed, all that determines the draws; free of the order of the lines."""
         variables = [self.variables[name].text for name in sorted(self.variables)]
-        used = (
-            {axis for v in self.variables.values() for axis in v.axes} | self.summed
-            if self.indexes
-            else ()
-        )
-        sizes = {letter: size for letter, size in self.indexes.items() if letter in used}
+        sizes = {}
+        if self.indexes:
+            used = {axis for v in self.variables.values() for axis in v.axes} | self.summed
+            sizes = {letter: size for letter, size in self.indexes.items() if letter in used}
         return [
             variables,
             self.units,
@@ -127,6 +125,7 @@ class Process:
 
     @property
     def summed(self) -> set[str]:
+        """The index letters that a sum runs over."""
         terms = (term for variable in self.variables.values() for term in walk(variable.right))
         return {term.letter for term in terms if isinstance(term, Sum)}
 
@@ -148,13 +147,18 @@ class Process:
 
     def numbers(self, axes: Sequence[str]) -> int:
         """How many one replication of a variable holds, burn-in included."""
-        return math.prod(self.sizes[axis] + self.burn_in * (axis == "t") for axis in axes)
+        sizes = self.sizes | {"t": self.periods + self.burn_in}
+        return math.prod(sizes[axis] for axis in axes)
+
+    def array_axes(self, variable: Variable) -> tuple[str, ...]:
+        """The variable's own axes, and the replication if it differs between replications."""
+        return (*variable.axes, REPLICATION) if variable.name in self.random else variable.axes
 
     def _held(self, variable: Variable, group: Group) -> int:
         """How many numbers a block holds of a variable, with the periods that its lags and leads
         reach."""
         rows = group.before + self.burn_in + self.periods + group.after
-        axes = (*variable.axes, *[REPLICATION] * (variable.name in self.random))
+        axes = self.array_axes(variable)
         return math.prod(rows if axis == "t" else self.sizes[axis] for axis in axes)
 
     @property
@@ -169,12 +173,15 @@ class Process:
             own = {variable.name for variable in group.variables}
             for variable in group.variables:
                 held = self._held(variable, group)
-                kept += held * any(isinstance(t, Shock) for t in [*walk(variable.right)][1:])
+                inner_terms = list(walk(variable.right))[1:]
+                if any(isinstance(term, Shock) for term in inner_terms):
+                    kept += held
                 # A recursion keeps a copy of what drives it.
                 driving = {
                     r for r in variable.references if r.shift is not None and r.name not in own
                 }
-                kept += held * len(driving) * group.recursive
+                if group.recursive:
+                    kept += held * len(driving)
                 working = max(working, held * _live_results(variable.right))
         return self.block_numbers + kept + working
 
@@ -216,7 +223,12 @@ def _live_results(term: Term) -> int:
         return 0
     needs = [count for count in map(_live_results, children(term)) if count]
     # A Fourier transform is padded to twice the length, and a factorisation works on copies.
-    scratch = 8 if spans_time(term) else 3 if isinstance(term, Sum | Matrix) else 1
+    if spans_time(term):
+        scratch = 8
+    elif isinstance(term, Sum | Matrix):
+        scratch = 3
+    else:
+        scratch = 1
     return max([len(needs) + scratch, *(waiting + count for waiting, count in enumerate(needs))])
 
 

@@ -54,6 +54,8 @@ class GivenNumbers:
 
 @dataclass(frozen=True)
 class GivenNumber:
+    """The entry of `table` at `indexes`, which count from 1."""
+
     name: str
     table: GivenNumbers
     indexes: tuple[Term, ...]
@@ -122,7 +124,8 @@ def with_children(term: Term, new: tuple[Term, ...]) -> Term:
 def walk(term: Term) -> Iterator[Term]:
     waiting = [term]
     while waiting:
-        yield (term := waiting.pop())
+        term = waiting.pop()
+        yield term
         waiting += reversed(children(term))
 
 

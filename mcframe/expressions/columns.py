@@ -84,10 +84,12 @@ class _ConditionParser(Parser):
     def _condition(self) -> tuple[Node, int]:
         negated = False
         while self.next == "not":
-            negated = bool(self.tokens.pop()) != negated
+            self.tokens.pop()
+            negated = not negated
         node, depth = self._comparisons()
         if self.tokens[-2:] == ["in", "not"]:
-            negated = bool(self.tokens.pop()) != negated
+            self.tokens.pop()
+            negated = not negated
         if self.next == "in":
             self.tokens.pop()
             closing = "]" if self.next == "[" else ")"
@@ -111,7 +113,8 @@ def _masked(text: str, known: Iterable[str]) -> tuple[str, dict[str, str]]:
     ]
 
     def mask(match: re.Match[str]) -> str:
-        prefix, word = match.groupdict().get("prefix") or "", f"_quoted{len(masks)}_"
+        prefix = match.groupdict().get("prefix") or ""
+        word = f"_quoted{len(masks)}_"
         masks[word] = match[0].removeprefix(prefix)
         return prefix + word
 
@@ -129,9 +132,13 @@ def _masked(text: str, known: Iterable[str]) -> tuple[str, dict[str, str]]:
 def split_list(text: str, known: Iterable[str]) -> list[str]:
     """At the commas that are in no name, quotation or bracket."""
     masked, masks = _masked(text, known)
-    items, depth = [""], 0
+    items = [""]
+    depth = 0
     for character in masked:
-        depth += (character in "([") - (character in ")]")
+        if character in "([":
+            depth += 1
+        elif character in ")]":
+            depth -= 1
         if character == "," and depth <= 0:
             items.append("")
         else:

@@ -24,7 +24,8 @@ from mcframe.expressions.syntax import (
 
 def _indicator(comparison: Any) -> Callable[[Any, Any], Any]:
     def indicator(left: Any, right: Any) -> Any:
-        holds, unknown = comparison(left, right).astype(float), np.isnan(left) | np.isnan(right)
+        holds = comparison(left, right).astype(float)
+        unknown = np.isnan(left) | np.isnan(right)
         # Or else the log of a negative number would pass as "not above zero".
         return np.where(unknown, np.nan, holds) if unknown.any() else holds
 
@@ -68,7 +69,8 @@ def check_call(call: Call, also_known: Sequence[str] = ()) -> None:
         known = [*(name for name in FUNCTIONS if name.isalpha()), *also_known]
         raise InputError(f"unknown function '{call.function}'. There are: {', '.join(known)}.")
     count = FUNCTIONS[call.function][1]
-    if len(call.arguments) != (count or max(len(call.arguments), 2)):
+    fits = len(call.arguments) >= 2 if count is None else len(call.arguments) == count
+    if not fits:
         wanted = {1: "one argument", 2: "two arguments", None: "two or more arguments"}[count]
         raise InputError(f"{call.function} takes {wanted}, not {len(call.arguments)}")
 
@@ -86,7 +88,8 @@ def constant(node: Node, numbers: Mapping[str, Any]) -> float:
         if isinstance(node, Name):
             return parameter(node.name, numbers)
         if not isinstance(node, Call):
-            if not isinstance(array := numbers.get(node.name), Array):
+            array = numbers.get(node.name)
+            if not isinstance(array, Array):
                 raise InputError(f"'{node.name}[...]' cannot stand here: only parameters can")
             return float(array.at(node.name, [value(index) for index in node.indexes]))
         check_call(node)
@@ -107,7 +110,8 @@ def parameter(name: str, numbers: Mapping[str, Any], also_known: Sequence[str] =
         raise InputError(f"unknown name '{name}'. {suggest(name, [*numbers, *also_known])}")
     if isinstance(numbers[name], Array):
         numbers[name].check_indexes(name, 0)
-    if isinstance(text := numbers[name], str):
+    if isinstance(numbers[name], str):
+        text = numbers[name]
         cause = f"'{name}' is the text '{text:.60}', where a number is needed"
         raise InputError(f"{cause}. As an expression: {_why_no_number(text, numbers)}")
     return float(numbers[name])

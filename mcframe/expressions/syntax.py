@@ -73,8 +73,10 @@ HINTS = {
 
 def written_out(node: Node) -> str:
     """One spelling of a tree, with operators as functions."""
-    if isinstance(node, Number | Name):
-        return repr(node.value) if isinstance(node, Number) else node.name
+    if isinstance(node, Number):
+        return repr(node.value)
+    if isinstance(node, Name):
+        return node.name
     if isinstance(node, Indexed):
         return f"{node.name}[{','.join(map(written_out, node.indexes))}]"
     return f"{node.function}({','.join(map(written_out, node.arguments))})"
@@ -98,7 +100,8 @@ class Parser:
         if len(text) > MAX_CHARACTERS:
             raise InputError(f"an expression can have at most {MAX_CHARACTERS:,} characters")
         self.tokens = TOKEN.findall(text.translate(LOOKALIKES).rstrip())[::-1]
-        self.open, self.last_name = 0, ""
+        self.open = 0
+        self.last_name = ""
 
     @property
     def next(self) -> str:
@@ -189,7 +192,8 @@ def parse_equation(text: str) -> tuple[Name | Indexed, bool, Node, bool]:
     drawn = parser.next == "~"
     parser.expect("~" if drawn else "=", "'=' or '~'")
     right, _ = parser.expression()
-    if fixed := parser.next == "fixed":
+    fixed = parser.next == "fixed"
+    if fixed:
         if not drawn:
             raise InputError("'fixed' follows a draw, as in a[i] ~ normal(0, 1) fixed")
         parser.tokens.pop()

@@ -28,7 +28,8 @@ OWN_FUNCTIONS = ("sum", "mean", "cholesky", "inverse", "fractional")
 
 class Binder:
     def __init__(self, model: ProcessModel, values: Mapping[str, Any]) -> None:
-        self.model, self.values, self.letters = model, values, Letters(model.indexes, values)
+        self.model, self.values = model, values
+        self.letters = Letters(model.indexes, values)
         self.lookups = Lookups(model, values, self.letters, self._term)
         self.equations = self.lookups.equations
         self._count = 0
@@ -76,7 +77,8 @@ class Binder:
             return self.lookups.in_file(node.name, indexes, scope)
         if isinstance(node, Name) and node.name in self.letters:
             return letter_term(node.name, scope)
-        if isinstance(array := self.values.get(node.name), Array):
+        array = self.values.get(node.name)
+        if isinstance(array, Array):
             return self.lookups.in_list(node.name, array, indexes, scope)
         if indexes and node.name in self.values:
             raise InputError(f"'{node.name}' is a parameter that is no list, and takes no index")
@@ -125,12 +127,9 @@ class Binder:
         pairs = [
             (a, b) for n, a in enumerate(free) for b in free[n + 1 :] if self.letters.alike(a, b)
         ]
-        pairs = (
-            [("i", "j")]
-            if {"i", "j"} <= set(free)
-            and (len(pairs) == 1 or not mentions(call) & set(self.letters.extra))
-            else pairs
-        )
+        uses_further_index = bool(mentions(call) & set(self.letters.extra))
+        if {"i", "j"} <= set(free) and (len(pairs) == 1 or not uses_further_index):
+            pairs = [("i", "j")]
         if len(call.arguments) != 1 or len(pairs) != 1:
             raise InputError(
                 f"write {call.function} as in L[i,j] = {call.function}(0.5 ** abs(i - j)), with "

@@ -17,7 +17,8 @@ from mcframe.dgp.terms import Reference, Term, children, simplify, spans_time, w
 from mcframe.errors import InputError, located
 from mcframe.expressions.syntax import Number
 
-MAX_BLOCK_NUMBERS, MAX_PEAK_NUMBERS = 250_000_000, 600_000_000
+MAX_BLOCK_NUMBERS = 250_000_000
+MAX_PEAK_NUMBERS = 600_000_000
 
 
 def _as_written(model: ProcessModel, binder: Binder) -> dict[str, Variable]:
@@ -58,14 +59,15 @@ def _extend_arguments(variables: dict[str, Variable], recursive: set[str]) -> No
     twin whose equation holds there too."""
 
     def extended(term: Term) -> Term:
-        term = (
-            term if spans_time(term) else with_children(term, tuple(map(extended, children(term))))
-        )
+        if not spans_time(term):
+            term = with_children(term, tuple(map(extended, children(term))))
         if not isinstance(term, Reference) or term.shift != 0 or term.name in recursive:
             return term
-        if (series := variables[term.name]).presample or series.starts:
+        series = variables[term.name]
+        if series.presample or series.starts:
             return term
-        if (twin := f"{series.name}@always") not in variables:
+        twin = f"{series.name}@always"
+        if twin not in variables:
             right = extended(series.right)
             variables[twin] = replace(series, name=twin, right=right, presample=True)
         return replace(term, name=twin)
@@ -101,7 +103,9 @@ def _spans(process: Process, seed: int) -> tuple[tuple[int, int], ...] | None:
         raise InputError("observed must be a condition, worth 0 or 1, such as t >= start[i]")
     first, count = seen.argmax(axis=0), seen.sum(axis=0).astype(int)
     stop = len(seen) - seen[::-1].argmax(axis=0)
-    for unit in np.flatnonzero(stop - first != count):
+    broken = stop - first != count
+    if broken.any():
+        unit = broken.argmax()
         cause = "a gap: each unit needs one unbroken span" if count[unit] else "no period at all"
         raise InputError(f"observed leaves unit {unit + 1} with {cause}")
     return None if seen.all() else tuple(zip(first.tolist(), stop.tolist(), strict=True))
@@ -125,9 +129,12 @@ def build_process(model: ProcessModel, values: Mapping[str, Any], seed: int) -> 
     process = Process(variables, values["N"], values["T"], 1, model.burn_in, binder.letters.extra)
     if any("k" in variable.axes for variable in variables.values()) or "k" in process.summed:
         process = replace(process, regressors=binder.letters.size("k"))
-    for equation in (equation for equation in model.equations if equation.fixed):
-        for name in (n for n in variables[equation.key].needs if n in process.random):
-            cause = f"it cannot be fixed, since {variables[name].left} differs between replications"
+    for equation in model.equations:
+        if not equation.fixed:
+            continue
+        random = [variables[n].left for n in variables[equation.key].needs if n in process.random]
+        if random:
+            cause = f"it cannot be fixed, since {random[0]} differs between replications"
             raise InputError(cause, equation.where)
     _check_size(process)
     if OBSERVED not in variables:

@@ -9,7 +9,8 @@ from mcframe.errors import InputError, located
 from mcframe.expressions.functions import constant
 from mcframe.expressions.syntax import Name, Node, Number
 
-MAX_REGRESSORS, MAX_INDEX = 50, 2_000
+MAX_REGRESSORS = 50
+MAX_INDEX = 2_000
 OWN_RANGES = {"i": Name("N"), "j": Name("N"), "k": Name("K")}
 FREE, SUMMED = "free", "summed"
 
@@ -23,18 +24,22 @@ def letter_term(letter: str, scope: Scope) -> Term:
             f"the right side varies with {letter}: put {letter} on the left, or sum over it "
             f"with sum({letter}, ...)"
         )
-    return Number(float(use)) if isinstance(use := scope[letter], int) else Name(letter)
+    use = scope[letter]
+    return Number(float(use)) if isinstance(use, int) else Name(letter)
 
 
 class Letters:
     def __init__(self, indexes: Mapping[str, Index], values: Mapping[str, Any]) -> None:
-        self.values, self.extra = values, {}
+        self.values = values
+        # The sizes of the indexes that the design declares.
+        self.extra: dict[str, int] = {}
         self._ranges: dict[str, Node] = OWN_RANGES | {n: index.size for n, index in indexes.items()}
         for name, (size, where) in indexes.items():
             with located(where):
                 if name in values:
                     raise InputError(f"'{name}' is both an index and a parameter")
-                if not 1 <= (last := constant(size, values)) <= MAX_INDEX or last % 1:
+                last = constant(size, values)
+                if not 1 <= last <= MAX_INDEX or last % 1:
                     raise InputError(
                         f"{name} must run to a whole number from 1 to {MAX_INDEX:,}, not {last:g}"
                     )
@@ -44,8 +49,10 @@ class Letters:
         return name == "t" or name in self._ranges
 
     def size(self, letter: str) -> int:
+        if letter in self.extra:
+            return self.extra[letter]
         if letter != "k":
-            return self.extra.get(letter) or int(self.values["T" if letter == "t" else "N"])
+            return int(self.values["T" if letter == "t" else "N"])
         count = self.values.get("K")
         if not isinstance(count, int) or not 1 <= count <= MAX_REGRESSORS:
             raise InputError(f"the index k needs a parameter K from 1 to {MAX_REGRESSORS}")

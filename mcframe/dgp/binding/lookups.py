@@ -32,7 +32,10 @@ class Lookups:
     def shortfall(self, name: str, column: DataColumn, axes: Sequence[str]) -> str | None:
         """Why the column's file does not cover this cell along these axes, if it does not."""
         for axis, size in zip(column.axes, column.table.values.shape, strict=True):
-            if axis in axes and size < (needed := self.letters.size(axis)):
+            if axis not in axes:
+                continue
+            needed = self.letters.size(axis)
+            if size < needed:
                 key = {"i": "unit", "t": "time"}.get(axis, axis)
                 return (
                     f"{column.where.file} has no row for {key} = {size + 1}, and '{name}' is "
@@ -51,7 +54,10 @@ class Lookups:
     def in_list(self, name: str, array: Array, indexes: Sequence[Node], scope: Scope) -> Term:
         array.check_indexes(name, len(indexes))
         for index, size in zip(indexes, array.shape, strict=True):
-            if self._is_letter(index) and size != (needed := self.letters.size(index.name)):
+            if not self._is_letter(index):
+                continue
+            needed = self.letters.size(index.name)
+            if size != needed:
                 raise InputError(
                     f"'{name}' has {size} entries where {index.name} runs from 1 to {needed}"
                 )
@@ -69,7 +75,8 @@ class Lookups:
         return GivenNumber(name, table, tuple(picked))
 
     def _position(self, name: str, index: Node, size: int, scope: Scope) -> Term:
-        if isinstance(position := simplify(self.term(index, scope)), Number):
+        position = simplify(self.term(index, scope))
+        if isinstance(position, Number):
             checked_position(name, position.value, size)
         return position
 
@@ -79,8 +86,10 @@ class Lookups:
         indexes = self._in_order_of(name, column.axes, indexes)
         given = dict(zip(column.axes, indexes, strict=True))
         as_series = "t" not in given or self._is_shift(given["t"], scope)
-        plain = [axis for axis, index in given.items() if self._is_letter(index)]
-        if cause := self.shortfall(name, column, [*plain, *["t"] * as_series]):
+        needed_in_full = [axis for axis, index in given.items() if self._is_letter(index)]
+        if as_series:
+            needed_in_full.append("t")
+        if cause := self.shortfall(name, column, needed_in_full):
             raise InputError(cause)
         if as_series and "t" in given:
             if cause := self.shortfall(name, column, column.axes):
@@ -105,7 +114,7 @@ class Lookups:
             placed[fits[0]] = letter
         rest = [index for index in indexes if not self._is_letter(index)]
         if not any(self.letters.alike(a, b) for a in placed for b in axes if b not in placed):
-            return [placed.get(axis) or rest.pop(0) for axis in axes]
+            return [placed[axis] if axis in placed else rest.pop(0) for axis in axes]
         # A letter could go to several keys, as n in A[1,n], so only its position can tell.
         for axis, index in zip(axes, indexes, strict=True):
             if self._is_letter(index) and not self.letters.alike(axis, index.name):
@@ -118,7 +127,9 @@ class Lookups:
         wrong = InputError(f"'{name}' is indexed as {written(name, axes)}")
         if len(indexes) != len(axes):
             raise wrong
-        target, shift, picks = name, None, []
+        target = name
+        shift = None
+        picks = []
         for axis, index in zip(axes, indexes, strict=True):
             letters = self._letters_of(index)
             if axis != "t":
@@ -151,7 +162,8 @@ class Lookups:
     def _shifts(self, index: Node, scope: Scope) -> set[int]:
         """How far the index is from t in a few periods; nothing unless t alone moves it."""
         written_out = (letter for letter, use in scope.items() if isinstance(use, int))
-        if "t" not in (names := mentions(index)) or not names <= {"t", *self.values, *written_out}:
+        names = mentions(index)
+        if "t" not in names or not names <= {"t", *self.values, *written_out}:
             return set()
         if isinstance(index, Indexed):
             return set()
@@ -163,21 +175,21 @@ class Lookups:
     def _shift(self, index: Node, scope: Scope) -> int:
         letter_term("t", scope)
         shifts = self._shifts(index, scope)
-        for name in (
-            n for n in mentions(index) if n not in self.letters and n not in self.equations
-        ):
-            if name not in self.values and name not in self.model.data:
-                parameter(name, self.values)
-        if len(shifts) != 1 or abs(shift := shifts.pop()) > MAX_SHIFT:
+        known = (self.letters, self.equations, self.values, self.model.data)
+        for name in mentions(index):
+            if not any(name in names for names in known):
+                parameter(name, self.values)  # Refuses all but a constant such as pi.
+        if len(shifts) != 1 or max(map(abs, shifts)) > MAX_SHIFT:
             raise InputError(
                 "time is indexed as t, t-1 or t+1, or as t-m within sum(m, ...), by at most "
                 f"{MAX_SHIFT:,} periods"
             )
-        return shift
+        return shifts.pop()
 
     def _start(self, target: Equation, period: int) -> str:
         """The variable that holds a starting value, or '' if that value is zero."""
-        if (name := start_name(target.name, period)) in self.equations:
+        name = start_name(target.name, period)
+        if name in self.equations:
             return name
         if period > 0 or target.drawn:
             raise InputError(
@@ -186,8 +198,10 @@ class Lookups:
                 f"sum(t, (t == {max(period, 1)}) * {written(target.name, target.axes)})"
             )
         if self.model.burn_in:
-            start, now = (written(target.name, target.axes, t) for t in (period, "t"))
-            kept, earlier = (written("kept", target.axes, t) for t in ("t", "t-1"))
+            start = written(target.name, target.axes, period)
+            now = written(target.name, target.axes)
+            kept = written("kept", target.axes)
+            earlier = written("kept", target.axes, "t-1")
             raise InputError(
                 f"with a burn-in, {start} could mean two things. For the value before the burn-in, "
                 f"define it, as in {start} = 0. For the value at t = {period}, when the burn-in "

@@ -48,16 +48,15 @@ def bind_draw(
 
 
 def _choice(call: Call, uniform: Shock, scope: Scope, lookups: Lookups) -> Term:
-    items, first = call.arguments, next(iter(call.arguments), None)
-    if len(items) == 1 and isinstance(first, Call) and first.function == LIST:
-        items = first.arguments
-    elif (
-        len(items) == 1
-        and isinstance(first, Name)
-        and isinstance(array := lookups.values.get(first.name), Array)
-    ):
-        array.check_indexes(first.name, 1)
-        items = tuple(Number(float(entry)) for entry in array.entries)
+    items = call.arguments
+    only = items[0] if len(items) == 1 else None
+    if isinstance(only, Call) and only.function == LIST:
+        items = only.arguments
+    elif isinstance(only, Name):
+        array = lookups.values.get(only.name)
+        if isinstance(array, Array):
+            array.check_indexes(only.name, 1)
+            items = tuple(Number(float(entry)) for entry in array.entries)
     options = [simplify(lookups.term(item, scope)) for item in items]
     if not options or not all(isinstance(o, Number) and math.isfinite(o.value) for o in options):
         raise InputError("write choice(-1, 0, 2) with numbers or parameters, or choice(list)")

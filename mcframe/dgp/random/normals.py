@@ -17,7 +17,8 @@ CHECKED = 100_000
 def _compiled(generator: np.random.Generator, size: Sequence[int]) -> Floats:
     from mcframe.kernels.loops.normal_loops import normals
 
-    state, out = generator.bit_generator.state["state"], np.empty(size)
+    state = generator.bit_generator.state["state"]
+    out = np.empty(size)
     words = np.array([*divmod(state["state"], 2**64), *divmod(state["inc"], 2**64)], np.uint64)
     normals(words.view(np.int64), out.reshape(-1))
     return out

@@ -13,11 +13,12 @@ OWN_AXES = ("t", "k", "j", REPLICATION, "i")
 
 
 class Draws:
-    """Those of one block, kept so that cells with the same N and T share them."""
+    """The draws of one block, kept so that cells with the same N and T share them."""
 
     def __init__(self, seed: int, units: int, periods: int, block: int) -> None:
         self.key = (seed, units, periods, block)
-        self.units, self.periods, self.replications = units, periods, block_size(units, periods)
+        self.units, self.periods = units, periods
+        self.replications = block_size(units, periods)
         self._windows: dict[tuple[object, ...], tuple[int, Floats]] = {}
 
     def get(self, shock: Shock, sizes: Mapping[str, int], first: int, stop: int) -> Floats:
@@ -25,19 +26,21 @@ class Draws:
         of `sizes`."""
         own = {axis: size if axis in shock.axes else 1 for axis, size in sizes.items()}
         own[REPLICATION] = 1 if shock.fixed else self.replications
-        end, kept = self.periods + 1, (shock, *own.items())
+        end = self.periods + 1
+        window = (shock, *own.items())
         if "t" not in shock.axes:
             first, stop, end = 1, 2, 2
-        if kept not in self._windows:
-            self._windows[kept] = 1, self._draw(shock, own, "sample", end - 1)
-        start, values = self._windows[kept]
+        if window not in self._windows:
+            self._windows[window] = 1, self._draw(shock, own, "sample", end - 1)
+        start, values = self._windows[window]
         if first < start or stop > start + len(values):
             # The periods before the sample (drawn backwards) and those after it have streams of
             # their own, so that no lag, lead or burn-in moves any other draw.
             before = self._draw(shock, own, "before", 1 - min(first, start))[::-1]
             after = self._draw(shock, own, "after", max(stop, start + len(values)) - end)
             values = np.concatenate([before, values[1 - start : end - start], after])
-            self._windows[kept] = start, values = 1 - len(before), values
+            start = 1 - len(before)
+            self._windows[window] = start, values
         return values[first - start : stop - start]
 
     def _draw(self, shock: Shock, sizes: Mapping[str, int], part: str, rows: int) -> Floats:

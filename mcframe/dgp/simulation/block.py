@@ -10,7 +10,7 @@ from mcframe.dgp.random.distributions import DISTRIBUTIONS
 from mcframe.dgp.random.standard_draws import Draws
 from mcframe.dgp.simulation.evaluation import TermEvaluator
 from mcframe.dgp.simulation.recursion import NotRows, Recursion
-from mcframe.dgp.terms import REPLICATION, Shock, walk
+from mcframe.dgp.terms import Shock, walk
 from mcframe.errors import InputError, located
 from mcframe.expressions.syntax import Call
 from mcframe.panel import Floats, Panel
@@ -50,11 +50,8 @@ class Simulation:
         axes, periods = self.process.variables[name].axes, self.process.periods
         if "t" in axes:
             values = values[1 - origin : 1 - origin + periods]
-        if (
-            further := [axis for axis in axes if axis not in ("i", "t")]
-            if set(axes) & set(self.process.indexes)
-            else []
-        ):
+        if set(axes) & set(self.process.indexes):
+            further = [axis for axis in axes if axis not in ("i", "t")]
             places = [self._evaluator.axis[axis] for axis in further]
             values = np.moveaxis(values, places, range(1, len(further) + 1))
         values = values.reshape(len(values), -1, *values.shape[-2:])
@@ -88,15 +85,16 @@ class Simulation:
         suspects = [self.sample(name) for name in names if not self._surely_finite(name)]
         if not suspects:
             return {}
-        open_ = np.any(
+        unexplained = np.any(
             [(~np.isfinite(v) & self.observed()).any(axis=(0, 1, 3)) for v in suspects], axis=0
         )
         found: dict[int, str] = {}
         for group in self.process.only(names).groups:
             # Among variables that feed back on each other, the earliest period tells.
             firsts = np.array([self._first_not_finite(v.name) for v in group.variables])
-            for r in np.flatnonzero(open_ & np.isfinite(firsts.min(axis=0))):
-                found[int(r)], open_[r] = group.variables[firsts[:, r].argmin()].left, False
+            for r in np.flatnonzero(unexplained & np.isfinite(firsts.min(axis=0))):
+                found[int(r)] = group.variables[firsts[:, r].argmin()].left
+                unexplained[r] = False
         return found
 
     def _surely_finite(self, name: str) -> bool:
@@ -117,12 +115,14 @@ class Simulation:
             return
         values, origin = self._values[variable.name]
         first = origin if variable.presample or "t" not in variable.axes else self.start
-        name, stop = variable.law.name, origin + len(values)
+        stop = origin + len(values)
+        name = variable.law.name
         arguments = [
             self._evaluator.evaluate(term, first, stop, {}) for term in variable.law.arguments
         ]
         law = DISTRIBUTIONS[name]
-        if np.any(invalid := law.invalid(*arguments)):
+        invalid = law.invalid(*arguments)
+        if np.any(invalid):
             invalid, *arguments = np.broadcast_arrays(invalid, *arguments)
             place = np.unravel_index(invalid.argmax(), invalid.shape)
             when = f", at t = {first + place[0]}" if len(invalid) > 1 else ""
@@ -130,11 +130,11 @@ class Simulation:
             raise InputError(f"{variable.left} is drawn from {cause}{when}", variable.where)
 
     def _shape(self, variable: Variable, rows: int) -> tuple[int, ...]:
-        random = variable.name in self.process.random
-        return self._evaluator.shape({"t", *variable.axes, *[REPLICATION] * random}, rows)
+        return self._evaluator.shape({"t", *self.process.array_axes(variable)}, rows)
 
     def _compute(self, group: Group) -> None:
-        variable, origin = group.variables[0], self.start - group.before
+        variable = group.variables[0]
+        origin = self.start - group.before
         stop = self.process.periods + 1 + group.after
         if group.recursive:
             self._recur(group, origin, stop)
@@ -142,7 +142,8 @@ class Simulation:
         if "t" not in variable.axes:
             origin, stop = 1, 2
         first = origin if variable.presample or "t" not in variable.axes else self.start
-        shape, right = self._shape(variable, stop - origin), variable.right
+        shape = self._shape(variable, stop - origin)
+        right = variable.right
         # What varies with less than the variable does stays a view.
         letters = self._evaluator.letters(right)
         whole = isinstance(right, Call) and self._evaluator.shape(letters, stop - origin) == shape
@@ -159,7 +160,8 @@ class Simulation:
         """Make this the variable's array: zero before period `first`, but for starting values."""
         array[: first - origin] = 0
         for period, name in variable.starts:
-            if (row := self.start - 1 + period - origin) >= 0:
+            row = self.start - 1 + period - origin
+            if row >= 0:
                 array[row] = self._values[name][0][0]
         self._values[variable.name] = array, origin
 
@@ -175,9 +177,11 @@ class Simulation:
         if recursion:
             recursion.run()
             return
+        # Draw for all periods now, or else each period would draw those before it again.
         for variable in group.variables:
-            for shock in (term for term in walk(variable.right) if isinstance(term, Shock)):
-                self.draws.get(shock, self.process.sizes, self.start, stop)
+            for term in walk(variable.right):
+                if isinstance(term, Shock):
+                    self.draws.get(term, self.process.sizes, self.start, stop)
         for t in range(self.start, stop):
             for variable, array in zip(group.variables, arrays, strict=True):
                 with located(variable.where):

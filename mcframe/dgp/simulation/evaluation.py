@@ -72,16 +72,20 @@ class TermEvaluator:
             if isinstance(term, Name):
                 found = {term.name}
             elif isinstance(term, Shock):
-                found = {*term.axes, *[REPLICATION] * (not term.fixed)}
+                found = set(term.axes)
+                if not term.fixed:
+                    found.add(REPLICATION)
             elif isinstance(term, Reference):
-                found |= {
-                    *["t"] * (term.shift is not None),
-                    *[REPLICATION] * (term.name in self.process.random),
-                }
+                if term.shift is not None:
+                    found.add("t")
+                if term.name in self.process.random:
+                    found.add(REPLICATION)
             elif isinstance(term, Sum):
-                found -= {term.letter}
-            elif isinstance(term, Matrix | Fractional):
-                found |= set(term.letters) if isinstance(term, Matrix) else {"t"}
+                found.discard(term.letter)
+            elif isinstance(term, Matrix):
+                found.update(term.letters)
+            elif isinstance(term, Fractional):
+                found.add("t")
             # The term is kept too, so that its id is not given to another.
             self._letters[id(term)] = term, frozenset(found)
         return self._letters[id(term)][1]
@@ -105,7 +109,8 @@ class TermEvaluator:
         rows = max(STRETCH // out[0].size, 1) if in_stretches else len(out)
         function = FUNCTIONS.get(term.function, [None])[0] if isinstance(term, Call) else None
         for start in range(first, stop, rows):
-            part, end = out[start - first : start - first + rows], min(start + rows, stop)
+            end = min(start + rows, stop)
+            part = out[start - first : end - first]
             if isinstance(function, np.ufunc):
                 function(*(self.evaluate(a, start, end, {}) for a in term.arguments), out=part)
             else:
@@ -130,23 +135,23 @@ class TermEvaluator:
         if isinstance(term, Name):
             if term.name in summed:
                 return float(summed[term.name])
-            first, stop = (first, stop) if term.name == "t" else (1, self.sizes[term.name] + 1)
+            if term.name != "t":
+                first, stop = 1, self.sizes[term.name] + 1
             return self.along(term.name, np.arange(first, stop, dtype=float))
         if isinstance(term, GivenNumber):
-            table, given = (
-                term.table.values,
-                (self.evaluate(i, first, stop, summed) for i in term.indexes),
-            )
+            table = term.table.values
+            given = (self.evaluate(index, first, stop, summed) for index in term.indexes)
             return table[
                 tuple(_offsets(term.name, *pair) for pair in zip(given, table.shape, strict=True))
             ]
         if isinstance(term, Sum):
-            first, stop = (1, self.sizes["t"] + 1) if term.letter == "t" else (first, stop)
+            if term.letter == "t":
+                first, stop = 1, self.sizes["t"] + 1
             return self._sum(term.letter, term.body, first, stop, summed)
         if isinstance(term, Matrix):
             entries = self._spread(self.array(term.body, first, stop, summed), set(term.letters))
             return linear_algebra.matrix_function(
-                term.function, entries, *map(self.axis.__getitem__, term.letters)
+                term.function, entries, *(self.axis[letter] for letter in term.letters)
             )
         return self._fractional(term, first, stop, summed)
 
@@ -177,7 +182,7 @@ class TermEvaluator:
         # Single members and renamed axes need no copy.
         values = values[
             tuple(
-                slice(p := positions[a], p + 1) if a in positions else slice(None)
+                slice(positions[a], positions[a] + 1) if a in positions else slice(None)
                 for a in self.sizes
             )
         ]
@@ -191,7 +196,8 @@ class TermEvaluator:
         return math.prod(self.shape(self.letters(term) - summed.keys(), rows))
 
     def _sum(self, letter: str, body: Term, first: int, stop: int, summed: Summed) -> Any:
-        rows, count, axis = stop - first, self.sizes[letter], self.axis[letter]
+        rows = stop - first
+        count, axis = self.sizes[letter], self.axis[letter]
         if letter not in self.letters(body):
             return count * self.evaluate(body, first, stop, summed)
         factors = factors_of(body)
@@ -205,10 +211,10 @@ class TermEvaluator:
         # A matrix times a series: neither is as large as their product.
         steady = [factor for factor in inside if "t" not in self.letters(factor)]
         moving = [factor for factor in inside if "t" in self.letters(factor)]
-        parts = [
-            product_of(part)
-            for part in ((moving, steady) if moving and steady else (inside[1:], inside[:1]))
-        ]
+        if moving and steady:
+            parts = [product_of(moving), product_of(steady)]
+        else:
+            parts = [product_of(inside[1:]), product_of(inside[:1])]
         largest = max(self._count(part, rows, summed) for part in parts)
         if len(inside) > 1 and largest < whole and largest <= max(WHOLE_SUM, 4 * whole // count):
             left, right = (self.array(part, first, stop, summed) for part in parts)

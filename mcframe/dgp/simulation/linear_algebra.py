@@ -58,7 +58,8 @@ def contract(first: Floats, second: Floats, axis: int) -> Floats:
     columns = [a for a in others if second.shape[a] > 1 == first.shape[a]]
     shared = [a for a in others if a not in rows and a not in columns]
     shape = list(np.broadcast_shapes(first.shape, second.shape))
-    count, shape[axis] = shape[axis], 1
+    count = shape[axis]
+    shape[axis] = 1
     batch = math.prod(shape[a] for a in shared)
     left = first.transpose(*shared, *rows, *columns, axis).reshape(batch, -1, count)
     right = second.transpose(*shared, axis, *rows, *columns).reshape(batch, count, -1)

@@ -60,6 +60,7 @@ class Recursion:
     ) -> None:
         self.evaluator, self.stop = evaluator, stop
         self._size = self._position_count = 0
+        # What is computed before the loop runs: where it goes, its shape, and its term.
         self._given: list[tuple[int, Shape, Term]] = []
         self._positions: list[Ints] = [np.empty(0, np.int64)]
         self._operations: list[ops.Operation] = []
@@ -92,7 +93,8 @@ class Recursion:
         return self._memory[offset : offset + math.prod(shape)].reshape(shape)
 
     def _reserve(self, shape: Shape) -> int:
-        offset, self._size = self._size, self._size + math.prod(shape)
+        offset = self._size
+        self._size += math.prod(shape)
         return offset
 
     def _emit(
@@ -134,9 +136,11 @@ class Recursion:
 
     def _as_autoregression(self, variable: Variable) -> bool:
         """The commonest case, in place: the variable starts as all that is not its own lags."""
-        if (linear := self._linear(variable.right, variable)) is None:
+        linear = self._linear(variable.right, variable)
+        if linear is None:
             return False
-        (rest, coefficients), own = linear, self._own[variable.name]
+        rest, coefficients = linear
+        own = self._own[variable.name]
         periods = self.stop - self.evaluator.start
         self._given.append((own.offset, (periods, *own.shape[1:]), simplify(rest)))
         for lag, coefficient in coefficients.items():
@@ -157,7 +161,8 @@ class Recursion:
     def _row(self, term: Term, shape: Shape) -> RowAddress:
         """The term in each period, spread out to this shape."""
         if "t" not in self.evaluator.letters(term):
-            self._given.append(((row := self._new(shape)).offset, shape, term))
+            row = self._new(shape)
+            self._given.append((row.offset, shape, term))
             return row
         row = self._natural(term)
         return self._gathered(row, np.broadcast_to(_numbered(row.shape), shape))
@@ -167,7 +172,8 @@ class Recursion:
         small = math.prod(shape) <= max(row.step for row in self._own.values())
         if not self._feeds_back(term) and (small or not isinstance(term, Call)):
             whole = (self.stop - self.evaluator.start, *shape[1:])
-            self._given.append((offset := self._reserve(whole), whole, term))
+            offset = self._reserve(whole)
+            self._given.append((offset, whole, term))
             return RowAddress(offset, math.prod(shape), shape)
         if isinstance(term, Reference):
             return self._reference(term)
@@ -183,8 +189,10 @@ class Recursion:
         if function == "**" and arguments[1] in (Number(2.0), Number(0.5)):
             code = ops.MULTIPLY if arguments[1] == Number(2.0) else ops.SQRT
             return self._emit(code, self._new(shape), first)
-        for argument in arguments[1:] or [None]:
-            second = None if argument is None else self._row(argument, shape)
+        if len(arguments) == 1:
+            return self._emit(CODES[function], self._new(shape), first)
+        for argument in arguments[1:]:
+            second = self._row(argument, shape)
             first = self._emit(CODES[function], self._new(shape), first, second)
         return first
 
@@ -205,11 +213,11 @@ class Recursion:
         matrix = [f for f in factors if letters(f) <= {"i", "j", REPLICATION} and "i" in letters(f)]
         series = product_of([f for f in factors if not any(f is other for other in matrix)])
         if letter == "j" and matrix and "i" not in letters(series):
-            each, width = REPLICATION in letters(product_of(matrix)), shape[-2]
+            each = REPLICATION in letters(product_of(matrix))
+            matrix_letters = {"i", "j", REPLICATION} if each else {"i", "j"}
+            width = shape[-2]
             left = self._row(series, self.evaluator.shape((letters(body) | {"j"}) - {"t", "i"}))
-            right = self._row(
-                product_of(matrix), self.evaluator.shape({"i", "j", *[REPLICATION] * each})
-            )
+            right = self._row(product_of(matrix), self.evaluator.shape(matrix_letters))
             return self._emit(
                 ops.MIX_EACH if each else ops.MIX, self._new(shape), left, right, sizes["i"], width
             )
