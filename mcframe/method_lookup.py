@@ -46,13 +46,16 @@ def canonical_name(name: str) -> str:
 
 def is_bundled(name: str) -> bool:
     """Whether this name leads to a bundled method, with the plug-ins that there are now."""
-    return (name := canonical_name(name)) in BUNDLED and not _is_plugin(name)
+    name = canonical_name(name)
+    return name in BUNDLED and not _is_plugin(name)
 
 
 def method_class(name: str) -> type[Method]:
-    if is_bundled(name := canonical_name(name)):
+    name = canonical_name(name)
+    if is_bundled(name):
         return bundled_class(name)
-    if name not in loaded_plugins and name in (points := _entry_points()):
+    points = {} if name in loaded_plugins else _entry_points()
+    if name in points:
         try:
             points[name].load()
         except Exception as error:
@@ -66,12 +69,14 @@ def method_class(name: str) -> type[Method]:
 
 
 def make_method(name: str, options: Mapping[str, Any]) -> Method:
-    kind = method_class(name := canonical_name(name))
+    name = canonical_name(name)
+    kind = method_class(name)
     return Plugin.of(loaded_plugins[name], options) if kind is Plugin else validate(kind, options)
 
 
 def takes_option(name: str, option: str) -> bool:
-    if (kind := method_class(name)) is not Plugin:
+    kind = method_class(name)
+    if kind is not Plugin:
         return option in kind.model_fields
     arguments = loaded_plugins[name].arguments
     return option in arguments or any(p.kind == p.VAR_KEYWORD for p in arguments.values())
@@ -87,7 +92,8 @@ class Traits(NamedTuple):
 
 
 def method_traits(name: str) -> Traits:
-    if (kind := method_class(name)) is not Plugin:
+    kind = method_class(name)
+    if kind is not Plugin:
         options = frozenset(field.alias or key for key, field in kind.model_fields.items())
         # Where the null depends on the options, it is that of the defaults.
         usual = kind()

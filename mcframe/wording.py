@@ -10,7 +10,8 @@ def join_with_and(names: Sequence[str], most: int | None = None) -> str:
     """As "a, b and c"; past `most` names, the rest are counted."""
     if most is not None and len(names) > most:
         names = [*names[:most], f"{len(names) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    parts = [", ".join(names[:-1]), *names[-1:]]
+    return " and ".join(part for part in parts if part)
 
 
 def short_list(items: Sequence[Any], at_most: int = 8, between: str = ", ") -> str:

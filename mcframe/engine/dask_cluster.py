@@ -35,7 +35,8 @@ def _remote_function() -> Callable[[bytes, str, str], bytes | str]:
 
         worker = f"the Dask worker {get_worker().address}"
         try:
-            if (theirs := import_module("mcframe").__version__) != version:
+            theirs = import_module("mcframe").__version__
+            if theirs != version:
                 return f"{worker} has mcframe version {theirs}, not {version}"
             from mcframe.engine import tasks as work
         except (ImportError, AttributeError) as error:

@@ -31,7 +31,9 @@ LOCAL_TASK_SECONDS, CLUSTER_TASK_SECONDS = 0.3, 1.0
 # Below this many observations, starting workers takes longer than the work.
 SMALL_WORK = 50_000_000
 # Below this many, threads do better than processes. More than a few would only wait for the GIL.
-THREAD_WORK, MOST_THREADS, THREAD_TASK_SECONDS = 500_000_000, 3, 0.1
+THREAD_WORK = 500_000_000
+MOST_THREADS = 3
+THREAD_TASK_SECONDS = 0.1
 RESTARTS = 2
 RECORDED = ("numpy", "scipy", "numba", "llvmlite", "pandas")
 
@@ -130,7 +132,12 @@ class Runner:
             return run_on_cluster(schedule.tasks(CLUSTER_TASK_SECONDS), self.scheduler)
         plugins = any(isinstance(job.method, Plugin) for _, job in schedule.jobs.values())
         small = schedule.work < SMALL_WORK and not plugins
-        workers = 1 if stay else self.workers or (1 if small else core_count())
+        if stay:
+            workers = 1
+        elif self.workers:
+            workers = self.workers
+        else:
+            workers = 1 if small else core_count()
         self._on_workers = workers > 1
         threads = not (self.workers or plugins) and self._suits_threads(schedule)
         if workers > 1 and (threads or not any_cached()):
@@ -175,7 +182,8 @@ class Runner:
         """False if it must begin again, with other keys or in this process."""
         missing = {key: gaps(self.store.spans(key), count) for key, count in wanted.items()}
         schedule = Schedule(self.design, self.jobs, missing)
-        work, done = schedule.work, 0
+        work = schedule.work
+        done = 0
         if not work:
             return True
         left = sum(stop - first for spans in missing.values() for first, stop in spans)
@@ -189,7 +197,8 @@ class Runner:
                 schedule.learn(finished)
                 for chunk in finished.chunks:
                     count = chunk.values.shape[1]
-                    done, left = done + schedule.weight(chunk.key) * count, left - count
+                    done += schedule.weight(chunk.key) * count
+                    left -= count
                     self._computed[chunk.key] += count
                 if isinstance(finished.stopped, McframeError):
                     raise finished.stopped

@@ -12,7 +12,9 @@ from mcframe.fingerprint import digest
 from mcframe.plugins.plugin import Plugin
 from mcframe.plugins.run_snapshots import Snapshots
 
-MAX_PIECES, MOST_TRIED = 500, 20
+MAX_PIECES = 500
+# The most methods that are run once beforehand, to compile their kernels.
+MOST_TRIED = 20
 
 Spans = list[tuple[int, int]]
 
@@ -43,7 +45,8 @@ def wanted_by_key(jobs: Sequence[Mapping[str, Job]], targets: Sequence[int]) -> 
 
 def gaps(stored: Spans, target: int) -> Spans:
     """The stretches of 0 to `target` that the sorted, stored stretches leave uncovered."""
-    missing, position = [], 0
+    missing = []
+    position = 0
     for first, stop in [*stored, (target, target)]:
         if position < min(first, target):
             missing.append((position, min(first, target)))
@@ -115,7 +118,10 @@ class Schedule:
                 cost = self._seconds_per_piece.get(index)
                 count = 1 if cost is None else min(max(1, int(seconds / cost)), MAX_PIECES)
                 # Whole blocks where they fit, since a block that is split is drawn twice.
-                while len(waiting) < count and (block := next(blocks, None)):
+                while len(waiting) < count:
+                    block = next(blocks, None)
+                    if block is None:
+                        break
                     waiting += block[1]
                 size = len(waiting) if len(waiting) <= 2 * count else count
                 taken, waiting = tuple(waiting[:size]), waiting[size:]

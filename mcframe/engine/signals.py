@@ -36,7 +36,8 @@ def _fragile_calls(frame: FrameType | None) -> int:
     while frame:
         module = _module(frame)
         in_numba = module.startswith("numba.") and frame.f_code.co_name in FRAGILE_IN_NUMBA
-        count += in_numba or module.startswith(FRAGILE)
+        if in_numba or module.startswith(FRAGILE):
+            count += 1
         frame = frame.f_back
     return count
 
@@ -59,7 +60,8 @@ class _Handler:
         self._fragile_outside = _fragile_calls(inspect.currentframe())
 
     def __call__(self, number: int, frame: FrameType | None) -> None:
-        repeated, self._repeated = self._repeated, False
+        repeated = self._repeated
+        self._repeated = False
         insisted = self.stop is not None and not repeated
         self._number = number
         self.stop = Terminated if number == signal.SIGTERM else KeyboardInterrupt
@@ -80,10 +82,12 @@ class _Handler:
 @contextmanager
 def _installed() -> Iterator[_Handler]:
     """The handler of an enclosing block, or else a new one."""
-    if isinstance(enclosing := signal.getsignal(signal.SIGTERM), _Handler):
+    enclosing = signal.getsignal(signal.SIGTERM)
+    if isinstance(enclosing, _Handler):
         yield enclosing
         return
-    handler, report = _Handler(), sys.unraisablehook
+    handler = _Handler()
+    report = sys.unraisablehook
 
     def report_all_but_stops(dropped: Any) -> None:
         if not issubclass(dropped.exc_type, KeyboardInterrupt):

@@ -140,6 +140,8 @@ def stored_columns(outcome: Outcome) -> dict[str, Floats]:
 def _outcomes(job: Job, panel: Panel, seed: int, numbers: Ints) -> Iterator[tuple[Ints, Outcome]]:
     """Of the replications with these numbers. A batch that fails or warns goes again one by one,
     so that what is recorded for a replication does not depend on its company."""
+    if not len(numbers):
+        return
     units, periods, _ = panel.shape
 
     def streams(r: int) -> np.random.Generator:
@@ -153,7 +155,8 @@ def _outcomes(job: Job, panel: Panel, seed: int, numbers: Ints) -> Iterator[tupl
                 raise
             outcome, failed = Outcome({}, failures={0: f"{type(error).__name__}: {error}"}), True
     if len(numbers) > 1 and (failed or messages):
-        for one in (slice(r, r + 1) for r in range(len(numbers))):
+        for r in range(len(numbers)):
+            one = slice(r, r + 1)
             yield from _outcomes(job, panel.take(one), seed, numbers[one])
     else:
         yield numbers, replace(outcome, warnings={0: messages}) if messages else outcome
@@ -193,7 +196,8 @@ def run_job(job: Job, simulation: Simulation, first: int, stop: int) -> Chunk:
     """Replications `first` to `stop` - 1, which lie in the simulation's block. No method is
     given a panel that is not finite, or that would be refused as data."""
     seed, *_, block = simulation.draws.key
-    offset, numbers = block * simulation.draws.replications, np.arange(first, stop)
+    offset = block * simulation.draws.replications
+    numbers = np.arange(first, stop)
     panel = simulation.panel(job.y, job.x).take(slice(first - offset, stop - offset))
     failures = {
         offset + r: left + NOT_FINITE
@@ -207,7 +211,7 @@ def run_job(job: Job, simulation: Simulation, first: int, stop: int) -> Chunk:
         failures |= refused
     columns: dict[str, Floats] = {}
     warned: dict[str, list[int]] = {}
-    for part, outcome in _outcomes(job, panel, seed, numbers) if len(numbers) else ():
+    for part, outcome in _outcomes(job, panel, seed, numbers):
         for name, values in stored_columns(outcome).items():
             if name not in columns:
                 columns[name] = np.full(stop - first, np.nan)
@@ -224,7 +228,10 @@ def run_job(job: Job, simulation: Simulation, first: int, stop: int) -> Chunk:
 def run_task(task: Task) -> Finished:
     if task.code != code_fingerprint():
         raise RunError("a worker has other mcframe code or NumPy random streams than this run")
-    started, chunks, draws, who = time.perf_counter(), [], None, "a worker"
+    started = time.perf_counter()
+    chunks = []
+    draws = None
+    who = "a worker"  # What an error is blamed on.
     stopped: McframeError | Unseen | None = None
     simulation = None
     try:

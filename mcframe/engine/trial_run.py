@@ -16,7 +16,8 @@ from mcframe.errors import InputError, RunError
 TIMED_CELLS, SIMULATED_CELLS = 8, 100
 ENOUGH_SECONDS = 0.02
 # Python with NumPy, numba and the kernels loaded; and copies of the data while a block is worked.
-BASE_MEGABYTES, WORKING_COPIES = 200, 2
+BASE_MEGABYTES = 200
+WORKING_COPIES = 2
 
 
 class Trial(NamedTuple):
@@ -49,7 +50,8 @@ def _tried(job: Job, simulation: Simulation, count: int) -> Chunk:
 
 
 def _timed(job: Job, simulation: Simulation, count: int) -> tuple[Chunk, float]:
-    started, chunk = time.perf_counter(), _tried(job, simulation, count)
+    started = time.perf_counter()
+    chunk = _tried(job, simulation, count)
     return chunk, time.perf_counter() - started
 
 
@@ -68,10 +70,12 @@ def try_design(design: Design) -> Trial:
                 failures.setdefault(label, located_failure(left + NOT_FINITE, design.plan.lines))
     if not any_finite:
         raise InputError(f"{next(iter(failures.values()))}, in every trial replication")
-    timed, seconds = _spread(sizes, TIMED_CELLS), []
+    timed = _spread(sizes, TIMED_CELLS)
+    seconds = []
     # The first cell goes twice, since its first turn also loads the kernels.
     for cell in (timed[0], *timed):
-        started, simulation = time.perf_counter(), _simulated(design, cell, jobs[cell])
+        started = time.perf_counter()
+        simulation = _simulated(design, cell, jobs[cell])
         block = simulation.draws.replications
         per_replication = (time.perf_counter() - started) / block
         for label, job in jobs[cell].items():

@@ -28,7 +28,7 @@ def _statistics(method: Method, snapshots: Snapshots, shape: Shape, workers: int
         ProcessModel(parse_equations((line, Location("")) for line in WALKS)), sizes, 1
     )
     while True:
-        job = Job("", snapshots.of(method), "y", ("x",) * bool(shape.regressors))
+        job = Job("", snapshots.of(method), "y", ("x",) if shape.regressors else ())
         if snapshots.unable_to_travel:
             raise McframeError("it cannot be pickled")
         task = Task(code_fingerprint(), 1, 0, (Piece(process, 0, ((job, 0, 1),)),))
@@ -45,7 +45,8 @@ def _statistics(method: Method, snapshots: Snapshots, shape: Shape, workers: int
 def travel_problem(method: Method, shape: Shape) -> str | None:
     snapshots = Snapshots()
     try:
-        there, here = (_statistics(method, snapshots, shape, workers) for workers in (2, 1))
+        there = _statistics(method, snapshots, shape, workers=2)
+        here = _statistics(method, snapshots, shape, workers=1)
     except McframeError as error:
         return (
             f"{method.name} does not travel to a worker: {str(error).partition('. It is no')[0]}."

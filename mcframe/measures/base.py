@@ -13,7 +13,7 @@ from mcframe.measures.quantity import (
     one_matching,
 )
 from mcframe.panel import Floats
-from mcframe.yaml_keys import Keys, key
+from mcframe.yaml_keys import Keys, key, listed
 
 # One cell's stored replications, by method label and column, with NaN where there is no value.
 Columns = Callable[[str, str], Floats]
@@ -69,7 +69,8 @@ class Measure(Keys):
 
     def expressions(self) -> list[str]:
         """The text among its keys that may mention parameters."""
-        return [text] if (text := self.true_value()) else []
+        text = self.true_value()
+        return [text] if text else []
 
     def true_value(self) -> str | None:
         """The expression that estimates are held against, if there is one."""
@@ -89,7 +90,7 @@ class Measure(Keys):
         elif self.of is None:
             found += [(None, statistic) for statistic in self.by_default(context.statistics)]
         else:
-            for text in self.of if isinstance(self.of, list) else [self.of]:
+            for text in listed(self.of):
                 with context.skipping_absent():
                     found += [(None, statistic) for statistic in matching(text, context.statistics)]
         return found

@@ -91,12 +91,13 @@ def _warn_of_hidden_names(
 
 
 def _constant_key(node: Node, inside: bool) -> str:
-    return written_out(node) + " inside" * inside
+    return f"{written_out(node)} inside" if inside else written_out(node)
 
 
 def _with_constants(node: Node, constants: Mapping[str, float], inside: bool = False) -> Node:
     if not isinstance(node, Call):
-        return Number(constants[key]) if (key := _constant_key(node, inside)) in constants else node
+        key = _constant_key(node, inside)
+        return Number(constants[key]) if key in constants else node
     inside |= node.function in AGGREGATES
     return Call(node.function, tuple(_with_constants(a, constants, inside) for a in node.arguments))
 

@@ -50,13 +50,15 @@ class Rejection(Measure):
         with located(context.place(["critical_value"])):
             number = evaluate(str(self.critical_value), context.values)
         for own_name, statistic in self.selected(context):
-            if (tail := self.tail or statistic.tail) is None:
+            tail = self.tail or statistic.tail
+            if tail is None:
                 raise InputError(f"say on which side {statistic.full_name} rejects, with `tail`")
             if statistic.observed != statistic.name:
                 if isinstance(self.of, dict) or statistic.full_name in str(self.of):
                     raise InputError(f"{statistic.full_name} has its own critical values")
                 continue
-            name, sided = own_name or self.name_of(statistic), statistic._replace(tail=tail)
+            name = own_name or self.name_of(statistic)
+            sided = statistic._replace(tail=tail)
             yield Quantity(name, self.kind, (sided,), self.level[0], number=number)
 
     def by_default(self, statistics: Sequence[MethodStatistic]) -> Sequence[MethodStatistic]:
@@ -101,10 +103,11 @@ class Rejection(Measure):
         statistic, level = quantity.statistics[0], quantity.level
         assert level is not None
         if quantity.number is not None:
-            values = own(statistic.label, statistic.name), np.array(quantity.number)
-            used, threshold = (orient_to_tail(value, statistic.tail) for value in values)
+            used = orient_to_tail(own(statistic.label, statistic.name), statistic.tail)
+            threshold = orient_to_tail(np.array(quantity.number), statistic.tail)
             return _binomial(used, float(threshold))
-        if (pair := scores(statistic, own, null)) is None:
+        pair = scores(statistic, own, null)
+        if pair is None:
             return _binomial(-pvalues(statistic, own), -level)
         used, at_null = pair
         rate = rejection_rate(used, at_null, level, quantity.exact)

@@ -47,9 +47,11 @@ class Resampler:
         order = np.argsort(-null, kind="stable")[:count]
         # A resample's critical value is within a few standard deviations of the sample's own
         # position, so only that band needs a running count.
-        centre, reach = int(level * count), int(8 * np.sqrt(level * (1 - level) * count)) + 20
+        centre = int(level * count)
+        reach = int(8 * np.sqrt(level * (1 - level) * count)) + 20
         start = max(centre - reach, 0)
-        band, beyond = order[start : centre + reach], np.zeros(len(null))
+        band = order[start : centre + reach]
+        beyond = np.zeros(len(null))
         beyond[order[:start]] = 1
         running = self.total(beyond) + self.weights[band % self.groups].cumsum(axis=0)
         allowed = exceedances(level, self.total(~np.isnan(null)), exact)

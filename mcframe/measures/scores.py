@@ -40,7 +40,9 @@ def scores(
 
 
 def orient_to_tail(values: Floats, tail: str | None, centre: float = 0) -> Floats:
-    return np.abs(values - centre) if tail == "both" else -values if tail == "left" else values
+    if tail == "both":
+        return np.abs(values - centre)
+    return -values if tail == "left" else values
 
 
 def _side_that_rejects(
@@ -51,12 +53,13 @@ def _side_that_rejects(
     values, pvalues = values[kept], pvalues[kept]
     if not len(values) or pvalues.min() == pvalues.max():
         return declared, 0
-    centre, extremes = float(np.median(values[pvalues == pvalues.max()])), _dense_ranks(-pvalues)
+    centre = float(np.median(values[pvalues == pvalues.max()]))
+    extremes = _dense_ranks(-pvalues)
 
     def agreement(tail: str) -> float:
         order = _dense_ranks(orient_to_tail(values, tail, centre))
         correlation = np.corrcoef(order, extremes)[0, 1] if order.any() else 0
-        return correlation + CLEARLY_BETTER * (tail == declared)
+        return correlation + CLEARLY_BETTER if tail == declared else correlation
 
     return max(("left", "right", "both"), key=agreement), centre
 
@@ -73,7 +76,8 @@ def _ranks(criteria: list[list[Floats]]) -> tuple[Floats, Floats]:
     failed = np.isnan(keys[0])
     keys[np.isnan(keys)] = -np.inf
     order = np.lexsort(keys[::-1])
-    ordered, ranks = keys[:, order], np.empty(len(order))
+    ordered = keys[:, order]
+    ranks = np.empty(len(order))
     ranks[order] = np.r_[0, (ordered[:, 1:] != ordered[:, :-1]).any(axis=0).cumsum()]
     ranks[failed] = np.nan
     return ranks[: len(lots[0])], ranks[len(lots[0]) :]

@@ -1,4 +1,4 @@
-"""What a design's folders share: computed results, and how often --fresh has disowned them."""
+"""What a design's folders share: computed results, and how often --fresh has invalidated them."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
@@ -10,7 +10,9 @@ from mcframe.errors import McframeError
 
 
 def _others(folders: Sequence[Path]) -> Iterator[Store]:
-    for folder in (folder for folder in folders if (folder / FILE_NAME).is_file()):
+    for folder in folders:
+        if not (folder / FILE_NAME).is_file():
+            continue
         # Its own run reports what is wrong with it.
         with suppress(McframeError), closing(Store(folder)) as other:
             yield other
@@ -33,7 +35,8 @@ def latest_generations(
 
 def borrow(store: Store, folders: Sequence[Path], wanted: Mapping[str, int]) -> None:
     for other in _others(folders):
-        missing = {k: spans for k, n in wanted.items() if (spans := gaps(store.spans(k), n))}
+        missing = {key: gaps(store.spans(key), count) for key, count in wanted.items()}
+        missing = {key: spans for key, spans in missing.items() if spans}
         if not missing:
             return
         found = []

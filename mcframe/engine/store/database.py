@@ -59,7 +59,8 @@ class Store:
     """With no folder, it lives in memory."""
 
     def __init__(self, folder: Path | None, create: bool = False) -> None:
-        self.path, self.is_on_disk = (folder or Path()) / FILE_NAME, folder is not None
+        self.path = (folder or Path()) / FILE_NAME
+        self.is_on_disk = folder is not None
         with self._explained():
             mode = "rwc" if create else "rw"
             uri = f"{sqlite_uri(self.path.resolve())}?mode={mode}" if folder else ":memory:"
@@ -102,7 +103,7 @@ class Store:
 
     def _one(self, query: str) -> Any:
         row = self._db.execute(query).fetchone()
-        return row and row[0]
+        return row[0] if row else None
 
     def _check(self, create: bool) -> None:
         with self._explained():
@@ -118,7 +119,8 @@ class Store:
                 self.empty, self.format = False, FORMAT
             elif not self.empty and self._one("PRAGMA application_id") != APPLICATION_ID:
                 raise self._damaged("it is not an mcframe store")
-            if (report := self._one("PRAGMA quick_check(1)")) != "ok":
+            report = self._one("PRAGMA quick_check(1)")
+            if report != "ok":
                 raise self._damaged(" ".join(report.split()))
             if create and self.format < FORMAT:
                 self._migrate()
@@ -136,15 +138,16 @@ class Store:
 
     def record(self) -> dict[str, Any] | None:
         """What the latest run asked for."""
+        if self.empty:
+            return None
         with self._explained():
-            row = (
-                None
-                if self.empty
-                else self._db.execute("SELECT record, checksum FROM run").fetchone()
-            )
-        if row and zlib.crc32(str(row[0]).encode()) != row[1]:
+            row = self._db.execute("SELECT record, checksum FROM run").fetchone()
+        if row is None:
+            return None
+        text, checksum = row
+        if zlib.crc32(str(text).encode()) != checksum:
             raise self._damaged("the run's record fails its checksum")
-        return row and upgraded(json.loads(row[0]), self.format)
+        return upgraded(json.loads(text), self.format)
 
     def set_record(self, record: Mapping[str, Any]) -> None:
         with self._explained(), self._db:
@@ -172,7 +175,7 @@ class Store:
             self._db.executemany("REPLACE INTO chunks VALUES (?, ?, ?, ?, ?, ?, ?, ?)", rows)
 
     def generations(self) -> dict[str, int]:
-        """How often --fresh has disowned each method's results. The count is part of their keys."""
+        """How often --fresh has invalidated each method's results. It is part of their keys."""
         if self.empty or self.format == 1:
             return {}
         with self._explained():

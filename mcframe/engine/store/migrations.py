@@ -34,7 +34,7 @@ def _from_format_1(record: dict[str, Any]) -> dict[str, Any]:
     plan |= {
         "origin": None if plan["name"] in bundled_designs() else plan["source"],
         "overrides": overrides,
-        "comparison": comparison and {"asked": {}} | comparison,
+        "comparison": {"asked": {}} | comparison if comparison else None,
         "rows": list(map(row, plan["rows"])),
         "off_grid": [],
         "lines": {},
