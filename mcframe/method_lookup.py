@@ -82,7 +82,7 @@ def takes_option(name: str, option: str) -> bool:
     return option in arguments or any(p.kind == p.VAR_KEYWORD for p in arguments.values())
 
 
-class Traits(NamedTuple):
+class MethodTraits(NamedTuple):
     """What is known of a method before its options are."""
 
     hypothesis: Hypothesis
@@ -91,13 +91,13 @@ class Traits(NamedTuple):
     options: frozenset[str]
 
 
-def method_traits(name: str) -> Traits:
+def method_traits(name: str) -> MethodTraits:
     kind = method_class(name)
     if kind is not Plugin:
         options = frozenset(field.alias or key for key, field in kind.model_fields.items())
         # Where the null depends on the options, it is that of the defaults.
         usual = kind()
-        return Traits(usual.hypothesis, usual.null, usual.inputs, options)
+        return MethodTraits(usual.hypothesis, usual.null, usual.inputs, options)
     plugin = Plugin(source=loaded_plugins[canonical_name(name)], options={})
     options = frozenset({*plugin.source.arguments, "demean"} - {"rng"})
-    return Traits(plugin.hypothesis, plugin.null, plugin.inputs, options)
+    return MethodTraits(plugin.hypothesis, plugin.null, plugin.inputs, options)

@@ -6,10 +6,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from mcframe.design.cells.beside_print import BesidePrint
-from mcframe.design.cells.grid_cells import Cell, Cells
-from mcframe.design.cells.null_cells import Nulls
-from mcframe.design.cells.unused_parts import idle_parts
+from mcframe.design.cells.beside_print import PrintedValueMatcher
+from mcframe.design.cells.grid_cells import Cell, DesignCells
+from mcframe.design.cells.null_cells import NullCells
+from mcframe.design.cells.unused_parts import unused_part_warnings
 from mcframe.design.draft import Draft, draft_of, read_draft
 from mcframe.design.file.catalogue import origin_of
 from mcframe.design.file.extends import prepare
@@ -21,12 +21,12 @@ from mcframe.design.sections.measure import MeasureEntry, read_measures
 from mcframe.design.sections.methods import statistics_of
 from mcframe.design.sections.published import PrintedTable
 from mcframe.design.sections.table import resolve_table
-from mcframe.dgp.model import TRUE, DataColumn
+from mcframe.dgp.model import TRUE_VALUE_PREFIX, DataColumn
 from mcframe.errors import InputError, Location, located
 from mcframe.measures.base import Context
 from mcframe.measures.quantity import Quantity
 
-MAX_FIGURES = 500_000
+MAX_RESULTS = 500_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,7 +58,7 @@ class Design:
         return f"<Design {self.name}: {len(self.cells)} cells, {self.replications} replications>"
 
 
-def _quantities(nulls: Nulls, index: int, entry: MeasureEntry) -> Iterator[Quantity]:
+def _quantities(nulls: NullCells, index: int, entry: MeasureEntry) -> Iterator[Quantity]:
     cells = nulls.cells.cells
     context = Context(
         index,
@@ -66,7 +66,7 @@ def _quantities(nulls: Nulls, index: int, entry: MeasureEntry) -> Iterator[Quant
         cells[index].values,
         lambda key: nulls.cell_for(index, subsection(entry.section, key)),
         partial(locate, entry.section),
-        {a.y.removeprefix(TRUE): statistics_of([a])[0] for a in cells[index].truths},
+        {a.y.removeprefix(TRUE_VALUE_PREFIX): statistics_of([a])[0] for a in cells[index].truths},
         nulls.warnings,
         nulls.cells.has_statistic,
         cells[index].process.variables,
@@ -82,13 +82,13 @@ def _quantities(nulls: Nulls, index: int, entry: MeasureEntry) -> Iterator[Quant
         yield quantity
 
 
-def check_figures(count: int, cells: Cells) -> None:
-    if count > MAX_FIGURES:
-        cause = f"the design is over the limit of {MAX_FIGURES:,} figures"
+def check_result_count(count: int, cells: DesignCells) -> None:
+    if count > MAX_RESULTS:
+        cause = f"the design is over the limit of {MAX_RESULTS:,} figures"
         raise InputError(cause, cells.grid.where)
 
 
-def _rows(nulls: Nulls) -> list[Row]:
+def _rows(nulls: NullCells) -> list[Row]:
     cells = nulls.cells
     entries = read_measures(cells.document)
     rows = []
@@ -102,20 +102,20 @@ def _rows(nulls: Nulls) -> list[Row]:
                         raise InputError(f"two figures are called '{quantity.name}'")
                     seen.add((quantity.name, quantity.level))
                     rows.append(Row(index, {**labels, "level": quantity.level}, quantity))
-        check_figures(len(rows), cells)
+        check_result_count(len(rows), cells)
     if not rows:
         raise InputError("the measure selects no statistic", locate(cells.document, ["measure"]))
     return rows
 
 
-def _names_as_written(cells: Cells) -> list[str]:
-    """The figures that the design has without --set, which its table may still name."""
+def _names_as_written(cells: DesignCells) -> list[str]:
+    """The results that the design has without --set, which its table may still name."""
     if cells.replacement or cells.as_written is cells:
         return []
-    return [row.quantity.name for row in _rows(Nulls(cells.as_written))]
+    return [row.quantity.name for row in _rows(NullCells(cells.as_written))]
 
 
-def _methods(cells: Sequence[Cell]) -> dict[str, list[dict[str, Any]]]:
+def _options_by_label(cells: Sequence[Cell]) -> dict[str, list[dict[str, Any]]]:
     described: dict[str, dict[str, dict[str, Any]]] = {}
     for applied in (applied for cell in cells for applied in cell.methods):
         options = applied.describe()
@@ -123,9 +123,9 @@ def _methods(cells: Sequence[Cell]) -> dict[str, list[dict[str, Any]]]:
     return {label: list(variants.values()) for label, variants in described.items()}
 
 
-def assemble(
+def assemble_design(
     draft: Draft,
-    nulls: Nulls,
+    nulls: NullCells,
     rows: Sequence[Row],
     keys: Sequence[str],
     layout: Section,
@@ -143,7 +143,7 @@ def assemble(
     label_keys = [*keys, *nulls.names] if off_grid else keys
     named = [key for key in dict.fromkeys(label_keys) if key != "level"]
     warnings = [
-        *idle_parts(cells, rows, draft.settings),
+        *unused_part_warnings(cells, rows, draft.settings),
         *nulls.warnings,
         *fields.pop("warnings", ()),
     ]
@@ -166,7 +166,7 @@ def assemble(
         lines={
             e.left: f"{Path(e.where.file).name}, line {e.where.line}" for e in draft.model.equations
         },
-        methods=_methods(cells.cells),
+        methods=_options_by_label(cells.cells),
         rows=tuple(replace(row, keys={key: row.keys[key] for key in keys}) for row in rows),
         table=table,
         warnings=tuple(warnings),
@@ -177,20 +177,20 @@ def assemble(
 
 def build_design(draft: Draft, printed: PrintedTable | None = None) -> Design:
     """`printed` stands in for the file of printed values that the design names."""
-    cells = Cells(draft, draft.grid())
-    nulls = Nulls(cells)
+    cells = DesignCells(draft, draft.grid())
+    nulls = NullCells(cells)
     rows = _rows(nulls)
     keys = cells.grid.keys
     fields = {}
     if draft.keys.published is not None:
         published = read_keys(PublishedKeys, subsection(draft.document, "published"))
-        beside = BesidePrint(cells, rows, published, draft.settings, printed)
-        rows = beside.rows
-        keys = [*beside.keys, *keys]
-        fields = {"published": published, "warnings": beside.warnings()}
+        matcher = PrintedValueMatcher(cells, rows, published, draft.settings, printed)
+        rows = matcher.rows
+        keys = [*matcher.keys, *keys]
+        fields = {"published": published, "warnings": matcher.warnings()}
     if len({row.quantity.level for row in rows} - {None}) > 1:
         keys.append("level")
-    return assemble(draft, nulls, rows, keys, subsection(draft.document, "table"), **fields)
+    return assemble_design(draft, nulls, rows, keys, subsection(draft.document, "table"), **fields)
 
 
 def load_design(

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
-from mcframe.design.build import Design, assemble, check_figures
-from mcframe.design.cells.grid_cells import Cells
-from mcframe.design.cells.null_cells import Nulls
+from mcframe.design.build import Design, assemble_design, check_result_count
+from mcframe.design.cells.grid_cells import DesignCells
+from mcframe.design.cells.null_cells import NullCells
 from mcframe.design.competing_methods import CompetingMethods, Methods
 from mcframe.design.draft import Draft
 from mcframe.design.file.keys import TableKeys, read_keys, subsection
@@ -42,7 +42,7 @@ class ComparisonRequest:
         )
 
 
-def _null(cells: Cells, along: str | None) -> Section:
+def _default_null(cells: DesignCells, along: str | None) -> Section:
     """Where the null holds, when the user has not said."""
     sections = [
         e.section for e in read_measures(cells.document) if isinstance(e.measure, Rejection)
@@ -76,12 +76,14 @@ def _level(draft: Draft, given: float | None) -> float:
     return next((min(m.level) for m in measures if isinstance(m, Rejection)), 0.05)
 
 
-def _tests(cells: Cells, index: int, chosen: Sequence[str] | None = None) -> list[MethodStatistic]:
+def _tests(
+    cells: DesignCells, index: int, chosen: Sequence[str] | None = None
+) -> list[MethodStatistic]:
     tests = (statistic for statistic in statistics_of(cells.cells[index].methods) if statistic.tail)
     return [test for test in tests if not chosen or any(name in test.names for name in chosen)]
 
 
-def _check_chosen(cells: Cells, chosen: Sequence[str]) -> None:
+def _check_chosen(cells: DesignCells, chosen: Sequence[str]) -> None:
     tests = dict.fromkeys(test for index in cells.on_grid for test in _tests(cells, index))
     known = list(dict.fromkeys(name for test in tests for name in test.names))
     for name in chosen:
@@ -97,7 +99,7 @@ def _is_exact(draft: Draft) -> bool:
 
 
 def _quantities(
-    cells: Cells, index: int, null: int, comparison: Comparison, exact: bool
+    cells: DesignCells, index: int, null: int, comparison: Comparison, exact: bool
 ) -> Iterator[Quantity]:
     """The raw rate of every test, and the size-adjusted rate of those that have this null."""
     tests = _tests(cells, index, comparison.asked.get("statistics"))
@@ -120,8 +122,8 @@ def _quantities(
             )
 
 
-def _labels(
-    draft: Draft, rivals: CompetingMethods, cells: Cells, chosen: Sequence[str] | None
+def _table_labels(
+    draft: Draft, competing: CompetingMethods, cells: DesignCells, chosen: Sequence[str] | None
 ) -> dict[str, Any]:
     """The design's own labels: of its keys, their values, and the tests that it names."""
     table = read_keys(TableKeys, subsection(draft.document, "table"))
@@ -129,7 +131,7 @@ def _labels(
     labels = {name: label for name, label in table.labels.items() if name in keys}
     context = Context(
         cell=0,
-        statistics=statistics_of(rivals.own),
+        statistics=statistics_of(competing.own),
         values={},
         null_cell=lambda key: 0,
         place=lambda path: draft.document.where,
@@ -149,7 +151,9 @@ def _labels(
     return {"labels": labels, "values": {n: v for n, v in table.values.items() if n in keys}}
 
 
-def _left_out(cells: Cells, rows: Sequence[Row], chosen: Sequence[str] | None) -> Iterator[str]:
+def _left_out_warnings(
+    cells: DesignCells, rows: Sequence[Row], chosen: Sequence[str] | None
+) -> Iterator[str]:
     compared = {row.quantity.statistics[0].label for row in rows}
     named = {test.label for index in cells.on_grid for test in _tests(cells, index, chosen)}
     for label in dict.fromkeys(applied.label for cell in cells.cells for applied in cell.methods):
@@ -163,15 +167,15 @@ def _left_out(cells: Cells, rows: Sequence[Row], chosen: Sequence[str] | None) -
 
 
 def build_comparison(draft: Draft, request: ComparisonRequest) -> Design:
-    rivals = CompetingMethods(request.methods, request.options or {})
+    competing = CompetingMethods(request.methods, request.options or {})
     grid = draft.grid(
         request.options, request.methods if isinstance(request.methods, dict) else None
     )
     if request.along is not None and request.along not in grid.names:
         hint = suggest(request.along, grid.names)
         raise InputError(f"--along: unknown parameter '{request.along}'. {hint}")
-    cells = Cells(draft, grid, rivals.methods_of_cell)
-    rivals.check_options_were_used()
+    cells = DesignCells(draft, grid, competing.methods_of_cell)
+    competing.check_options_were_used()
     if request.statistics:
         _check_chosen(cells, request.statistics)
     of_cells = (_tests(cells, index, request.statistics) for index in cells.on_grid)
@@ -181,16 +185,16 @@ def build_comparison(draft: Draft, request: ComparisonRequest) -> Design:
     null = (
         section_of(request.null, Location("--null"))
         if request.null
-        else _null(cells, request.along)
+        else _default_null(cells, request.along)
     )
     # The design's null cell was written for its own first test, unless the user names another.
-    own_tests = [statistic for statistic in statistics_of(rivals.own) if statistic.tail]
+    own_tests = [statistic for statistic in statistics_of(competing.own) if statistic.tail]
     user_names_null = bool(request.null) and len({test.null for test in tests}) == 1
     hypothesis = tests[0].null if user_names_null or not own_tests else own_tests[0].null
     comparison = Comparison(
         request.along, plain(null), _level(draft, request.level), hypothesis, request.stated()
     )
-    nulls = Nulls(cells)
+    nulls = NullCells(cells)
     exact = _is_exact(draft)
     rows = []
     with located(null.where):
@@ -199,17 +203,19 @@ def build_comparison(draft: Draft, request: ComparisonRequest) -> Design:
             keys = nulls.labels(index)
             quantities = _quantities(cells, index, null_of.get(index, index), comparison, exact)
             rows += [Row(index, keys, quantity) for quantity in quantities]
-            check_figures(len(rows), cells)
+            check_result_count(len(rows), cells)
     if not rows:
         raise InputError("none of these methods gives a p-value, so there is nothing to compare")
     added = [name for name in null if name not in grid.keys and len(cells.cells) > len(null_of)]
-    return assemble(
+    return assemble_design(
         draft,
         nulls,
         rows,
         [*added, *grid.keys],
-        section_of(_labels(draft, rivals, cells, request.statistics), draft.document.where),
+        section_of(
+            _table_labels(draft, competing, cells, request.statistics), draft.document.where
+        ),
         title=f"Comparison of tests: {draft.keys.title or draft.name}",
         comparison=comparison,
-        warnings=_left_out(cells, rows, request.statistics),
+        warnings=_left_out_warnings(cells, rows, request.statistics),
     )

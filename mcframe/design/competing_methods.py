@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from mcframe.design.file.extends import overlay
-from mcframe.design.file.keys import WIRING, subsection
+from mcframe.design.file.keys import WIRING_KEYS, subsection
 from mcframe.design.file.yaml_reader import Section, section_of
 from mcframe.design.sections.methods import AppliedMethod
 from mcframe.errors import InputError, Location, located, suggest
@@ -13,7 +13,7 @@ from mcframe.method_lookup import canonical_name, method_traits
 Methods = Sequence[str] | Mapping[str, Mapping[str, Any] | None]
 
 METHODS_FLAG = Location("--methods")
-VARIABLES = frozenset(WIRING) - {"method"}
+VARIABLES = frozenset(WIRING_KEYS) - {"method"}
 
 
 class CompetingMethods:
@@ -36,7 +36,7 @@ class CompetingMethods:
             for change in changes:
                 methods |= {a: overlay(methods[a], change[a]) for a in methods if change.get(a)}
         else:
-            methods = self._named(own, applied)
+            methods = self._chosen_by_name(own, applied)
         for label in methods:
             entry = self.with_options(label, subsection(methods, label))
             if methods.places[label] == METHODS_FLAG:
@@ -45,7 +45,7 @@ class CompetingMethods:
             methods[label] = entry
         return methods
 
-    def _named(self, own: Section, applied: Sequence[AppliedMethod]) -> Section:
+    def _chosen_by_name(self, own: Section, applied: Sequence[AppliedMethod]) -> Section:
         """A label or method that the design has keeps its options; any other gets the defaults."""
         chosen = Section(METHODS_FLAG)
         for name in self.methods or own:

@@ -16,7 +16,7 @@ MOST_DECIMALS = 6
 
 @dataclass(frozen=True)
 class Printed:
-    """`text` is the figure as printed, so that its last digit gives the rounding."""
+    """`text` is the number as printed, so that its last digit gives the rounding."""
 
     text: str
     status: str = "ok"
@@ -45,7 +45,7 @@ class Printed:
 
 @dataclass(frozen=True)
 class Row:
-    """One figure of one cell. `apart` is the reason why its verdict is counted apart."""
+    """One result of one cell. `apart` is the reason why its verdict is counted apart."""
 
     cell: int
     keys: dict[str, Value | None]
@@ -102,7 +102,7 @@ class Plan:
     comparison: Comparison | None = None
 
     def scale(self, quantity: Quantity) -> float:
-        """What a figure is multiplied by to be in the table's unit."""
+        """What a result is multiplied by to be in the table's unit."""
         return 100.0 if self.table.percent and quantity.level is not None else 1.0
 
     def settings_of(self, cell: int) -> dict[str, Any]:

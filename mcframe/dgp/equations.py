@@ -39,10 +39,10 @@ class Equation:
     def left(self) -> str:
         if self.name.startswith("@"):
             return self.name[1:]
-        return written(self.name, self.axes, "t" if self.period is None else self.period)
+        return indexed_name(self.name, self.axes, "t" if self.period is None else self.period)
 
 
-def written(name: str, axes: Sequence[str], time: int | str = "t") -> str:
+def indexed_name(name: str, axes: Sequence[str], time: int | str = "t") -> str:
     """As an equation spells it: y[i,t], or y[i,0] at another `time`."""
     indexes = ",".join(str(time) if axis == "t" else axis for axis in axes)
     return f"{name}[{indexes}]" if axes else name
@@ -118,6 +118,8 @@ def parse_equations(lines: Iterable[Line]) -> tuple[Equation, ...]:
     return tuple(equations.values())
 
 
-def overlaid(base: Sequence[Equation], changes: Sequence[Equation]) -> tuple[Equation, ...]:
+def overlay_equations(
+    base: Sequence[Equation], changes: Sequence[Equation]
+) -> tuple[Equation, ...]:
     """Each of `changes` replaces the equation of the same variable, or else is added."""
     return tuple({equation.key: equation for equation in (*base, *changes)}.values())

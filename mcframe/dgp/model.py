@@ -12,7 +12,7 @@ from mcframe.expressions.syntax import Node
 # The variable that says which periods the methods see. No user can write a name with an @.
 OBSERVED = "@observed"
 # Before its expression, the name of a measure's true value that differs between replications.
-TRUE = "@true "
+TRUE_VALUE_PREFIX = "@true "
 
 
 class Index(NamedTuple):

@@ -154,7 +154,7 @@ class Process:
         """The variable's own axes, and the replication if it differs between replications."""
         return (*variable.axes, REPLICATION) if variable.name in self.random else variable.axes
 
-    def _held(self, variable: Variable, group: Group) -> int:
+    def _numbers_held(self, variable: Variable, group: Group) -> int:
         """How many numbers a block holds of a variable, with the periods that its lags and leads
         reach."""
         rows = group.before + self.burn_in + self.periods + group.after
@@ -163,27 +163,27 @@ class Process:
 
     @property
     def block_numbers(self) -> int:
-        return sum(self._held(v, group) for group in self.groups for v in group.variables)
+        return sum(self._numbers_held(v, group) for group in self.groups for v in group.variables)
 
     @property
     def peak_numbers(self) -> int:
         """With the standard draws behind the variables, and an equation's intermediate results."""
-        kept, working = 0, 0
+        stored, working = 0, 0
         for group in self.groups:
             own = {variable.name for variable in group.variables}
             for variable in group.variables:
-                held = self._held(variable, group)
+                held = self._numbers_held(variable, group)
                 inner_terms = list(walk(variable.right))[1:]
                 if any(isinstance(term, Shock) for term in inner_terms):
-                    kept += held
+                    stored += held
                 # A recursion keeps a copy of what drives it.
                 driving = {
                     r for r in variable.references if r.shift is not None and r.name not in own
                 }
                 if group.recursive:
-                    kept += held * len(driving)
+                    stored += held * len(driving)
                 working = max(working, held * _live_results(variable.right))
-        return self.block_numbers + kept + working
+        return self.block_numbers + stored + working
 
     @cached_property
     def groups(self) -> list[Group]:
@@ -191,7 +191,7 @@ class Process:
         after = dict.fromkeys(self.variables, 0)
         groups = []
         # Users come before what they use, so that each lag and lead is known in time.
-        for members, recursive in reversed(ordered(self.variables)):
+        for members, recursive in reversed(ordered_groups(self.variables)):
             end = max(after[v.name] for v in members)
             for variable in members:
                 start = before[variable.name] if variable.presample else 0
@@ -262,7 +262,7 @@ def _order_within_period(variables: Mapping[str, Variable]) -> list[str]:
         raise InputError(cause, variables[names[0]].where) from None
 
 
-def ordered(variables: Mapping[str, Variable]) -> list[tuple[tuple[Variable, ...], bool]]:
+def ordered_groups(variables: Mapping[str, Variable]) -> list[tuple[tuple[Variable, ...], bool]]:
     """The variables in groups, in an order in which they can be computed, and for each group
     whether it is recursive."""
     uses = _feedback_sets(variables)

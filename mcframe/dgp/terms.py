@@ -146,7 +146,7 @@ def is_arithmetic(term: Term) -> bool:
     return sum(isinstance(part, Call) for part in parts) > 1
 
 
-def own_picks(reference: Reference) -> bool:
+def has_own_indexes(reference: Reference) -> bool:
     """Whether each axis is indexed by its own letter, as in x[i,t] and not x[j,t] or x[1,t]."""
     return all(by == Name(axis) for axis, by in reference.picks)
 

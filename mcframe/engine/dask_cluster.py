@@ -13,7 +13,7 @@ from typing import Any
 
 import cloudpickle
 
-from mcframe.engine.tasks import Finished, Task
+from mcframe.engine.tasks import Task, TaskResult
 from mcframe.errors import InputError, McframeError, RunError, RunStopped
 from mcframe.version import __version__
 
@@ -74,7 +74,7 @@ def _thread_count(client: Any) -> int:
     return sum(counts.values())
 
 
-def _outcome(future: Any) -> Finished:
+def _outcome(future: Any) -> TaskResult:
     from distributed import KilledWorker
 
     try:
@@ -93,7 +93,7 @@ def _outcome(future: Any) -> Finished:
     return cloudpickle.loads(returned)
 
 
-def run_on_cluster(tasks: Iterator[Task], address: str) -> Generator[Finished, None, None]:
+def run_on_cluster(tasks: Iterator[Task], address: str) -> Generator[TaskResult, None, None]:
     """Results as they arrive, with at most two tasks in flight for each worker thread."""
     try:
         patience = float(os.environ.get(WORKER_WAIT_VARIABLE, WORKER_WAIT_SECONDS))
@@ -101,7 +101,7 @@ def run_on_cluster(tasks: Iterator[Task], address: str) -> Generator[Finished, N
         raise InputError(f"{WORKER_WAIT_VARIABLE} must be a number of seconds") from None
     client = _connect(address)
     function = _remote_function()
-    flying: list[Any] = []
+    in_flight: list[Any] = []
     threads = 0
     last_counted = -1.0
     last_seen = time.monotonic()
@@ -120,14 +120,14 @@ def run_on_cluster(tasks: Iterator[Task], address: str) -> Generator[Finished, N
                     f"the Dask cluster has had no workers for {patience:g} s: none has started, or "
                     f"a task has killed them all. Set {WORKER_WAIT_VARIABLE} to wait longer"
                 )
-            for task in islice(tasks, max(2 * max(threads, 1) - len(flying), 0)):
+            for task in islice(tasks, max(2 * max(threads, 1) - len(in_flight), 0)):
                 arguments = (cloudpickle.dumps(task), __version__, task.code)
-                flying.append(client.submit(function, *arguments, pure=False))
-            if not flying:
+                in_flight.append(client.submit(function, *arguments, pure=False))
+            if not in_flight:
                 return
-            done = [future for future in flying if future.done()]
+            done = [future for future in in_flight if future.done()]
             for future in done:
-                flying.remove(future)
+                in_flight.remove(future)
                 yield _outcome(future)
             if not done:
                 time.sleep(0.02)

@@ -14,7 +14,7 @@ from itertools import islice
 from pathlib import Path
 
 from mcframe.engine.signals import stop_on_signals
-from mcframe.engine.tasks import Finished, Task, code_fingerprint, run_task
+from mcframe.engine.tasks import Task, TaskResult, code_fingerprint, run_task
 from mcframe.errors import RunStopped
 from mcframe.fingerprint import digest
 
@@ -43,7 +43,7 @@ def _leave_with_parent(parent_id: int) -> None:
     os._exit(1)
 
 
-def _inherited() -> str:
+def _inherited_digest() -> str:
     """A hash of what a worker takes over when it starts, and never looks at again."""
     return digest(str(Path.cwd()), dict(os.environ), code_fingerprint())
 
@@ -63,7 +63,7 @@ def _prepare_worker(parent_id: int, import_path: list[str], inherited: str) -> N
     threading.Thread(target=_leave_with_parent, args=(parent_id,), daemon=True).start()
 
 
-def _run_in_worker(task: Task) -> Finished:
+def _run_in_worker(task: Task) -> TaskResult:
     try:
         return run_task(task)
     finally:
@@ -73,7 +73,7 @@ def _run_in_worker(task: Task) -> Finished:
             gc.enable()
 
 
-def run_in_threads(tasks: Iterator[Task], workers: int) -> Generator[Finished, None, None]:
+def run_in_threads(tasks: Iterator[Task], workers: int) -> Generator[TaskResult, None, None]:
     """For short tasks of bundled methods, whose kernels release the GIL. Threads load no libraries
     again, but cannot be ended: closing the generator lets each finish its task."""
     from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
@@ -90,7 +90,7 @@ def run_in_threads(tasks: Iterator[Task], workers: int) -> Generator[Finished, N
             yield from (future.result() for future in done)
 
 
-def run_locally(tasks: Iterator[Task], workers: int) -> Generator[Finished, None, None]:
+def run_locally(tasks: Iterator[Task], workers: int) -> Generator[TaskResult, None, None]:
     """Results as they arrive. Closing the generator ends the workers."""
     if workers == 1:
         for task in tasks:
@@ -111,7 +111,7 @@ def run_locally(tasks: Iterator[Task], workers: int) -> Generator[Finished, None
         pre_dispatch="2*n_jobs",
         max_nbytes=None,
         initializer=_prepare_worker,
-        initargs=(os.getpid(), list(sys.path), _inherited()),
+        initargs=(os.getpid(), list(sys.path), _inherited_digest()),
     )
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="joblib")  # It warns of tasks that we cancel.

@@ -14,12 +14,12 @@ from mcframe.design.grid.parameters import native
 from mcframe.dgp.random.streams import BLOCK_OBSERVATIONS
 from mcframe.engine.dask_cluster import run_on_cluster
 from mcframe.engine.local_workers import WorkerDied, core_count, run_in_threads, run_locally
-from mcframe.engine.schedule import Schedule, gaps, jobs_of, wanted_by_key
+from mcframe.engine.schedule import Schedule, jobs_of, missing_spans, wanted_by_key
 from mcframe.engine.signals import stop_on_signals
 from mcframe.engine.store.borrowing import borrow, latest_generations
-from mcframe.engine.store.database import KEPT, Store
+from mcframe.engine.store.database import RESUME_HINT, Store
 from mcframe.engine.store.stored_run import StoredRun
-from mcframe.engine.tasks import Chunk, Finished, run_task
+from mcframe.engine.tasks import Chunk, TaskResult, run_task
 from mcframe.errors import InputError, McframeError, RunStopped
 from mcframe.kernels.cache import any_cached
 from mcframe.panel import Shape
@@ -81,7 +81,7 @@ class Runner:
         self._computed: Counter[str] = Counter()
         # The plug-ins known to fail here as they do on workers, and those known not to.
         self._fail_here: set[str] = set()
-        self._stay: list[str] = []
+        self._local_only: list[str] = []
         self._on_workers = True
 
     @property
@@ -95,7 +95,7 @@ class Runner:
                 return self._reach(targets)
         except RunStopped as stop:
             if self.store.is_on_disk:
-                stop.args = (f"{stop.args[0]}. {KEPT}",)
+                stop.args = (f"{stop.args[0]}. {RESUME_HINT}",)
             raise
 
     def _reach(self, targets: Sequence[int]) -> StoredRun:
@@ -124,15 +124,15 @@ class Runner:
         borrow(self.store, self.other_folders, wanted)
         return record, wanted
 
-    def _results(self, schedule: Schedule) -> Generator[Finished, None, None]:
-        stay = self.snapshots.unable_to_travel + self._stay
-        if self.scheduler and stay:
-            raise InputError(f"'{stay[0]}' cannot be sent to workers: leave out --scheduler")
+    def _results(self, schedule: Schedule) -> Generator[TaskResult, None, None]:
+        local_only = self.snapshots.unable_to_travel + self._local_only
+        if self.scheduler and local_only:
+            raise InputError(f"'{local_only[0]}' cannot be sent to workers: leave out --scheduler")
         if self.scheduler:
             return run_on_cluster(schedule.tasks(CLUSTER_TASK_SECONDS), self.scheduler)
         plugins = any(isinstance(job.method, Plugin) for _, job in schedule.jobs.values())
         small = schedule.work < SMALL_WORK and not plugins
-        if stay:
+        if local_only:
             workers = 1
         elif self.workers:
             workers = self.workers
@@ -175,12 +175,14 @@ class Runner:
             method.name,
             message,
         )
-        self._stay.append(method.name)
+        self._local_only.append(method.name)
         return True
 
     def _compute(self, wanted: dict[str, int]) -> bool:
         """False if it must begin again, with other keys or in this process."""
-        missing = {key: gaps(self.store.spans(key), count) for key, count in wanted.items()}
+        missing = {
+            key: missing_spans(self.store.spans(key), count) for key, count in wanted.items()
+        }
         schedule = Schedule(self.design, self.jobs, missing)
         work = schedule.work
         done = 0
@@ -194,7 +196,7 @@ class Runner:
                 if any(self._fails_on_workers_alone(chunk, schedule) for chunk in finished.chunks):
                     return False
                 self.store.add(finished.chunks)
-                schedule.learn(finished)
+                schedule.record_speed(finished)
                 for chunk in finished.chunks:
                     count = chunk.values.shape[1]
                     done += schedule.weight(chunk.key) * count

@@ -7,7 +7,7 @@ from mcframe.design.build import Design
 from mcframe.design.sections.methods import AppliedMethod
 from mcframe.dgp.process import Process
 from mcframe.dgp.random.streams import block_size
-from mcframe.engine.tasks import Chunk, Finished, Job, Piece, Task, code_fingerprint
+from mcframe.engine.tasks import Chunk, Job, Piece, Task, TaskResult, code_fingerprint
 from mcframe.fingerprint import digest
 from mcframe.plugins.plugin import Plugin
 from mcframe.plugins.run_snapshots import Snapshots
@@ -43,7 +43,7 @@ def wanted_by_key(jobs: Sequence[Mapping[str, Job]], targets: Sequence[int]) -> 
     return wanted
 
 
-def gaps(stored: Spans, target: int) -> Spans:
+def missing_spans(stored: Spans, target: int) -> Spans:
     """The stretches of 0 to `target` that the sorted, stored stretches leave uncovered."""
     missing = []
     position = 0
@@ -106,7 +106,7 @@ class Schedule:
         for piece in list(found.values())[:MOST_TRIED]:
             yield Task(code_fingerprint(), self.seed, 0, (piece,))
 
-    def learn(self, finished: Finished) -> None:
+    def record_speed(self, finished: TaskResult) -> None:
         self._seconds_per_piece[finished.group] = max(finished.seconds, 1e-6) / finished.pieces
 
     def tasks(self, seconds: float) -> Iterator[Task]:

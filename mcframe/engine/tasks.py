@@ -76,21 +76,21 @@ class Chunk(NamedTuple):
         return self._replace(first=first, values=values, failures=failures, warnings=warned)
 
 
-class Unseen(NamedTuple):
+class MissingImport(NamedTuple):
     """A plug-in's import that its snapshot lacks."""
 
     method: str
     needed: UnseenImport
 
 
-class Finished(NamedTuple):
+class TaskResult(NamedTuple):
     """A task that could not go on brings what it had finished, and why it `stopped`."""
 
     group: int
     pieces: int
     seconds: float
     chunks: list[Chunk]
-    stopped: McframeError | Unseen | None
+    stopped: McframeError | MissingImport | None
 
 
 def located_failure(message: str, lines: Mapping[str, str]) -> str:
@@ -162,7 +162,7 @@ def _outcomes(job: Job, panel: Panel, seed: int, numbers: Ints) -> Iterator[tupl
         yield numbers, replace(outcome, warnings={0: messages}) if messages else outcome
 
 
-def as_stop(error: BaseException, who: str) -> McframeError:
+def stopping_error(error: BaseException, who: str) -> McframeError:
     """What to tell the user of an exception that is no statistic's own failure."""
     if isinstance(error, InputError):
         return error
@@ -170,7 +170,7 @@ def as_stop(error: BaseException, who: str) -> McframeError:
     return RunStopped(f"{who} stopped the run: {cause:.1000}. It is no failed replication")
 
 
-def _without(failed: Mapping[int, str], panel: Panel, numbers: Ints) -> tuple[Panel, Ints]:
+def _drop_failed(failed: Mapping[int, str], panel: Panel, numbers: Ints) -> tuple[Panel, Ints]:
     if not failed:
         return panel, numbers
     kept = np.flatnonzero(~np.isin(numbers, list(failed)))
@@ -204,10 +204,10 @@ def run_job(job: Job, simulation: Simulation, first: int, stop: int) -> Chunk:
         for r, left in simulation.not_finite([job.y, *job.x]).items()
         if first <= offset + r < stop
     }
-    panel, numbers = _without(failures, panel, numbers)
+    panel, numbers = _drop_failed(failures, panel, numbers)
     if len(numbers):
         refused = _refused(job, simulation, panel, numbers)
-        panel, numbers = _without(refused, panel, numbers)
+        panel, numbers = _drop_failed(refused, panel, numbers)
         failures |= refused
     columns: dict[str, Floats] = {}
     warned: dict[str, list[int]] = {}
@@ -225,14 +225,14 @@ def run_job(job: Job, simulation: Simulation, first: int, stop: int) -> Chunk:
     return Chunk(job.key, first, tuple(columns), table, failures, warned)
 
 
-def run_task(task: Task) -> Finished:
+def run_task(task: Task) -> TaskResult:
     if task.code != code_fingerprint():
         raise RunError("a worker has other mcframe code or NumPy random streams than this run")
     started = time.perf_counter()
     chunks = []
     draws = None
     who = "a worker"  # What an error is blamed on.
-    stopped: McframeError | Unseen | None = None
+    stopped: McframeError | MissingImport | None = None
     simulation = None
     try:
         keep_freed_memory()
@@ -250,8 +250,8 @@ def run_task(task: Task) -> Finished:
                     who = job.method.name
                     chunks.append(run_job(job, simulation, first, stop))
     except UnseenImport as needed:
-        stopped = Unseen(who, needed)
+        stopped = MissingImport(who, needed)
     except (Exception, SystemExit) as error:
-        stopped = as_stop(error, who)
+        stopped = stopping_error(error, who)
         stopped.__cause__ = error if stopped is not error else None
-    return Finished(task.group, len(task.pieces), time.perf_counter() - started, chunks, stopped)
+    return TaskResult(task.group, len(task.pieces), time.perf_counter() - started, chunks, stopped)

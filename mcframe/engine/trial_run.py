@@ -20,7 +20,7 @@ BASE_MEGABYTES = 200
 WORKING_COPIES = 2
 
 
-class Trial(NamedTuple):
+class TrialResult(NamedTuple):
     """`failures` has the first message of each method that failed on any panel, and
     `without_value` those that gave a value on none."""
 
@@ -30,18 +30,18 @@ class Trial(NamedTuple):
     without_value: list[str]
 
 
-def _spread(sizes: np.ndarray, count: int) -> list[int]:
+def _cells_across_sizes(sizes: np.ndarray, count: int) -> list[int]:
     """Cells from the smallest to the largest."""
     places = np.unique(np.linspace(0, len(sizes) - 1, count).astype(int))
     return np.argsort(sizes, kind="stable")[places].tolist()
 
 
-def _simulated(design: Design, cell: int, jobs: dict[str, Job]) -> Simulation:
+def _simulate_cell(design: Design, cell: int, jobs: dict[str, Job]) -> Simulation:
     process = design.cells[cell].process.only(n for job in jobs.values() for n in (job.y, *job.x))
     return Simulation(process, Draws(design.seed, process.units, process.periods, 0))
 
 
-def _tried(job: Job, simulation: Simulation, count: int) -> Chunk:
+def _try_job(job: Job, simulation: Simulation, count: int) -> Chunk:
     try:
         with redirect_stdout(sys.stderr):
             return run_job(job, simulation, 0, count)
@@ -49,20 +49,20 @@ def _tried(job: Job, simulation: Simulation, count: int) -> Chunk:
         raise RunError(f"{job.method.name} cannot run: {type(error).__name__}: {error}") from error
 
 
-def _timed(job: Job, simulation: Simulation, count: int) -> tuple[Chunk, float]:
+def _time_job(job: Job, simulation: Simulation, count: int) -> tuple[Chunk, float]:
     started = time.perf_counter()
-    chunk = _tried(job, simulation, count)
+    chunk = _try_job(job, simulation, count)
     return chunk, time.perf_counter() - started
 
 
-def try_design(design: Design) -> Trial:
+def try_design(design: Design) -> TrialResult:
     jobs = [{a.label: Job("", a.method, a.y, a.x) for a in cell.methods} for cell in design.cells]
     any_finite = False
     gave_value: dict[str, bool] = {}
     failures: dict[str, str] = {}
     sizes = np.array([cell.process.units * cell.process.periods for cell in design.cells])
-    for cell in _spread(sizes, SIMULATED_CELLS):
-        simulation = _simulated(design, cell, jobs[cell])
+    for cell in _cells_across_sizes(sizes, SIMULATED_CELLS):
+        simulation = _simulate_cell(design, cell, jobs[cell])
         for label, job in jobs[cell].items():
             broken = simulation.not_finite([job.y, *job.x])
             any_finite |= len(broken) < simulation.draws.replications
@@ -70,19 +70,19 @@ def try_design(design: Design) -> Trial:
                 failures.setdefault(label, located_failure(left + NOT_FINITE, design.plan.lines))
     if not any_finite:
         raise InputError(f"{next(iter(failures.values()))}, in every trial replication")
-    timed = _spread(sizes, TIMED_CELLS)
+    timed = _cells_across_sizes(sizes, TIMED_CELLS)
     seconds = []
     # The first cell goes twice, since its first turn also loads the kernels.
     for cell in (timed[0], *timed):
         started = time.perf_counter()
-        simulation = _simulated(design, cell, jobs[cell])
+        simulation = _simulate_cell(design, cell, jobs[cell])
         block = simulation.draws.replications
         per_replication = (time.perf_counter() - started) / block
         for label, job in jobs[cell].items():
             # The first call may do work that the others reuse, such as simulating a null.
-            per_replication += _timed(job, simulation, 1)[1] / design.replications
+            per_replication += _time_job(job, simulation, 1)[1] / design.replications
             for count in (1, min(8, block), block):
-                chunk, elapsed = _timed(job, simulation, count)
+                chunk, elapsed = _time_job(job, simulation, count)
                 gave_value[label] = gave_value.get(label) or not np.isnan(chunk.values).all()
                 if elapsed > ENOUGH_SECONDS and gave_value[label]:
                     break
@@ -93,7 +93,7 @@ def try_design(design: Design) -> Trial:
     total = np.interp(sizes, sizes[timed], seconds[1:]).sum()
     numbers = max(cell.process.peak_numbers for cell in design.cells)
     megabytes = BASE_MEGABYTES + WORKING_COPIES * 8 * numbers / 1e6
-    return Trial(
+    return TrialResult(
         float(total) * design.replications,
         megabytes,
         failures,

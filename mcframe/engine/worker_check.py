@@ -8,7 +8,7 @@ from mcframe.dgp.binding.build import build_process
 from mcframe.dgp.equations import parse_equations
 from mcframe.dgp.model import ProcessModel
 from mcframe.engine.local_workers import run_locally
-from mcframe.engine.tasks import Job, Piece, Task, Unseen, code_fingerprint
+from mcframe.engine.tasks import Job, MissingImport, Piece, Task, code_fingerprint
 from mcframe.errors import Location, McframeError
 from mcframe.methods.base import Method
 from mcframe.panel import Floats, Shape
@@ -34,7 +34,7 @@ def _statistics(method: Method, snapshots: Snapshots, shape: Shape, workers: int
         task = Task(code_fingerprint(), 1, 0, (Piece(process, 0, ((job, 0, 1),)),))
         with closing(run_locally(iter([task]), workers)) as results:
             (finished,) = results
-        if isinstance(finished.stopped, Unseen):
+        if isinstance(finished.stopped, MissingImport):
             snapshots.include(*finished.stopped)
         elif finished.stopped:
             raise finished.stopped

@@ -33,11 +33,11 @@ class Array:
         self.check_indexes(name, len(positions))
         offset = 0
         for position, size in zip(positions, self.shape, strict=True):
-            offset = offset * size + checked_position(name, position, size) - 1
+            offset = offset * size + whole_position(name, position, size) - 1
         return self.entries[offset]
 
 
-def checked_position(name: str, position: float, size: int) -> int:
+def whole_position(name: str, position: float, size: int) -> int:
     if not math.isfinite(position) or position != int(position):
         raise InputError(f"an index must be a whole number, not {position:g}")
     if not 1 <= position <= size:

@@ -94,7 +94,7 @@ def constant(node: Node, numbers: Mapping[str, Any]) -> float:
             return float(array.at(node.name, [value(index) for index in node.indexes]))
         check_call(node)
         found = float(apply(node.function, [value(argument) for argument in node.arguments]))
-        return 0.0 if math.isnan(found) and switched_off(node, numbers) else found
+        return 0.0 if math.isnan(found) and is_switched_off(node, numbers) else found
 
     with np.errstate(all="ignore"):
         result = value(node)
@@ -147,7 +147,7 @@ def _factors(node: Node) -> list[Node]:
     return _factors(left) + (_factors(right) if node.function == "*" else [])
 
 
-def switched_off(call: Call, numbers: Mapping[str, Any]) -> bool:
+def is_switched_off(call: Call, numbers: Mapping[str, Any]) -> bool:
     """Whether a product or quotient is zero through a switch, even if the rest is not finite.
 
     `on * a / b` is `on * (a / b)`. But (1 - r**9) / (1 - r) at r = 1 is no switch: its zero comes

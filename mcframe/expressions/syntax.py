@@ -71,15 +71,15 @@ HINTS = {
 }
 
 
-def written_out(node: Node) -> str:
+def canonical_text(node: Node) -> str:
     """One spelling of a tree, with operators as functions."""
     if isinstance(node, Number):
         return repr(node.value)
     if isinstance(node, Name):
         return node.name
     if isinstance(node, Indexed):
-        return f"{node.name}[{','.join(map(written_out, node.indexes))}]"
-    return f"{node.function}({','.join(map(written_out, node.arguments))})"
+        return f"{node.name}[{','.join(map(canonical_text, node.indexes))}]"
+    return f"{node.function}({','.join(map(canonical_text, node.arguments))})"
 
 
 def mentions(node: Node) -> set[str]:

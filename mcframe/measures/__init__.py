@@ -1,1 +1,1 @@
-"""What can be measured on replications: each measure's keys, figures and standard errors."""
+"""What can be measured on replications: each measure's keys, results and standard errors."""

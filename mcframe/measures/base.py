@@ -9,8 +9,8 @@ from mcframe.measures.quantity import (
     MethodStatistic,
     Quantity,
     UnknownStatistic,
-    matching,
-    one_matching,
+    find_statistic,
+    find_statistics,
 )
 from mcframe.panel import Floats
 from mcframe.yaml_keys import Keys, key, listed
@@ -37,7 +37,7 @@ class Context(NamedTuple):
 
     @contextmanager
     def skipping_absent(self) -> Iterator[None]:
-        """Leave out a figure whose statistic only other cells have: its place stays blank."""
+        """Leave out a result whose statistic only other cells have: its place stays blank."""
         try:
             yield
         except UnknownStatistic as error:
@@ -45,8 +45,8 @@ class Context(NamedTuple):
                 raise
 
 
-class Estimated(NamedTuple):
-    """`used` is NaN for each replication that the figure had to leave out."""
+class MeasureEstimate(NamedTuple):
+    """`used` is NaN for each replication that the result had to leave out."""
 
     value: float
     se: float
@@ -63,7 +63,7 @@ class Measure(Keys):
         raise NotImplementedError
 
     @classmethod
-    def estimate(cls, quantity: Quantity, own: Columns, null: Columns | None) -> Estimated:
+    def estimate(cls, quantity: Quantity, own: Columns, null: Columns | None) -> MeasureEstimate:
         """`null` holds the replications of the quantity's `reference` cell."""
         raise NotImplementedError
 
@@ -76,31 +76,37 @@ class Measure(Keys):
         """The expression that estimates are held against, if there is one."""
         return None
 
-    def by_default(self, statistics: Sequence[MethodStatistic]) -> Sequence[MethodStatistic]:
+    def default_statistics(
+        self, statistics: Sequence[MethodStatistic]
+    ) -> Sequence[MethodStatistic]:
         """What is measured where `of` is left out."""
         return statistics
 
     def selected(self, context: Context) -> list[tuple[str | None, MethodStatistic]]:
-        """What `of` asks for: each figure's own name, if it has one, and its statistic."""
+        """What `of` asks for: each result's own name, if it has one, and its statistic."""
         found: list[tuple[str | None, MethodStatistic]] = []
         if isinstance(self.of, dict):
             for name, text in self.of.items():
                 with located(context.place(["of", name])), context.skipping_absent():
                     found.append((name, self._one_statistic(name, text, context)))
         elif self.of is None:
-            found += [(None, statistic) for statistic in self.by_default(context.statistics)]
+            found += [
+                (None, statistic) for statistic in self.default_statistics(context.statistics)
+            ]
         else:
             for text in listed(self.of):
                 with context.skipping_absent():
-                    found += [(None, statistic) for statistic in matching(text, context.statistics)]
+                    found += [
+                        (None, statistic) for statistic in find_statistics(text, context.statistics)
+                    ]
         return found
 
     def _one_statistic(self, name: str, text: Any, context: Context) -> MethodStatistic:
         if isinstance(text, list) and len(text) == 1:
             text = text[0]
         if text is not None and not isinstance(text, list):
-            return one_matching(text, context.statistics)
-        usual = self.by_default(context.statistics)
+            return find_statistic(text, context.statistics)
+        usual = self.default_statistics(context.statistics)
         if text is None and len(usual) == 1:
             return usual[0]
         raise InputError(f"the column {name} holds one statistic: name it with `of`")

@@ -1,4 +1,4 @@
-"""A user's own figure: an expression in means, variances and covariances of statistics."""
+"""A user's own result: an expression in means, variances and covariances of statistics."""
 
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, ClassVar
@@ -13,11 +13,11 @@ from mcframe.expressions.syntax import (
     Name,
     Node,
     Number,
+    canonical_text,
     parse_expression,
-    written_out,
 )
-from mcframe.measures.base import Columns, Context, Estimated, Measure
-from mcframe.measures.quantity import MethodStatistic, Quantity, one_matching
+from mcframe.measures.base import Columns, Context, Measure, MeasureEstimate
+from mcframe.measures.quantity import MethodStatistic, Quantity, find_statistic
 from mcframe.measures.resampling import resampler, standard_error
 from mcframe.monte_carlo import count_values
 from mcframe.panel import Floats
@@ -52,7 +52,9 @@ def _quantity(name: str, text: str, context: Context) -> Quantity:
         elif isinstance(node, Indexed):
             raise InputError("in a formula, only a list among the parameters takes an index")
         elif inside:
-            statistics.setdefault(one_matching(node.name, context.statistics), set()).add(node.name)
+            statistics.setdefault(find_statistic(node.name, context.statistics), set()).add(
+                node.name
+            )
         else:
             raise InputError(
                 f"'{node.name}' is no parameter, so it must stand inside mean, var, sd or cov"
@@ -91,7 +93,7 @@ def _warn_of_hidden_names(
 
 
 def _constant_key(node: Node, inside: bool) -> str:
-    return f"{written_out(node)} inside" if inside else written_out(node)
+    return f"{canonical_text(node)} inside" if inside else canonical_text(node)
 
 
 def _with_constants(node: Node, constants: Mapping[str, float], inside: bool = False) -> Node:
@@ -118,12 +120,14 @@ def _aggregated(node: Node) -> Iterator[Node]:
             yield from [argument] if node.function in AGGREGATES else _aggregated(argument)
 
 
-def _figure(node: Node, terms: Mapping[Node, Floats], mean: Callable[[Floats], Any]) -> Any:
+def _evaluate_formula(
+    node: Node, terms: Mapping[Node, Floats], mean: Callable[[Floats], Any]
+) -> Any:
     if isinstance(node, Number):
         return node.value
     assert isinstance(node, Call)
     if node.function not in AGGREGATES:
-        return apply(node.function, [_figure(a, terms, mean) for a in node.arguments])
+        return apply(node.function, [_evaluate_formula(a, terms, mean) for a in node.arguments])
     first, second = terms[node.arguments[0]], terms[node.arguments[-1]]
     if node.function == "mean":
         return mean(first)
@@ -153,9 +157,9 @@ class Formula(Measure):
         return list(map(str, self.of.values())) if isinstance(self.of, dict) else []
 
     @classmethod
-    def estimate(cls, quantity: Quantity, own: Columns, null: Columns | None) -> Estimated:
+    def estimate(cls, quantity: Quantity, own: Columns, null: Columns | None) -> MeasureEstimate:
         def column(name: str) -> Floats:
-            statistic = one_matching(name, quantity.statistics)
+            statistic = find_statistic(name, quantity.statistics)
             return own(statistic.label, statistic.name)
 
         tree = _with_constants(parse_expression(quantity.formula or ""), dict(quantity.constants))
@@ -163,8 +167,8 @@ class Formula(Measure):
         # 0 for the replications in which every term is finite, and NaN for the others.
         used = np.asarray(sum(0 * values for values in terms.values()))
         terms = {node: values + used for node, values in terms.items()}
-        value = _figure(tree, terms, _plain_mean)
+        value = _evaluate_formula(tree, terms, _plain_mean)
         if not np.isfinite(value):
-            return Estimated(np.nan, np.nan, used)
-        se = standard_error(_figure(tree, terms, resampler(len(used)).mean))
-        return Estimated(value, se, used)
+            return MeasureEstimate(np.nan, np.nan, used)
+        se = standard_error(_evaluate_formula(tree, terms, resampler(len(used)).mean))
+        return MeasureEstimate(value, se, used)

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from mcframe.measures.base import Columns, Context, Estimated, Measure
+from mcframe.measures.base import Columns, Context, Measure, MeasureEstimate
 from mcframe.measures.quantity import MethodStatistic, Quantity
 from mcframe.measures.resampling import resampler, standard_error
 from mcframe.monte_carlo import count_values
@@ -13,7 +13,7 @@ from mcframe.panel import Floats
 from mcframe.yaml_keys import Fractions, key
 
 
-def kept(values: Floats) -> Floats:
+def without_nan(values: Floats) -> Floats:
     return values[~np.isnan(values)]
 
 
@@ -29,10 +29,10 @@ def root_of_mean(squares: Floats) -> tuple[float, float]:
 
 def quantile_and_se(values: Floats, probability: float) -> tuple[float, float]:
     resampled = resampler(len(values)).critical_values(values, 1 - probability)
-    return float(np.quantile(kept(values), probability)), standard_error(resampled)
+    return float(np.quantile(without_nan(values), probability)), standard_error(resampled)
 
 
-class OfOneNumber(Measure):
+class SummaryMeasure(Measure):
     """A summary of one number per replication: by default, the statistic itself."""
 
     def quantity(self, name: str, statistic: MethodStatistic, context: Context) -> Quantity:
@@ -49,31 +49,31 @@ class OfOneNumber(Measure):
 
     @staticmethod
     def summarise(values: Floats, quantity: Quantity) -> tuple[float, float]:
-        """The figure and its standard error, from replications of which some have a value."""
-        return mean_and_se(kept(values))
+        """The result and its standard error, from replications of which some have a value."""
+        return mean_and_se(without_nan(values))
 
     @classmethod
-    def estimate(cls, quantity: Quantity, own: Columns, null: Columns | None) -> Estimated:
+    def estimate(cls, quantity: Quantity, own: Columns, null: Columns | None) -> MeasureEstimate:
         values = cls.per_replication(quantity, [own(s.label, s.name) for s in quantity.statistics])
         if not count_values(values):
-            return Estimated(np.nan, np.nan, values)
-        return Estimated(*cls.summarise(values, quantity), values)
+            return MeasureEstimate(np.nan, np.nan, values)
+        return MeasureEstimate(*cls.summarise(values, quantity), values)
 
 
-class Mean(OfOneNumber):
+class Mean(SummaryMeasure):
     kind: ClassVar[str] = "mean"
 
 
-class StandardDeviation(OfOneNumber):
+class StandardDeviation(SummaryMeasure):
     kind: ClassVar[str] = "sd"
 
     @staticmethod
     def summarise(values: Floats, quantity: Quantity) -> tuple[float, float]:
-        values = kept(values)
+        values = without_nan(values)
         return root_of_mean((values - values.mean()) ** 2 * len(values) / (len(values) - 1.0))
 
 
-class Quantiles(OfOneNumber):
+class Quantiles(SummaryMeasure):
     kind: ClassVar[str] = "quantiles"
 
     probabilities: Fractions = key("Which quantiles", [0.05])
@@ -91,7 +91,7 @@ class Quantiles(OfOneNumber):
         return quantile_and_se(values, quantity.number or 0)
 
 
-class Median(OfOneNumber):
+class Median(SummaryMeasure):
     kind: ClassVar[str] = "median"
 
     @staticmethod

@@ -1,4 +1,4 @@
-"""What a figure is a figure of, and how a design names the statistics behind it."""
+"""What a result estimates, and how a design names the statistics behind it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -36,7 +36,7 @@ class MethodStatistic(NamedTuple):
 
 @dataclass(frozen=True)
 class Quantity:
-    """What one figure estimates. `kind` names its measure.
+    """What one result estimates. `kind` names its measure.
 
     `reference` is the cell whose replications give the critical values, and `null_cell` the
     one that `size_adjust` or `critical_values` points to, even where the rate is left raw.
@@ -67,7 +67,7 @@ class UnknownStatistic(InputError):
         self.name = name
 
 
-def matching(text: Any, statistics: Sequence[MethodStatistic]) -> list[MethodStatistic]:
+def find_statistics(text: Any, statistics: Sequence[MethodStatistic]) -> list[MethodStatistic]:
     """By full name, by method label, or by a short name that only one method has."""
     for field in ("full_name", "label", "name"):
         found = [statistic for statistic in statistics if getattr(statistic, field) == text]
@@ -79,8 +79,8 @@ def matching(text: Any, statistics: Sequence[MethodStatistic]) -> list[MethodSta
     raise UnknownStatistic(f"unknown statistic {text!r:.60}. {suggest(text, known)}", text)
 
 
-def one_matching(text: Any, statistics: Sequence[MethodStatistic]) -> MethodStatistic:
-    found = matching(text, statistics)
+def find_statistic(text: Any, statistics: Sequence[MethodStatistic]) -> MethodStatistic:
+    found = find_statistics(text, statistics)
     if len(found) > 1:
         raise InputError(f"'{text}' has several statistics: name one, such as {found[0].full_name}")
     return found[0]

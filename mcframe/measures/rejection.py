@@ -7,7 +7,7 @@ import numpy as np
 
 from mcframe.errors import InputError, located
 from mcframe.expressions.functions import evaluate
-from mcframe.measures.base import Columns, Context, Estimated, Measure
+from mcframe.measures.base import Columns, Context, Measure, MeasureEstimate
 from mcframe.measures.quantity import EXACT, MethodStatistic, Quantity
 from mcframe.measures.resampling import resampler, standard_error
 from mcframe.measures.scores import orient_to_tail, pvalues, scores
@@ -17,9 +17,9 @@ from mcframe.panel import Floats
 from mcframe.yaml_keys import Fractions, Mapping, key
 
 
-def _binomial(values: Floats, threshold: float) -> Estimated:
+def _binomial_rate(values: Floats, threshold: float) -> MeasureEstimate:
     rate = share_above(values, threshold)
-    return Estimated(rate, np.sqrt(rate * (1 - rate) / max(count_values(values), 1)), values)
+    return MeasureEstimate(rate, np.sqrt(rate * (1 - rate) / max(count_values(values), 1)), values)
 
 
 class Rejection(Measure):
@@ -61,7 +61,9 @@ class Rejection(Measure):
             sided = statistic._replace(tail=tail)
             yield Quantity(name, self.kind, (sided,), self.level[0], number=number)
 
-    def by_default(self, statistics: Sequence[MethodStatistic]) -> Sequence[MethodStatistic]:
+    def default_statistics(
+        self, statistics: Sequence[MethodStatistic]
+    ) -> Sequence[MethodStatistic]:
         needs_no_pvalue = self.critical_values or self.critical_value is not None
         tests = [s for s in statistics if s.has_pvalue or (s.tail and needs_no_pvalue)]
         if not tests:
@@ -99,19 +101,19 @@ class Rejection(Measure):
                 )
 
     @classmethod
-    def estimate(cls, quantity: Quantity, own: Columns, null: Columns | None) -> Estimated:
+    def estimate(cls, quantity: Quantity, own: Columns, null: Columns | None) -> MeasureEstimate:
         statistic, level = quantity.statistics[0], quantity.level
         assert level is not None
         if quantity.number is not None:
             used = orient_to_tail(own(statistic.label, statistic.name), statistic.tail)
             threshold = orient_to_tail(np.array(quantity.number), statistic.tail)
-            return _binomial(used, float(threshold))
+            return _binomial_rate(used, float(threshold))
         pair = scores(statistic, own, null)
         if pair is None:
-            return _binomial(-pvalues(statistic, own), -level)
+            return _binomial_rate(-pvalues(statistic, own), -level)
         used, at_null = pair
         rate = rejection_rate(used, at_null, level, quantity.exact)
         if np.array_equal(used, at_null, equal_nan=True):
-            return Estimated(rate, 0.0 * rate, used)
+            return MeasureEstimate(rate, 0.0 * rate, used)
         resampled = resampler(len(used), len(at_null)).power(used, at_null, level, quantity.exact)
-        return Estimated(rate, standard_error(resampled), used)
+        return MeasureEstimate(rate, standard_error(resampled), used)

@@ -18,7 +18,7 @@ MAX_GROUPS = 10_000
 
 
 class Resampler:
-    """Each method returns its figure in every resample."""
+    """Each method returns its result in every resample."""
 
     def __init__(self, groups: int) -> None:
         self.groups = groups

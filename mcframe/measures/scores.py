@@ -49,8 +49,8 @@ def _side_that_rejects(
     declared: str | None, values: Floats, pvalues: Floats
 ) -> tuple[str | None, float]:
     """The tail and the centre of a statistic, as its p-values show them under the null."""
-    kept = ~np.isnan(values + pvalues)
-    values, pvalues = values[kept], pvalues[kept]
+    valid = ~np.isnan(values + pvalues)
+    values, pvalues = values[valid], pvalues[valid]
     if not len(values) or pvalues.min() == pvalues.max():
         return declared, 0
     centre = float(np.median(values[pvalues == pvalues.max()]))

@@ -1,11 +1,11 @@
-"""Give each figure of a design its printed value, and say why where it has none."""
+"""Give each result of a design its printed value, and say why where it has none."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from mcframe.design.cells.grid_cells import Cells
+from mcframe.design.cells.grid_cells import DesignCells
 from mcframe.design.file.catalogue import find_printed
 from mcframe.design.file.keys import PublishedKeys, TableKeys, read_keys, subsection
 from mcframe.design.file.yaml_reader import locate
@@ -21,12 +21,12 @@ ROWS_LISTED = 10
 SHARE_DECIMALS = 2
 
 
-class BesidePrint:
+class PrintedValueMatcher:
     """`keys` are the printed file's. `rows` are the design's, each with its printed value."""
 
     def __init__(
         self,
-        cells: Cells,
+        cells: DesignCells,
         rows: Sequence[Row],
         published: PublishedKeys,
         settings: Mapping[str, Any],
@@ -49,12 +49,14 @@ class BesidePrint:
         self.in_percent = read_keys(TableKeys, subsection(cells.document, "table")).percent
         self.rate_names = {row.quantity.name for row in rows if row.quantity.level is not None}
         self._restore_whole_rates(rows)
-        # A printed figure belongs to the design as written: not to a cell that --set has changed.
+        # A printed value belongs to the design as written: not to a cell that --set has changed.
         original = Grid(cells.document, cells.grid.usage, {})
         self.written = [original.values(point) for point in original.points()]
         as_written = {frozenset(values.items()) for values in self.written}
         self.unchanged = [frozenset(cell.values.items()) in as_written for cell in cells.cells]
-        self.rows = [self._attached(row) if self.unchanged[row.cell] else row for row in rows]
+        self.rows = [
+            self._with_printed_value(row) if self.unchanged[row.cell] else row for row in rows
+        ]
 
     def _check_apart(self, known: Sequence[str], rows: Sequence[Row]) -> None:
         names = [*(row.quantity.name for row in rows), *(key[-1] for key in self.table)]
@@ -103,7 +105,7 @@ class BesidePrint:
     def _key(self, row: Row) -> tuple[Any, ...]:
         return (*(printed_key(str(row.keys[key])) for key in self.keys), row.quantity.name)
 
-    def _attached(self, row: Row) -> Row:
+    def _with_printed_value(self, row: Row) -> Row:
         own = row.keys | {"statistic": row.quantity.name}
         apart = (
             reason
@@ -116,7 +118,9 @@ class BesidePrint:
     def warnings(self) -> Iterator[str]:
         yield from self._scale_warnings()
         if not all(self.unchanged[index] for index in self.cells.on_grid):
-            changed = [name for name in self.settings if self._departs(name)] or list(self.settings)
+            changed = [name for name in self.settings if self._has_new_values(name)] or list(
+                self.settings
+            )
             lacking = [name for name in changed if name not in self.keys]
             yield (
                 f"Cells in which --set changes {' or '.join(changed)} are not compared with print: "
@@ -129,17 +133,17 @@ class BesidePrint:
                 "Several cells are compared with one printed value: the printed file needs a "
                 "column for each key that tells them apart."
             )
-        if unmatched := self._unmatched():
+        if unmatched := self._unmatched_keys():
             names = [*self.keys, "statistic"]
             spelt = [", ".join(map("{} = {}".format, names, key)) for key in unmatched]
             rows = short_list(spelt, ROWS_LISTED, between="; ")
             yield f"Printed rows that match no figure ({len(unmatched):,}): {rows}."
 
-    def _departs(self, name: str) -> bool:
+    def _has_new_values(self, name: str) -> bool:
         own = {self.cells.cells[index].values[name] for index in self.cells.on_grid}
         return not own <= {values[name] for values in self.written}
 
-    def _unmatched(self) -> list[tuple[Any, ...]]:
+    def _unmatched_keys(self) -> list[tuple[Any, ...]]:
         """Leaves out the rows of cells that the design has, and --set has only put aside."""
 
         def cell_of(values: Mapping[str, Any]) -> tuple[Any, ...]:
@@ -147,10 +151,11 @@ class BesidePrint:
                 printed_key(str(label_of(values[key]))) for key in self.keys if key != "level"
             )
 
-        figures = set(map(self._key, self.rows))
+        simulated = set(map(self._key, self.rows))
         aside = set(map(cell_of, self.written)) - {cell_of(row.keys) for row in self.rows}
         return [
             key
             for key in self.table
-            if key not in figures and cell_of(dict(zip(self.keys, key, strict=False))) not in aside
+            if key not in simulated
+            and cell_of(dict(zip(self.keys, key, strict=False))) not in aside
         ]

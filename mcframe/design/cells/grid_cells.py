@@ -13,13 +13,13 @@ from mcframe.design.grid.axes import Point
 from mcframe.design.grid.parameters import Value
 from mcframe.design.grid.points import Grid
 from mcframe.design.sections.methods import AppliedMethod, apply_method, statistics_of, true_value
-from mcframe.dgp.model import TRUE
+from mcframe.dgp.model import TRUE_VALUE_PREFIX
 from mcframe.dgp.process import Process
 from mcframe.errors import InputError
 
 # Other methods for a cell, from the design's own entries there, how those were applied, and the
 # changes that the cell's cases made to them.
-Replacement = Callable[[Section, tuple[AppliedMethod, ...], list[Section]], Section]
+MethodReplacement = Callable[[Section, tuple[AppliedMethod, ...], list[Section]], Section]
 
 
 @dataclass(frozen=True)
@@ -40,10 +40,12 @@ class Cell:
         return tuple(applied.statistics_digest for applied in self.methods)
 
 
-class Cells:
+class DesignCells:
     """The grid's cells in order, and after them the null cells that lie outside it."""
 
-    def __init__(self, draft: Draft, grid: Grid, replacement: Replacement | None = None) -> None:
+    def __init__(
+        self, draft: Draft, grid: Grid, replacement: MethodReplacement | None = None
+    ) -> None:
         self.draft, self.document = draft, draft.document
         self.grid, self.replacement = grid, replacement
         self.points = grid.points()
@@ -63,17 +65,21 @@ class Cells:
             methods = self.replacement(methods, applied, changes)
             applied = tuple(apply_method(label, methods, values, process) for label in methods)
             return Cell(values, process, applied)
-        truths = (true_value(name, process) for name in process.variables if name.startswith(TRUE))
+        truths = (
+            true_value(name, process)
+            for name in process.variables
+            if name.startswith(TRUE_VALUE_PREFIX)
+        )
         return Cell(values, process, applied, tuple(truths))
 
     @cached_property
-    def as_written(self) -> "Cells":
+    def as_written(self) -> "DesignCells":
         """The design's own cells, some of which --set may have put aside."""
         if not self.draft.settings:
             return self
         draft = replace(self.draft, overrides={})
         try:
-            return Cells(draft, draft.grid())
+            return DesignCells(draft, draft.grid())
         except InputError:
             # The design may be valid only with the settings.
             return self

@@ -1,6 +1,6 @@
 """From a cell and a null, the cell that the design itself would have built there.
 
-`size_adjust`, `critical_values` and `compare` all come through `Nulls.cell_for`.
+`size_adjust`, `critical_values` and `compare` all come through `NullCells.cell_for`.
 """
 
 from collections.abc import Mapping
@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from mcframe.design.cells.grid_cells import Cell, Cells
+from mcframe.design.cells.grid_cells import Cell, DesignCells
 from mcframe.design.file.yaml_reader import Section
 from mcframe.design.grid.axes import Axis, Case, Point
-from mcframe.design.grid.parameters import Value, checked, label_of
+from mcframe.design.grid.parameters import Value, label_of, parameter_value
 from mcframe.errors import InputError, Location
 from mcframe.panel import Ints
 from mcframe.wording import short_list
@@ -27,7 +27,7 @@ def _describe(values: Mapping[str, Value]) -> str:
     return ", ".join(f"{name} = {value}" for name, value in values.items())
 
 
-class _Candidates:
+class _NullCandidates:
     """Cells of the grid that may serve as a null. On one long axis of cases there are thousands,
     and as many cells that ask, so they are searched by index and as arrays."""
 
@@ -35,14 +35,14 @@ class _Candidates:
         self.cells: dict[int, Cell] = {}
 
     @cached_property
-    def by_statistics(self) -> "dict[tuple[str, ...], _Candidates]":
-        found: dict[tuple[str, ...], _Candidates] = {}
+    def by_statistics(self) -> "dict[tuple[str, ...], _NullCandidates]":
+        found: dict[tuple[str, ...], _NullCandidates] = {}
         for index, cell in self.cells.items():
-            found.setdefault(cell.statistics_digest, _Candidates()).cells[index] = cell
+            found.setdefault(cell.statistics_digest, _NullCandidates()).cells[index] = cell
         return found
 
     @cached_property
-    def _coded(self) -> tuple[Ints, dict[str, tuple[dict[Value, int], Ints]]]:
+    def _value_codes(self) -> tuple[Ints, dict[str, tuple[dict[Value, int], Ints]]]:
         """The cells' indexes; and per parameter, a code for each value, and each cell's code."""
         cells = list(self.cells.values())
         parameters = {}
@@ -56,28 +56,28 @@ class _Candidates:
         """Those that differ from this cell in the fewest parameters."""
         if len(self.cells) < 2:
             return np.array(list(self.cells), np.int64)
-        indexes, parameters = self._coded
+        indexes, parameters = self._value_codes
         distances = np.zeros(len(indexes), np.int64)
         for name, (code, codes) in parameters.items():
             distances += codes != code.get(cell.values[name], -1)
         return indexes[distances == distances.min()]
 
 
-class Nulls:
+class NullCells:
     """Finds the null cell of each cell, and adds it to `cells` if the grid does not have it."""
 
-    def __init__(self, cells: Cells) -> None:
+    def __init__(self, cells: DesignCells) -> None:
         self.cells, self.grid = cells, cells.grid
         # The names that nulls set, and the warnings that they gave rise to.
         self.names: dict[str, None] = {}
         self.warnings: dict[str, None] = {}
         self._found: dict[Any, int] = {}
-        self._indexes: dict[Any, dict[Any, _Candidates]] = {}
-        self._namesakes: dict[tuple[str, str], tuple[list[str], dict[Any, Case]]] = {}
+        self._indexes: dict[Any, dict[Any, _NullCandidates]] = {}
+        self._same_name_cases: dict[tuple[str, str], tuple[list[str], dict[Any, Case]]] = {}
         self._off_grid: dict[Any, int] = {}
         # Per cell off the grid: the parameters that do not describe it, each with its values in the
         # cells that this null serves.
-        self._foreign: dict[int, dict[str, dict[Value, None]]] = {}
+        self._irrelevant: dict[int, dict[str, dict[Value, None]]] = {}
         self._first_origin: dict[int, tuple[int, set[str]]] = {}
 
     def cell_for(self, origin: int, null: Section) -> int:
@@ -86,7 +86,8 @@ class Nulls:
             for name in null:
                 self.grid.check_known(name, null.places[name])
             changes = {
-                name: checked(name, value, null.places[name]) for name, value in null.items()
+                name: parameter_value(name, value, null.places[name])
+                for name, value in null.items()
             }
             self.names |= dict.fromkeys(changes)
             self._found[key] = found = self._find(origin, changes, null.where)
@@ -104,7 +105,7 @@ class Nulls:
     def _find(self, origin: int, changes: dict[str, Value], where: Location) -> int:
         grid = self.grid
         start, own = self.cells.points[origin], self.cells.cells[origin]
-        point = self._moved(start, changes, where)
+        point = self._null_point(start, changes, where)
         values = grid.values(point)
         if all(label_of(values[name]) == label_of(own.values[name]) for name in changes):
             return origin
@@ -112,7 +113,9 @@ class Nulls:
         # What the null's parameters were worked out from, before it fixed them.
         inputs = grid.inputs(start, set(changes)) - set(changes) - SIZES
         touched = [not {*inputs, *changes}.isdisjoint(axis.names) for axis in grid.axes]
-        candidates = self._where_it_holds(point, {name: values[name] for name in changes}, touched)
+        candidates = self._cells_under_null(
+            point, {name: values[name] for name in changes}, touched
+        )
         if same := candidates.by_statistics.get(cell.statistics_digest):
             return int(same.nearest(cell)[0])
         idle = inputs - grid.used(point)
@@ -130,37 +133,39 @@ class Nulls:
                 f"{', '.join(sorted(inputs))}, which keeps its value wherever else it is used. "
                 "If that is not meant, state the null in those terms."
             )
-        foreign = {
+        irrelevant = {
             name for name in values if name not in changes and idle & grid.inputs(point, {name})
         }
-        foreign |= {
+        irrelevant |= {
             axis.name
             for axis, moved in zip(grid.axes, touched, strict=True)
             if moved and axis.name in grid.labels and axis.name not in changes
         }
-        return self._beside_grid(origin, point, cell, foreign, set(changes))
+        return self._add_off_grid(origin, point, cell, irrelevant, set(changes))
 
-    def _moved(self, start: Point, changes: dict[str, Value], where: Location) -> Point:
+    def _null_point(self, start: Point, changes: dict[str, Value], where: Location) -> Point:
         """A name chooses another case, whole. A value changes within the cell's own cases, which
         so keep their other parameters and their methods' options."""
         cases = [
-            self._named(axis, own, changes, where)
+            self._named_case(axis, own, changes, where)
             if axis.name in self.grid.labels and axis.name in changes
             else own
             for axis, own in zip(self.grid.axes, start, strict=True)
         ]
         return (*cases, Case({n: v for n, v in changes.items() if n not in self.grid.labels}))
 
-    def _named(self, axis: Axis, own: Case, changes: dict[str, Value], where: Location) -> Case:
+    def _named_case(
+        self, axis: Axis, own: Case, changes: dict[str, Value], where: Location
+    ) -> Case:
         """Where lists make several cases of that name, the one with the cell's own values."""
         cases = axis.cases_named(changes[axis.name], where)
         case_name = str(changes[axis.name])
         if case_name == str(own.values[axis.name]):
             return own
         key = (axis.name, case_name)
-        if key not in self._namesakes:
-            self._namesakes[key] = self._by_listed_values(axis, cases)
-        varying, case_with = self._namesakes[key]
+        if key not in self._same_name_cases:
+            self._same_name_cases[key] = self._by_listed_values(axis, cases)
+        varying, case_with = self._same_name_cases[key]
         wanted = {n: (self.grid.written((own,)) | changes)[n] for n in varying}
         if found := case_with.get(tuple(wanted.values())):
             return found
@@ -184,14 +189,14 @@ class Nulls:
             first.setdefault(tuple(written[name] for name in varying), case)
         return varying, first
 
-    def _where_it_holds(
+    def _cells_under_null(
         self, point: Point, null: dict[str, Value], touched: list[bool]
-    ) -> _Candidates:
+    ) -> _NullCandidates:
         """The grid's cells with the null's values, and this point's cases on the other axes."""
 
         def key(point: Point, values: Mapping[str, Value]) -> tuple[Any, ...]:
-            kept = (id(case) for case, moved in zip(point, touched, strict=False) if not moved)
-            return (*kept, *(label_of(values[name]) for name in null))
+            untouched = (id(case) for case, moved in zip(point, touched, strict=False) if not moved)
+            return (*untouched, *(label_of(values[name]) for name in null))
 
         shape = (*null, *touched)
         if shape not in self._indexes:
@@ -199,22 +204,22 @@ class Nulls:
             for index in self.cells.on_grid:
                 cell = self.cells.cells[index]
                 found = key(self.cells.points[index], cell.values)
-                self._indexes[shape].setdefault(found, _Candidates()).cells[index] = cell
-        return self._indexes[shape].get(key(point, null), _Candidates())
+                self._indexes[shape].setdefault(found, _NullCandidates()).cells[index] = cell
+        return self._indexes[shape].get(key(point, null), _NullCandidates())
 
-    def _beside_grid(
-        self, origin: int, point: Point, cell: Cell, foreign: set[str], changed: set[str]
+    def _add_off_grid(
+        self, origin: int, point: Point, cell: Cell, irrelevant: set[str], changed: set[str]
     ) -> int:
         key = (
             cell.statistics_digest,
-            *((n, v) for n, v in sorted(cell.values.items()) if n not in foreign),
+            *((n, v) for n, v in sorted(cell.values.items()) if n not in irrelevant),
         )
         if key not in self._off_grid:
             self._off_grid[key] = self.cells.add(point, cell)
         index = self._off_grid[key]
         self._first_origin.setdefault(index, (origin, changed))
-        for name in foreign:
-            self._foreign.setdefault(index, {}).setdefault(name, {})[cell.values[name]] = None
+        for name in irrelevant:
+            self._irrelevant.setdefault(index, {}).setdefault(name, {})[cell.values[name]] = None
         return index
 
     def labels(self, index: int) -> dict[str, Value | None]:
@@ -223,7 +228,7 @@ class Nulls:
         shown: dict[str, Value | None] = {
             name: label_of(value) for name, value in self.cells.cells[index].values.items()
         }
-        for name, served in self._foreign.get(index, {}).items():
+        for name, served in self._irrelevant.get(index, {}).items():
             shown[name] = None
             if name in self.grid.labels:
                 axis = next(axis for axis in self.grid.axes if axis.name == name)

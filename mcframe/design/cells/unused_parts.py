@@ -1,16 +1,18 @@
-"""Warnings about parts of a design that have no effect on any figure."""
+"""Warnings about parts of a design that have no effect on any result."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from mcframe.design.cells.grid_cells import Cells
+from mcframe.design.cells.grid_cells import DesignCells
 from mcframe.design.file.keys import subsection
 from mcframe.design.plan import Row
 from mcframe.yaml_keys import listed
 
 
-def idle_parts(cells: Cells, rows: Sequence[Row], settings: Iterable[str]) -> Iterator[str]:
+def unused_part_warnings(
+    cells: DesignCells, rows: Sequence[Row], settings: Iterable[str]
+) -> Iterator[str]:
     grid = cells.grid
     used = set().union(*(grid.used(cells.points[index]) for index in cells.on_grid))
     truths: dict[int, list[Any]] = {}
@@ -33,7 +35,7 @@ def idle_parts(cells: Cells, rows: Sequence[Row], settings: Iterable[str]) -> It
             yield f"The axis '{axis.name}' has no effect on what is tested: its rows are identical."
         else:
             # A case's parameter may be there only to be shown, or to tell the cases apart.
-            shown = {*axis.keys, *_placed(cells)}
+            shown = {*axis.keys, *_table_keys(cells)}
             for name in unused:
                 if name not in shown:
                     yield f"The cases of '{axis.name}' set '{name}', which nothing uses."
@@ -41,17 +43,17 @@ def idle_parts(cells: Cells, rows: Sequence[Row], settings: Iterable[str]) -> It
     for name in settings:
         if name not in used | on_axes:
             yield f"--set {name} has no effect: no equation, option or measure uses it."
-    yield from _shadowed(cells)
-    yield from _unread_rows(cells)
+    yield from _shadowed_parameter_warnings(cells)
+    yield from _unread_row_warnings(cells)
 
 
-def _placed(cells: Cells) -> Iterator[Any]:
+def _table_keys(cells: DesignCells) -> Iterator[Any]:
     table = subsection(cells.document, "table")
     for given in map(table.get, ("rows", "columns", "sections")):
         yield from map(str, listed(given))
 
 
-def _changes_nothing(cells: Cells, outcomes: Sequence[Any], position: int) -> bool:
+def _changes_nothing(cells: DesignCells, outcomes: Sequence[Any], position: int) -> bool:
     first: dict[tuple[int, ...], Any] = {}
     for point, outcome in zip(cells.points, outcomes, strict=False):
         others = tuple(id(case) for n, case in enumerate(point) if n != position)
@@ -60,7 +62,7 @@ def _changes_nothing(cells: Cells, outcomes: Sequence[Any], position: int) -> bo
     return True
 
 
-def _shadowed(cells: Cells) -> Iterator[str]:
+def _shadowed_parameter_warnings(cells: DesignCells) -> Iterator[str]:
     """A parameter that the grid of the same file never lets through."""
     parameters = subsection(cells.document, "parameters")
     axes = subsection(cells.document, "grid")
@@ -71,7 +73,7 @@ def _shadowed(cells: Cells) -> Iterator[str]:
             yield f"The parameter {name} = {parameters[name]} is ignored: the grid sets {name} too."
 
 
-def _unread_rows(cells: Cells) -> Iterator[str]:
+def _unread_row_warnings(cells: DesignCells) -> Iterator[str]:
     """Time is left out: periods may be drawn from a file of any length."""
     files = {
         (c.where.file, c.axes, c.table.values.shape): None for c in cells.draft.model.data.values()

@@ -13,7 +13,7 @@ from mcframe.design.file.yaml_reader import (
     locate,
     section_of,
 )
-from mcframe.dgp.equations import overlaid, parse_equations
+from mcframe.dgp.equations import overlay_equations, parse_equations
 from mcframe.errors import InputError, Location, located, suggest
 
 DEFAULT_READING = "reconstructed"
@@ -40,7 +40,7 @@ def no_such_case(axis: str, name: str, value: Any, where: Location) -> InputErro
 def overlay(base: Any, changes: Any) -> Any:
     """Mappings merge key by key and equations variable by variable; all else is replaced."""
     if isinstance(base, Equations) and isinstance(changes, Equations):
-        return Equations(overlaid(base.items, changes.items))
+        return Equations(overlay_equations(base.items, changes.items))
     if not (isinstance(base, Section) and isinstance(changes, Section)):
         return changes
     merged = Section(changes.where)
@@ -52,7 +52,7 @@ def overlay(base: Any, changes: Any) -> Any:
     return merged
 
 
-def _laid_over(base: Section, changes: Section) -> Section:
+def _overlay_document(base: Section, changes: Section) -> Section:
     """One document over another. Its parameters also win over the grid that it inherits."""
     merged = overlay(base, changes)
     parameters = subsection(changes, "parameters")
@@ -63,14 +63,14 @@ def _laid_over(base: Section, changes: Section) -> Section:
         for name, value in parameters.items():
             if value is None:
                 continue
-            entries = _fixed(axis, grid[axis], name, value, parameters.places[name])
+            entries = _axis_at_value(axis, grid[axis], name, value, parameters.places[name])
             if entries:
                 grid.put(axis, entries, parameters.places[name])
                 merged["grid"] = grid
     return merged
 
 
-def _fixed(axis: str, entries: Any, name: str, value: Any, where: Location) -> list[Any]:
+def _axis_at_value(axis: str, entries: Any, name: str, value: Any, where: Location) -> list[Any]:
     """The axis with one value for a parameter; nothing if the parameter has its effect anyway."""
     if not isinstance(entries, list) or not all(isinstance(entry, Section) for entry in entries):
         return [value] if name == axis else []
@@ -82,14 +82,14 @@ def _fixed(axis: str, entries: Any, name: str, value: Any, where: Location) -> l
     # Where only some cases set it, the parameter is the default of the others.
     if name in ("name", "methods") or not all(name in case for case in entries):
         return []
-    chosen = _chosen(entries, name, value)
+    chosen = _cases_for_value(entries, name, value)
     cases = [
         overlay(case, section_of({name: [value] if isinstance(case[name], list) else value}, where))
         for case in chosen
     ]
     distinct = list({repr(case): case for case in cases}.values())
     earlier = entries.chosen_by if isinstance(entries, ChosenCases) else frozenset()
-    clash = len({repr(_rest(case, name)) for case in distinct}) < len(distinct)
+    clash = len({repr(_other_parameters(case, name)) for case in distinct}) < len(distinct)
     if clash or (name in earlier and distinct != entries):
         raise no_such_case(axis, name, value, where)
     dropped = any(case.get("methods") != chosen[0].get("methods") for case in entries)
@@ -98,22 +98,24 @@ def _fixed(axis: str, entries: Any, name: str, value: Any, where: Location) -> l
     return ChosenCases(distinct, earlier)
 
 
-def _rest(case: Section, name: str) -> dict[str, Any]:
+def _other_parameters(case: Section, name: str) -> dict[str, Any]:
     return {key: given for key, given in case.items() if key not in (name, "methods")}
 
 
-def _chosen(cases: list[Section], name: str, value: Any) -> list[Section]:
+def _cases_for_value(cases: list[Section], name: str, value: Any) -> list[Section]:
     """Of cases that differ only in this parameter and in their methods, those that have the value
     stand for the others, as under --set."""
 
     def has_value(case: Section) -> bool:
         return case[name] == value or (isinstance(case[name], list) and value in case[name])
 
-    settled = [_rest(case, name) for case in cases if has_value(case)]
-    return [case for case in cases if has_value(case) or _rest(case, name) not in settled]
+    settled = [_other_parameters(case, name) for case in cases if has_value(case)]
+    return [
+        case for case in cases if has_value(case) or _other_parameters(case, name) not in settled
+    ]
 
 
-def _with_equations(section: Section) -> Section:
+def _parse_dgp(section: Section) -> Section:
     text = section.get("dgp")
     if isinstance(text, LocatedText):
         file, first = text.where.file, text.where.line or 1
@@ -128,10 +130,10 @@ def _with_equations(section: Section) -> Section:
 
 def prepare(document: Section, folder: Path, depth: int = 1) -> Section:
     """Parse the equations, and lay the document over the one that it extends."""
-    readings = subsection(_with_equations(document), "readings")
+    readings = subsection(_parse_dgp(document), "readings")
     for name in readings:
         for key in ("readings", "extends"):
-            if key in _with_equations(subsection(readings, name)):
+            if key in _parse_dgp(subsection(readings, name)):
                 raise InputError(f"a reading cannot have '{key}'", locate(readings, [name, key]))
     parent = document.pop("extends", None)
     if parent is None:
@@ -146,7 +148,7 @@ def prepare(document: Section, folder: Path, depth: int = 1) -> Section:
         path = find_design(str(parent), folder)[1]
         if path.suffix not in (".yaml", ".yml"):
             raise InputError("'extends' names a .yaml file")
-        return _laid_over(prepare(load_yaml(path), path.parent, depth + 1), document)
+        return _overlay_document(prepare(load_yaml(path), path.parent, depth + 1), document)
 
 
 def with_reading(document: Section, reading: str) -> Section:
@@ -154,6 +156,6 @@ def with_reading(document: Section, reading: str) -> Section:
     if reading not in (DEFAULT_READING, *readings):
         hint = suggest(reading, [DEFAULT_READING, *readings])
         raise InputError(f"this design has no reading '{reading}'. {hint}")
-    merged = _laid_over(document, subsection(readings, reading))
+    merged = _overlay_document(document, subsection(readings, reading))
     merged.where = document.where
     return merged

@@ -11,7 +11,7 @@ from mcframe.methods.registry import BUNDLED, RESERVED, bundled_class
 Schema = dict[str, Any]
 
 
-def _keys(model: type[BaseModel]) -> Schema:
+def _schema_of_keys(model: type[BaseModel]) -> Schema:
     """Nothing is required, since `extends` and readings give parts of a design."""
     schema = model.model_json_schema()
     properties = {
@@ -21,8 +21,8 @@ def _keys(model: type[BaseModel]) -> Schema:
     return {"type": ["object", "null"], "properties": properties, "additionalProperties": False}
 
 
-def _method(name: str) -> Schema:
-    schema = _keys(bundled_class(name))
+def _schema_of_method(name: str) -> Schema:
+    schema = _schema_of_keys(bundled_class(name))
     for option, entry in schema["properties"].items():
         if "enum" not in entry and "const" not in entry and entry.get("type") != "boolean":
             # An option may be an expression or a range, whatever its type once evaluated.
@@ -40,14 +40,14 @@ def _method(name: str) -> Schema:
 
 
 def design_schema() -> Schema:
-    schema = _keys(DesignKeys)
+    schema = _schema_of_keys(DesignKeys)
     properties = schema["properties"]
-    properties["methods"]["properties"] = {name: _method(name) for name in BUNDLED}
+    properties["methods"]["properties"] = {name: _schema_of_method(name) for name in BUNDLED}
     properties["measure"]["properties"] = {
-        kind: _keys(keys) | {"type": ["object", "array", "string", "null"]}
+        kind: _schema_of_keys(keys) | {"type": ["object", "array", "string", "null"]}
         for kind, keys in MEASURES.items()
     }
-    properties["table"] = _keys(TableKeys)
+    properties["table"] = _schema_of_keys(TableKeys)
     # In an overlay, null removes an entry.
     for name in ("labels", "heads"):
         entries = properties["table"]["properties"][name]
@@ -55,7 +55,7 @@ def design_schema() -> Schema:
             "anyOf": [entries["additionalProperties"], {"type": "null"}]
         }
     properties["readings"]["type"] = ["object", "null"]
-    properties["published"] = _keys(PublishedKeys)
+    properties["published"] = _schema_of_keys(PublishedKeys)
     properties["readings"]["additionalProperties"] = {"$ref": "#"}
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",

@@ -11,7 +11,7 @@ from mcframe.yaml_keys import Fraction, Keys, Mapping, Names, Whole, key
 
 MAX_REPLICATIONS = 10_000_000
 # The keys of a method's entry that say which method runs on which variables. The rest are options.
-WIRING = ("method", "y", "x", "series")
+WIRING_KEYS = ("method", "y", "x", "series")
 
 
 class TableKeys(Keys):

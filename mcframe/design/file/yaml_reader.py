@@ -34,7 +34,7 @@ class Section(dict[str, Any]):
         self[key], self.places[key] = value, where
 
 
-class Items(list[Any]):
+class LocatedList(list[Any]):
     """A list that knows where each of its items stands."""
 
     def __init__(self) -> None:
@@ -195,8 +195,8 @@ class _Builder:
     def events_until(self, end: type) -> Iterator[Any]:
         return takewhile(lambda event: not isinstance(event, end), self.events)
 
-    def sequence(self, depth: int) -> Items:
-        items = Items()
+    def sequence(self, depth: int) -> LocatedList:
+        items = LocatedList()
         for event in self.events_until(yaml.SequenceEndEvent):
             items.places[len(items)] = self.where(event)
             items.append(self.node(event, depth + 1))

@@ -12,8 +12,8 @@ from mcframe.design.file.yaml_reader import Section, locate
 from mcframe.design.grid.parameters import (
     Value,
     check_name,
-    checked,
     depth_of,
+    parameter_value,
 )
 from mcframe.errors import InputError, Location, suggest
 
@@ -92,7 +92,7 @@ class Axes:
         parameters, section = subsection(document, "parameters"), subsection(document, "grid")
         self.where = locate(document, ["grid"])
         self.places = dict(parameters.places)
-        self.parameters = {n: checked(n, v, self.places[n]) for n, v in parameters.items()}
+        self.parameters = {n: parameter_value(n, v, self.places[n]) for n, v in parameters.items()}
         # Reading an axis consults `self.axes`, which stays empty until all have been read.
         self.axes: list[Axis] = []
         self.axes = [self._read_axis(name, section) for name in section]
@@ -124,7 +124,7 @@ class Axes:
             first_cases = (axis.cases[0] for axis in self.axes if axis.cases)
             own = next((case.values[name] for case in first_cases if name in case.values), 0)
         several = depth_of(given) > depth_of(own)
-        return [checked(name, value, where) for value in (given if several else [given])]
+        return [parameter_value(name, value, where) for value in (given if several else [given])]
 
     def _read_axis(self, name: str, grid: Section) -> Axis:
         entries, where = grid[name], grid.places[name]

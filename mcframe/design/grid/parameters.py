@@ -48,7 +48,7 @@ def check_name(name: str, where: Location) -> None:
     raise InputError(f"'{name}' cannot name a parameter: {reason}", where)
 
 
-def tidy(value: int | float | str) -> int | float | str:
+def canonical_number(value: int | float | str) -> int | float | str:
     """One spelling for each number, so that 1.0 and 1 are the same key."""
     if isinstance(value, str):
         return str(value)
@@ -66,7 +66,7 @@ def native(value: Any) -> Any:
     return float(value) if exact else value
 
 
-def checked(name: str, value: Any, where: Location) -> Value:
+def parameter_value(name: str, value: Any, where: Location) -> Value:
     if isinstance(value, list):
         return _array(name, value, where)
     if isinstance(value, bool):
@@ -77,11 +77,11 @@ def checked(name: str, value: Any, where: Location) -> Value:
         )
     if not isinstance(value, str) and not math.isfinite(value):
         raise InputError(f"{name} must be finite", where)
-    return tidy(value)
+    return canonical_number(value)
 
 
 def _array(name: str, items: list[Any], where: Location) -> Array:
-    parts = [checked(name, item, where) for item in items]
+    parts = [parameter_value(name, item, where) for item in items]
     shapes = {part.shape if isinstance(part, Array) else () for part in parts}
     if len(shapes) != 1:
         cause = "its rows differ in length" if parts else "it is empty"
@@ -108,12 +108,12 @@ def label_of(value: Value) -> int | float | str:
     if isinstance(value, float):
         short = float(f"{value:.10g}")
         if math.isclose(short, value, rel_tol=1e-14):
-            return tidy(short)
+            return canonical_number(short)
     return str(value) if isinstance(value, Array) else value
 
 
 @lru_cache(maxsize=4096)
-def parsed(text: str) -> Node | None:
+def try_parse(text: str) -> Node | None:
     try:
         return parse_expression(text)
     except InputError:
@@ -127,9 +127,9 @@ def expression_of(value: Any, parameters: Mapping[str, Any]) -> Node | None:
         if not any(isinstance(entry, str) for entry in value.entries):
             return None
         return Call(
-            LIST, tuple(parsed(e) if isinstance(e, str) else Number(e) for e in value.entries)
+            LIST, tuple(try_parse(e) if isinstance(e, str) else Number(e) for e in value.entries)
         )
-    node = parsed(str(value)) if isinstance(value, str) else None
+    node = try_parse(str(value)) if isinstance(value, str) else None
     if node is None or not _indexes_lists(node, parameters):
         return None
     constants = () if isinstance(node, Name) else CONSTANTS
@@ -144,7 +144,7 @@ def _indexes_lists(node: Node, parameters: Mapping[str, Any]) -> bool:
     )
 
 
-def worked_out(
+def evaluate_parameters(
     written: Mapping[str, Value], expressions: Mapping[str, Node], places: Mapping[str, Location]
 ) -> dict[str, Value]:
     """Every parameter's value, with each expression evaluated after those that it mentions."""
@@ -175,9 +175,9 @@ def _evaluate_parameter(name: str, node: Node, values: Mapping[str, Value]) -> V
         return values[node.name]
     written = values[name]
     if isinstance(written, Array) and isinstance(node, Call):
-        entries = tuple(tidy(constant(entry, values)) for entry in node.arguments)
+        entries = tuple(canonical_number(constant(entry, values)) for entry in node.arguments)
         return Array(written.shape, entries)
-    value = tidy(constant(node, values))
+    value = canonical_number(constant(node, values))
     return Flag(value) if value in (0, 1) and is_flag(node, values) else value
 
 
@@ -188,18 +188,24 @@ def settings_of(given: Mapping[str, Any], flag: str) -> dict[str, Any]:
         if isinstance(value, list):
             return [spelt(name, item) for item in value]
         return (
-            value if isinstance(value, bool) else checked(name, value, Location(f"{flag} {name}"))
+            value
+            if isinstance(value, bool)
+            else parameter_value(name, value, Location(f"{flag} {name}"))
         )
 
     return {name: spelt(name, value) for name, value in native(given).items()}
 
 
-def _cases(document: Section) -> Iterator[Section]:
+def grid_cases(document: Section) -> Iterator[Section]:
     for axis in subsection(document, "grid").values():
         if isinstance(axis, list):
             yield from (case for case in axis if isinstance(case, Section))
 
 
 def parameter_names(document: Section) -> set[str]:
-    holders = (subsection(document, "parameters"), subsection(document, "grid"), *_cases(document))
+    holders = (
+        subsection(document, "parameters"),
+        subsection(document, "grid"),
+        *grid_cases(document),
+    )
     return {name for holder in holders for name in holder}

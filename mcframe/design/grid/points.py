@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from mcframe.design.file.yaml_reader import Section
 from mcframe.design.grid.axes import Axes, Point
-from mcframe.design.grid.parameters import Value, expression_of, label_of, worked_out
+from mcframe.design.grid.parameters import Value, evaluate_parameters, expression_of, label_of
 from mcframe.design.grid.settings import apply_settings
 from mcframe.errors import InputError
 from mcframe.expressions.arrays import Array
@@ -16,7 +16,7 @@ from mcframe.methods.validation import ORDER_RANGE
 MAX_OBSERVATIONS = 10_000_000
 
 
-class Usage(NamedTuple):
+class NameUsage(NamedTuple):
     """The names that a design uses. Those in `arithmetic` stand where only a number can. Those in
     `options` stand alone as a method's option, which may be a number, a range or text."""
 
@@ -31,7 +31,7 @@ class Grid(Axes):
     def __init__(
         self,
         document: Section,
-        usage: Usage,
+        usage: NameUsage,
         settings: Mapping[str, Any],
         with_methods: bool = True,
     ) -> None:
@@ -54,7 +54,7 @@ class Grid(Axes):
         texts = ((name, text) for name, text in self._texts() if isinstance(text, str))
         return {name for name, text in texts if expression_of(text, names) is None}
 
-    def _usage_through_parameters(self, usage: Usage) -> Usage:
+    def _usage_through_parameters(self, usage: NameUsage) -> NameUsage:
         """What a parameter's own expression mentions is arithmetic, unless it only renames."""
         names = self.written(tuple(axis.cases[0] for axis in self.axes))
         arithmetic, options = set(usage.arithmetic), set(usage.options)
@@ -65,7 +65,7 @@ class Grid(Axes):
         for used in (arithmetic, options):
             while more := {other for name, other in renamed if name in used} - used:
                 used |= more
-        return Usage(frozenset(arithmetic), frozenset(options))
+        return NameUsage(frozenset(arithmetic), frozenset(options))
 
     def points(self) -> list[Point]:
         return list(itertools.product(*(axis.cases for axis in self.axes)))
@@ -93,7 +93,7 @@ class Grid(Axes):
 
     def values(self, point: Point) -> dict[str, Value]:
         """Every parameter at this point, with expressions worked out."""
-        values = worked_out(self.written(point), self.expressions(point), self.places)
+        values = evaluate_parameters(self.written(point), self.expressions(point), self.places)
         self._check_size(values)
         return values
 

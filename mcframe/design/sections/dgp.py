@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterator, Mapping
 
-from mcframe.design.file.keys import WIRING, subsection
+from mcframe.design.file.keys import WIRING_KEYS, subsection
 from mcframe.design.file.yaml_reader import Section, locate
-from mcframe.design.grid.parameters import parameter_names, parsed
+from mcframe.design.grid.parameters import parameter_names, try_parse
 from mcframe.design.sections.data import read_data
 from mcframe.design.sections.measure import read_measures
 from mcframe.dgp.equations import LETTERS, Equation
-from mcframe.dgp.model import OBSERVED, TRUE, DataColumn, Index, ProcessModel
+from mcframe.dgp.model import OBSERVED, TRUE_VALUE_PREFIX, DataColumn, Index, ProcessModel
 from mcframe.errors import InputError, located
 from mcframe.expressions.syntax import NAME, mentions, parse_expression
 from mcframe.yaml_keys import listed
@@ -17,7 +17,7 @@ from mcframe.yaml_keys import listed
 MAX_INDEXES = 12
 
 
-def _indexes(document: Section) -> dict[str, Index]:
+def _read_indexes(document: Section) -> dict[str, Index]:
     section = subsection(document, "indexes")
     indexes: dict[str, Index] = {}
     for name, size in section.items():
@@ -33,7 +33,7 @@ def _indexes(document: Section) -> dict[str, Index]:
     return indexes
 
 
-def _observed(document: Section) -> Iterator[Equation]:
+def _observed_equation(document: Section) -> Iterator[Equation]:
     text = document.get("observed")
     if text is not None:
         where = document.places["observed"]
@@ -47,14 +47,16 @@ def _true_values(document: Section) -> Iterator[Equation]:
         text = measure.true_value()
         if not text:
             continue
-        if right := parsed(text):
-            yield Equation(TRUE + text, (), None, False, right, text, locate(section, ["true"]))
+        if right := try_parse(text):
+            yield Equation(
+                TRUE_VALUE_PREFIX + text, (), None, False, right, text, locate(section, ["true"])
+            )
 
 
-def _tested(document: Section) -> Iterator[str]:
+def _tested_variables(document: Section) -> Iterator[str]:
     methods = subsection(document, "methods")
     yield from ("y", "x")
-    for given in (subsection(methods, label).get(key) for label in methods for key in WIRING):
+    for given in (subsection(methods, label).get(key) for label in methods for key in WIRING_KEYS):
         yield from map(str, listed(given))
 
 
@@ -62,10 +64,10 @@ def read_model(
     document: Section, burn_in: int, given: Mapping[str, DataColumn] | None = None
 ) -> ProcessModel:
     """`given` stands in for the data files."""
-    indexes = _indexes(document)
+    indexes = _read_indexes(document)
     truths = {equation.name: equation for equation in _true_values(document)}
-    equations = (*document["dgp"].items, *_observed(document))
-    mentioned = set(_tested(document)).union(
+    equations = (*document["dgp"].items, *_observed_equation(document))
+    mentioned = set(_tested_variables(document)).union(
         *(mentions(e.right) for e in (*equations, *truths.values()))
     )
     defined = {

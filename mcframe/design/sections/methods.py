@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, get_args, get_origin
 
-from mcframe.design.file.keys import WIRING, subsection
+from mcframe.design.file.keys import WIRING_KEYS, subsection
 from mcframe.design.file.yaml_reader import Section, locate, plain
-from mcframe.design.grid.parameters import Value, tidy
-from mcframe.dgp.model import TRUE
+from mcframe.design.grid.parameters import Value, canonical_number
+from mcframe.dgp.model import TRUE_VALUE_PREFIX
 from mcframe.dgp.process import Process
 from mcframe.errors import InputError, OptionError, located, suggest
 from mcframe.expressions.arrays import Array
@@ -46,10 +46,10 @@ class AppliedMethod:
         return digest(self.label, self.describe(), self.process.identity())
 
 
-def _option(kind: type[Method], name: str, value: Any, values: Mapping[str, Value]) -> Any:
+def _option_value(kind: type[Method], name: str, value: Any, values: Mapping[str, Value]) -> Any:
     """Text may name a parameter or be an expression, unless it is one of the option's choices."""
     if isinstance(value, list):
-        return [_option(kind, name, item, values) for item in value]
+        return [_option_value(kind, name, item, values) for item in value]
     if not isinstance(value, str):
         return plain(value)
     value = str(value)
@@ -68,14 +68,14 @@ def _option(kind: type[Method], name: str, value: Any, values: Mapping[str, Valu
     if kind is Plugin and value in CONSTANTS:
         return value
     try:
-        return tidy(evaluate(value, values))
+        return canonical_number(evaluate(value, values))
     except InputError:
         if kind is Plugin:
             return value
         raise
 
 
-def _variables(section: Section, method: Method, process: Process) -> list[str]:
+def _tested_variables(section: Section, method: Method, process: Process) -> list[str]:
     """y, and then the regressors."""
     if "series" in section and ("y" in section or "x" in section):
         raise InputError("give either series, or y and x", section.places["series"])
@@ -117,12 +117,12 @@ def apply_method(
         kind = method_class(name)
     options = {}
     for option, value in section.items():
-        if option not in WIRING and (value is not None or kind is Plugin):
+        if option not in WIRING_KEYS and (value is not None or kind is Plugin):
             with located(section.places[option]):
-                options[option] = _option(kind, option, value, values)
+                options[option] = _option_value(kind, option, value, values)
     try:
         method = make_method(name, options)
-        y, *x = _variables(section, method, process)
+        y, *x = _tested_variables(section, method, process)
         spans = set(process.spans or [(0, process.periods)])
         if len(spans) > 1 and not method.allows_unbalanced:
             raise InputError(
@@ -143,7 +143,7 @@ def apply_method(
 
 def true_value(variable: str, process: Process) -> AppliedMethod:
     method, shape = TrueValue(), Shape(process.units, process.periods, 0)
-    label = f"true({variable.removeprefix(TRUE)})"
+    label = f"true({variable.removeprefix(TRUE_VALUE_PREFIX)})"
     return AppliedMethod(
         label, method, variable, (), process.only([variable]), method.statistics(shape), shape
     )

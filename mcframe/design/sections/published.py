@@ -7,7 +7,7 @@ from pathlib import Path
 from mcframe.data.cells import text_of
 from mcframe.data.formats.text import read_delimited
 from mcframe.design.file.yaml_reader import read_bytes
-from mcframe.design.grid.parameters import Value, tidy
+from mcframe.design.grid.parameters import Value, canonical_number
 from mcframe.design.plan import Printed
 from mcframe.errors import InputError, Location, suggest
 from mcframe.expressions.scalars import read_scalar
@@ -23,7 +23,9 @@ PrintedTable = tuple[list[str], dict[tuple[Value, ...], Printed]]
 
 def printed_key(text: str) -> Value:
     value = read_scalar(text)
-    return tidy(value) if isinstance(value, int | float) and abs(value) < 1e300 else text
+    return (
+        canonical_number(value) if isinstance(value, int | float) and abs(value) < 1e300 else text
+    )
 
 
 def read_printed(path: Path) -> PrintedTable:

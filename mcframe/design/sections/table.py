@@ -8,14 +8,14 @@ from mcframe.design.plan import Row
 from mcframe.errors import InputError, suggest
 
 
-def _without(table: TableKeys, statistics: set[str]) -> TableKeys:
+def _without_statistics(table: TableKeys, statistics: set[str]) -> TableKeys:
     heads = {h: [n for n in names if n not in statistics] for h, names in table.heads.items()}
-    kept = {
+    remaining = {
         "order": [name for name in table.order if name not in statistics],
         "heads": {head: names for head, names in heads.items() if names},
         "labels": {name: label for name, label in table.labels.items() if name not in statistics},
     }
-    return table.model_copy(update=kept)
+    return table.model_copy(update=remaining)
 
 
 def resolve_table(
@@ -32,7 +32,7 @@ def resolve_table(
     every_key = [*keys, *parameters, "level", "statistic"]
     mentioned = {*table.order, *table.labels, *(n for names in table.heads.values() for n in names)}
     if absent := mentioned - {*statistics, *every_key}:
-        table = _without(table, absent & set(put_aside()))
+        table = _without_statistics(table, absent & set(put_aside()))
     named = {
         "rows": (table.rows or [], every_key),
         "columns": (table.columns, every_key),

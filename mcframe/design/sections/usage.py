@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from mcframe.design.file.keys import WIRING, subsection
+from mcframe.design.file.keys import WIRING_KEYS, subsection
 from mcframe.design.file.yaml_reader import Section
-from mcframe.design.grid.parameters import _cases, parsed
-from mcframe.design.grid.points import Usage
+from mcframe.design.grid.parameters import grid_cases, try_parse
+from mcframe.design.grid.points import NameUsage
 from mcframe.design.sections.measure import read_measures
 from mcframe.dgp.model import ProcessModel
 from mcframe.expressions.syntax import Name, Node, mentions
@@ -17,12 +17,12 @@ def _expressions(value: Any) -> Iterator[Node]:
         for item in value.values() if isinstance(value, dict) else value:
             yield from _expressions(item)
     elif isinstance(value, str):
-        node = parsed(str(value))
+        node = try_parse(str(value))
         if node:
             yield node
 
 
-def usage_of(document: Section, model: ProcessModel, *more_options: Any) -> Usage:
+def usage_of(document: Section, model: ProcessModel, *more_options: Any) -> NameUsage:
     arithmetic = {"N", "T"}
     options: set[str] = set()
     arithmetic.update(*(mentions(index.size) for index in model.indexes.values()))
@@ -32,10 +32,10 @@ def usage_of(document: Section, model: ProcessModel, *more_options: Any) -> Usag
         if "k" in names or "k" in equation.axes:
             arithmetic.add("K")
     given = list(more_options)
-    for holder in (document, *_cases(document)):
+    for holder in (document, *grid_cases(document)):
         methods = subsection(holder, "methods")
         for label in methods:
-            given += [v for key, v in subsection(methods, label).items() if key not in WIRING]
+            given += [v for key, v in subsection(methods, label).items() if key not in WIRING_KEYS]
     for node in _expressions(given):
         if isinstance(node, Name):
             options.add(node.name)
@@ -43,4 +43,4 @@ def usage_of(document: Section, model: ProcessModel, *more_options: Any) -> Usag
             arithmetic |= mentions(node)
     for entry in read_measures(document):
         arithmetic.update(*map(mentions, _expressions(entry.measure.expressions())))
-    return Usage(frozenset(arithmetic), frozenset(options))
+    return NameUsage(frozenset(arithmetic), frozenset(options))

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from mcframe.dgp.binding.index_letters import FREE, SUMMED, Letters, Scope, letter_term
+from mcframe.dgp.binding.index_letters import FREE, SUMMED, IndexLetters, Scope, letter_term
 from mcframe.dgp.binding.lookups import Lookups, shifts_time
 from mcframe.dgp.binding.random_terms import bind_draw
-from mcframe.dgp.equations import LEFT_INDEXES, Equation, written
+from mcframe.dgp.equations import LEFT_INDEXES, Equation, indexed_name
 from mcframe.dgp.model import ProcessModel
 from mcframe.dgp.random import distributions
 from mcframe.dgp.random.distributions import Law
@@ -19,7 +19,7 @@ from mcframe.dgp.terms import (
 )
 from mcframe.errors import InputError, suggest
 from mcframe.expressions.arrays import Array
-from mcframe.expressions.functions import check_call, parameter, switched_off
+from mcframe.expressions.functions import check_call, is_switched_off, parameter
 from mcframe.expressions.syntax import Call, Indexed, Name, Node, Number, mentions
 
 MAX_TERMS = 200_000
@@ -29,7 +29,7 @@ OWN_FUNCTIONS = ("sum", "mean", "cholesky", "inverse", "fractional")
 class Binder:
     def __init__(self, model: ProcessModel, values: Mapping[str, Any]) -> None:
         self.model, self.values = model, values
-        self.letters = Letters(model.indexes, values)
+        self.letters = IndexLetters(model.indexes, values)
         self.lookups = Lookups(model, values, self.letters, self._term)
         self.equations = self.lookups.equations
         self._count = 0
@@ -47,7 +47,7 @@ class Binder:
         if equation.period is not None:
             series = self.equations.get(equation.name)
             if series is None or series.axes != axes:
-                wanted = written(equation.name, axes)
+                wanted = indexed_name(equation.name, axes)
                 raise InputError(f"this is a starting value, but no line defines {wanted}")
             axes = tuple(axis for axis in axes if axis != "t")
         for axis in axes:
@@ -104,7 +104,7 @@ class Binder:
         check_call(call, OWN_FUNCTIONS)
         term = Call(call.function, tuple(self._term(a, scope) for a in call.arguments))
         # As a product, since what is circular or recursive is judged before simplifying.
-        off = call.function == "/" and switched_off(call, self.values)
+        off = call.function == "/" and is_switched_off(call, self.values)
         return Call("*", (ZERO, term)) if off else term
 
     def _sum(self, call: Call, scope: Scope) -> Term:
@@ -117,7 +117,9 @@ class Binder:
             raise InputError(f"{letter} is in use here: {call.function} needs another index")
         size = self.letters.size(letter)
         if letter != "t" and shifts_time(letter, body):
-            total = _added([self._term(body, scope | {letter: p}) for p in range(1, size + 1)])
+            total = _balanced_sum(
+                [self._term(body, scope | {letter: p}) for p in range(1, size + 1)]
+            )
         else:
             total = Sum(letter, self._term(body, scope | {letter: SUMMED}))
         return total if call.function == "sum" else Call("/", (total, Number(float(size))))
@@ -125,9 +127,12 @@ class Binder:
     def _matrix(self, call: Call, scope: Scope) -> Term:
         free = [letter for letter, use in scope.items() if use == FREE and letter != "t"]
         pairs = [
-            (a, b) for n, a in enumerate(free) for b in free[n + 1 :] if self.letters.alike(a, b)
+            (a, b)
+            for n, a in enumerate(free)
+            for b in free[n + 1 :]
+            if self.letters.same_range(a, b)
         ]
-        uses_further_index = bool(mentions(call) & set(self.letters.extra))
+        uses_further_index = bool(mentions(call) & set(self.letters.further_sizes))
         if {"i", "j"} <= set(free) and (len(pairs) == 1 or not uses_further_index):
             pairs = [("i", "j")]
         if len(call.arguments) != 1 or len(pairs) != 1:
@@ -138,7 +143,9 @@ class Binder:
         return Matrix(call.function, pairs[0], self._term(call.arguments[0], scope))
 
 
-def _added(terms: Sequence[Term]) -> Term:
+def _balanced_sum(terms: Sequence[Term]) -> Term:
     """As a balanced tree, so that a long sum is not a deep one."""
     half = len(terms) // 2
-    return Call("+", (_added(terms[:half]), _added(terms[half:]))) if half else terms[0]
+    return (
+        Call("+", (_balanced_sum(terms[:half]), _balanced_sum(terms[half:]))) if half else terms[0]
+    )

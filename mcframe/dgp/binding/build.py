@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from mcframe.dgp.binding.binder import Binder
-from mcframe.dgp.equations import written
+from mcframe.dgp.equations import indexed_name
 from mcframe.dgp.model import OBSERVED, ProcessModel
-from mcframe.dgp.process import Process, Variable, ordered
+from mcframe.dgp.process import Process, Variable, ordered_groups
 from mcframe.dgp.random.standard_draws import Draws
 from mcframe.dgp.simulation.block import Simulation
 from mcframe.dgp.terms import Reference, Term, children, simplify, spans_time, walk, with_children
@@ -21,7 +21,7 @@ MAX_BLOCK_NUMBERS = 250_000_000
 MAX_PEAK_NUMBERS = 600_000_000
 
 
-def _as_written(model: ProcessModel, binder: Binder) -> dict[str, Variable]:
+def _bind_variables(model: ProcessModel, binder: Binder) -> dict[str, Variable]:
     variables = {}
     for name, column in model.data.items():
         with located(column.where):
@@ -46,7 +46,7 @@ def _as_written(model: ProcessModel, binder: Binder) -> dict[str, Variable]:
         )
     for name, column in model.data.items():
         if not binder.lookups.shortfall(name, column, column.axes):
-            right, left = binder.lookups.column(name, column), written(name, column.axes)
+            right, left = binder.lookups.column(name, column), indexed_name(name, column.axes)
             variables[name] = Variable(
                 name, column.axes, right, False, (), None, left, column.where
             )
@@ -90,7 +90,7 @@ def _check_size(process: Process) -> None:
             )
 
 
-def _spans(process: Process, seed: int) -> tuple[tuple[int, int], ...] | None:
+def _observed_spans(process: Process, seed: int) -> tuple[tuple[int, int], ...] | None:
     if OBSERVED in process.random:
         raise InputError(
             "observed must be the same in every replication: put `fixed` after the draws it uses"
@@ -114,9 +114,9 @@ def _spans(process: Process, seed: int) -> tuple[tuple[int, int], ...] | None:
 def build_process(model: ProcessModel, values: Mapping[str, Any], seed: int) -> Process:
     """The seed matters only to `observed`, which may rest on fixed draws."""
     binder = Binder(model, values)
-    as_written = _as_written(model, binder)
+    as_written = _bind_variables(model, binder)
     # What is circular or recursive is judged as written, so that it holds for every cell alike.
-    recursive = {v.name for members, loops in ordered(as_written) if loops for v in members}
+    recursive = {v.name for members, loops in ordered_groups(as_written) if loops for v in members}
     variables = {}
     for name, variable in as_written.items():
         right = simplify(variable.right)
@@ -126,7 +126,9 @@ def build_process(model: ProcessModel, values: Mapping[str, Any], seed: int) -> 
         presample = variable.presample and name not in recursive
         variables[name] = replace(variable, right=right, presample=presample)
     _extend_arguments(variables, recursive)
-    process = Process(variables, values["N"], values["T"], 1, model.burn_in, binder.letters.extra)
+    process = Process(
+        variables, values["N"], values["T"], 1, model.burn_in, binder.letters.further_sizes
+    )
     if any("k" in variable.axes for variable in variables.values()) or "k" in process.summed:
         process = replace(process, regressors=binder.letters.size("k"))
     for equation in model.equations:
@@ -140,4 +142,4 @@ def build_process(model: ProcessModel, values: Mapping[str, Any], seed: int) -> 
     if OBSERVED not in variables:
         return process
     with located(variables[OBSERVED].where):
-        return replace(process, spans=_spans(process, seed))
+        return replace(process, spans=_observed_spans(process, seed))

@@ -28,11 +28,11 @@ def letter_term(letter: str, scope: Scope) -> Term:
     return Number(float(use)) if isinstance(use, int) else Name(letter)
 
 
-class Letters:
+class IndexLetters:
     def __init__(self, indexes: Mapping[str, Index], values: Mapping[str, Any]) -> None:
         self.values = values
         # The sizes of the indexes that the design declares.
-        self.extra: dict[str, int] = {}
+        self.further_sizes: dict[str, int] = {}
         self._ranges: dict[str, Node] = OWN_RANGES | {n: index.size for n, index in indexes.items()}
         for name, (size, where) in indexes.items():
             with located(where):
@@ -43,14 +43,14 @@ class Letters:
                     raise InputError(
                         f"{name} must run to a whole number from 1 to {MAX_INDEX:,}, not {last:g}"
                     )
-            self.extra[name] = int(last)
+            self.further_sizes[name] = int(last)
 
     def __contains__(self, name: object) -> bool:
         return name == "t" or name in self._ranges
 
     def size(self, letter: str) -> int:
-        if letter in self.extra:
-            return self.extra[letter]
+        if letter in self.further_sizes:
+            return self.further_sizes[letter]
         if letter != "k":
             return int(self.values["T" if letter == "t" else "N"])
         count = self.values.get("K")
@@ -58,7 +58,7 @@ class Letters:
             raise InputError(f"the index k needs a parameter K from 1 to {MAX_REGRESSORS}")
         return count
 
-    def alike(self, first: str, second: str) -> bool:
+    def same_range(self, first: str, second: str) -> bool:
         """Whether they run to the same expression. Equal numbers in one cell are not enough, or
         else a transposition would pass wherever N happened to equal the number of factors."""
         return self._ranges.get(first) == self._ranges.get(second)

@@ -5,12 +5,12 @@ from typing import Any, TypeGuard
 
 import numpy as np
 
-from mcframe.dgp.binding.index_letters import Letters, Scope, letter_term
-from mcframe.dgp.equations import MAX_SHIFT, Equation, start_name, written
+from mcframe.dgp.binding.index_letters import IndexLetters, Scope, letter_term
+from mcframe.dgp.equations import MAX_SHIFT, Equation, indexed_name, start_name
 from mcframe.dgp.model import DataColumn, ProcessModel
 from mcframe.dgp.terms import ONE, ZERO, GivenNumber, GivenNumbers, Pick, Reference, Term, simplify
 from mcframe.errors import InputError
-from mcframe.expressions.arrays import Array, checked_position
+from mcframe.expressions.arrays import Array, whole_position
 from mcframe.expressions.functions import constant, parameter
 from mcframe.expressions.syntax import Call, Indexed, Name, Node, Number, mentions
 
@@ -22,7 +22,7 @@ class Lookups:
         self,
         model: ProcessModel,
         values: Mapping[str, Any],
-        letters: Letters,
+        letters: IndexLetters,
         term: Callable[[Node, Scope], Term],
     ) -> None:
         self.model, self.values, self.letters, self.term = model, values, letters, term
@@ -77,7 +77,7 @@ class Lookups:
     def _position(self, name: str, index: Node, size: int, scope: Scope) -> Term:
         position = simplify(self.term(index, scope))
         if isinstance(position, Number):
-            checked_position(name, position.value, size)
+            whole_position(name, position.value, size)
         return position
 
     def in_file(self, name: str, indexes: Sequence[Node], scope: Scope) -> Term:
@@ -103,28 +103,28 @@ class Lookups:
     def _in_order_of(self, name: str, axes: tuple[str, ...], indexes: Sequence[Node]) -> list[Node]:
         """Each letter goes to the first free key with its range, wherever it is written. The other
         indexes go to the remaining keys, in order."""
-        wrong = InputError(f"'{name}' is indexed as {written(name, axes)}")
+        wrong = InputError(f"'{name}' is indexed as {indexed_name(name, axes)}")
         if len(indexes) != len(axes):
             raise wrong
         placed: dict[str, Node] = {}
         for letter in filter(self._is_letter, indexes):
-            fits = [a for a in axes if a not in placed and self.letters.alike(a, letter.name)]
+            fits = [a for a in axes if a not in placed and self.letters.same_range(a, letter.name)]
             if not fits:
                 raise wrong
             placed[fits[0]] = letter
         rest = [index for index in indexes if not self._is_letter(index)]
-        if not any(self.letters.alike(a, b) for a in placed for b in axes if b not in placed):
+        if not any(self.letters.same_range(a, b) for a in placed for b in axes if b not in placed):
             return [placed[axis] if axis in placed else rest.pop(0) for axis in axes]
         # A letter could go to several keys, as n in A[1,n], so only its position can tell.
         for axis, index in zip(axes, indexes, strict=True):
-            if self._is_letter(index) and not self.letters.alike(axis, index.name):
+            if self._is_letter(index) and not self.letters.same_range(axis, index.name):
                 raise wrong
         return list(indexes)
 
     def variable(
         self, name: str, axes: tuple[str, ...], indexes: Sequence[Node], scope: Scope
     ) -> Term:
-        wrong = InputError(f"'{name}' is indexed as {written(name, axes)}")
+        wrong = InputError(f"'{name}' is indexed as {indexed_name(name, axes)}")
         if len(indexes) != len(axes):
             raise wrong
         target = name
@@ -134,7 +134,9 @@ class Lookups:
             letters = self._letters_of(index)
             if axis != "t":
                 other = (
-                    isinstance(index, Name) and letters and not self.letters.alike(axis, index.name)
+                    isinstance(index, Name)
+                    and letters
+                    and not self.letters.same_range(axis, index.name)
                 )
                 if other or ("t" in letters and _is_offset(index)):
                     raise wrong
@@ -146,13 +148,13 @@ class Lookups:
             elif letters:
                 raise wrong
             else:
-                target = self._start(self.equations[name], self._whole(index, scope))
+                target = self._start(self.equations[name], self._whole_index(index, scope))
         return Reference(target, tuple(picks), shift) if target else ZERO
 
     def _letters_of(self, index: Node) -> list[str]:
         return [name for name in mentions(index) if name in self.letters]
 
-    def _whole(self, index: Node, scope: Scope, **letters: int) -> int:
+    def _whole_index(self, index: Node, scope: Scope, **letters: int) -> int:
         written_out = {letter: use for letter, use in scope.items() if isinstance(use, int)}
         value = constant(index, {**self.values, **written_out, **letters})
         if value != int(value):
@@ -167,7 +169,7 @@ class Lookups:
             return set()
         if isinstance(index, Indexed):
             return set()
-        return {self._whole(index, scope, t=t) - t for t in (0, 1, 2, 7, 2 * MAX_SHIFT + 1)}
+        return {self._whole_index(index, scope, t=t) - t for t in (0, 1, 2, 7, 2 * MAX_SHIFT + 1)}
 
     def _is_shift(self, index: Node, scope: Scope) -> bool:
         return _is_offset(index) and len(self._shifts(index, scope)) == 1
@@ -195,13 +197,13 @@ class Lookups:
             raise InputError(
                 f"'{target.name}' at the fixed period {period} is not available: a fixed period "
                 f"must be a starting value, such as z[i,0]. Within the sample, use "
-                f"sum(t, (t == {max(period, 1)}) * {written(target.name, target.axes)})"
+                f"sum(t, (t == {max(period, 1)}) * {indexed_name(target.name, target.axes)})"
             )
         if self.model.burn_in:
-            start = written(target.name, target.axes, period)
-            now = written(target.name, target.axes)
-            kept = written("kept", target.axes)
-            earlier = written("kept", target.axes, "t-1")
+            start = indexed_name(target.name, target.axes, period)
+            now = indexed_name(target.name, target.axes)
+            kept = indexed_name("kept", target.axes)
+            earlier = indexed_name("kept", target.axes, "t-1")
             raise InputError(
                 f"with a burn-in, {start} could mean two things. For the value before the burn-in, "
                 f"define it, as in {start} = 0. For the value at t = {period}, when the burn-in "

@@ -37,7 +37,7 @@ def bind_draw(
     simple = tuple(map(simplify, arguments))
     known = [a.value if isinstance(a, Number) else math.nan for a in simple]
     if law.invalid(*known):
-        raise InputError(law.complaint(call.function, known))
+        raise InputError(law.error_message(call.function, known))
     standard: Term = Shock(
         equation.key, axes, law.generator, tuple(known[: law.shaped]), equation.fixed
     )
@@ -61,7 +61,7 @@ def _choice(call: Call, uniform: Shock, scope: Scope, lookups: Lookups) -> Term:
     if not options or not all(isinstance(o, Number) and math.isfinite(o.value) for o in options):
         raise InputError("write choice(-1, 0, 2) with numbers or parameters, or choice(list)")
     table = GivenNumbers(np.array([option.value for option in options]))
-    return GivenNumber(distributions.CHOICE, table, (_one_of(uniform, len(options)),))
+    return GivenNumber(distributions.CHOICE, table, (_random_position(uniform, len(options)),))
 
 
 def _period(call: Call, uniform: Shock, model: ProcessModel) -> Term:
@@ -69,9 +69,9 @@ def _period(call: Call, uniform: Shock, model: ProcessModel) -> Term:
     column = model.data.get(named.name) if isinstance(named, Name) else None
     if column is None or "t" not in column.axes:
         raise InputError("write period(e), where e is a column of a data file that has a time key")
-    return _one_of(uniform, column.table.values.shape[column.axes.index("t")])
+    return _random_position(uniform, column.table.values.shape[column.axes.index("t")])
 
 
-def _one_of(uniform: Shock, count: int) -> Term:
+def _random_position(uniform: Shock, count: int) -> Term:
     """A whole number from 1 to `count`."""
     return Call("+", (Call("floor", (Call("*", (Number(float(count)), uniform)),)), ONE))

@@ -29,7 +29,7 @@ class Distribution(NamedTuple):
     requirement: str
     shaped: int = 0
 
-    def complaint(self, name: str, arguments: Iterable[float]) -> str:
+    def error_message(self, name: str, arguments: Iterable[float]) -> str:
         shown = ", ".join("..." if math.isnan(value) else f"{value:g}" for value in arguments)
         return f"{name}({shown}): {self.requirement}"
 
@@ -50,7 +50,7 @@ def _as_drawn(standard: Term, *arguments: Term) -> Term:
     return standard
 
 
-def _located(
+def _location_scale(
     arguments: tuple[str, str], generator: str, build: Callable[..., Term], scale: str
 ) -> Distribution:
     return Distribution(
@@ -63,14 +63,14 @@ def _with_degrees_of_freedom(generator: str) -> Distribution:
 
 
 DISTRIBUTIONS = {
-    "normal": _located(("mean", "sd"), "standard_normal", _scaled, "the standard deviation"),
-    "lognormal": _located(
+    "normal": _location_scale(("mean", "sd"), "standard_normal", _scaled, "the standard deviation"),
+    "lognormal": _location_scale(
         ("mean of the log", "sd of the log"),
         "standard_normal",
         lambda *parts: Call("exp", (_scaled(*parts),)),
         "the standard deviation",
     ),
-    "laplace": _located(("mean", "scale"), "laplace", _scaled, "the scale"),
+    "laplace": _location_scale(("mean", "scale"), "laplace", _scaled, "the scale"),
     "uniform": Distribution(
         ("low", "high"),
         "random",

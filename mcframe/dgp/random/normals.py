@@ -9,9 +9,9 @@ import numpy as np
 from mcframe.panel import Floats
 
 # The fewest draws that are worth a kernel.
-FEWEST = 2_000
+FEWEST_FOR_KERNEL = 2_000
 # With this many, each branch of the method is taken some dozens of times.
-CHECKED = 100_000
+DRAWS_CHECKED = 100_000
 
 
 def _compiled(generator: np.random.Generator, size: Sequence[int]) -> Floats:
@@ -29,7 +29,9 @@ def _agrees_with_numpy() -> bool:
     """It rests on numba's copy of NumPy's tables, and on both having the same logarithm."""
     ours, theirs = (np.random.Generator(np.random.PCG64(1)) for _ in range(2))
     try:
-        return np.array_equal(_compiled(ours, [CHECKED]), theirs.standard_normal(CHECKED))
+        return np.array_equal(
+            _compiled(ours, [DRAWS_CHECKED]), theirs.standard_normal(DRAWS_CHECKED)
+        )
     except (ImportError, AttributeError):
         return False
 
@@ -37,6 +39,6 @@ def _agrees_with_numpy() -> bool:
 def standard_normal(generator: np.random.Generator, size: Sequence[int]) -> Floats:
     """As `generator.standard_normal(size)`, for a PCG64 generator that is not used again: its state
     may stay as it was."""
-    if math.prod(size) < FEWEST or not _agrees_with_numpy():
+    if math.prod(size) < FEWEST_FOR_KERNEL or not _agrees_with_numpy():
         return generator.standard_normal(size)
     return _compiled(generator, size)

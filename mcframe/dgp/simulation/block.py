@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mcframe.dgp.model import TRUE
+from mcframe.dgp.model import TRUE_VALUE_PREFIX
 from mcframe.dgp.process import Group, Process, Variable
 from mcframe.dgp.random.distributions import DISTRIBUTIONS
 from mcframe.dgp.random.standard_draws import Draws
 from mcframe.dgp.simulation.evaluation import TermEvaluator
-from mcframe.dgp.simulation.recursion import NotRows, Recursion
+from mcframe.dgp.simulation.recursion import CannotFlatten, Recursion
 from mcframe.dgp.terms import Shock, walk
 from mcframe.errors import InputError, located
 from mcframe.expressions.syntax import Call
@@ -72,11 +72,14 @@ class Simulation:
             if len(others) == 1
             else np.concatenate([np.empty((0, *first.shape)), *others])
         )
-        if self.process.spans is None or y.startswith(TRUE):
+        if self.process.spans is None or y.startswith(TRUE_VALUE_PREFIX):
             return Panel(first, rest)
         spans, seen = np.array(self.process.spans), self.observed()
-        kept = slice(spans.min(), spans.max())
-        first, rest = np.where(seen, first, np.nan)[kept], np.where(seen, rest, np.nan)[:, kept]
+        periods = slice(spans.min(), spans.max())
+        first, rest = (
+            np.where(seen, first, np.nan)[periods],
+            np.where(seen, rest, np.nan)[:, periods],
+        )
         return Panel(first, rest, None if (spans == spans[0]).all() else spans - spans.min())
 
     def not_finite(self, names: Sequence[str]) -> dict[int, str]:
@@ -126,7 +129,7 @@ class Simulation:
             invalid, *arguments = np.broadcast_arrays(invalid, *arguments)
             place = np.unravel_index(invalid.argmax(), invalid.shape)
             when = f", at t = {first + place[0]}" if len(invalid) > 1 else ""
-            cause = law.complaint(name, (argument[place] for argument in arguments))
+            cause = law.error_message(name, (argument[place] for argument in arguments))
             raise InputError(f"{variable.left} is drawn from {cause}{when}", variable.where)
 
     def _shape(self, variable: Variable, rows: int) -> tuple[int, ...]:
@@ -137,7 +140,7 @@ class Simulation:
         origin = self.start - group.before
         stop = self.process.periods + 1 + group.after
         if group.recursive:
-            self._recur(group, origin, stop)
+            self._compute_recursion(group, origin, stop)
             return
         if "t" not in variable.axes:
             origin, stop = 1, 2
@@ -165,11 +168,11 @@ class Simulation:
                 array[row] = self._values[name][0][0]
         self._values[variable.name] = array, origin
 
-    def _recur(self, group: Group, origin: int, stop: int) -> None:
+    def _compute_recursion(self, group: Group, origin: int, stop: int) -> None:
         shapes = [self._shape(variable, stop - origin) for variable in group.variables]
         try:
             recursion = Recursion(self._evaluator, group, shapes, origin, stop)
-        except NotRows:
+        except CannotFlatten:
             recursion = None
         arrays = recursion.arrays if recursion else list(map(np.empty, shapes))
         for variable, array in zip(group.variables, arrays, strict=True):

@@ -26,9 +26,9 @@ from mcframe.dgp.terms import (
     Sum,
     Term,
     children,
-    own_picks,
+    has_own_indexes,
 )
-from mcframe.expressions.arrays import checked_position
+from mcframe.expressions.arrays import whole_position
 from mcframe.expressions.functions import FUNCTIONS, apply
 from mcframe.expressions.syntax import Call, Name, Number
 from mcframe.panel import Floats
@@ -149,18 +149,20 @@ class TermEvaluator:
                 first, stop = 1, self.sizes["t"] + 1
             return self._sum(term.letter, term.body, first, stop, summed)
         if isinstance(term, Matrix):
-            entries = self._spread(self.array(term.body, first, stop, summed), set(term.letters))
+            entries = self._broadcast(self.array(term.body, first, stop, summed), set(term.letters))
             return linear_algebra.matrix_function(
                 term.function, entries, *(self.axis[letter] for letter in term.letters)
             )
         return self._fractional(term, first, stop, summed)
 
-    def _spread(self, values: Floats, letters: set[str], rows: int = 1) -> Floats:
+    def _broadcast(self, values: Floats, letters: set[str], rows: int = 1) -> Floats:
         return np.broadcast_to(values, np.broadcast_shapes(values.shape, self.shape(letters, rows)))
 
     def pick(self, values: Any, reference: Reference, first: int, stop: int, summed: Summed) -> Any:
         """From an array laid out as the variable is, what the reference's indexes select."""
-        if own_picks(reference) and summed.keys().isdisjoint(axis for axis, _ in reference.picks):
+        if has_own_indexes(reference) and summed.keys().isdisjoint(
+            axis for axis, _ in reference.picks
+        ):
             return values
         moves, positions = {}, {}
         for axis, by in reference.picks:
@@ -234,7 +236,9 @@ class TermEvaluator:
     def _fractional(self, term: Fractional, first: int, stop: int, summed: Summed) -> Floats:
         """Zero before the first period, as a recursion is."""
         end = max(stop, self.start + 1)
-        body = self._spread(self.array(term.body, self.start, end, summed), {"t"}, end - self.start)
+        body = self._broadcast(
+            self.array(term.body, self.start, end, summed), {"t"}, end - self.start
+        )
         found = linear_algebra.fractional_sum(body, self.array(term.order, 1, 2, summed))
         if first < self.start:
             found = np.concatenate([np.zeros((self.start - first, *found.shape[1:])), found])
@@ -245,5 +249,5 @@ def _offsets(name: str, positions: Any, size: int) -> Any:
     """Positions from 1 as offsets from 0, once they are known to be whole and in range."""
     good = np.asarray((positions >= 1) & (positions <= size) & (np.floor(positions) == positions))
     if not good.all():
-        checked_position(name, float(np.asarray(positions)[~good][0]), size)
+        whole_position(name, float(np.asarray(positions)[~good][0]), size)
     return np.asarray(positions).astype(np.int64) - 1 if np.ndim(positions) else int(positions) - 1

@@ -19,8 +19,8 @@ from mcframe.dgp.terms import (
     Sum,
     Term,
     children,
+    has_own_indexes,
     is_arithmetic,
-    own_picks,
     references,
     simplify,
 )
@@ -40,7 +40,7 @@ MIRRORED = {">": "<", ">=": "<="}
 Shape = tuple[int, ...]
 
 
-class NotRows(Exception):
+class CannotFlatten(Exception):
     """The recursion needs what the loop cannot do, such as a factorisation in every period."""
 
 
@@ -115,7 +115,7 @@ class Recursion:
 
     def _check_size(self, shape: Shape) -> None:
         if math.prod(shape) > max(WHOLE_SUM, *(row.step for row in self._own.values())):
-            raise NotRows
+            raise CannotFlatten
 
     def _new(self, shape: Shape) -> RowAddress:
         self._check_size(shape)
@@ -126,7 +126,7 @@ class Recursion:
         self._position_count += positions.size
         return RowAddress(self._position_count - positions.size, 0, positions.shape)
 
-    def _gathered(self, row: RowAddress, positions: Ints) -> RowAddress:
+    def _gather(self, row: RowAddress, positions: Ints) -> RowAddress:
         flat = positions.ravel()
         if (np.diff(flat) == 1).all():
             return RowAddress(row.offset + int(flat[0]), row.step, positions.shape)
@@ -164,10 +164,10 @@ class Recursion:
             row = self._new(shape)
             self._given.append((row.offset, shape, term))
             return row
-        row = self._natural(term)
-        return self._gathered(row, np.broadcast_to(_numbered(row.shape), shape))
+        row = self._row_in_own_shape(term)
+        return self._gather(row, np.broadcast_to(_flat_positions(row.shape), shape))
 
-    def _natural(self, term: Term) -> RowAddress:
+    def _row_in_own_shape(self, term: Term) -> RowAddress:
         shape = self._shape(term)
         small = math.prod(shape) <= max(row.step for row in self._own.values())
         if not self._feeds_back(term) and (small or not isinstance(term, Call)):
@@ -180,7 +180,7 @@ class Recursion:
         if isinstance(term, Sum):
             return self._sum(term.letter, term.body, shape)
         if not isinstance(term, Call) or MIRRORED.get(term.function, term.function) not in CODES:
-            raise NotRows
+            raise CannotFlatten
         function, arguments = term.function, term.arguments
         if function in MIRRORED:
             function, arguments = MIRRORED[function], arguments[::-1]
@@ -200,11 +200,11 @@ class Recursion:
         if reference.name not in self._own or any(
             "t" in self.evaluator.letters(c) for c in children(reference)
         ):
-            raise NotRows
+            raise CannotFlatten
         own = self._own[reference.name]
         shifted = own._replace(offset=own.offset + (reference.shift or 0) * own.step)
-        return self._gathered(
-            shifted, self.evaluator.pick(_numbered(own.shape), reference, 1, 2, {})
+        return self._gather(
+            shifted, self.evaluator.pick(_flat_positions(own.shape), reference, 1, 2, {})
         )
 
     def _sum(self, letter: str, body: Term, shape: Shape) -> RowAddress:
@@ -223,7 +223,7 @@ class Recursion:
             )
         whole = self.evaluator.shape((letters(body) | {letter}) - {"t"})
         self._check_size(whole)
-        places = self._as_positions(np.broadcast_to(_numbered(shape), whole))
+        places = self._as_positions(np.broadcast_to(_flat_positions(shape), whole))
         return self._emit(
             ops.REDUCE, self._new(shape), self._row(body, whole), places, math.prod(whole)
         )
@@ -234,7 +234,7 @@ class Recursion:
         if all(reference.name != variable.name for reference in references(term)):
             return term, {}
         if isinstance(term, Reference):
-            own = term.name == variable.name and own_picks(term)
+            own = term.name == variable.name and has_own_indexes(term)
             return (ZERO, {-(term.shift or 0): ONE}) if own else None
         if not isinstance(term, Call) or term.function not in ("+", "-", "*", "/"):
             return None
@@ -256,5 +256,5 @@ class Recursion:
         return Call(operator, (left[0], right[0])), scaled
 
 
-def _numbered(shape: Shape) -> Ints:
+def _flat_positions(shape: Shape) -> Ints:
     return np.arange(math.prod(shape)).reshape(shape)

@@ -4,12 +4,12 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 
-from mcframe.engine.schedule import gaps
+from mcframe.engine.schedule import missing_spans
 from mcframe.engine.store.database import FILE_NAME, Store
 from mcframe.errors import McframeError
 
 
-def _others(folders: Sequence[Path]) -> Iterator[Store]:
+def _other_stores(folders: Sequence[Path]) -> Iterator[Store]:
     for folder in folders:
         if not (folder / FILE_NAME).is_file():
             continue
@@ -23,7 +23,7 @@ def latest_generations(
 ) -> dict[str, int]:
     """Of each method, over all the folders. Those in `fresh` start a new one, in every cell."""
     latest = store.generations()
-    for other in _others(folders):
+    for other in _other_stores(folders):
         with suppress(McframeError):
             latest |= {
                 name: n for name, n in other.generations().items() if n > latest.get(name, 0)
@@ -34,8 +34,8 @@ def latest_generations(
 
 
 def borrow(store: Store, folders: Sequence[Path], wanted: Mapping[str, int]) -> None:
-    for other in _others(folders):
-        missing = {key: gaps(store.spans(key), count) for key, count in wanted.items()}
+    for other in _other_stores(folders):
+        missing = {key: missing_spans(store.spans(key), count) for key, count in wanted.items()}
         missing = {key: spans for key, spans in missing.items() if spans}
         if not missing:
             return

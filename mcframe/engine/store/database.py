@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from mcframe.engine.store.migrations import upgraded
+from mcframe.engine.store.migrations import upgrade_record
 from mcframe.engine.tasks import Chunk
 from mcframe.errors import InputError, RunError
 
@@ -42,7 +42,7 @@ CANNOT_WRITE = ("FULL", "IOERR", "READONLY", "CANTOPEN", "PERM", "NOMEM")
 CANNOT_LOCK = ("BUSY", "LOCK", "PROTOCOL")
 NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP)
 
-KEPT = "What was finished is kept, and the same command carries on from there"
+RESUME_HINT = "What was finished is kept, and the same command carries on from there"
 
 
 def _checksum(key: str, first: int, count: int, columns: str, failures: str, data: bytes) -> int:
@@ -61,7 +61,7 @@ class Store:
     def __init__(self, folder: Path | None, create: bool = False) -> None:
         self.path = (folder or Path()) / FILE_NAME
         self.is_on_disk = folder is not None
-        with self._explained():
+        with self._explaining_errors():
             mode = "rwc" if create else "rw"
             uri = f"{sqlite_uri(self.path.resolve())}?mode={mode}" if folder else ":memory:"
             self._db = sqlite3.connect(uri, 60, uri=True)
@@ -81,7 +81,7 @@ class Store:
         )
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _explaining_errors(self) -> Iterator[None]:
         try:
             yield
         except sqlite3.Error as error:
@@ -90,25 +90,25 @@ class Store:
                 raise RunError(
                     f"cannot lock the store {self.path}: {error}. Close any other program that "
                     "has it open. If there is none, its drive has no file locks, as some network "
-                    f"drives have none: move the folder to a local disk. {KEPT}"
+                    f"drives have none: move the folder to a local disk. {RESUME_HINT}"
                 ) from None
             if any(kind in name for kind in CANNOT_WRITE):
                 raise RunError(
                     f"cannot use the store {self.path}: {error}. Is the disk full or read-only? "
-                    + KEPT
+                    + RESUME_HINT
                 ) from None
             raise self._damaged(error) from None
         except UnicodeDecodeError as error:
             raise self._damaged(error) from None
 
-    def _one(self, query: str) -> Any:
+    def _query_value(self, query: str) -> Any:
         row = self._db.execute(query).fetchone()
         return row[0] if row else None
 
     def _check(self, create: bool) -> None:
-        with self._explained():
-            self.empty = not self._one("SELECT count(*) FROM sqlite_master")
-            self.format = version = self._one("PRAGMA user_version")
+        with self._explaining_errors():
+            self.empty = not self._query_value("SELECT count(*) FROM sqlite_master")
+            self.format = version = self._query_value("PRAGMA user_version")
             if version > FORMAT:
                 raise InputError(
                     f"the store {self.path} has format {version}, newer than the format {FORMAT} "
@@ -117,9 +117,9 @@ class Store:
             if self.empty and create:
                 self._db.executescript(SCHEMA)
                 self.empty, self.format = False, FORMAT
-            elif not self.empty and self._one("PRAGMA application_id") != APPLICATION_ID:
+            elif not self.empty and self._query_value("PRAGMA application_id") != APPLICATION_ID:
                 raise self._damaged("it is not an mcframe store")
-            report = self._one("PRAGMA quick_check(1)")
+            report = self._query_value("PRAGMA quick_check(1)")
             if report != "ok":
                 raise self._damaged(" ".join(report.split()))
             if create and self.format < FORMAT:
@@ -140,17 +140,17 @@ class Store:
         """What the latest run asked for."""
         if self.empty:
             return None
-        with self._explained():
+        with self._explaining_errors():
             row = self._db.execute("SELECT record, checksum FROM run").fetchone()
         if row is None:
             return None
         text, checksum = row
         if zlib.crc32(str(text).encode()) != checksum:
             raise self._damaged("the run's record fails its checksum")
-        return upgraded(json.loads(text), self.format)
+        return upgrade_record(json.loads(text), self.format)
 
     def set_record(self, record: Mapping[str, Any]) -> None:
-        with self._explained(), self._db:
+        with self._explaining_errors(), self._db:
             self._write_record(record)
 
     def _write_record(self, record: Mapping[str, Any]) -> None:
@@ -160,7 +160,7 @@ class Store:
     def spans(self, key: str) -> list[tuple[int, int]]:
         """The stored replications of a job, as sorted stretches."""
         query = "SELECT first, first + count FROM chunks WHERE key = ? ORDER BY first"
-        with self._explained():
+        with self._explaining_errors():
             return [] if self.empty else self._db.execute(query, (key,)).fetchall()
 
     def add(self, chunks: Iterable[Chunk]) -> None:
@@ -171,23 +171,23 @@ class Store:
             data = values.astype("<f8").tobytes()
             warned = json.dumps(warnings) if warnings else ""
             rows.append((*head, _checksum(*head, data + warned.encode()), data, warned))
-        with self._explained(), self._db:
+        with self._explaining_errors(), self._db:
             self._db.executemany("REPLACE INTO chunks VALUES (?, ?, ?, ?, ?, ?, ?, ?)", rows)
 
     def generations(self) -> dict[str, int]:
         """How often --fresh has invalidated each method's results. It is part of their keys."""
         if self.empty or self.format == 1:
             return {}
-        with self._explained():
+        with self._explaining_errors():
             return dict(self._db.execute("SELECT method, generation FROM generations"))
 
     def set_generations(self, generations: Mapping[str, int]) -> None:
-        with self._explained(), self._db:
+        with self._explaining_errors(), self._db:
             self._db.executemany("REPLACE INTO generations VALUES (?, ?)", generations.items())
 
     def chunks(self, key: str, stop: int) -> list[Chunk]:
         """Those that hold any of a job's first `stop` replications."""
-        with self._explained():
+        with self._explaining_errors():
             query = "SELECT * FROM chunks WHERE key = ? AND first < ? ORDER BY first"
             rows = self._db.execute(query, (key, stop)).fetchall()
         found = []

@@ -6,7 +6,7 @@ from mcframe.design.file.catalogue import bundled_designs
 from mcframe.methods.base import BOOTSTRAP_SUFFIX
 
 
-def upgraded(record: dict[str, Any], version: int) -> dict[str, Any]:
+def upgrade_record(record: dict[str, Any], version: int) -> dict[str, Any]:
     return _from_format_1(record) if version == 1 else record
 
 
