@@ -12,6 +12,7 @@ from mcframe.fingerprint import find_files, source_digest
 CHECKSUM_BYTES = 32
 BESIDE_THE_PACKAGE = Path(__file__).parent / "__pycache__"
 SUBFOLDER = "mcframe"
+CHOOSE_A_FOLDER = "Set the environment variable NUMBA_CACHE_DIR to a folder that you can write to."
 
 
 def cache_tag() -> str:
@@ -60,7 +61,7 @@ def cache_folder(chosen: str) -> Path | None:
 
 
 def with_checksum(content: bytes) -> bytes:
-    """It goes last, where numba's reader never looks."""
+    """The checksum goes last, where numba's reader never looks."""
     return content + hashlib.sha256(content).digest()
 
 
@@ -73,7 +74,8 @@ def is_intact(path: Path) -> bool:
 
 
 def any_cached() -> bool:
-    """A look at the files, since asking numba means loading it. A wrong answer only costs time."""
+    """Whether the cache holds kernels of this version. It looks at the files, since asking numba
+    means loading it. A wrong answer only costs time."""
     folder = cache_folder(os.environ.get("NUMBA_CACHE_DIR", ""))
     if folder is None:
         return False

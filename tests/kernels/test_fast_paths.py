@@ -1,6 +1,7 @@
 """What is done for speed alone gives what the plain way gives."""
 
 import os
+import sys
 import threading
 import warnings
 from pathlib import Path
@@ -17,6 +18,7 @@ from helpers import (
     values,
     write_design,
 )
+from numba.np.random import _constants
 
 import mcframe
 from mcframe import kernels
@@ -40,6 +42,20 @@ def test_numpy_draws_the_normals_where_the_kernel_disagrees(monkeypatch):
     monkeypatch.setattr(normal_loops, "normals", lambda words, out: out.fill(0))
     monkeypatch.setattr(normals, "_agrees_with_numpy", normals._agrees_with_numpy.__wrapped__)
     found = normals.standard_normal(np.random.default_rng(1), [5000])
+    assert np.array_equal(found, np.random.default_rng(1).standard_normal(5000))
+
+
+@pytest.mark.parametrize("lost", ["module", "table"])
+def test_numpy_draws_the_normals_once_numba_drops_its_tables(lost, monkeypatch):
+    if lost == "module":
+        monkeypatch.delattr("numba.np.random._constants")
+        monkeypatch.setitem(sys.modules, _constants.__name__, None)
+    else:
+        monkeypatch.delattr(_constants, "wi_double")
+    monkeypatch.delitem(sys.modules, normal_loops.__name__)
+    monkeypatch.setattr(normals, "_agrees_with_numpy", normals._agrees_with_numpy.__wrapped__)
+    found = normals.standard_normal(np.random.default_rng(1), [5000])
+    assert not normals._agrees_with_numpy()
     assert np.array_equal(found, np.random.default_rng(1).standard_normal(5000))
 
 

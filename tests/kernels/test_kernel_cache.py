@@ -6,14 +6,16 @@ import shutil
 import sys
 import tempfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import numba
 import pytest
 from helpers import command, write_design
+from numba.core import caching, registry
 
 import mcframe
 from mcframe.kernels import cache
-from mcframe.kernels.loops import compiler
+from mcframe.kernels.loops import compiler, numba_cache
 
 
 @pytest.fixture(autouse=True)
@@ -65,7 +67,7 @@ def test_a_full_disk_is_mentioned_once_and_leaves_no_file(monkeypatch, caplog):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(os, "replace", full)
-    monkeypatch.setattr(compiler._OptionalCache, "warned", False)
+    monkeypatch.setattr(numba_cache._OptionalCache, "warned", False)
     assert [comes_from_the_cache(), comes_from_the_cache()] == [False, False]
     assert caplog.text.count("No space left") == 1
     assert not list(Path("cache").glob("*/*"))
@@ -86,6 +88,45 @@ def test_code_that_another_numba_left_behind_is_not_used(monkeypatch):
     comes_from_the_cache()
     shutil.copy("older", cache_file("nbc"))
     assert not comes_from_the_cache()
+
+
+@pytest.mark.parametrize(
+    ("owner", "name"),
+    [
+        (caching, "_CacheLocator"),
+        (caching, "CompileResultCacheImpl"),
+        (caching, "IndexDataCacheFile"),
+        (caching, "FunctionCache"),
+        (caching.Cache, "cache_path"),
+    ],
+)
+def test_kernels_run_uncached_once_numba_drops_a_private_part(owner, name, monkeypatch, caplog):
+    if owner is caching:
+        monkeypatch.delattr(owner, name)
+    else:
+        monkeypatch.setattr(owner, name, property())
+    monkeypatch.delitem(sys.modules, numba_cache.__name__)
+    monkeypatch.setattr(compiler._CompileNotice, "can_cache", True)
+    monkeypatch.setattr("mcframe.kernels.loops.numba_cache", numba_cache)
+    assert [comes_from_the_cache(), comes_from_the_cache()] == [False, False]
+
+    compilation = SimpleNamespace(data={"dispatcher": SimpleNamespace(py_func=compiler.kernel)})
+    compiler._CompileNotice().on_start(compilation)
+    assert f"cannot use the cache of numba {numba.__version__}" in caplog.text
+
+
+def test_kernels_run_uncached_once_numba_reads_its_files_otherwise(monkeypatch):
+    monkeypatch.delattr(caching.IndexDataCacheFile, "_load_index")
+    monkeypatch.delattr(caching.IndexDataCacheFile, "_open_for_write")
+    monkeypatch.setattr(numba_cache._OptionalCache, "warned", False)
+    assert [comes_from_the_cache(), comes_from_the_cache()] == [False, False]
+
+
+def test_an_undocumented_option_is_used_only_while_numba_has_it(monkeypatch):
+    found = compiler._options_that_numba_has("no_cfunc_wrapper", "no_such_option")
+    assert found == {"no_cfunc_wrapper": True}
+    monkeypatch.delattr(registry, "cpu_target")
+    assert compiler._options_that_numba_has("no_cfunc_wrapper") == {}
 
 
 def test_litter_is_no_damaged_cache_file():

@@ -337,3 +337,12 @@ def test_fresh_sees_what_no_key_can_and_disowns_the_other_folders_results():
     assert outcome() == (1, 20)
     assert "reused 0" in command("run", tiny(), "--plugin", "p.py", "--fresh", "--jobs", 1).stderr
     assert [outcome(), outcome(reps=40), outcome(reps=50)] == [(2, 20), (2, 20), (2, 40)]
+
+
+def test_a_compiled_helper_runs_here_once_numba_hides_its_signatures(monkeypatch, caplog):
+    top = "import numba\ng = numba.njit('float64(float64)')(lambda a: a + 1.0)"
+    mcframe.load_plugin(write_plugin(".", top, "return g(2.5)"))
+    # A property with no getter raises AttributeError, as a missing attribute does.
+    monkeypatch.setattr("numba.core.registry.CPUDispatcher._can_compile", property())
+    assert list(mcframe.run(tiny(), jobs=2).summary["value"]) == [3.5]
+    assert "runs in this process alone" in caplog.text

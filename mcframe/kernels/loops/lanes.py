@@ -13,7 +13,6 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
-from numba.np.arrayobj import populate_array
 
 from mcframe.kernels.loops.compiler import step
 from mcframe.panel import Floats
@@ -90,7 +89,9 @@ def root(typing: Any, value: Any) -> Any:
 def _view(context: Any, builder: Any, source: Any, view_type: Any, shape: Any, strides: Any) -> Any:
     view = context.make_array(view_type)(context, builder)
     data = builder.bitcast(source.data, view.data.type)
-    populate_array(view, data, shape, strides, itemsize=8 * WIDTH, meminfo=source.meminfo)
+    context.populate_array(
+        view, data=data, shape=shape, strides=strides, itemsize=8 * WIDTH, meminfo=source.meminfo
+    )
     context.nrt.incref(builder, view_type, view._getvalue())
     return view._getvalue()
 

@@ -8,6 +8,8 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
+
+# Private to numba. If these tables go or change, dgp/random/normals.py lets NumPy draw instead.
 from numba.np.random import _constants as layers
 
 from mcframe.kernels.loops.compiler import kernel, step

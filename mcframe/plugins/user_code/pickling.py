@@ -265,6 +265,8 @@ class CodePickler(cloudpickle.Pickler):
         if kind is CACHED_FUNCTION and not self._in_library(value):
             return _cached, (value.__wrapped__, value.cache_parameters())
         if kind.__name__ == "CPUDispatcher" and not self._in_library(value):
+            # Private to numba, with no public twin. If it goes, the plug-in cannot be pickled,
+            # and so runs in this process alone.
             signatures = [] if value._can_compile else value.nopython_signatures
             return _compiled, (
                 value.py_func,
