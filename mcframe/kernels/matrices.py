@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mcframe.kernels.regression import WEAK_PIVOT, triangular_factor
-from mcframe.kernels.series import grouped_products, plain
+from mcframe.kernels.series import as_kernel_array, grouped_products
 from mcframe.kernels.terms import Term, term_columns, term_table
 from mcframe.panel import Floats
 
@@ -18,7 +18,8 @@ def term_triangles(y: Floats, x: Floats, terms: Sequence[Term], first: int, stop
     out = np.empty((len(terms) ** 2 + 1, y.shape[1]))
     matrix_loops.triangles(*grouped, term_table(tuple(terms)), out)
     found = np.moveaxis(out[:-1].reshape(len(terms), len(terms), -1), -1, 0)
-    if len(weak := np.flatnonzero(out[-1] < WEAK_PIVOT)):
+    weak = np.flatnonzero(out[-1] < WEAK_PIVOT)
+    if len(weak):
         found[weak] = triangular_factor(term_columns(y[:, weak], x[:, :, weak], terms, first, stop))
     return found
 
@@ -29,7 +30,9 @@ def squared_singular_values(matrices: Floats, triangles: Floats) -> Floats:
 
     count = triangles.shape[1]
     out = np.empty((count, len(triangles)))
-    upper, lower = (plain(np.moveaxis(m, 0, -1)).reshape(-1, len(m)) for m in (matrices, triangles))
+    upper, lower = (
+        as_kernel_array(np.moveaxis(m, 0, -1)).reshape(-1, len(m)) for m in (matrices, triangles)
+    )
     # Convergence is quadratic, and the tests find this enough for 60 columns.
     matrix_loops.squared_singular_values(upper, lower, 2 + 2 * count.bit_length(), out)
     return np.sort(out.T, axis=1)[:, ::-1]

@@ -52,14 +52,14 @@ class _SearchPlan(NamedTuple):
     uses: Floats
 
 
-def _follows(later: Submodel, earlier: Submodel) -> bool:
+def _follows_from(later: Submodel, earlier: Submodel) -> bool:
     """Whether it only drops regressors and adds rows at the end, as one lead fewer does."""
     same_start = later.first == earlier.first
     return same_start and later.stop >= earlier.stop and set(later.terms) <= set(earlier.terms)
 
 
 @lru_cache(maxsize=64)
-def _layout(terms: tuple[Term, ...], models: tuple[Submodel, ...]) -> _SearchPlan:
+def _search_plan(terms: tuple[Term, ...], models: tuple[Submodel, ...]) -> _SearchPlan:
     """The models as the tables that the loops read."""
     firsts, stops = [model.first for model in models], [model.stop for model in models]
     first, stop = max(firsts), min(stops)
@@ -67,12 +67,17 @@ def _layout(terms: tuple[Term, ...], models: tuple[Submodel, ...]) -> _SearchPla
     columns = np.zeros((len(models), len(terms)), dtype=np.int64)
     table = np.zeros((len(models), 4), dtype=np.int64)
     uses = np.zeros((len(terms) + len(extra_rows), len(models)))
-    follows = [False, *(_follows(later, earlier) for earlier, later in pairwise(models)), False]
+    follows = [
+        False,
+        *(_follows_from(later, earlier) for earlier, later in pairwise(models)),
+        False,
+    ]
     regressors: list[int] = []
     # Backwards, so that each model can list its regressors after those of the one that follows it.
     for index, model in reversed(list(enumerate(models))):
         positions = [terms.index(term) for term in model.terms]
-        regressors = list(dict.fromkeys(regressors * follows[index + 1] + positions[:-1]))
+        listed_first = regressors if follows[index + 1] else []
+        regressors = list(dict.fromkeys(listed_first + positions[:-1]))
         start, end = np.searchsorted(extra_rows, [model.first, model.stop])
         columns[index, : len(positions)] = [*regressors, positions[-1]]
         table[index] = len(positions), start, end, follows[index]
@@ -87,24 +92,27 @@ class Regression:
     def __init__(
         self, y: Floats, x: Floats | None, terms: Sequence[Term], models: Sequence[Submodel]
     ) -> None:
-        self.y, self.x = y, np.empty((0, *y.shape)) if x is None else x
+        self.y = y
+        self.x = np.empty((0, *y.shape)) if x is None else x
         self.terms, self.models = tuple(terms), tuple(models)
-        self._layout = layout = _layout(self.terms, self.models)
-        grouped = grouped_products(y, x, terms, layout.first, layout.stop, layout.extra_rows)
+        self._plan = plan = _search_plan(self.terms, self.models)
+        grouped = grouped_products(y, x, terms, plan.first, plan.stop, plan.extra_rows)
         self._inputs = (*grouped, term_table(self.terms))
 
     def rss(self, shared_rows: bool = False) -> Floats:
         """The RSS of every model, (models, S): on its own rows, or on those that all share."""
         from mcframe.kernels.loops import regression_loops
 
-        layout = self._layout
-        table = layout.models * np.array([1, 0, 0, 1]) if shared_rows else layout.models
+        plan = self._plan
+        table = plan.models * np.array([1, 0, 0, 1]) if shared_rows else plan.models
         out = np.empty((len(self.models) + 1, self.y.shape[1]))
-        regression_loops.search(*self._inputs, layout.columns, table, out)
+        regression_loops.search(*self._inputs, plan.columns, table, out)
         weak = np.flatnonzero(out[-1] < WEAK_PIVOT)
-        for index, model in enumerate(self.models if len(weak) else ()):
-            rows = model._replace(first=layout.first, stop=layout.stop) if shared_rows else model
-            out[index, weak] = self._stable_fit(rows, weak).rss
+        if not len(weak):
+            return out[:-1]
+        for index, model in enumerate(self.models):
+            rows = model._replace(first=plan.first, stop=plan.stop) if shared_rows else model
+            out[index, weak] = self._fit_by_qr(rows, weak).rss
         return out[:-1]
 
     def fit(self, choice: Ints | None = None) -> RegressionFit:
@@ -113,19 +121,22 @@ class Regression:
 
         choice = np.zeros(self.y.shape[1], np.int64) if choice is None else choice
         out = np.empty((len(self.terms) + 2, len(choice)))
-        uses = self._layout.uses.take(choice, axis=1)
+        uses = self._plan.uses.take(choice, axis=1)
         regression_loops.fit(
             *self._inputs, np.flatnonzero(uses[: len(self.terms)].any(1)), uses, out
         )
-        fit, weak = RegressionFit(out[:-3], out[-3], out[-2]), out[-1] < WEAK_PIVOT
-        for index in np.unique(choice[weak]) if weak.any() else ():
+        fit = RegressionFit(out[:-3], out[-3], out[-2])
+        weak = out[-1] < WEAK_PIVOT
+        if not weak.any():
+            return fit
+        for index in np.unique(choice[weak]):
             series = np.flatnonzero(weak & (choice == index))
-            stable = self._stable_fit(self.models[index], series)
+            stable = self._fit_by_qr(self.models[index], series)
             for whole, part in zip(fit, stable, strict=True):
                 whole[..., series] = part
         return fit
 
-    def _stable_fit(self, model: Submodel, series: Ints) -> RegressionFit:
+    def _fit_by_qr(self, model: Submodel, series: Ints) -> RegressionFit:
         columns = term_columns(self.y[:, series], self.x[:, :, series], *model)
         with np.errstate(all="ignore"):
             norms = np.sqrt(np.einsum("srt,srt->st", columns, columns))

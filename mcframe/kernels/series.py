@@ -13,8 +13,8 @@ from mcframe.kernels.terms import FIRST_VARIABLE, Term, product_recipe, term_tab
 from mcframe.panel import Floats, Ints
 
 
-def plain(array: ArrayLike) -> Floats:
-    """The one memory layout that kernels are compiled for."""
+def as_kernel_array(array: ArrayLike) -> Floats:
+    """Writable C-ordered doubles: the one memory layout that kernels are compiled for."""
     found = np.ascontiguousarray(array, np.float64)
     return found if found.flags.writeable else found.copy()
 
@@ -24,7 +24,7 @@ def _inputs(y: Floats, x: Floats | None, terms: Sequence[Term]) -> tuple[Floats,
     # Kernels check no bounds, so a mistake must stop here.
     if x.shape[1:] != y.shape or max(terms).source >= FIRST_VARIABLE + 2 * (len(x) + 1):
         raise ValueError(f"terms {terms} do not fit y {y.shape} and x {x.shape}")
-    return plain(y), plain(x), term_table(tuple(terms))
+    return as_kernel_array(y), as_kernel_array(x), term_table(tuple(terms))
 
 
 def _check_sample(y: Floats, first: int, stop: int) -> None:

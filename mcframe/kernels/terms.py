@@ -63,7 +63,7 @@ def product_recipe(terms: tuple[Term, ...]) -> tuple[Ints, Ints]:
     def is_level(term: Term) -> bool:
         return term.source >= FIRST_VARIABLE and term == term.as_level()
 
-    def moved(a: Term, b: Term) -> tuple[int, int, int] | None:
+    def derivation(a: Term, b: Term) -> tuple[int, int, int] | None:
         """Where b has a shorter lag among the terms: (c, d, e) for this a."""
         shorter = position.get(Term(b.source, b.lag - 1))
         if shorter is None or is_level(b):
@@ -80,10 +80,10 @@ def product_recipe(terms: tuple[Term, ...]) -> tuple[Ints, Ints]:
     for a, b in sorted(
         pairs, key=lambda pair: (sum(map(is_level, pair)), pair[0].lag + pair[1].lag)
     ):
-        if how := moved(a, b):
-            derived.append((position[a], position[b], *how))
-        elif how := moved(b, a):
-            derived.append((position[b], position[a], *how))
+        if recipe := derivation(a, b):
+            derived.append((position[a], position[b], *recipe))
+        elif recipe := derivation(b, a):
+            derived.append((position[b], position[a], *recipe))
         else:
             summed.append((position[a], position[b]))
     return np.array(summed, np.int64), np.array(derived, np.int64).reshape(-1, 5)
@@ -101,8 +101,8 @@ def term_columns(y: Floats, x: Floats, terms: Sequence[Term], first: int, stop: 
     for index, (source, lag) in enumerate(terms):
         if source >= FIRST_VARIABLE:
             columns[:, index] = sources[source][:, first - lag : stop - lag]
+        elif source == CONSTANT:
+            columns[:, index] = 1.0
         else:
-            columns[:, index] = (
-                1.0 if source == CONSTANT else np.arange(first, stop) - (len(y) - 1) / 2
-            )
+            columns[:, index] = np.arange(first, stop) - (len(y) - 1) / 2
     return columns.swapaxes(1, 2)

@@ -56,7 +56,7 @@ for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truedi
 
 
 @intrinsic
-def spread(typing: Any, number: Any) -> Any:
+def broadcast(typing: Any, number: Any) -> Any:
     """The same number in every lane."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -78,7 +78,7 @@ def if_below(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> A
 
 
 @intrinsic
-def root(typing: Any, value: Any) -> Any:
+def square_root(typing: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         kind, name = ir.FunctionType(VECTOR, [VECTOR]), f"llvm.sqrt.v{WIDTH}f64"
         return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
@@ -170,7 +170,7 @@ def _store(typing: Any, array: Any, row: Any, start: Any, value: Any) -> Any:
 
 
 @step
-def whole_lanes(array: Floats, start: int) -> tuple[Floats, int]:
+def padded_to_width(array: Floats, start: int) -> tuple[Floats, int]:
     """An array and a column from which WIDTH columns can be loaded: at the end of `array`, a
     copy in which its last column is repeated."""
     rows, columns = array.shape
@@ -185,7 +185,7 @@ def whole_lanes(array: Floats, start: int) -> tuple[Floats, int]:
 
 @step
 def read(array: Floats, start: int, into: LaneArray) -> None:
-    source, column = whole_lanes(array, start)
+    source, column = padded_to_width(array, start)
     for row in range(len(array)):
         into[row] = load(source, row, column)
 
@@ -207,7 +207,7 @@ def write(values: LaneArray, array: Floats, start: int) -> None:
 
 
 @step
-def aligned(count: int) -> Floats:
+def aligned_buffer(count: int) -> Floats:
     """Room for this many vectors, from the start of a cache line. numba's own arrays can start in
     the middle of one, and every wide load then takes two."""
     room = np.empty(count * WIDTH + CACHE_LINE // 8)
@@ -217,16 +217,16 @@ def aligned(count: int) -> Floats:
 
 @step
 def vector(length: int) -> LaneArray:
-    values = as_lanes(aligned(length).reshape(length, WIDTH))
+    values = as_lanes(aligned_buffer(length).reshape(length, WIDTH))
     for n in range(length):
-        values[n] = spread(0.0)
+        values[n] = broadcast(0.0)
     return values
 
 
 @step
 def matrix(rows: int, columns: int) -> LaneArray:
-    values = as_lanes(aligned(rows * columns).reshape(rows, columns, WIDTH))
+    values = as_lanes(aligned_buffer(rows * columns).reshape(rows, columns, WIDTH))
     for row in range(rows):
         for column in range(columns):
-            values[row, column] = spread(0.0)
+            values[row, column] = broadcast(0.0)
     return values

@@ -8,16 +8,16 @@ from mcframe.kernels.loops.lanes import (
     WIDTH,
     LaneArray,
     as_lanes,
+    broadcast,
     flat,
     if_below,
     matrix,
     read,
-    root,
-    spread,
+    square_root,
     vector,
     write,
 )
-from mcframe.kernels.loops.regression_loops import factorise, magnitudes, weaker
+from mcframe.kernels.loops.regression_loops import factorise, term_magnitudes, weaker_pivot
 from mcframe.panel import Floats, Ints
 
 
@@ -28,12 +28,14 @@ def triangles(all_products: Floats, all_extras: Floats, terms: Ints, out: Floats
     scaled, inverse, magnitude = vector(count), vector(count), vector(count)
     result = vector(count * count + 1)
     for group in range(len(all_products)):
-        square, weakest = as_lanes(all_products[group]), spread(1.0)
-        magnitudes(square, as_lanes(all_extras[group]), terms, magnitude)
+        square = as_lanes(all_products[group])
+        weakest = broadcast(1.0)
+        term_magnitudes(square, as_lanes(all_extras[group]), terms, magnitude)
         factorise(square, count, scaled, inverse)
         for a in range(count):
-            weakest = weaker(square[a, a] / magnitude[a], weakest)
-            result[a * count + a] = size = root(square[a, a])
+            weakest = weaker_pivot(square[a, a] / magnitude[a], weakest)
+            size = square_root(square[a, a])
+            result[a * count + a] = size
             for b in range(a + 1, count):
                 result[a * count + b] = size * square[b, a]
         result[count * count] = weakest
@@ -43,15 +45,16 @@ def triangles(all_products: Floats, all_extras: Floats, terms: Ints, out: Floats
 @step
 def _rotate(columns: LaneArray, a: int, b: int) -> None:
     """Make two columns orthogonal (Hestenes 1958)."""
-    zero, one = spread(0.0), spread(1.0)
-    gap, product = zero, zero
+    zero, one = broadcast(0.0), broadcast(1.0)
+    difference, product = zero, zero
     for row in range(len(columns)):
         left, right = columns[row, a], columns[row, b]
-        gap += right * right - left * left
-        product += spread(2.0) * left * right
-    reach = root(gap * gap + product * product)
-    tangent = if_below(zero, reach, product / if_below(gap, zero, gap - reach, gap + reach), zero)
-    cosine = one / root(one + tangent * tangent)
+        difference += right * right - left * left
+        product += broadcast(2.0) * left * right
+    hypotenuse = square_root(difference * difference + product * product)
+    divisor = if_below(difference, zero, difference - hypotenuse, difference + hypotenuse)
+    tangent = if_below(zero, hypotenuse, product / divisor, zero)
+    cosine = one / square_root(one + tangent * tangent)
     for row in range(len(columns)):
         left, right = columns[row, a], columns[row, b]
         columns[row, a] = cosine * (left - tangent * right)
@@ -63,16 +66,14 @@ def squared_singular_values(upper: Floats, lower: Floats, sweeps: int, out: Floa
     """Of `upper` times the inverse of the upper triangle `lower`, in no order. The sweeps are
     fixed, so that a lane's result does not depend on its neighbours."""
     count = len(out)
-    columns, triangle, result = (
-        matrix(len(upper) // count, count),
-        matrix(count, count),
-        vector(count),
-    )
+    columns = matrix(len(upper) // count, count)
+    triangle = matrix(count, count)
+    result = vector(count)
     for start in range(0, out.shape[1], WIDTH):
         read(upper, start, flat(columns))
         read(lower, start, flat(triangle))
         for b in range(count):
-            inverse = spread(1.0) / triangle[b, b]
+            inverse = broadcast(1.0) / triangle[b, b]
             for row in range(len(columns)):
                 total = columns[row, b]
                 for a in range(b):
@@ -83,7 +84,7 @@ def squared_singular_values(upper: Floats, lower: Floats, sweeps: int, out: Floa
                 for a in range(b):
                     _rotate(columns, a, b)
         for b in range(count):
-            total = spread(0.0)
+            total = broadcast(0.0)
             for row in range(len(columns)):
                 total += columns[row, b] * columns[row, b]
             result[b] = total

@@ -69,17 +69,21 @@ def _tail(state: Wide, increment: Wide) -> tuple[Wide, float]:
 @kernel
 def normals(words: Ints, out: Floats) -> None:
     """`words` are the generator's state and then its increment."""
-    state, increment, made = (words[0], words[1]), (words[2], words[3]), 0
+    state, increment = (words[0], words[1]), (words[2], words[3])
+    made = 0
     while made < len(out):
         state, word = _advance(state, increment)
         layer, place = word & 255, (word >> 9) & (2**52 - 1)
-        x, accepted = place * SIGNED_WIDTHS[word & 511], place < EDGES[layer]
+        x = place * SIGNED_WIDTHS[word & 511]
+        accepted = place < EDGES[layer]
         if not accepted and layer:
             state, height = _uniform(state, increment)
             rise = HEIGHTS[layer - 1] - HEIGHTS[layer]
             accepted = rise * height + HEIGHTS[layer] < math.exp(-0.5 * x * x)
         elif not accepted:
             state, size = _tail(state, increment)
-            x, accepted = -size if place & 256 else size, True
+            x = -size if place & 256 else size
+            accepted = True
+        # With no branch: a rejected draw is overwritten by the next.
         out[np.uintp(made)] = x
         made += accepted

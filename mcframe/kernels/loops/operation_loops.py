@@ -37,11 +37,20 @@ def _arithmetic(code: int, out: Floats, left: Floats, right: Floats) -> None:
 
 @step
 def _compare(code: int, out: Floats, left: Floats, right: Floats) -> None:
-    below, same, above = code != ops.EQUAL, code in (ops.AT_MOST, ops.EQUAL), code == ops.UNEQUAL
-    if_below, if_same, if_above = np.float64(below), np.float64(same), np.float64(above)
+    # The result where the left operand is below, equal to or above the right one.
+    if_below = np.float64(code != ops.EQUAL)
+    if_same = np.float64(code in (ops.AT_MOST, ops.EQUAL))
+    if_above = np.float64(code == ops.UNEQUAL)
     for n in range(len(out)):
         a, b = left[n], right[n]
-        out[n] = if_below if a < b else if_above if a > b else if_same if a == b else np.nan
+        if a < b:
+            out[n] = if_below
+        elif a > b:
+            out[n] = if_above
+        elif a == b:
+            out[n] = if_same
+        else:
+            out[n] = np.nan
 
 
 @step
@@ -93,10 +102,13 @@ def _mix(each: bool, out: Floats, left: Floats, right: Floats, units: int, width
 def run(memory: Floats, operations: Ints, positions: Ints, periods: int) -> None:
     for t in range(periods):
         for o in range(len(operations)):
-            code, start = operations[o, 0], operations[o, 2] + t * operations[o, 3]
+            # The columns are the fields of `Operation`, in their order.
+            code = operations[o, 0]
+            start = operations[o, 2] + t * operations[o, 3]
             out = memory[start : start + operations[o, 1]]
             left = memory[operations[o, 4] + t * operations[o, 5] :]
-            second, inner = operations[o, 6] + t * operations[o, 7], operations[o, 8]
+            second = operations[o, 6] + t * operations[o, 7]
+            inner = operations[o, 8]
             if code == ops.GATHER:
                 places = positions[second:]
                 for n in range(len(out)):

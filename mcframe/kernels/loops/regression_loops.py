@@ -13,10 +13,10 @@ from mcframe.kernels.loops.lanes import (
     LaneArray,
     Lanes,
     as_lanes,
+    broadcast,
     if_below,
     matrix,
     read,
-    spread,
     vector,
     write,
 )
@@ -40,15 +40,16 @@ def factorise(square: LaneArray, size: int, scaled: LaneArray, inverse: LaneArra
             square[a, b] = factor
             pivot -= total * factor
         square[a, a] = pivot
-        inverse[a] = spread(1.0) / pivot
+        inverse[a] = broadcast(1.0) / pivot
 
 
 @step
-def magnitudes(products: LaneArray, extras: LaneArray, terms: Ints, out: LaneArray) -> None:
+def term_magnitudes(products: LaneArray, extras: LaneArray, terms: Ints, out: LaneArray) -> None:
     """Per term, the largest sum of squares that went into its products: the scale of their
     rounding errors, since a product may have been derived from that of a shorter lag."""
     for a in range(len(terms)):
-        largest, term = products[a, a], terms[a, 2]
+        largest = products[a, a]
+        term = terms[a, 2]  # The same series with one lag fewer, or -1.
         while term >= 0:
             largest = if_below(largest, products[term, term], products[term, term], largest)
             term = terms[term, 2]
@@ -58,16 +59,17 @@ def magnitudes(products: LaneArray, extras: LaneArray, terms: Ints, out: LaneArr
 
 
 @step
-def weaker(share: Lanes, weakest: Lanes) -> Lanes:
+def weaker_pivot(share: Lanes, weakest: Lanes) -> Lanes:
     """The smaller of the two, where a share that is negative or NaN counts as 0."""
-    share = if_below(spread(0.0), share, share, spread(0.0))
+    share = if_below(broadcast(0.0), share, share, broadcast(0.0))
     return if_below(share, weakest, share, weakest)
 
 
 @step
 def drop_regressors(square: LaneArray, size: int, smaller: int) -> None:
     """Make the factor that of `smaller` terms: the first regressors and the dependent variable."""
-    last, rss = size - 1, square[size - 1, size - 1]
+    last = size - 1
+    rss = square[last, last]
     for dropped in range(smaller - 1, last):
         rss += square[dropped, dropped] * square[last, dropped] * square[last, dropped]
     for b in range(smaller - 1):
@@ -78,7 +80,7 @@ def drop_regressors(square: LaneArray, size: int, smaller: int) -> None:
 @step
 def add_row(square: LaneArray, size: int, row: LaneArray) -> None:
     """Update the factor for one more observation (Gill, Golub, Murray and Saunders 1974)."""
-    weight = spread(1.0)
+    weight = broadcast(1.0)
     for b in range(size):
         value, pivot = row[b], square[b, b]
         square[b, b] = pivot + weight * value * value
@@ -103,8 +105,8 @@ def search(
     magnitude, result = vector(count), vector(len(models) + 1)
     for group in range(len(all_products)):
         products, extras = as_lanes(all_products[group]), as_lanes(all_extras[group])
-        magnitudes(products, extras, terms, magnitude)
-        weakest = spread(1.0)
+        term_magnitudes(products, extras, terms, magnitude)
+        weakest = broadcast(1.0)
         for model in range(len(models)):
             size, first, stop = models[model, 0], models[model, 1], models[model, 2]
             if models[model, 3]:
@@ -125,7 +127,7 @@ def search(
                 factorise(square, size, scaled, inverse)
                 # Pivots only grow in the models that follow from this one.
                 for a in range(size):
-                    weakest = weaker(square[a, a] / magnitude[columns[model, a]], weakest)
+                    weakest = weaker_pivot(square[a, a] / magnitude[columns[model, a]], weakest)
             result[model] = square[size - 1, size - 1]
         result[len(models)] = weakest
         write(result, out, group * WIDTH)
@@ -141,13 +143,14 @@ def fit(
     The rows of `out` are the coefficients, the last regressor's pivot, the RSS, and the weakest
     pivot's share.
     """
-    count, size, rows, one = len(terms), len(columns), all_extras.shape[2], spread(1.0)
+    count, size, rows = len(terms), len(columns), all_extras.shape[2]
+    one = broadcast(1.0)
     square, scaled, inverse = matrix(size, size), vector(size), vector(size)
     magnitude, used, own_rows = vector(count), vector(count + rows), vector(rows)
     result = vector(count + 2)
     for group in range(len(all_products)):
         products, extras = as_lanes(all_products[group]), as_lanes(all_extras[group])
-        magnitudes(products, extras, terms, magnitude)
+        term_magnitudes(products, extras, terms, magnitude)
         read(uses, group * WIDTH, used)
         for a in range(size):
             term_a = np.uintp(columns[a])
@@ -162,7 +165,8 @@ def fit(
             # An unused term becomes a unit vector, which gets the coefficient 0.
             square[a, a] += one - used[term_a]
         factorise(square, size, scaled, inverse)
-        last, weakest = size - 1, one
+        last = size - 1
+        weakest = one
         for a in range(last - 1, -1, -1):
             coefficient = square[last, a]
             for later in range(a + 1, last):
@@ -170,7 +174,7 @@ def fit(
             result[columns[a]] = coefficient
         for a in range(size):
             share = square[a, a] / magnitude[columns[a]]
-            weakest = weaker(if_below(used[columns[a]], one, one, share), weakest)
+            weakest = weaker_pivot(if_below(used[columns[a]], one, one, share), weakest)
         result[count - 1] = square[last - 1, last - 1]
         result[count] = square[last, last]
         result[count + 1] = weakest

@@ -11,16 +11,16 @@ from mcframe.kernels.loops.lanes import (
     WIDTH,
     LaneArray,
     Lanes,
-    aligned,
+    aligned_buffer,
     as_lanes,
+    broadcast,
     flat,
     if_below,
     load,
     matrix,
+    padded_to_width,
     read,
-    spread,
     vector,
-    whole_lanes,
     write,
 )
 from mcframe.kernels.terms import CONSTANT, FIRST_VARIABLE, TREND
@@ -33,28 +33,31 @@ CACHED_ROWS = 40
 @step
 def new_tile(periods: int, terms: Ints) -> tuple[LaneArray, int, Ints]:
     """The tile, its margin, and where in the flattened tile each term has its period 0."""
-    sources, margin = FIRST_VARIABLE, 0
+    sources = FIRST_VARIABLE
+    margin = 0
     for term in range(len(terms)):
         sources = max(sources, (terms[term, 0] // 2 + 1) * 2)
         margin = max(margin, abs(terms[term, 1]))
-    tile, origins = matrix(sources, periods + 2 * margin), np.empty(len(terms), np.int64)
+    tile = matrix(sources, periods + 2 * margin)
+    origins = np.empty(len(terms), np.int64)
     for term in range(len(terms)):
         origins[term] = terms[term, 0] * tile.shape[1] + margin - terms[term, 1]
     for t in range(periods):
-        tile[CONSTANT, margin + t] = spread(1.0)
-        tile[TREND, margin + t] = spread(t - (periods - 1) / 2)
+        tile[CONSTANT, margin + t] = broadcast(1.0)
+        tile[TREND, margin + t] = broadcast(t - (periods - 1) / 2)
     return tile, margin, origins
 
 
 @step
 def fill_tile(tile: LaneArray, margin: int, terms: Ints, y: Floats, x: Floats, start: int) -> None:
     for variable in range((len(tile) - FIRST_VARIABLE) // 2):
-        row, wants_levels, wants_changes = FIRST_VARIABLE + 2 * variable, False, False
+        row = FIRST_VARIABLE + 2 * variable
+        wants_levels = wants_changes = False
         for term in range(len(terms)):
             wants_levels |= terms[term, 0] == row
             wants_changes |= terms[term, 0] == row + 1
         levels, changes = tile[row][margin:], tile[row + 1][margin:]
-        source, column = whole_lanes(x[variable - 1] if variable else y, start)
+        source, column = padded_to_width(x[variable - 1] if variable else y, start)
         before = load(source, 0, column)
         for t in range(len(y)):
             now = load(source, t, column)
@@ -67,7 +70,7 @@ def fill_tile(tile: LaneArray, margin: int, terms: Ints, y: Floats, x: Floats, s
 
 @step
 def dot(values: LaneArray, left: int, right: int, length: int) -> Lanes:
-    total = spread(0.0)
+    total = broadcast(0.0)
     for t in range(length):
         # Unsigned, so that no code is spent on negative indexes.
         total += values[np.uintp(left + t)] * values[np.uintp(right + t)]
@@ -89,9 +92,9 @@ def cross_products(
     `extra_rows`. The first axis of both is the group of series, and the last is the lane. Only
     the lower triangle is filled. `summed` and `derived` are from `product_recipe`."""
     groups, count = -(-y.shape[1] // WIDTH), len(terms)
-    all_products = aligned(groups * count * count).reshape(groups, count, count, WIDTH)
+    all_products = aligned_buffer(groups * count * count).reshape(groups, count, count, WIDTH)
     rows = len(extra_rows)
-    all_extras = aligned(groups * count * rows).reshape(groups, count, rows, WIDTH)
+    all_extras = aligned_buffer(groups * count * rows).reshape(groups, count, rows, WIDTH)
     tile, margin, origins = new_tile(len(y), terms)
     values, sums, products = flat(tile), vector(len(summed)), matrix(count, count)
     for group in range(groups):
@@ -101,7 +104,7 @@ def cross_products(
             for row in range(len(extra_rows)):
                 extras[a, row] = values[origins[a] + extra_rows[row]]
         for pair in range(len(summed)):
-            sums[pair] = spread(0.0)
+            sums[pair] = broadcast(0.0)
         for start in range(first, stop, CACHED_ROWS):
             length = min(CACHED_ROWS, stop - start)
             # Two at a time, since each step of one sum must wait for the last.
@@ -109,7 +112,7 @@ def cross_products(
                 other = min(pair + 1, len(summed) - 1)
                 a, b = origins[summed[pair, 0]] + start, origins[summed[pair, 1]] + start
                 c, d = origins[summed[other, 0]] + start, origins[summed[other, 1]] + start
-                one, two = spread(0.0), spread(0.0)
+                one, two = broadcast(0.0), broadcast(0.0)
                 for t in range(length):
                     one += values[np.uintp(a + t)] * values[np.uintp(b + t)]
                     two += values[np.uintp(c + t)] * values[np.uintp(d + t)]
@@ -118,12 +121,8 @@ def cross_products(
             a, b = summed[pair, 0], summed[pair, 1]
             products[a, b] = products[b, a] = sums[pair]
         for pair in range(len(derived)):
-            a, b, known_a, known_b = (
-                derived[pair, 0],
-                derived[pair, 1],
-                derived[pair, 2],
-                derived[pair, 3],
-            )
+            a, b = derived[pair, 0], derived[pair, 1]
+            known_a, known_b = derived[pair, 2], derived[pair, 3]
             # Moving a known sum back by a period brings one row in and takes one out.
             left, right = origins[known_a], origins[known_b]
             total = (
@@ -141,8 +140,8 @@ def cross_products(
 
 
 @step
-def combined(values: LaneArray, origins: Ints, weights: LaneArray, t: int) -> Lanes:
-    total = spread(0.0)
+def weighted_sum(values: LaneArray, origins: Ints, weights: LaneArray, t: int) -> Lanes:
+    total = broadcast(0.0)
     for term in range(len(origins)):
         total += weights[term] * values[np.uintp(origins[term] + t)]
     return total
@@ -156,7 +155,7 @@ def combination(y: Floats, x: Floats, terms: Ints, weights: Floats, out: Floats)
         fill_tile(tile, margin, terms, y, x, start)
         read(weights, start, lane_weights)
         for t in range(len(y)):
-            result[t] = combined(values, origins, lane_weights, t)
+            result[t] = weighted_sum(values, origins, lane_weights, t)
         write(result, out, start)
 
 
@@ -169,7 +168,8 @@ def combination(y: Floats, x: Floats, terms: Ints, weights: Floats, out: Floats)
 def long_run_variance(
     y: Floats, x: Floats, terms: Ints, weights: Floats, rows: Floats, bandwidth: int, out: Floats
 ) -> None:
-    periods, zero = len(y), spread(0.0)
+    periods = len(y)
+    zero = broadcast(0.0)
     tile, margin, origins = new_tile(periods, terms)
     values, lane_weights, bounds = flat(tile), vector(len(terms)), vector(2)
     window, result = vector(bandwidth + 1), vector(1)
@@ -183,16 +183,18 @@ def long_run_variance(
         read(rows, start, bounds)
         for slot in range(len(window)):
             window[slot] = zero
-        moving, squares, slot = zero, zero, 0
+        moving = squares = zero
+        slot = 0
         for t in range(periods + bandwidth):
-            now, entering = spread(t), combined(values, origins, lane_weights, min(t, periods - 1))
+            now = broadcast(t)
+            entering = weighted_sum(values, origins, lane_weights, min(t, periods - 1))
             if not latest_first <= t < earliest_stop:
                 entering = if_below(now, bounds[0], zero, if_below(now, bounds[1], entering, zero))
             moving += entering - window[slot]
             squares += moving * moving
             window[slot] = entering
             slot = slot + 1 if slot < bandwidth else 0
-        result[0] = squares / ((bounds[1] - bounds[0]) * spread(bandwidth + 1))
+        result[0] = squares / ((bounds[1] - bounds[0]) * broadcast(bandwidth + 1))
         write(result, out, start)
 
 
@@ -200,19 +202,22 @@ def long_run_variance(
 def long_run_products(
     y: Floats, x: Floats, terms: Ints, first: int, stop: int, bandwidth: int, out: Floats
 ) -> None:
-    count, windows, zero = len(terms), stop - first + bandwidth, spread(0.0)
+    count = len(terms)
+    windows = stop - first + bandwidth
+    zero = broadcast(0.0)
     tile, margin, origins = new_tile(len(y), terms)
     values, sums, result = flat(tile), vector(count * windows), vector(count * count)
     for start in range(0, y.shape[1], WIDTH):
         fill_tile(tile, margin, terms, y, x, start)
         for a in range(count):
-            moving, origin = zero, origins[a] + first
+            moving = zero
+            origin = origins[a] + first
             for t in range(windows):
                 entering = values[origin + t] if t < stop - first else zero
                 moving += entering - (values[origin + t - bandwidth - 1] if t > bandwidth else zero)
                 sums[a * windows + t] = moving
             for b in range(a + 1):
-                total = dot(sums, a * windows, b * windows, windows) / spread(bandwidth + 1)
+                total = dot(sums, a * windows, b * windows, windows) / broadcast(bandwidth + 1)
                 result[a * count + b] = result[b * count + a] = total
         write(result, out, start)
 
