@@ -126,7 +126,7 @@ class Kpss(Method):
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         parts = ((units, self._unit_parts(part)) for units, _, part in panel.balanced_parts())
-        sums, variance = in_unit_order(parts, panel.replications)
+        sums, variance = in_unit_order(parts)
         units = sums / variance
         pooled = Estimate(sums.mean(axis=1) / variance.mean(axis=1))
         if self.estimator == "dols":

@@ -248,8 +248,8 @@ class Pedroni(Method):
             statistics[name] = normal_test(values[name], z, tail or "left")
         return Outcome(statistics, units | ({"lags": found[7]} if self._searches else {}))
 
-    def _unit_sums(self, panel: Panel) -> Floats:
-        """With shape (4 or 8, R, N): the semiparametric `Sums` and the long-run variance of Δy
+    def _unit_sums(self, panel: Panel) -> list[Floats]:
+        """4 or 8 arrays (R, N): the semiparametric `Sums` and the long-run variance of Δy
         given Δx; then the ADF forms' `Sums` and lags."""
         parts = [(units, part) for units, _, part in panel.balanced_parts()]
         errors = [self._errors(part) for _, part in parts]
@@ -262,7 +262,7 @@ class Pedroni(Method):
             for rows, own, orders in zip(found, errors, self._orders(panel, errors), strict=True):
                 rows += [*at_orders(self._adf, own, orders), orders.astype(float)]
         positions = (units for units, _ in parts)
-        return in_unit_order(zip(positions, found, strict=True), panel.replications)
+        return in_unit_order(zip(positions, found, strict=True))
 
     def _errors(self, part: Panel) -> Floats:
         y, x = part.series()

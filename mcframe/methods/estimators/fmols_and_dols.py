@@ -18,6 +18,7 @@ from mcframe.methods.base import Count, Outcome, Streams, newey_west_lags
 from mcframe.methods.caution import Independence, Note
 from mcframe.methods.estimators import unit_regressions as unit
 from mcframe.methods.estimators.base import USE_CCE, Inference, UnitSlopeEstimator, suffixes
+from mcframe.methods.shared.unit_by_unit import in_unit_order, on_own_spans
 from mcframe.panel import Floats, Ints, Panel, Shape
 
 # The spread comes first, since it alone holds when the slopes differ.
@@ -84,7 +85,7 @@ class FullyModified(GroupMean):
         return len(deterministic(self.trend)) + shape.regressors + 2
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
-        slopes, errors = unit.per_unit(panel, self._units)
+        slopes, errors = on_own_spans(self._units, panel)
         return self.group_outcome(slopes, errors, panel.shape)
 
     def _first_step(self, y: Floats, x: Floats, first: int) -> tuple[Floats, unit.UnitFit]:
@@ -163,12 +164,12 @@ class Dynamic(GroupMean):
         if self.time_effects and not panel.balanced:
             raise InputError("time_effects needs a balanced panel: the same periods for every unit")
         parts = [(units, self._purged(*part.series())) for units, _, part in panel.balanced_parts()]
-        slopes, errors, products = unit.gathered([(u, self._units(series)) for u, series in parts])
+        slopes, errors, products = in_unit_order([(u, self._units(series)) for u, series in parts])
         if self.time_effects:
             ((units, series),) = parts
             by_unit = series.reshape(*series.shape[:2], -1, len(units))
             series = (by_unit - by_unit.mean(axis=3, keepdims=True)).reshape(series.shape)
-            own, weights, _ = unit.gathered([(units, unit.unit_fit(series))])
+            own, weights, _ = in_unit_order([(units, unit.unit_fit(series))])
             pooled = self._pooled([(units, series)], own, weights)
         else:
             pooled = self._pooled(parts, slopes, products)
@@ -196,7 +197,7 @@ class Dynamic(GroupMean):
         self, parts: list[tuple[Ints, Floats]], slopes: Floats, products: Floats
     ) -> dict[str, Floats]:
         beta = unit.pooled_slopes(slopes, products)
-        (variances,) = unit.gathered(
+        (variances,) = in_unit_order(
             [(u, [self._long_run(series, beta.repeat(len(u), axis=0))]) for u, series in parts]
         )
         return {

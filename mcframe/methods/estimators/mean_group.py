@@ -11,6 +11,7 @@ from mcframe.methods.caution import Independence, Note
 from mcframe.methods.estimators import unit_regressions as unit
 from mcframe.methods.estimators.base import USE_CCE, Inference, UnitSlopeEstimator
 from mcframe.methods.redundancy import RankCondition
+from mcframe.methods.shared.unit_by_unit import on_own_spans
 from mcframe.panel import Floats, Panel, Shape
 
 ENDOGENEITY = (
@@ -45,7 +46,7 @@ class MeanGroup(UnitSlopeEstimator):
         return [ENDOGENEITY, *super().cautions(panel, outcome)]
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
-        slopes, errors = unit.per_unit(panel, self._units)
+        slopes, errors = on_own_spans(self._units, panel)
         beta, se = unit.mean_group(slopes)
         return self.outcome({"beta": beta, "se": se}, {"beta": slopes, "se": errors}, panel.shape)
 
@@ -80,8 +81,8 @@ class CommonCorrelatedEffects(UnitSlopeEstimator):
         return [ENDOGENEITY, *super().cautions(panel, outcome)]
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
-        slopes, errors, products = unit.per_unit(
-            Panel(panel.y, np.concatenate([panel.x, _averages(panel)])), self._units
+        slopes, errors, products = on_own_spans(
+            self._units, Panel(panel.y, np.concatenate([panel.x, _averages(panel)]))
         )
         beta, se = unit.mean_group(slopes)
         found = {

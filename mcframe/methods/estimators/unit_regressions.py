@@ -3,14 +3,14 @@
 Per series, the S = R * N series come first and the K regressors last.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from mcframe.kernels import Term, cross_products, least_squares, level
 from mcframe.methods.shared.residuals import regressor_levels, residuals
-from mcframe.panel import Floats, Ints, Panel
+from mcframe.panel import Floats
 
 # Residuals that keep less than this share of a series' sum of squares are rounding error.
 NOTHING_LEFT = 1e-24
@@ -52,19 +52,6 @@ def unit_fit(series: Floats) -> UnitFit:
     products = np.moveaxis(cross_products(y, x, regressor_levels(x), 0, len(y)), -1, 0)
     failed = np.isnan(fit.rss)[:, None, None]
     return UnitFit(fit.coefficients.T, np.where(failed, np.nan, products), fit.rss)
-
-
-def gathered(parts: Sequence[tuple[Ints, Sequence[Floats]]]) -> list[Floats]:
-    """From the units of each balanced part and its arrays per series, arrays (R, N, ...)."""
-    order = np.argsort(np.concatenate([units for units, _ in parts]))
-    shaped = ([a.reshape(-1, len(units), *a.shape[1:]) for a in arrays] for units, arrays in parts)
-    return [np.concatenate(pieces, axis=1)[:, order] for pieces in zip(*shaped, strict=True)]
-
-
-def per_unit(panel: Panel, estimate: Callable[[Floats, Floats], Sequence[Floats]]) -> list[Floats]:
-    """What `estimate` makes of y and x, for each unit on its own periods."""
-    parts = panel.balanced_parts()
-    return gathered([(units, estimate(*part.series())) for units, _, part in parts])
 
 
 def mean_group(slopes: Floats) -> tuple[Floats, Floats]:

@@ -8,26 +8,30 @@ from mcframe.kernels import autoregress
 from mcframe.methods.shared.random_walks import random_walks
 from mcframe.panel import Floats, Ints, Panel, Shape
 
-# From y (T, S) and x (K, T, S), several arrays of one number per series.
+# From y (T, S) and x (K, T, S), several arrays whose first axis is the S series.
 UnitStatistics = Callable[[Floats, Floats], Sequence[Floats]]
 
 NUMBERS_AT_ONCE = 1_000_000
 
 
-def on_own_spans(statistics: UnitStatistics, panel: Panel) -> Floats:
-    """With shape (statistics, R, N). The units that share a span are done together."""
-    parts = ((units, statistics(*part.series())) for units, _, part in panel.balanced_parts())
-    return in_unit_order(parts, panel.replications)
+def on_own_spans(statistics: UnitStatistics, panel: Panel) -> list[Floats]:
+    """Each statistic with shape (R, N, ...). The units that share a span are done together."""
+    return in_unit_order(
+        (units, statistics(*part.series())) for units, _, part in panel.balanced_parts()
+    )
 
 
-def in_unit_order(parts: Iterable[tuple[Ints, Sequence[Floats]]], replications: int) -> Floats:
-    """From the positions and the statistics of each balanced part, (statistics, R, N)."""
-    positions, found = [], []
+def in_unit_order(parts: Iterable[tuple[Ints, Sequence[Floats]]]) -> list[Floats]:
+    """Join the balanced parts of a panel. Each gives the positions of its n units, and statistics
+    with shape (R * n, ...). Each joined statistic has shape (R, N, ...)."""
+    positions, by_part = [], []
     for units, statistics in parts:
         positions.append(units)
-        found.append(np.reshape(statistics, (-1, replications, len(units))))
+        by_part.append([own.reshape(-1, len(units), *own.shape[1:]) for own in statistics])
+    order = np.argsort(np.concatenate(positions))
+    by_statistic = zip(*by_part, strict=True)
     # Not by indexing, whose memory order would let a mean over units depend on the batch's size.
-    return np.concatenate(found, axis=2).take(np.argsort(np.concatenate(positions)), axis=2)
+    return [np.concatenate(pieces, axis=1).take(order, axis=1) for pieces in by_statistic]
 
 
 def on_random_walks(

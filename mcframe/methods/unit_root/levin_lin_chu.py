@@ -1,6 +1,7 @@
 """Levin, Lin and Chu's (2002) pooled unit-root test."""
 
 import math
+from collections.abc import Iterable
 from functools import cache
 from typing import Any, ClassVar, Literal
 
@@ -114,8 +115,8 @@ class LevinLinChu(UnitRootTest):
         long_run = long_run_variance(changes, None, [level(0)], [1], 0, len(y) - 1, self.bandwidth)
         return slopes, purged / variances, np.sqrt(long_run / variances)
 
-    def pooled(self, unit_parts: Floats, periods: int) -> dict[str, Floats]:
-        """From the (3, R, N) parts of the units, all that comes before the adjustment."""
+    def pooled(self, unit_parts: Iterable[Floats], periods: int) -> dict[str, Floats]:
+        """From the three (R, N) parts of the units, all that comes before the adjustment."""
         slopes, weights, ratios = unit_parts
         observations, precision = slopes.shape[1] * self._rows(periods), weights.sum(axis=1)
         delta = (weights * slopes).sum(axis=1) / precision
