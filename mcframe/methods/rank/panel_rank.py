@@ -3,12 +3,11 @@
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 
 from mcframe.errors import OptionError
-from mcframe.kernels import cross_products
-from mcframe.kernels.regression import WEAK_PIVOT, triangular_factor
-from mcframe.kernels.terms import Term, term_columns
+from mcframe.kernels import term_triangles
 from mcframe.methods.base import (
     Count,
     Estimate,
@@ -28,9 +27,10 @@ from mcframe.methods.rank import canonical_correlations
 from mcframe.methods.rank.data_checks import evident_drift, inflation
 from mcframe.methods.rank.limits import gamma_pvalue, limit_moments
 from mcframe.methods.shared.published_tables import Moments, moment_table
-from mcframe.methods.shared.residuals import by_panel, detrended
+from mcframe.methods.shared.residuals import detrended
+from mcframe.methods.shared.unit_by_unit import on_own_spans
 from mcframe.methods.unit_root.base import fisher_test
-from mcframe.panel import Floats, Ints, Panel, Shape
+from mcframe.panel import Floats, Panel, Shape
 
 TAILS: dict[str, Tail] = {"LRbar": "right", "P": "right", "Pm": "right", "Z": "left"}
 # A shift in z of this much turns a size of 5% into 8%.
@@ -152,10 +152,7 @@ class PanelRank(Method):
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         size = len(panel.x) + 1
-        traces = np.empty((size, *panel.y.shape[1:]))
-        for units, _, part in panel.balanced_parts():
-            terms = -(len(part.y) - self.lags - 1) * np.log1p(-self._eigenvalues(*part.series()))
-            traces[:, :, units] = by_panel(terms.T[::-1].cumsum(axis=0)[::-1], part)
+        traces = on_own_spans(self._traces, panel)
         found: dict[str, Estimate] = {}
         per_unit: dict[str, Floats] = {}
         for rank in self._ranks(panel.shape):
@@ -168,13 +165,20 @@ class PanelRank(Method):
             per_unit |= {f"trace_r{rank}": traces[rank], f"pvalue_r{rank}": pvalues}
         return Outcome({s.name: found[s.name] for s in self.statistics(panel.shape)}, per_unit)
 
+    def _traces(self, y: Floats, x: Floats) -> list[Floats]:
+        """For each rank from 0 to K, the trace statistic of each of the S systems."""
+        terms = -(len(y) - self.lags - 1) * np.log1p(-self._eigenvalues(y, x))
+        return list(terms.T[::-1].cumsum(axis=0)[::-1])
+
     def _eigenvalues(self, y: Floats, x: Floats) -> Floats:
         """(S, K + 1), largest first."""
         if self.trend != "n":
             # It changes no statistic, and keeps large means out of the cross products.
             y, x = detrended(y, "c"), x - x.mean(axis=1, keepdims=True)
         terms, free = canonical_correlations.kernel_terms(len(x) + 1, self.lags, self.trend)
-        triangles, failed = _triangles(y, x, terms, self.lags + 1)
+        triangles = term_triangles(y, x, terms, self.lags + 1, len(y))
+        failed = _is_collinear(triangles)
+        triangles[failed] = np.eye(len(terms))
         factors = canonical_correlations.blocks(
             triangles, free, len(x) + 1, self.trend in canonical_correlations.RESTRICTED
         )
@@ -183,29 +187,11 @@ class PanelRank(Method):
         return eigenvalues
 
 
-def _triangles(y: Floats, x: Floats, terms: list[Term], first: int) -> tuple[Floats, Ints]:
-    """Per series, the triangular factor of the terms; and the series where they are collinear.
-
-    This is Cholesky's method on all series at once; QR redoes those that lose too many digits.
-    """
-    products = cross_products(y, x, terms, first, len(y))
-    upper = np.zeros_like(products)
-    for j in range(len(terms)):
-        row = products[j, j:] - np.einsum("is,iks->ks", upper[:j, j], upper[:j, j:])
-        upper[j, j:] = row / np.sqrt(row[0])
-    triangles, squares = np.moveaxis(upper, -1, 0), np.diagonal(products)
-
-    def below(share: float) -> Ints:
-        """The series with a pivot under this share of its sum of squares, or with none."""
-        pivots = np.diagonal(triangles, axis1=1, axis2=2) ** 2
-        return np.flatnonzero(~(pivots > share * squares).all(axis=1))
-
-    weak = below(WEAK_PIVOT)
-    columns = term_columns(y[:, weak], x[..., weak], terms, first, len(y))
-    triangles[weak] = triangular_factor(columns)
-    failed = below(NOTHING_LEFT)
-    triangles[failed] = np.eye(len(terms))
-    return triangles, failed
+def _is_collinear(triangles: Floats) -> NDArray[np.bool_]:
+    """For each triangular factor, whether the terms before it leave nothing of some term."""
+    pivots = np.diagonal(triangles, axis1=1, axis2=2) ** 2
+    squares = np.einsum("srt,srt->st", triangles, triangles)
+    return ~np.all(pivots > NOTHING_LEFT * squares, axis=1)
 
 
 def _combined(traces: Floats, pvalues: Floats, moments: Moments) -> dict[str, Estimate]:
