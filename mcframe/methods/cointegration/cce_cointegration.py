@@ -9,6 +9,7 @@ from mcframe.kernels import deterministic
 from mcframe.methods.base import Count, Outcome, Statistic
 from mcframe.methods.caution import Note
 from mcframe.methods.hypotheses import Hypothesis
+from mcframe.methods.shared.cce_regression import CceRegression
 from mcframe.methods.shared.cross_section_averages import (
     AugmentedRegression,
     AveragesTest,
@@ -17,7 +18,7 @@ from mcframe.methods.shared.cross_section_averages import (
 )
 from mcframe.methods.shared.published_tables import Published, published_points
 from mcframe.methods.shared.residuals import detrended
-from mcframe.panel import Floats, Panel, Shape
+from mcframe.panel import Panel, Shape
 
 # A combination of the variables that keeps this share of their sums of squares is rounding error,
 # in single precision too.
@@ -26,30 +27,6 @@ NO_SLOPE = (
     "the variables are collinear once their averages over units are taken out, as they are if "
     "one is the same for all units"
 )
-
-
-def pooled_slopes(panel: Panel, averages: Floats, trend: str) -> Floats:
-    """The pooled CCE slopes, (R, K); NaN where they do not exist.
-
-    They equal `beta_pooled` of the `cce` estimator. That is built from each unit's own slopes,
-    and so fails if one unit's regressors are collinear; this needs only the pooled products.
-    """
-    count, periods, replications = averages.shape
-    fixed = np.vander(np.arange(periods), len(deterministic(trend)), increasing=True)
-    common = np.dstack([np.broadcast_to(fixed, (replications, *fixed.shape)), averages.T])
-    # All units share these columns, so one basis per panel purges them all.
-    basis = np.linalg.qr(common)[0][:, None]
-    purged = np.empty((replications, count, periods, panel.shape.units))
-    purged[:, :-1], purged[:, -1] = panel.x.transpose(2, 0, 1, 3), panel.y.swapaxes(0, 1)
-    stacked = purged.reshape(replications, count, -1)
-    sizes = np.sqrt(np.vecdot(stacked, stacked))
-    purged -= basis @ (basis.mT @ purged)
-    shares = np.vecdot(stacked[:, None], stacked[:, :, None]) / (sizes[:, None] * sizes[:, :, None])
-    shares[~np.isfinite(shares).all(axis=(1, 2))] = 0
-    failed = np.linalg.eigvalsh(shares)[:, 0] < NOTHING_LEFT
-    shares[failed] = np.eye(count)
-    slopes = np.linalg.solve(shares[:, :-1, :-1], shares[:, :-1, -1:])[:, :, 0]
-    return np.where(failed[:, None], np.nan, slopes * sizes[:, -1:] / sizes[:, :-1])
 
 
 class CceCointegration(AveragesTest):
@@ -114,7 +91,8 @@ class CceCointegration(AveragesTest):
     def _without_pvalues(self, panel: Panel) -> Outcome:
         regression, periods = self._regression, len(panel.y)
         averages, failures = averages_of(panel)
-        slopes = pooled_slopes(panel, averages, self.trend)
+        cce = CceRegression(panel, averages, self.trend)
+        slopes = cce.pooled_slopes(failed=np.linalg.eigvalsh(cce.products)[:, 0] < NOTHING_LEFT)
         failures = (
             dict.fromkeys(np.flatnonzero(np.isnan(slopes[:, 0])).tolist(), NO_SLOPE) | failures
         )

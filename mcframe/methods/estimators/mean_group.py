@@ -11,7 +11,8 @@ from mcframe.methods.caution import Independence, Note
 from mcframe.methods.estimators import unit_regressions as unit
 from mcframe.methods.estimators.base import USE_CCE, Inference, UnitSlopeEstimator
 from mcframe.methods.redundancy import RankCondition
-from mcframe.methods.shared.unit_by_unit import on_own_spans
+from mcframe.methods.shared.cce_regression import CceRegression
+from mcframe.methods.shared.unit_by_unit import in_unit_order, on_own_spans
 from mcframe.panel import Floats, Panel, Shape
 
 ENDOGENEITY = (
@@ -81,33 +82,41 @@ class CommonCorrelatedEffects(UnitSlopeEstimator):
         return [ENDOGENEITY, *super().cautions(panel, outcome)]
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
-        slopes, errors, products = on_own_spans(
-            self._units, Panel(panel.y, np.concatenate([panel.x, _averages(panel)]))
-        )
+        regression = CceRegression(panel, _averages(panel), self.trend)
+        slopes, errors, products = self._unit_estimates(panel, regression)
         beta, se = unit.mean_group(slopes)
         found = {
             "beta": beta,
             "se": se,
-            "beta_pooled": unit.pooled_slopes(slopes, products),
+            # Its standard error needs the slopes of every unit, so it fails with any of them.
+            "beta_pooled": regression.pooled_slopes(failed=np.isnan(beta.sum(axis=1))),
             # Pesaran centres it on the mean-group slope.
             "se_pooled": unit.clustered_errors(slopes, products, beta),
         }
         return self.outcome(found, {"beta": slopes, "se": errors}, panel.shape)
 
-    def _units(self, y: Floats, x: Floats) -> tuple[Floats, Floats, Floats]:
-        """x holds the K regressors, and then the K + 1 averages."""
-        regressors, levels = len(x) // 2, unit.variable_levels(len(x))
-        removed = [*deterministic(self.trend), *levels[regressors + 1 :]]
-        fit = unit.unit_fit(unit.purged(y, x, levels[: regressors + 1], removed, 0, len(y)))
-        variance = fit.rss / (len(y) - len(removed) - regressors)
-        return fit.slopes, fit.standard_errors(variance), fit.products
+    def _unit_estimates(self, panel: Panel, regression: CceRegression) -> list[Floats]:
+        """Each unit's slopes, their standard errors and X'X, with shape (R, N, ...)."""
+        count, periods, regressors = panel.shape
+        y, x = panel.series()
+        y_first = [regressors, *range(regressors)]
+        series = regression.residuals.transpose(1, 2, 0, 3).take(y_first, axis=0)
+        series[:, :, regression.collinear_averages] = np.nan
+        series = series.reshape(regressors + 1, *y.shape)
+        for errors, original in zip(series, (y, *x), strict=True):
+            unit.blank_if_nothing_left(errors, np.einsum("ts,ts->s", original, original))
+        fit = unit.unit_fit(series)
+        columns = len(deterministic(self.trend)) + 2 * regressors + 1
+        estimates = fit.slopes, fit.standard_errors(fit.rss / (periods - columns)), fit.products
+        return in_unit_order([(np.arange(count), estimates)])
 
 
 def _averages(panel: Panel) -> Floats:
-    """Of y and each x over the units, repeated for every unit."""
-    found = np.empty((1 + len(panel.x), *panel.y.shape))
+    """Of y and each x over the units, (K + 1, T, R)."""
+    found = np.empty((1 + len(panel.x), *panel.y.shape[:2]))
     for k, values in enumerate([panel.y, *panel.x]):
-        average, name = values.mean(axis=2), f"regressor {k}" if k else "y"
+        average = values.mean(axis=2)
+        name = f"regressor {k}" if k else "y"
         if (values[..., 1] == values[..., 0]).all() and (values == values[..., :1]).all():
             raise InputError(
                 f"cce cannot take {name}, which is the same for all units: it equals its own "
@@ -118,5 +127,5 @@ def _averages(panel: Panel) -> Floats:
                 f"cce cannot take {name}, which averages zero in every period: give it as it "
                 "was before demeaning"
             )
-        found[k] = average[..., None]
+        found[k] = average
     return found

@@ -24,9 +24,14 @@ def purged(
     found = np.empty((len(wanted), stop - first, y.shape[1]))
     for left, term in zip(found, wanted, strict=True):
         left[:] = residuals(y, x, [*removed, term], first, stop)
-        before = cross_products(y, x, [term], first, stop)[0, 0]
-        left[:, np.einsum("ts,ts->s", left, left) <= NOTHING_LEFT * before] = np.nan
+        blank_if_nothing_left(left, cross_products(y, x, [term], first, stop)[0, 0])
     return found
+
+
+def blank_if_nothing_left(errors: Floats, squares: Floats) -> None:
+    """Put NaN in those (rows, S) residuals that are only rounding error, beside the sums of
+    `squares` of the series that they come from."""
+    errors[:, np.einsum("ts,ts->s", errors, errors) <= NOTHING_LEFT * squares] = np.nan
 
 
 def variable_levels(regressors: int) -> list[Term]:
