@@ -184,6 +184,26 @@ class Method(Options):
                 panel.demeaned() if self.demean else panel, streams or seeded_streams(0)
             )
 
+    @classmethod
+    def has_option(cls, name: str) -> bool:
+        return name in cls.model_fields
+
+    @property
+    def deterministic_terms(self) -> str | None:
+        """Its option `trend`, or None if it has no such option."""
+        return getattr(self, "trend", None)
+
+    @property
+    def presumes_drift(self) -> bool:
+        """Whether its limits presume that the series have the drift (trend c) or the quadratic
+        trend (ct) that an unrestricted term allows, as those of the rank tests do."""
+        return False
+
+    @property
+    def keeps_regressor_drift(self) -> bool:
+        """Whether a drift in x stays in a variance, unless the option `centre_changes` is set."""
+        return False
+
     @property
     def draws(self) -> int:
         """Bootstrap draws per panel."""
@@ -270,7 +290,7 @@ class Method(Options):
     def without_bootstrap(self) -> Self:
         """This method with the same statistics, and no bootstrap p-values."""
         off = {"bootstrap": 0, "warp_speed": False, "keep_orders": False}
-        own = {name: value for name, value in off.items() if name in type(self).model_fields}
+        own = {name: value for name, value in off.items() if self.has_option(name)}
         return self.model_copy(update=own)
 
     def saved_options(self) -> dict[str, Any]:

@@ -1,4 +1,5 @@
-"""The bundled methods. A line here is all that the commands, the schema and the tests need."""
+"""The bundled methods. The commands, the schema, the tests, the size study and the benchmark all
+find a method by its line here."""
 
 from importlib import import_module
 

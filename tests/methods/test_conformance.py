@@ -27,7 +27,9 @@ NOT_NORMAL = {"kpss": 0.04}
 def read_distortions():
     lines = (ROOT / "tests/methods/distortions.csv").read_text("utf-8").splitlines()
     rows = list(csv.reader(line for line in lines if not line.startswith("#")))[1:]
-    return {(label, name): nulls.Figures(*map(float, figures)) for label, name, *figures in rows}
+    return {
+        (label, name): nulls.PvalueSummary(*map(float, figures)) for label, name, *figures in rows
+    }
 
 
 def other_settings(name):
@@ -35,7 +37,12 @@ def other_settings(name):
     fields = method_class(name).model_fields
     flags = [{o: not field.default} for o, field in fields.items() if field.annotation is bool]
     searches = {o: [0, 2] for o, field in fields.items() if isinstance(field.default, tuple)}
-    return [{}, *flags, *[searches] * bool(searches), *[{"bandwidth": 2}] * ("bandwidth" in fields)]
+    settings = [{}, *flags]
+    if searches:
+        settings.append(searches)
+    if "bandwidth" in fields:
+        settings.append({"bandwidth": 2})
+    return settings
 
 
 def every_setting(name):
@@ -138,7 +145,7 @@ def numbers(method, panel, change):
 def test_it_has_the_invariances_that_it_claims_and_no_others(name):
     for options, method in every_setting(name):
         shape = conformance.trial_shape(method)
-        panel = conformance.trial_panels(shape._replace(regressors=2 * bool(shape.regressors)))
+        panel = conformance.trial_panels(shape._replace(regressors=2 if shape.regressors else 0))
         usual = {change: numbers(method, panel, change) for change in ("scale", None)}
         found = {
             change

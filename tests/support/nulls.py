@@ -17,6 +17,7 @@ from scipy.special import ndtri
 from mcframe.errors import OptionError
 from mcframe.method_lookup import make_method, method_class
 from mcframe.methods.base import seeded_streams
+from mcframe.methods.hypotheses import Hypothesis
 from mcframe.panel import Panel
 from mcframe.plugins.conformance import trial_shape
 
@@ -35,8 +36,8 @@ class Scale(NamedTuple):
 
 
 ASYMPTOTIC, BOOTSTRAP = Scale(200, 20, 2000), Scale(80, 5, 500)
-# For a method that is slow, and needs no large panel.
-SMALLER = {"dependence": Scale(100, 8, 2000)}
+# Tests of independence are slow, since they take all pairs of units, and need no large panel.
+PAIRWISE = Scale(100, 8, 2000)
 
 
 def walk(steps):
@@ -93,7 +94,7 @@ def each_unit(rank):
     return process
 
 
-class Hypotheses(NamedTuple):
+class Processes(NamedTuple):
     """A two-sided test needs an alternative on each side."""
 
     null: object
@@ -101,51 +102,52 @@ class Hypotheses(NamedTuple):
 
 
 SPURIOUS, COINTEGRATED = regression(walk), regression(lambda e: e, slope=1)
-WITH_A_FACTOR = Hypotheses(series(walk, True), [series(stationary, True)])
+WITH_A_FACTOR = Processes(series(walk, True), [series(stationary, True)])
 
+ONE_SYSTEM = Processes(system(1), [system(2)])
 BY_NULL = {
-    "no cointegration": Hypotheses(SPURIOUS, [regression(stationary, slope=1)]),
-    "cointegration": Hypotheses(COINTEGRATED, [SPURIOUS]),
-    "cross-sectional independence": Hypotheses(
+    Hypothesis.NO_COINTEGRATION: Processes(SPURIOUS, [regression(stationary, slope=1)]),
+    Hypothesis.COINTEGRATION: Processes(COINTEGRATED, [SPURIOUS]),
+    Hypothesis.INDEPENDENCE: Processes(
         SPURIOUS,
         [
             regression(lambda e: walk(e + 3 * e.mean(axis=2, keepdims=True))),
             regression(lambda e: walk(e - 0.9 * e.mean(axis=2, keepdims=True))),
         ],
     ),
-    "the cointegration rank is at most r": Hypotheses(system(1), [system(2)]),
-    "no unit's cointegration rank exceeds 1": Hypotheses(each_unit(1), [each_unit(2)]),
-    "a unit root in every unit": Hypotheses(series(walk), [series(stationary)]),
-    "stationarity in every unit": Hypotheses(series(lambda e: e), [series(walk)]),
-    "a unit root in every unit's idiosyncratic part": WITH_A_FACTOR,
-    "the slope is zero": Hypotheses(
+    Hypothesis.RANK: Processes(each_unit(1), [each_unit(2)]),
+    Hypothesis.UNIT_ROOT: Processes(series(walk), [series(stationary)]),
+    Hypothesis.STATIONARITY: Processes(series(lambda e: e), [series(walk)]),
+    Hypothesis.ZERO_SLOPE: Processes(
         regression(lambda e: e), [regression(lambda e: e, slope) for slope in (0.1, -0.1)]
     ),
 }
-# Tests that are made for more than their null says.
-BY_METHOD = {"phillips-sul": WITH_A_FACTOR, "moon-perron": WITH_A_FACTOR}
 
 
 def hypotheses(method):
-    if method.null not in BY_NULL:
+    if method.hypothesis not in BY_NULL:
         pytest.fail(
             f"no process is known for the null '{method.null}': add one to tests/support/nulls.py"
         )
-    return BY_METHOD.get(method.name, BY_NULL[method.null])
+    if method.hypothesis is Hypothesis.UNIT_ROOT and method.allows_factors:
+        return WITH_A_FACTOR
+    if method.hypothesis is Hypothesis.RANK and method.inputs == "system":
+        return ONE_SYSTEM
+    return BY_NULL[method.hypothesis]
 
 
 def drift(method):
     """Johansen's limits presume that the unrestricted terms are there, in the changes. The
     bootstrap presumes that they are not."""
-    if method.name == "panel-rank" and method.trend == "c":
-        return (0.5,)
-    if method.inputs != "system" or method.draws:
+    if not method.presumes_drift or method.draws:
         return (0,)
     return {"c": (0.5,), "ct": (0.5, 0.01)}.get(method.trend, (0,))
 
 
 def scale(method):
-    return BOOTSTRAP if method.draws else SMALLER.get(method.name, ASYMPTOTIC)
+    if method.draws:
+        return BOOTSTRAP
+    return PAIRWISE if method.hypothesis is Hypothesis.INDEPENDENCE else ASYMPTOTIC
 
 
 @lru_cache(maxsize=ASYMPTOTIC.replications // BATCH)
@@ -184,7 +186,7 @@ def pvalues(method, estimate):
     return estimate.bootstrap_pvalue if method.draws else estimate.pvalue
 
 
-class Figures(NamedTuple):
+class PvalueSummary(NamedTuple):
     """The share of p-values below 5%, and the mean and standard deviation of the normal quantile
     of 1 - p. That is z for a normal test, turned so that it is positive where the test rejects."""
 
@@ -193,19 +195,19 @@ class Figures(NamedTuple):
     sd: float
 
 
-NOMINAL = Figures(LEVEL, 0, 1)
+NOMINAL = PvalueSummary(LEVEL, 0, 1)
 
 
 def measure(method, found):
-    """The figures of these p-values, and their standard errors in a run of one replication."""
+    """The summary of these p-values, and their standard errors in a run of one replication."""
     if method.draws:
         # Spread evenly over its step, an exact bootstrap p-value is uniform.
         spread = np.random.default_rng(0).random(len(found))
         found = (found * method.draws + spread) / (method.draws + 1)
     z = -ndtri(np.clip(found, 1e-15, 1 - 1e-15))
-    figures = Figures((found < LEVEL).mean(), z.mean(), z.std())
+    summary = PvalueSummary((found < LEVEL).mean(), z.mean(), z.std())
     of_sd = ((z - z.mean()) ** 2).std() / (2 * z.std())
-    return figures, Figures(np.sqrt(figures.size * (1 - figures.size)), z.std(), of_sd)
+    return summary, PvalueSummary(np.sqrt(summary.size * (1 - summary.size)), z.std(), of_sd)
 
 
 def variants(name, only=None):
@@ -242,7 +244,7 @@ def is_served(name, options):
 
 def tests_of(name, only=None):
     """Each variant that has a test, by label. A rank test is set to the rank of its null."""
-    rank = {"rank": 1} if "rank" in method_class(name).model_fields else {}
+    rank = {"rank": 1} if method_class(name).tests_rank else {}
     methods = {label: make_method(name, o | rank) for label, o in variants(name, only).items()}
     return {label: method for label, method in methods.items() if declared(method)}
 
@@ -257,14 +259,14 @@ LONG_RUN = 10
 
 
 def print_distortions(name):
-    """A row where a figure is further from nominal than 1.5 of the suite's standard errors."""
+    """A row where a number is further from nominal than 1.5 of the suite's standard errors."""
     for label, method in with_pvalues(name).items():
         count = scale(method).replications
         estimates = simulate(method, hypotheses(method).null, LONG_RUN * count, seed=2)
         for statistic in (s.name for s in declared(method) if s.has_pvalue):
-            figures, errors = measure(method, pvalues(method, estimates[statistic]))
-            if (np.abs(np.subtract(figures, NOMINAL)) > 1.5 * np.array(errors) / count**0.5).any():
-                print(f"{label},{statistic},{figures.size:.3f},{figures.mean:.2f},{figures.sd:.2f}")
+            summary, errors = measure(method, pvalues(method, estimates[statistic]))
+            if (np.abs(np.subtract(summary, NOMINAL)) > 1.5 * np.array(errors) / count**0.5).any():
+                print(f"{label},{statistic},{summary.size:.3f},{summary.mean:.2f},{summary.sd:.2f}")
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ def dependence_cautions(method: Method, panel: Panel) -> list[Note]:
         return []
     remedy, demean = method.independence.remedy, method.demean
     # A term that a rank test restricts is still a term of each unit's regression.
-    trend = ALL_TERMS[getattr(method, "trend", "c")]
+    trend = ALL_TERMS[method.deterministic_terms or "c"]
     before, after = (Dependence(slopes="unit", trend=trend, demean=d) for d in (False, True))
     try:
         outcome = before.compute(panel)

@@ -75,7 +75,7 @@ def drifting_names(names: Sequence[str], variables: Iterable[Floats], panel: Pan
 def drift_cautions(method: Method, panel: Panel, names: Sequence[str]) -> list[Note]:
     if method.tests_rank or method.hypothesis not in NULLS or "y_trend" in method.invariances:
         return []
-    trend = getattr(method, "trend", None)
+    trend = method.deterministic_terms
     seen = panel.demeaned() if method.demean else panel
     # With a trend in each regression, only a convention can leave y's drift in a variance.
     variables = [seen.y] if trend == "ct" else [seen.y, *seen.x]
@@ -106,7 +106,7 @@ def regressor_drift_cautions(
 ) -> list[Note]:
     """A trend in the regression leaves the drift of x in one of Westerlund's long-run variances.
     That matters only if x has an effect in the short run, which a run without the drift shows."""
-    if getattr(method, "centre_changes", True) or "x_trend" in method.invariances:
+    if not method.keeps_regressor_drift:
         return []
     if not (centring := variant(method, panel.shape, centre_changes=True)):
         return []

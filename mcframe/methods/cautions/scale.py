@@ -37,7 +37,7 @@ def _moved(before: Outcome, after: Outcome) -> list[str]:
 def _weights(values: Floats, method: Method) -> Floats:
     """Of a (T, 1, N) variable, each unit's mean squared change, less a drift that is removed."""
     changes = np.diff(values[:, 0], axis=0)
-    if getattr(method, "trend", None) in ("ct", "rt"):
+    if method.deterministic_terms in ("ct", "rt"):
         changes -= np.nanmean(changes, axis=0)
     return np.nanmean(changes**2, axis=0)
 

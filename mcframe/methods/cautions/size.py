@@ -136,10 +136,9 @@ def _null_panels(
     experiment: SizeExperiment, generator: np.random.Generator, count: int, units: int
 ) -> Panel:
     panel, null = experiment.panel, experiment.null
-    trend = getattr(experiment.method, "trend", "")
+    trend = experiment.method.deterministic_terms
     drift: Floats | float = 0
-    # The limits of the rank tests presume that an unrestricted term is there.
-    if null == RANK_0 and getattr(experiment.method, "drift", None) is not False:
+    if experiment.method.presumes_drift:
         if trend == "c":
             drift = 1
         elif trend == "ct":
@@ -216,7 +215,7 @@ def _cause(
                 f"under the {own} conventions {reason}",
                 f" With --conventions {usual} it is at most {worst:.0%}.",
             )
-    remedy = " Give --bootstrap 999." if hasattr(method, "bootstrap") else ""
+    remedy = " Give --bootstrap 999." if method.has_option("bootstrap") else ""
     if (
         method.inputs != "system"
         and panel.shape.units <= FEW_UNITS

@@ -77,6 +77,10 @@ class RankTest(Method):
         raise NotImplementedError
 
     @property
+    def presumes_drift(self) -> bool:
+        return True
+
+    @property
     def chooses_rank(self) -> bool:
         return self.rank is None
 

@@ -68,6 +68,10 @@ class PanelRank(Method):
         return Hypothesis.NO_COINTEGRATION if statistic.endswith("_r0") else Hypothesis.RANK
 
     @property
+    def presumes_drift(self) -> bool:
+        return self.drift is not False
+
+    @property
     def chooses_rank(self) -> bool:
         return self.rank is None
 

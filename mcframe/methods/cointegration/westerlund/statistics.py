@@ -157,6 +157,10 @@ class Westerlund(Method):
         remedy = "Give fixed orders, or search with --conventions textbook --bootstrap 999"
         return None if "scale" in self.invariances else ("the chosen orders depend", remedy)
 
+    @property
+    def keeps_regressor_drift(self) -> bool:
+        return not self.centre_changes and "x_trend" not in self.invariances
+
     def effort(self, shape: Shape) -> int:
         return super().effort(shape) * max(self.lags[1] + self.leads[1], 1)
 
