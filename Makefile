@@ -16,7 +16,7 @@ tables = $(patsubst designs/$(1)/%.yaml,$(1)-%,$(sort $(wildcard designs/$(1)/ta
 PAPERS := westerlund kao anderson
 TABLES := $(foreach paper,$(PAPERS),$(call tables,$(paper)))
 SHIPPED := $(patsubst designs/tables/%.yaml,tables-%,$(sort $(wildcard designs/tables/*.yaml)))
-STUDIES := kao-drift anderson-rank $(addprefix studies-,size size-large size-no-constant \
+STUDIES := kao-drift anderson-rank $(addprefix studies-,size-large size-no-constant \
 	size-rank size-rank-no-drift pedroni-moments kpss-moments warp-speed estimators \
 	cautions-short cautions-faults cautions-scale cautions-draws cautions-demean \
 	cautions-persistence cautions-drift)
@@ -89,6 +89,7 @@ study-calibration: $(VENV)/.core
 	@$(BIN)/python studies/calibration.py $(ARGS)
 
 studies: study-power
+	@$(BIN)/python studies/size.py $(ARGS)
 	@set -e; for study in $(STUDIES); do $(MCFRAME) run $$study $(ARGS); done
 
 test: $(VENV)/.test

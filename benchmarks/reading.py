@@ -16,7 +16,7 @@ PERIODS, REPEATS = 100, 3
 COLUMNS = {"y": "y", "x": "x", "unit": "firm", "time": "year"}
 
 
-def _written(units: int, path: Path) -> Path:
+def _write_panel(units: int, path: Path) -> Path:
     y, x = np.random.default_rng(1).normal(size=(2, units, PERIODS)).cumsum(axis=2).round(6)
     unit, time = np.divmod(np.arange(y.size), PERIODS)
     names = np.strings.add("firm", unit.astype(str))
@@ -28,7 +28,7 @@ def _written(units: int, path: Path) -> Path:
 def reading() -> Iterator[tuple[str, float, float | None, bool]]:
     flags = [word for name, column in COLUMNS.items() for word in (f"--{name}", column)]
     with tempfile.TemporaryDirectory() as folder:
-        tenth, million = (_written(n, Path(folder, f"{n}.csv")) for n in (1_000, 10_000))
+        tenth, million = (_write_panel(n, Path(folder, f"{n}.csv")) for n in (1_000, 10_000))
         small, large = (partial(mcframe.test, "westerlund", p, **COLUMNS) for p in (tenth, million))
         small()  # Loads the kernels.
         runs = [command("test", "westerlund", million, *flags) for _ in range(REPEATS)]

@@ -31,11 +31,11 @@ def first_release() -> Iterator[Path]:
         files.extractall(name, filter="data")
         for folder in (Path(name), ROOT):
             for design in ("westerlund-table2", "kao-table8", "anderson-table3a", "anderson-rank"):
-                fresh_run(design, "--reps", 20, "--jobs", 1, **_place(folder))
+                fresh_run(design, "--reps", 20, "--jobs", 1, **_running_from(folder))
         yield Path(name)
 
 
-def _place(folder: Path) -> dict[str, object]:
+def _running_from(folder: Path) -> dict[str, object]:
     return {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(folder)}}
 
 
@@ -43,12 +43,14 @@ def cpu_of_both(release: Path, runs: Sequence[Sequence[object]]) -> tuple[float,
     """The CPU seconds of the release and of this code, over these arguments of `mcframe run`."""
     seconds = {release: 0.0, ROOT: 0.0}
     for turn, arguments in enumerate(runs):
-        figures = []
+        results = []
         # Each goes first in turn, so that a drift in the machine's speed cancels.
         for folder in list(seconds)[:: -1 if turn % 2 else 1]:
             with tempfile.TemporaryDirectory() as out:
-                seconds[folder] += command("run", *arguments, "--out", out, **_place(folder)).cpu
-                figures.append(pd.read_csv(Path(out, "summary.csv"))["value"])
+                seconds[folder] += command(
+                    "run", *arguments, "--out", out, **_running_from(folder)
+                ).cpu
+                results.append(pd.read_csv(Path(out, "summary.csv"))["value"])
         print(*arguments, *(f"{cpu:.1f}" for cpu in seconds.values()), file=sys.stderr)
-        np.testing.assert_allclose(*figures, rtol=1e-8, err_msg=str(arguments))
+        np.testing.assert_allclose(*results, rtol=1e-8, err_msg=str(arguments))
     return seconds[release], seconds[ROOT]

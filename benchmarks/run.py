@@ -21,7 +21,7 @@ import mcframe
 from mcframe.method_lookup import method_traits
 from mcframe.methods.registry import BUNDLED
 
-# What was measured, the figure, its target, and whether the figure must be at most the target.
+# What was measured, the result, its target, and whether the result must be at most the target.
 Row = tuple[str, float, float | None, bool]
 REPEATS = 5
 FORMATS = ("text", "markdown", "latex", "html")
@@ -39,7 +39,8 @@ def floor_draws(name: str) -> float:
 
 
 def table2() -> Iterator[Row]:
-    draws, name = floor_draws("westerlund-table2"), "westerlund-table2"
+    name = "westerlund-table2"
+    draws = floor_draws(name)
     pairs = [(fresh_run(name), fresh_run(name, "--jobs", 1)) for _ in range(REPEATS)]
     runs = [run for run, _ in pairs]
     yield (
@@ -117,7 +118,8 @@ def peer() -> Iterator[Row]:
     theirs, ours = package.simulated_panels()
     yield "Tests per CPU second, against the package westerlund: times", theirs / ours, 5000, False
     yield "  ours, per panel: microseconds", 1e6 * ours, None, True
-    if not (path := health_panel()):
+    path = health_panel()
+    if path is None:
         return
     theirs, ours = package.health_bootstrap(path)
     yield "800 bootstrap draws on the OECD panel, against it: times", theirs / ours, 1000, False
@@ -184,14 +186,10 @@ def processes() -> Iterator[Row]:
 
 
 def methods() -> Iterator[Row]:
-    panel, system = (
-        mcframe.load_design(PROCESSES / f"{name}.yaml") for name in ("every-method", "one-system")
-    )
+    yardstick = method_alone("pedroni")
     for name in BUNDLED:
         if name != "pedroni":
-            design = system if method_traits(name).inputs == "system" else panel
-            ratio = cost_ratio(method_alone(design, name), method_alone(panel, "pedroni"))
-            yield f"`{name}`: times `pedroni`", ratio, 5, True
+            yield f"`{name}`: times `pedroni`", cost_ratio(method_alone(name), yardstick), 5, True
 
 
 def growth_of(cost: Callable[[int], dict[str, float]]) -> dict[str, float]:
@@ -219,10 +217,11 @@ def cells() -> Iterator[Row]:
 
 
 def units() -> Iterator[Row]:
-    one_series = ("ips", "harris-tzavalis", "bai-ng", "moon-perron")
+    # A sample of the methods, since these runs are slow.
+    sample = ("westerlund", "pedroni", "kao", "kpss", "lsdv", "dependence")
+    sample += ("ips", "harris-tzavalis", "bai-ng", "moon-perron")
     runs = [
-        *((m, "csv", ()) for m in ("westerlund", "pedroni", "kao", "kpss", "lsdv", "dependence")),
-        *((method, "csv", ()) for method in one_series),
+        *((method, "csv", ()) for method in sample),
         *((method, "unbalanced", ()) for method in ("westerlund", "dependence")),
         *(("westerlund", "dta", ("--format", form)) for form in FORMATS),
         ("westerlund", "dta", ("--json",)),
@@ -233,7 +232,9 @@ def units() -> Iterator[Row]:
         file = cache(partial(write_panel, Path(folder)))
 
         def arguments(method: str, kind: str, flags: tuple[str, ...], count: int) -> list[object]:
-            variables = ("--y", "y") if method in one_series else ("--y", "y", "--x", "x")
+            variables = ["--y", "y"]
+            if method_traits(method).inputs != "series":
+                variables += ["--x", "x"]
             columns = (*variables, "--unit", "unit", "--time", "time")
             return [
                 "test",
@@ -250,7 +251,10 @@ def units() -> Iterator[Row]:
             return {"test": cpu_of(*arguments(*run, count))}
 
         for run in runs:
-            what = ", ".join(filter(None, [*run[:2], " ".join(run[2])]))
+            method, kind, flags = run
+            what = f"{method}, {kind}"
+            if flags:
+                what += ", " + " ".join(flags)
             ratio = growth_of(partial(cost, run))["test"]
             yield f"Ten times the units, {what}: times the CPU time", ratio, 12, True
         for run in (
@@ -291,12 +295,12 @@ def main(chosen: list[str]) -> None:
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     print("| Work | Measured | Target | Met |\n|:--|--:|--:|:--|")
     for name in chosen or SECTIONS:
-        for what, figure, target, at_most in SECTIONS[name]():
-            shown = f"{figure:,.0f}" if figure >= 100 else f"{figure:.2f}"
+        for what, result, target, at_most in SECTIONS[name]():
+            shown = f"{result:,.0f}" if result >= 100 else f"{result:.2f}"
             if target is None:
                 print(f"| {what} | {shown} | | |", flush=True)
                 continue
-            met = figure <= target if at_most else figure >= target
+            met = result <= target if at_most else result >= target
             print(
                 f"| {what} | {shown} | {'≤' if at_most else '≥'} {target:,} | "
                 f"{'yes' if met else 'NO'} |",
