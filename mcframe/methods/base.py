@@ -33,8 +33,10 @@ BOOTSTRAP_SUFFIX = "_boot"
 
 
 def _as_range(value: Any) -> Any:
-    value = value.tolist() if isinstance(value, np.ndarray) else value
-    if isinstance(value, str) and (match := ORDER_RANGE.fullmatch(value)):
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    match = ORDER_RANGE.fullmatch(value) if isinstance(value, str) else None
+    if match:
         value = [int(order) for order in match.groups()]
     if not isinstance(value, list | tuple):
         return value, value
@@ -162,25 +164,27 @@ class Method(Options):
         fewest = max(self.min_units, 2 if self.demean else 1)
         if shape.units < fewest:
             raise InputError(f"{self.name} needs at least {fewest} units here, not {shape.units}")
-        settled = self.with_defaults(shape)
-        settled.check(shape)
-        if (bandwidth := getattr(self, "bandwidth", None)) and bandwidth >= shape.periods:
+        resolved = self.with_defaults(shape)
+        resolved.check(shape)
+        bandwidth = getattr(self, "bandwidth", None)
+        if bandwidth and bandwidth >= shape.periods:
             raise OptionError(
                 f"T = {shape.periods} is too short for a bandwidth of {bandwidth}", ("bandwidth",)
             )
-        if shape.periods < (needed := settled.min_periods(shape)):
+        needed = resolved.min_periods(shape)
+        if shape.periods < needed:
             raise InputError(
                 f"T = {shape.periods} is too short for {self.name} with these lags and "
                 f"regressors: it needs at least {needed} periods"
             )
-        return settled
+        return resolved
 
     def compute(self, panel: Panel, streams: Streams | None = None) -> Outcome:
         if not (self.allows_unbalanced or panel.balanced):
             raise InputError(f"{self.name} needs a balanced panel: the same periods for every unit")
-        settled = self.resolve_defaults(panel.shape)
+        resolved = self.resolve_defaults(panel.shape)
         with np.errstate(all="ignore"):
-            return settled._compute(
+            return resolved._compute(
                 panel.demeaned() if self.demean else panel, streams or seeded_streams(0)
             )
 
@@ -241,7 +245,8 @@ class Method(Options):
 
     @property
     def independence(self) -> Independence | None:
-        """If its p-values presume independent units. Real data are then checked for dependence."""
+        """None unless its p-values presume independent units. If they do, real data are checked
+        for dependence."""
         return None
 
     def null_of(self, statistic: str) -> str:
@@ -255,7 +260,8 @@ class Method(Options):
 
     @property
     def scale_dependence(self) -> tuple[str, str] | None:
-        """If an automatic choice hangs on the scale of y: "the orders depend", and the way out."""
+        """If an automatic choice depends on the scale of y: the start of a sentence that says so,
+        such as "the chosen orders depend", and the remedy."""
         return None
 
     def effort(self, shape: Shape) -> int:

@@ -16,7 +16,8 @@ def compute_on_data(method: Method, panel: Panel, seed: int) -> Outcome:
         raise InputError(
             f"{method.name} failed on these data: {type(error).__name__}: {error}"
         ) from error
-    for message in outcome.failures.values():
+    if outcome.failures:
+        message = next(iter(outcome.failures.values()))
         raise InputError(f"{method.name} failed on these data: {message}")
     if all(np.isnan(estimate.value[0]) for estimate in outcome.statistics.values()):
         failed = np.isnan(

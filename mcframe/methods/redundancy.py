@@ -15,7 +15,7 @@ REDUNDANT = 1e-6
 ROUNDING = 1e-14
 # What must be left of a variable in its calm periods, to clear it of being collinear.
 DISTINCT = 1e-3
-# Sums of squares lose half the digits, so the quick look passes on whatever comes this near.
+# Sums of squares lose half the digits, so the quick check passes on whatever comes this near.
 SUSPECT = 100
 DEMEANED = "once period means are removed, "
 
@@ -29,19 +29,19 @@ class RankCondition(NamedTuple):
     trend: str = "ct"
 
 
-def _size(series: Floats) -> Floats:
+def _norm(series: Floats) -> Floats:
     return np.sqrt(np.einsum("...t,...t", series, series))
 
 
-def _noise(changes: Floats, levels: Floats) -> Floats:
-    return REDUNDANT * _size(changes) + ROUNDING * _size(levels)
+def _noise_floor(changes: Floats, levels: Floats) -> Floats:
+    return REDUNDANT * _norm(changes) + ROUNDING * _norm(levels)
 
 
 def _centred(changes: Floats, trend: str) -> Floats:
     return changes - changes.mean(axis=-1, keepdims=True) if trend == "ct" else changes
 
 
-def _remainders(changes: Floats) -> Floats:
+def _residual_norms(changes: Floats) -> Floats:
     """The size of what the variables before it leave of each variable."""
     triangles = np.linalg.qr(changes.swapaxes(-1, -2), mode="r")
     return np.abs(np.diagonal(triangles, axis1=-2, axis2=-1))
@@ -56,16 +56,18 @@ def _differs_while_calm(changes: Floats, trend: str) -> bool:
         return False
     calmest = np.argsort(np.abs(changes[-1]), kind="stable")[:count]
     calm = changes[:, calmest]
-    return bool(_remainders(_centred(calm, trend))[-1] > DISTINCT * _size(calm[-1]))
+    return bool(_residual_norms(_centred(calm, trend))[-1] > DISTINCT * _norm(calm[-1]))
 
 
-def _redundant(changes: Floats, noise: Floats, names: Sequence[str], trend: str) -> dict[int, str]:
+def _causes_by_unit(
+    changes: Floats, noise: Floats, names: Sequence[str], trend: str
+) -> dict[int, str]:
     """`changes` is (units, variables, periods), with y first. With no trend they are the levels."""
     order = [*range(1, len(names)), 0]
     centred = _centred(changes, trend)
-    sizes, spreads = _size(changes), _size(centred)
+    sizes, spreads = _norm(changes), _norm(centred)
     found: dict[int, str] = {}
-    for position, remainder in enumerate(_remainders(centred[:, order]).T):
+    for position, remainder in enumerate(_residual_norms(centred[:, order]).T):
         column, before = order[position], ", ".join(names[c] for c in order[:position])
         for size, cause in ((sizes, "constant"), (spreads, "an exact linear trend")):
             for unit in np.flatnonzero(size[:, column] <= noise[:, column]).tolist():
@@ -92,22 +94,24 @@ def redundancies(
             np.delete(np.diff(one, axis=0), starts[1:] - 1, axis=0).T[None]
             for one in (values, original)
         )
-        return _redundant(changes, _noise(before, original.T[None]), names, condition.trend)
+        return _causes_by_unit(
+            changes, _noise_floor(before, original.T[None]), names, condition.trend
+        )
     found: dict[int, str] = {}
     for length in np.unique(lengths):
         units = np.flatnonzero(lengths == length)
         rows = starts[units, None] + np.arange(length)
         levels, seen = (one.T.take(rows, axis=1).swapaxes(0, 1) for one in (original, values))
         if condition.trend == "n":
-            causes = _redundant(seen, _noise(levels, levels), names, "n")
+            causes = _causes_by_unit(seen, _noise_floor(levels, levels), names, "n")
         else:
-            noise = _noise(np.diff(levels), levels)
-            causes = _redundant(np.diff(seen), noise, names, condition.trend)
+            noise = _noise_floor(np.diff(levels), levels)
+            causes = _causes_by_unit(np.diff(seen), noise, names, condition.trend)
         found |= {int(units[n]): cause for n, cause in causes.items()}
     return found
 
 
-def _rows(panel: Panel) -> Floats:
+def _stacked_rows(panel: Panel) -> Floats:
     """Of the first panel, unit after unit, with a column for each variable."""
     values = np.stack([panel.y[:, 0], *panel.x[:, :, 0]], axis=-1).swapaxes(0, 1)
     return values[~np.isnan(values[..., 0])]
@@ -115,10 +119,10 @@ def _rows(panel: Panel) -> Floats:
 
 def refusal(panel: Panel, names: Sequence[str], condition: RankCondition) -> str | None:
     """Why the first panel of this batch cannot be used."""
-    original = _rows(panel)
+    original = _stacked_rows(panel)
     stages = {"": original}
     if condition.demean and panel.shape.units > 1:
-        stages[DEMEANED] = _rows(panel.demeaned())
+        stages[DEMEANED] = _stacked_rows(panel.demeaned())
     for stage, values in stages.items():
         causes = redundancies(values, original, panel.lengths, names, condition)
         if not causes:
@@ -131,9 +135,9 @@ def refusal(panel: Panel, names: Sequence[str], condition: RankCondition) -> str
     return None
 
 
-def _squares(panel: Panel) -> tuple[Floats, Floats]:
+def _residual_squares_and_noise(panel: Panel) -> tuple[Floats, Floats]:
     """With shape (variables, R, N): the squares of each variable's changes that a constant and the
-    variables before it leave, and a bound on the square of `_noise`."""
+    variables before it leave, and a bound on the square of `_noise_floor`."""
     order = [*range(1, len(panel.x) + 1), 0]
     terms = [*deterministic("c"), *map(change, order)]
     left, noise = np.empty((2, len(order), *panel.y.shape[1:]))
@@ -156,9 +160,9 @@ def refusals(panel: Panel, names: Sequence[str], condition: RankCondition) -> di
     """By position in the batch. One compiled pass clears nearly every simulated panel, and only
     the others get the exact check."""
     with np.errstate(all="ignore"):
-        left, noise = _squares(panel)
+        left, noise = _residual_squares_and_noise(panel)
         if condition.demean:
-            left = np.minimum(left, _squares(panel.demeaned())[0])
+            left = np.minimum(left, _residual_squares_and_noise(panel.demeaned())[0])
         # A variable has full rank over all units together once its noise is small beside any one.
         if condition.pooled:
             cleared = (left > SUSPECT * noise.sum(axis=2, keepdims=True)).all(axis=0).any(axis=1)

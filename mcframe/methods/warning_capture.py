@@ -20,9 +20,11 @@ def _catch_all() -> None:
     show = warnings.showwarning
 
     def route(message: Any, category: type[Warning], *place: Any, **more: Any) -> None:
-        if not (own := _blocks.get(threading.get_ident())):
+        own = _blocks.get(threading.get_ident())
+        text = f"{category.__name__}: {message}"
+        if not own:
             show(message, category, *place, **more)
-        elif (text := f"{category.__name__}: {message}") not in own[-1]:
+        elif text not in own[-1]:
             own[-1].append(text)
 
     warnings.showwarning = route

@@ -19,9 +19,11 @@ def is_unsettled(count: int, draws: int, level: float) -> bool:
 
 
 def draw_cautions(method: Method, outcome: Outcome, level: float) -> list[Note]:
-    if not (draws := method.draws):
+    draws = method.draws
+    if not draws:
         return []
-    if draws < (needed := fewest_draws(level)):
+    needed = fewest_draws(level)
+    if draws < needed:
         note = (
             f"With so few draws, a true null gives a bootstrap p-value of 0 once in {draws + 1} "
             f"times. Give --bootstrap {max(999, needed)}."

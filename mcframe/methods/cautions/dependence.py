@@ -3,22 +3,20 @@
 import numpy as np
 
 from mcframe.errors import InputError
-from mcframe.methods.base import (
-    Method,
-)
+from mcframe.methods.base import Method
 from mcframe.methods.caution import Note, SizeCaution
 from mcframe.methods.dependence.lm_and_cd import (
     Dependence,
     evident_dependence,
     is_demeaned,
-    lm_objects,
+    lm_rejects,
 )
 from mcframe.methods.rank.canonical_correlations import ALL_TERMS
 from mcframe.panel import Panel
 
 
 def dependence_cautions(method: Method, panel: Panel) -> list[Note]:
-    """For a test that takes the units to be independent, whether a real panel objects."""
+    """For a test that takes the units to be independent, whether a real panel shows otherwise."""
     if method.independence is None:
         return []
     remedy, demean = method.independence.remedy, method.demean
@@ -30,19 +28,22 @@ def dependence_cautions(method: Method, panel: Panel) -> list[Note]:
         demeaned = after.compute(panel) if demean else outcome
     except (InputError, np.linalg.LinAlgError):
         return []
-    harm, reason = f"which distorts these p-values; {remedy}.", "the units are not independent"
+    harm = f"which distorts these p-values; {remedy}."
+    reason = "the units are not independent"
     if is_demeaned(panel):
         note = f"The data are demeaned, and there is still cross-sectional dependence, {harm}"
-        return [SizeCaution(note, reason)] * lm_objects(panel, after, outcome)
-    if not (evidence := evident_dependence(panel, before, outcome)):
+        return [SizeCaution(note, reason)] if lm_rejects(panel, after, outcome) else []
+    evidence = evident_dependence(panel, before, outcome)
+    if not evidence:
         return []
-    found = f"There is cross-sectional dependence{' before demeaning' * demean} ({evidence})"
+    when = " before demeaning" if demean else ""
+    found = f"There is cross-sectional dependence{when} ({evidence})"
     source = (
         "That finding is from each unit's own regression: the test dependence gives it with "
         f"--option slopes=unit and --trend {trend}."
     )
     if not demean:
         return [SizeCaution(f"{found}, {harm} {source}", reason)]
-    if lm_objects(panel, after, demeaned):
+    if lm_rejects(panel, after, demeaned):
         return [SizeCaution(f"{found}, and some is left after it, {harm} {source}", reason)]
     return [f"{found}, and none is evident after it. {source}"]

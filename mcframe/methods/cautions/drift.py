@@ -1,7 +1,7 @@
 """A drift that a test's deterministic terms leave in the series.
 
 Each unit's span is cut into blocks. With a drift, its changes over distant blocks have the same
-sign. The test turns over the signs of whole blocks, in all units at once, so it holds whatever the
+sign. The test flips the signs of whole blocks, in all units at once, so it holds whatever the
 dependence between units, and whether the drifts are alike or cancel out.
 """
 
@@ -15,15 +15,15 @@ from mcframe.methods.cautions.reruns import (
     listed_pvalues,
     pvalues_of,
     rerun,
-    turned_verdicts,
-    variant,
+    reversed_verdicts,
+    with_options,
 )
 from mcframe.methods.estimators.base import UnitSlopeEstimator, suffixes
 from mcframe.methods.hypotheses import Hypothesis
 from mcframe.panel import Floats, Panel
 from mcframe.wording import join_with_and
 
-BLOCKS, FEWEST_BLOCKS_TO_TURN, FEWEST_BLOCKS = 12, 9, 3
+BLOCKS, FEWEST_BLOCKS_TO_FLIP, FEWEST_BLOCKS = 12, 9, 3
 EVIDENT = 0.01
 # Of T μ² / σ²: the squared distance that a unit drifts, over the one that it wanders.
 SMALLEST_DRIFT = 0.5
@@ -40,11 +40,12 @@ NULLS = (
 )
 
 
-def drifts(values: Floats, panel: Panel) -> bool:
+def has_drift(values: Floats, panel: Panel) -> bool:
     """Whether a drift is evident in this (T, N) variable of the panel, and not negligible."""
     from scipy.special import stdtr
 
-    lengths, firsts = panel.lengths, 0 if panel.spans is None else panel.spans[:, 0]
+    lengths = panel.lengths
+    firsts = 0 if panel.spans is None else panel.spans[:, 0]
     blocks = min(BLOCKS, int(np.median(lengths)) - 1)
     if blocks < FEWEST_BLOCKS:
         return False
@@ -55,21 +56,22 @@ def drifts(values: Floats, panel: Panel) -> bool:
     # Neighbouring blocks are left out: serial correlation alone ties them.
     distant = np.abs(np.subtract.outer(np.arange(blocks), np.arange(blocks))) > 1
     by_unit = ((distant @ changes) * changes).sum(axis=0) / distant.sum()
-    if not (count := len(by_unit)) or by_unit.mean() < SMALLEST_DRIFT / (SMALLEST_DRIFT + blocks):
+    count = len(by_unit)
+    if not count or by_unit.mean() < SMALLEST_DRIFT / (SMALLEST_DRIFT + blocks):
         return False
-    if blocks < FEWEST_BLOCKS_TO_TURN:
+    if blocks < FEWEST_BLOCKS_TO_FLIP:
         # Too few patterns of signs for a small p-value, so take the units to be independent.
         t_ratio = by_unit.mean() * np.sqrt(count - 1) / by_unit.std()
         return bool(stdtr(count - 1, -t_ratio) < EVIDENT)
     signs = 1 - 2 * (np.arange(2 ** (blocks - 1))[:, None] >> np.arange(blocks) & 1)
-    turned = ((signs @ (changes @ changes.T * distant)) * signs).sum(axis=1)
-    return bool((turned >= turned[0]).mean() < EVIDENT)
+    flipped = ((signs @ (changes @ changes.T * distant)) * signs).sum(axis=1)
+    return bool((flipped >= flipped[0]).mean() < EVIDENT)
 
 
 def drifting_names(names: Sequence[str], variables: Iterable[Floats], panel: Panel) -> list[str]:
     """Of these (T, 1, N) variables of the panel, those with a drift."""
     pairs = zip(names, variables, strict=False)
-    return [name for name, values in pairs if drifts(values[:, 0], panel)]
+    return [name for name, values in pairs if has_drift(values[:, 0], panel)]
 
 
 def drift_cautions(method: Method, panel: Panel, names: Sequence[str]) -> list[Note]:
@@ -84,12 +86,12 @@ def drift_cautions(method: Method, panel: Panel, names: Sequence[str]) -> list[N
         return []
     if trend == "ct":
         ignored, remedy = "these conventions leave in a variance", "use --conventions textbook"
-    elif variant(method, panel.shape, trend="ct"):
+    elif with_options(method, panel.shape, trend="ct"):
         ignored, remedy = f"trend {trend} ignores", "use --trend ct"
-    elif variant(method, panel.shape, trend="ct", lags=0):
+    elif with_options(method, panel.shape, trend="ct", lags=0):
         ignored = f"trend {trend} ignores"
         remedy = "use --trend ct, with fewer lags (--lags) or without the shortest units"
-    elif variant(method, panel.shape._replace(periods=LONG_ENOUGH), trend="ct"):
+    elif with_options(method, panel.shape._replace(periods=LONG_ENOUGH), trend="ct"):
         ignored = f"trend {trend} ignores"
         remedy = "use --trend ct, and leave out the units that are too short for it"
     else:
@@ -108,17 +110,22 @@ def regressor_drift_cautions(
     That matters only if x has an effect in the short run, which a run without the drift shows."""
     if not method.keeps_regressor_drift:
         return []
-    if not (centring := variant(method, panel.shape, centre_changes=True)):
+    centring = with_options(method, panel.shape, centre_changes=True)
+    if centring is None:
         return []
     seen = panel.demeaned() if method.demean else panel
     drifting = drifting_names(names[1:], seen.x, panel)
-    if not drifting or (centred := rerun(centring, panel)) is None:
+    if not drifting:
         return []
-    turned, moved = turned_verdicts(outcome, centred, level), {}
+    centred = rerun(centring, panel)
+    if centred is None:
+        return []
+    flipped = reversed_verdicts(outcome, centred, level)
+    moved = {}
     for name, pvalue in pvalues_of(centred).items():
         before, after = outcome.statistics[name].z, centred.statistics[name].z
         assert before is not None and after is not None
-        if name in turned or abs(after[0] - before[0]) > NOTABLE_SHIFT:
+        if name in flipped or abs(after[0] - before[0]) > NOTABLE_SHIFT:
             moved[name] = pvalue
     if not moved:
         return []
@@ -144,11 +151,15 @@ def spurious_slope_cautions(
         return []
     seen = panel.demeaned() if method.demean else panel
     drifting = drifting_names(names, (seen.y, *seen.x), panel)
-    if names[0] not in drifting[:-1] or not (trended := variant(method, panel.shape, trend="ct")):
+    if names[0] not in drifting[:-1]:  # Both y and some regressor must drift.
         return []
-    turned = turned_verdicts(outcome, rerun(trended, panel), level)
-    leads = [method.inferences[0].t + suffix for suffix in suffixes(len(panel.x))]
-    if not (lost := {t: turned[t] for t in leads if turned.get(t, 0) >= level}):
+    trended = with_options(method, panel.shape, trend="ct")
+    if trended is None:
+        return []
+    flipped = reversed_verdicts(outcome, rerun(trended, panel), level)
+    t_ratios = [method.inferences[0].t + suffix for suffix in suffixes(len(panel.x))]
+    lost = {t: flipped[t] for t in t_ratios if flipped.get(t, 0) >= level}
+    if not lost:
         return []
     note = (
         f"There is an evident drift in {join_with_and(drifting)}, which gives even unrelated "

@@ -7,11 +7,16 @@ import numpy as np
 
 from mcframe.methods.base import Method, Outcome
 from mcframe.methods.caution import Caution, Note
-from mcframe.methods.cautions.reruns import listed_pvalues, pvalues_of, rerun, turned_verdicts
+from mcframe.methods.cautions.reruns import (
+    pvalues_of,
+    rerun,
+    rerun_clause,
+    reversed_verdicts,
+)
 from mcframe.methods.hypotheses import Hypothesis
 from mcframe.panel import Floats, Panel
 
-# The starts of the nulls under which a shift in level is itself taken for a unit root.
+# The nulls under which a shift in level is itself taken for a unit root.
 STATIONARY_NULLS = (Hypothesis.COINTEGRATION, Hypothesis.STATIONARITY)
 
 
@@ -47,9 +52,9 @@ def jump_cautions(
     smooth = rerun(
         method.model_copy(update={"demean": False}), replace(panel, y=values[0], x=values[1:])
     )
-    if turned := turned_verdicts(outcome, smooth, level):
-        found = f"{'asymptotic ' * bool(method.draws)}p-value is {listed_pvalues(turned)}"
-        return [Caution(f"{opening} Without the jumps, the {found}. {remedy}", reason)]
+    if flipped := reversed_verdicts(outcome, smooth, level):
+        found = rerun_clause(method, flipped)
+        return [Caution(f"{opening} Without the jumps, {found}. {remedy}", reason)]
     # Taking out the jumps leaves small shifts, which are often enough for these tests.
     rejects = any(pvalue < level for pvalue in pvalues_of(outcome).values())
     if method.hypothesis in STATIONARY_NULLS and rejects and sizes.max() > 1:

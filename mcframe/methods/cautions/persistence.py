@@ -35,7 +35,8 @@ def autocorrelation_of_changes(values: Floats) -> tuple[float, float]:
 def persistence_cautions(method: Method, panel: Panel, names: Sequence[str]) -> list[Note]:
     if not method.presumes_white_changes:
         return []
-    seen, found = panel.demeaned() if method.demean else panel, {}
+    seen = panel.demeaned() if method.demean else panel
+    found = {}
     for name, values in zip(names[1:], seen.x, strict=True):
         estimate, error = autocorrelation_of_changes(values[:, 0])
         if estimate > max(TOLERABLE, EVIDENT * error):

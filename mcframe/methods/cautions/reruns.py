@@ -20,7 +20,7 @@ def rerun(method: Method, panel: Panel) -> Outcome | None:
         return None
 
 
-def variant(method: Method, shape: Shape, **options: Any) -> Method | None:
+def with_options(method: Method, shape: Shape, **options: Any) -> Method | None:
     """The method with these options instead, if it has them and they suit the panel."""
     try:
         changed = validate(type(method), method.model_dump(by_alias=True) | options, "option")
@@ -35,11 +35,19 @@ def pvalues_of(outcome: Outcome) -> dict[str, float]:
     return {name: float(pvalue) for name, pvalue in found.items() if np.isfinite(pvalue)}
 
 
-def turned_verdicts(outcome: Outcome, other: Outcome | None, level: float) -> dict[str, float]:
+def reversed_verdicts(outcome: Outcome, other: Outcome | None, level: float) -> dict[str, float]:
     """The p-values of a rerun that lie on the other side of the level."""
-    own, pvalues = pvalues_of(outcome), {} if other is None else pvalues_of(other)
+    if other is None:
+        return {}
+    own, pvalues = pvalues_of(outcome), pvalues_of(other)
     return {n: p for n, p in pvalues.items() if n in own and (p < level) != (own[n] < level)}
 
 
 def listed_pvalues(pvalues: Mapping[str, float]) -> str:
     return join_with_and([f"{pvalue:.3f} ({name})" for name, pvalue in pvalues.items()])
+
+
+def rerun_clause(method: Method, pvalues: Mapping[str, float]) -> str:
+    """Such as "the p-value is 0.031 (Gt)". A rerun has no bootstrap, which the reader must know."""
+    kind = "asymptotic p-value" if method.draws else "p-value"
+    return f"the {kind} is {listed_pvalues(pvalues)}"

@@ -32,8 +32,10 @@ def review(
         return notes
     with np.errstate(all="ignore"):
         sizes = size_cautions(method, panel, outcome, level)
+        if sizes:
+            notes = [note for note in notes if not isinstance(note, RuleOfThumb)]
         return [
-            *(note for note in notes if not (sizes and isinstance(note, RuleOfThumb))),
+            *notes,
             *sizes,
             *persistence_cautions(method, panel, names),
             *drift_cautions(method, panel, names),

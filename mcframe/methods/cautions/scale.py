@@ -1,4 +1,4 @@
-"""Results that hang on units of measurement: those of y, or those of a few large units."""
+"""Results that depend on units of measurement: those of y, or those of a few large units."""
 
 import re
 from collections.abc import Sequence
@@ -9,7 +9,12 @@ from numpy.typing import NDArray
 
 from mcframe.methods.base import Method, Outcome
 from mcframe.methods.caution import Caution, Note
-from mcframe.methods.cautions.reruns import listed_pvalues, pvalues_of, rerun, turned_verdicts
+from mcframe.methods.cautions.reruns import (
+    pvalues_of,
+    rerun,
+    rerun_clause,
+    reversed_verdicts,
+)
 from mcframe.panel import Floats, Panel
 from mcframe.wording import MOST_NAMED, join_with_and
 
@@ -24,7 +29,7 @@ OTHER_UNITS = 100
 LOGGED = re.compile(r"(?<![a-z])(log|ln)", re.IGNORECASE)
 
 
-def _moved(before: Outcome, after: Outcome) -> list[str]:
+def _changed_statistics(before: Outcome, after: Outcome) -> list[str]:
     """The tests whose statistic differs by more than rounding."""
     return [
         name
@@ -34,7 +39,7 @@ def _moved(before: Outcome, after: Outcome) -> list[str]:
     ]
 
 
-def _weights(values: Floats, method: Method) -> Floats:
+def _mean_squared_changes(values: Floats, method: Method) -> Floats:
     """Of a (T, 1, N) variable, each unit's mean squared change, less a drift that is removed."""
     changes = np.diff(values[:, 0], axis=0)
     if method.deterministic_terms in ("ct", "rt"):
@@ -42,7 +47,7 @@ def _weights(values: Floats, method: Method) -> Floats:
     return np.nanmean(changes**2, axis=0)
 
 
-def _levelled(panel: Panel, sizes: Floats, large: NDArray[np.bool_]) -> Panel:
+def _with_large_units_scaled_down(panel: Panel, sizes: Floats, large: NDArray[np.bool_]) -> Panel:
     """From (K + 1, N) sizes beside the median unit's: the large units, scaled down to it."""
     # A unit that is larger in all variables alike keeps its slopes.
     alike = large.any(axis=0) & (sizes.max(axis=0) < LARGE * sizes.min(axis=0))
@@ -55,7 +60,7 @@ def dominance_cautions(
 ) -> list[Note]:
     """Which statistics pool the units unweighted is found by scaling the large ones down."""
     count = panel.shape.units
-    weights = np.array([_weights(values, method) for values in (panel.y, *panel.x)])
+    weights = np.array([_mean_squared_changes(values, method) for values in (panel.y, *panel.x)])
     # A dummy does not move in most units, and then has no size to compare with.
     typical = np.quantile(weights, 0.5, axis=1, method="lower", keepdims=True)
     sizes = np.where(typical > 0, weights / typical, 1)
@@ -64,8 +69,11 @@ def dominance_cautions(
     large &= (effective < max(LEAST_EFFECTIVE_SHARE * count, ABOUT_ONE))[:, None]
     if not large.any():
         return []
-    levelled = rerun(method, _levelled(panel, sizes, large))
-    if levelled is None or not (pooled := _moved(outcome, levelled)):
+    scaled_down = rerun(method, _with_large_units_scaled_down(panel, sizes, large))
+    if scaled_down is None:
+        return []
+    pooled = _changed_statistics(outcome, scaled_down)
+    if not pooled:
         return []
     variable = int(large.any(axis=1).argmax())
     order = np.argsort(-sizes[variable])[: np.count_nonzero(large[variable])]
@@ -77,11 +85,8 @@ def dominance_cautions(
         f"{reason[0].upper()}{reason[1:]}, with {share:.1%} of the variation in "
         f"{names[variable]}: the {count:,} units weigh like {effective[variable]:,.1f}."
     )
-    if pvalues := {name: p for name, p in pvalues_of(levelled).items() if name in pooled}:
-        note += (
-            f" Scaled down to the median unit, the {'asymptotic ' * bool(method.draws)}p-value is "
-            f"{listed_pvalues(pvalues)}."
-        )
+    if pvalues := {name: p for name, p in pvalues_of(scaled_down).items() if name in pooled}:
+        note += f" Scaled down to the median unit, {rerun_clause(method, pvalues)}."
     remedy = _remedy(names[variable], (panel.y, *panel.x)[variable])
     return [Caution(f"{note} {remedy}", reason)]
 
@@ -96,16 +101,16 @@ def _remedy(name: str, values: Floats) -> str:
 def scale_cautions(
     method: Method, panel: Panel, outcome: Outcome, y: str, level: float
 ) -> list[Note]:
-    if (dependence := method.scale_dependence) is None:
+    if method.scale_dependence is None:
         return []
-    choice, remedy = dependence
+    choice, remedy = method.scale_dependence
     reason = f"{choice} on the scale of {y}"
     opening = f"{reason[0].upper()}{reason[1:]}"
     for factor, word in ((OTHER_UNITS, "times"), (1 / OTHER_UNITS, "divided by")):
         rescaled = rerun(method, replace(panel, y=panel.y * factor))
-        if turned := turned_verdicts(outcome, rescaled, level):
-            found = f"{'asymptotic ' * bool(method.draws)}p-value is {listed_pvalues(turned)}"
-            note = f"{opening}: with {y} {word} {OTHER_UNITS}, the {found}. {remedy}."
+        if flipped := reversed_verdicts(outcome, rescaled, level):
+            found = rerun_clause(method, flipped)
+            note = f"{opening}: with {y} {word} {OTHER_UNITS}, {found}. {remedy}."
             return [Caution(note, f"{reason}, and so does the verdict")]
     return [
         f"{opening}, though no verdict changes if it is multiplied or divided by {OTHER_UNITS}. "

@@ -1,6 +1,6 @@
 """How often a test rejects its own null, simulated at a real panel's N, spans, K and options.
 
-The null is the kindest there is: independent units, Gaussian shocks, no serial correlation. A test
+The null is the easiest there is: independent units, Gaussian shocks, no serial correlation. A test
 that fails there has too few periods, or a convention that ruins it.
 """
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from mcframe.methods.base import Method, Outcome
 from mcframe.methods.caution import Note, SizeCaution
-from mcframe.methods.cautions.reruns import listed_pvalues, pvalues_of, rerun, variant
+from mcframe.methods.cautions.reruns import listed_pvalues, pvalues_of, rerun, with_options
 from mcframe.methods.estimators.base import Estimator, suffixes
 from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.shared.random_walks import random_walks
@@ -25,9 +25,9 @@ SEED = 1999
 MOST_PANELS, FEWEST_PANELS = 1000, 2
 # In the units of Method.effort. It pays for two panels of a million rows.
 BUDGET, EFFORT_AT_ONCE = 4_000_000, 1_000_000
-# A size of GRAVE times the level is always a doubt, unless CHANCE explains it. One that is off by
-# a factor of MILD is a doubt where it decides the verdict. To judge that takes enough panels for
-# FEWEST_REJECTIONS at the right size.
+# A size of GRAVE times the level always brings a caution, unless CHANCE explains it. One that is
+# off by a factor of MILD brings a caution where it decides the verdict. To judge that takes enough
+# panels for FEWEST_REJECTIONS at the right size.
 GRAVE, MILD, CHANCE, FEWEST_REJECTIONS = 3, 2, 0.005, 10
 # Up to this N, a test's size is also simulated at LONGER times T, to see whether T is at fault.
 FEW_UNITS, LONGER = 10, 10
@@ -71,15 +71,15 @@ class SimulatedPvalues(NamedTuple):
     def sizes(self, level: float) -> dict[str, float]:
         return {name: float((found < level).mean()) for name, found in self.pvalues.items()}
 
-    def grave(self, level: float) -> list[str]:
+    def gravely_oversized(self, level: float) -> list[str]:
         from scipy.special import bdtrc
 
-        return [
-            name
-            for name, found in self.pvalues.items()
-            if (count := np.count_nonzero(found < level)) > GRAVE * level * len(found)
-            and bdtrc(count - 1, len(found), level) < CHANCE
-        ]
+        names = []
+        for name, found in self.pvalues.items():
+            count = np.count_nonzero(found < level)
+            if count > GRAVE * level * len(found) and bdtrc(count - 1, len(found), level) < CHANCE:
+                names.append(name)
+        return names
 
 
 def simulated_null(method: Method, panel: Panel) -> SimulatedPvalues | None:
@@ -113,10 +113,11 @@ def _simulate(experiment: SizeExperiment) -> SimulatedPvalues | None:
     parts: dict[str, list[Floats]] = {}
     for start in range(0, count, batch):
         drawn = _null_panels(experiment, generator, min(batch, count - start), shape.units)
-        if (outcome := rerun(method, drawn)) is None:
+        outcome = rerun(method, drawn)
+        if outcome is None:
             return None
         for name, estimate in outcome.statistics.items():
-            if estimate.pvalue is not None and _decides(experiment, name):
+            if estimate.pvalue is not None and _decides_verdict(experiment, name):
                 parts.setdefault(name, []).append(estimate.pvalue[np.isfinite(estimate.pvalue)])
     pvalues = {name: np.sort(np.concatenate(found)) for name, found in parts.items()}
     return SimulatedPvalues(
@@ -124,10 +125,10 @@ def _simulate(experiment: SizeExperiment) -> SimulatedPvalues | None:
     )
 
 
-def _decides(experiment: SizeExperiment, statistic: str) -> bool:
+def _decides_verdict(experiment: SizeExperiment, statistic: str) -> bool:
     """Whether it tests the null that is simulated, and has a say in the conclusion."""
-    if isinstance(method := experiment.method, Estimator):
-        first = method.inferences[0].t
+    if isinstance(experiment.method, Estimator):
+        first = experiment.method.inferences[0].t
         return statistic in [first + suffix for suffix in suffixes(len(experiment.panel.x))]
     return statistic.endswith(experiment.null.suffix)
 
@@ -159,9 +160,12 @@ def _null_panels(
 
 
 def size_cautions(method: Method, panel: Panel, outcome: Outcome, level: float) -> list[Note]:
-    if (simulated := simulated_null(method, panel)) is None:
+    simulated = simulated_null(method, panel)
+    if simulated is None:
         return []
-    sizes, own, grave = simulated.sizes(level), pvalues_of(outcome), simulated.grave(level)
+    sizes = simulated.sizes(level)
+    grave = simulated.gravely_oversized(level)
+    own = pvalues_of(outcome)
     judged = {
         name: float(left_pvalue(np.array(own[name]), found))
         for name, found in simulated.pvalues.items()
@@ -174,16 +178,17 @@ def size_cautions(method: Method, panel: Panel, outcome: Outcome, level: float) 
         or (name in judged and size > MILD * level and own[name] < level <= judged[name])
     ]
     seldom = [n for n in judged if sizes[n] < level / MILD and judged[n] < level <= own[n]]
-    doubts: list[Note] = []
+    cautions: list[Note] = []
     for names, how in ((often, "too often"), (seldom, "too seldom")):
         if not names:
             continue
-        reason = f"{join_with_and(names)} reject{'s' * (len(names) == 1)} {how} {_setting(panel)}"
+        verb = "rejects" if len(names) == 1 else "reject"
+        reason = f"{join_with_and(names)} {verb} {how} {_size_in_words(panel)}"
         remedy = ""
         if set(names) & set(grave):
-            reason, remedy = _cause(method, panel, level, sizes, reason)
+            reason, remedy = _cause_and_remedy(method, panel, level, sizes, reason)
         rates = join_with_and([f"{sizes[name]:.0%} ({name})" for name in names])
-        fewer = f" with {simulated.units:,} units" * (simulated.units < panel.shape.units)
+        fewer = f" with {simulated.units:,} units" if simulated.units < panel.shape.units else ""
         note = (
             f"In {len(simulated.pvalues[names[0]]):,} simulated panels{fewer} that meet the null "
             f"and have this panel's shape and options, the share rejected at the {100 * level:g}% "
@@ -191,25 +196,26 @@ def size_cautions(method: Method, panel: Panel, outcome: Outcome, level: float) 
         )
         if against := {name: judged[name] for name in names if name in judged}:
             note += f" Judged against those panels, the p-value is {listed_pvalues(against)}."
-        doubts.append(SizeCaution(note + remedy, reason))
-    return doubts
+        cautions.append(SizeCaution(note + remedy, reason))
+    return cautions
 
 
-def _setting(panel: Panel) -> str:
+def _size_in_words(panel: Panel) -> str:
     shortest, longest = panel.lengths.min(), panel.lengths.max()
     periods = f"{shortest}" if shortest == longest else f"{shortest} to {longest}"
     return f"at N = {panel.shape.units:,} and T = {periods}"
 
 
-def _cause(
+def _cause_and_remedy(
     method: Method, panel: Panel, level: float, sizes: dict[str, float], reason: str
 ) -> tuple[str, str]:
     """The reason with its cause, and the way out. The conventions are to blame if the default ones
     keep their size."""
     if conventions := type(method).model_fields.get("conventions"):
         own, usual = method.describe()["conventions"], conventions.default
-        other = None if own == usual else variant(method, panel.shape, conventions=usual)
-        if other and (found := simulated_null(other, panel)) and not found.grave(level):
+        other = None if own == usual else with_options(method, panel.shape, conventions=usual)
+        found = simulated_null(other, panel) if other else None
+        if found and not found.gravely_oversized(level):
             worst = max(found.sizes(level).values())
             return (
                 f"under the {own} conventions {reason}",
@@ -219,7 +225,7 @@ def _cause(
     if (
         method.inputs != "system"
         and panel.shape.units <= FEW_UNITS
-        and not _mended_by_time(method, panel, level, sizes)
+        and not _more_periods_help(method, panel, level, sizes)
     ):
         return reason, f" More periods would help little.{remedy}"
     return (
@@ -228,7 +234,7 @@ def _cause(
     )
 
 
-def _mended_by_time(method: Method, panel: Panel, level: float, sizes: dict[str, float]) -> bool:
+def _more_periods_help(method: Method, panel: Panel, level: float, sizes: dict[str, float]) -> bool:
     """Whether a longer panel takes a third off the worst excess. A small N is at fault if not."""
     size = (LONGER * len(panel.y), 1, panel.shape.units)
     longer = simulated_null(method, Panel(np.zeros(size), np.zeros((len(panel.x), *size))))

@@ -14,9 +14,9 @@ from mcframe.methods.shared.cross_section_averages import (
     AugmentedRegression,
     AveragesTest,
     averages_of,
-    plain_and_truncated_means,
+    mean_and_truncated_mean,
 )
-from mcframe.methods.shared.published_tables import Published, published_points
+from mcframe.methods.shared.published_tables import PublishedCriticalValues, published_points
 from mcframe.methods.shared.residuals import detrended
 from mcframe.panel import Panel, Shape
 
@@ -70,7 +70,7 @@ class CceCointegration(AveragesTest):
         # Terms that were taken out first use up periods all the same.
         return max(self._regression._replace(trend=self.trend).min_periods, for_slopes)
 
-    def published(self, statistic: str, shape: Shape) -> Published | None:
+    def published(self, statistic: str, shape: Shape) -> PublishedCriticalValues | None:
         same_as_original = self.conventions == "later" and self.factors != 1
         if statistic != "CADF_P" or not (self.conventions == "original" or same_as_original):
             return None
@@ -105,5 +105,5 @@ class CceCointegration(AveragesTest):
         # The authors count the periods that the lags use up as if they were rows.
         counted = 0 if self.conventions == "ols" else regression.lost_periods
         t_ratios = fit.t_ratio(regression.degrees_of_freedom(periods) + counted)
-        statistics = plain_and_truncated_means("CADF_P", t_ratios, self.trend)
+        statistics = mean_and_truncated_mean("CADF_P", t_ratios, self.trend)
         return Outcome(statistics, {"t": t_ratios}, {"slopes": slopes}, failures)

@@ -34,7 +34,7 @@ NOW, BEFORE = level(0), level(0, 1)
 
 
 def _contrast(a: Floats, b: Floats, c: Floats) -> Floats:
-    """The squared gap between the IV and least-squares roots, times the lagged sum of squares."""
+    """The IV root less the least-squares root, squared, times the lagged sum of squares."""
     return (c / b - b / a) ** 2 * a
 
 
@@ -60,7 +60,9 @@ class DurbinHausman(Method):
 
     @property
     def most_factors(self) -> int:
-        return (self.max_factors or 0) if self.factors is None else self.factors
+        if self.factors is not None:
+            return self.factors
+        return self.max_factors or 0
 
     @property
     def invariances(self) -> set[Invariance]:
@@ -84,7 +86,8 @@ class DurbinHausman(Method):
     def check(self, shape: Shape) -> None:
         option = "max_factors" if self.factors is None else "factors"
         # Demeaning can take one dimension from the units.
-        room = min(shape.units - self.demean, shape.periods - 1) - 1
+        dimensions = shape.units - 1 if self.demean else shape.units
+        room = min(dimensions, shape.periods - 1) - 1
         if self.most_factors > max(room, 0):
             raise OptionError(
                 f"{option} = {self.most_factors} would leave nothing of N = {shape.units} and "
@@ -97,10 +100,10 @@ class DurbinHausman(Method):
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         removed = outcome.extras["factors"][0]
         at_limit = self.factors is None and removed == self.most_factors > 0
-        notes = [
-            f"Common factors removed: {removed:.0f}"
-            + (", the most allowed; see whether the result holds with others." if at_limit else ".")
-        ]
+        ending = (
+            ", the most allowed; see whether the result holds with others." if at_limit else "."
+        )
+        notes = [f"Common factors removed: {removed:.0f}{ending}"]
         if removed:
             notes.append("Cointegration also needs stationary factors, which is not tested.")
         if self.padded:
@@ -113,7 +116,7 @@ class DurbinHausman(Method):
             "The model has no trend: a drift in y that x does not explain hides cointegration.",
         ]
 
-    def _own_errors(self, panel: Panel) -> tuple[Floats, Floats]:
+    def _idiosyncratic_errors(self, panel: Panel) -> tuple[Floats, Floats]:
         """The cumulated remainders, (T, R * N), and the number of factors in each panel."""
         y, x = panel.series()
         if self.padded:
@@ -141,12 +144,12 @@ class DurbinHausman(Method):
         return factors_by_ic1(variances, options, shape.units, shape.periods).astype(float)
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
-        errors, factors = self._own_errors(panel)
+        errors, factors = self._idiosyncratic_errors(panel)
         count, periods, _ = panel.shape
         (a, b), (_, c) = by_panel(cross_products(errors, None, [BEFORE, NOW], 1, periods), panel)
 
         def variances(root: Floats) -> tuple[Floats, Floats]:
-            """Of each unit's innovations at this root: the long-run variance, and the plain one."""
+            """Of each unit's innovations at this root: the long-run and short-run variances."""
             assert self.bandwidth is not None
             weights = [np.ones(a.size), -np.broadcast_to(root, a.shape).ravel()]
             long_run = long_run_variance(
@@ -154,11 +157,11 @@ class DurbinHausman(Method):
             )
             return by_panel(long_run, panel), (c - 2 * root * b + root**2 * a) / (periods - 1)
 
-        long_run, plain = variances(b / a)
-        units = long_run / plain**2 * _contrast(a, b, c)
+        long_run, short_run = variances(b / a)
+        units = long_run / short_run**2 * _contrast(a, b, c)
         total_a, total_b, total_c = (sums.sum(axis=1) for sums in (a, b, c))
-        long_run, plain = (v.mean(axis=1) for v in variances((total_b / total_a)[:, None]))
-        pooled = long_run / plain**2 * _contrast(total_a, total_b, total_c)
+        long_run, short_run = (v.mean(axis=1) for v in variances((total_b / total_a)[:, None]))
+        pooled = long_run / short_run**2 * _contrast(total_a, total_b, total_c)
         statistics = {}
         for name, value in {"DHg": units.sum(axis=1), "DHp": pooled}.items():
             mean, variance = MOMENTS[name]

@@ -9,7 +9,7 @@ from mcframe.methods.shared.cross_section_averages import (
     AveragesTest,
     averages_of,
 )
-from mcframe.methods.shared.published_tables import Published, published_points
+from mcframe.methods.shared.published_tables import PublishedCriticalValues, published_points
 from mcframe.panel import Panel, Shape
 
 
@@ -39,7 +39,7 @@ class EcmAverages(AveragesTest):
     def min_periods(self, shape: Shape) -> int:
         return self._regression(shape.regressors).min_periods
 
-    def published(self, statistic: str, shape: Shape) -> Published | None:
+    def published(self, statistic: str, shape: Shape) -> PublishedCriticalValues | None:
         source = "Gengenbach, Urbain and Westerlund (2016), for a large T"
         return published_points("ecm-averages", source, shape, trend=self.trend, K=shape.regressors)
 

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from mcframe.errors import OptionError
-from mcframe.kernels import change, cross_products, long_run_products
+from mcframe.kernels import change, cross_products, deterministic, long_run_products
 from mcframe.methods.base import (
     Count,
     Invariance,
@@ -31,7 +31,7 @@ from mcframe.methods.shared.lag_search import (
     check_criterion,
     is_search,
     pooled_orders,
-    without_idle_criterion,
+    without_unused_criterion,
 )
 from mcframe.methods.shared.residuals import (
     by_panel,
@@ -130,20 +130,18 @@ class Kao(Method):
             raise OptionError("Stata's Kao test has no trend: use textbook with ct", ("trend",))
 
     def describe(self) -> dict[str, Any]:
-        described = without_idle_criterion(super().describe(), is_search(self.lags))
+        described = without_unused_criterion(super().describe(), is_search(self.lags))
         return described | ({"bandwidth": "automatic"} if self.bandwidth is None else {})
 
     def statistics(self, shape: Shape) -> tuple[Statistic, ...]:
-        return tuple(
-            Statistic(name, "left", True) for name in NAMES + CORRECTED * self.bias_corrected
-        )
+        names = NAMES + CORRECTED if self.bias_corrected else NAMES
+        return tuple(Statistic(name, "left", True) for name in names)
 
     def min_periods(self, shape: Shape) -> int:
-        for_slopes = 3 + (self.trend == "ct") + shape.regressors // shape.units
-        return (
-            max(2 * (self.lags[1] if self.lags else 0) + 3, for_slopes)
-            + self.rules.drop_first_period
-        )
+        for_slopes = 2 + len(deterministic(self.trend)) + shape.regressors // shape.units
+        most_lags = self.lags[1] if self.lags else 0
+        needed = max(2 * most_lags + 3, for_slopes)
+        return needed + 1 if self.rules.drop_first_period else needed
 
     @property
     def independence(self) -> Independence | None:
@@ -179,7 +177,8 @@ class Kao(Method):
         for order in np.unique(orders):
             np.copyto(adf, self._adf(errors, int(order), panel), where=orders == order)
         short_run, long_run = self._variances(panel)
-        ratio, t_adf = short_run / long_run, adf_slope * np.sqrt(adf_squares * divisor / adf_rss)
+        ratio = short_run / long_run
+        t_adf = adf_slope * np.sqrt(adf_squares * divisor / adf_rss)
         cross_mean, cross_variance, square_mean, square_variance = LIMITS[self.trend]
 
         def rho_form(q: Floats | float) -> Floats:
@@ -250,7 +249,8 @@ class Kao(Method):
 
     def _difference_covariances(self, panel: Panel) -> tuple[Floats, Floats]:
         assert self.bandwidth is not None
-        (y, x), periods = panel.series(), len(panel.y)
+        y, x = panel.series()
+        periods = len(y)
         if self.trend == "ct":
             # A drift is no innovation: take out each series' mean change.
             time = np.arange(periods)[:, None] / (periods - 1)

@@ -88,8 +88,8 @@ class Kpss(Method):
 
     def effort(self, shape: Shape) -> int:
         slopes = shape.units * shape.regressors * (self.lags + self.leads + 2)
-        joint = slopes**2 * (slopes + shape.periods) // 500
-        return super().effort(shape) + joint * (self.estimator == "sur")
+        joint = slopes**2 * (slopes + shape.periods) // 500 if self.estimator == "sur" else 0
+        return super().effort(shape) + joint
 
     def min_periods(self, shape: Shape) -> int:
         lost = self.lags + self.leads + 1 if self.dynamic else 0
@@ -108,8 +108,10 @@ class Kpss(Method):
 
     def _unit_parts(self, panel: Panel) -> tuple[Floats, Floats]:
         """Per series of a balanced panel, the squared partial sums and their scale."""
-        (y, x), periods = panel.series(), len(panel.y)
-        terms, first, stop = regressor_levels(x), 0, periods
+        y, x = panel.series()
+        periods = len(y)
+        terms = regressor_levels(x)
+        first, stop = 0, periods
         if self.dynamic:
             shifts = range(-self.leads, self.lags + 1)
             terms += [change(v, lag) for v in range(1, len(x) + 1) for lag in shifts]

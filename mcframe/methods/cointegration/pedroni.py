@@ -28,13 +28,13 @@ from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.shared.lag_search import (
     LagCriterion,
     LagRange,
-    at_orders,
+    at_own_orders,
     check_criterion,
     chosen_lags_note,
     is_search,
-    own_orders,
+    orders_by_series,
     pooled_orders,
-    without_idle_criterion,
+    without_unused_criterion,
 )
 from mcframe.methods.shared.published_tables import moments
 from mcframe.methods.shared.residuals import (
@@ -48,7 +48,15 @@ from mcframe.methods.shared.unit_by_unit import in_unit_order
 from mcframe.panel import Floats, Ints, Panel, Shape
 
 SEMIPARAMETRIC = ("panel_Zrho", "panel_Zt", "group_Zrho", "group_Zt")
-SEVEN = ("panel_v", "panel_Zrho", "panel_Zt", "panel_ADF", "group_Zrho", "group_Zt", "group_ADF")
+ALL_TESTS = (
+    "panel_v",
+    "panel_Zrho",
+    "panel_Zt",
+    "panel_ADF",
+    "group_Zrho",
+    "group_Zt",
+    "group_ADF",
+)
 
 # One more than the bandwidth: the same for all series, or each one's own.
 Window = int | Floats
@@ -100,7 +108,7 @@ DEPARTURES: dict[str, dict[str, Any]] = {
 CONVENTIONS = {name: TEXTBOOK.model_copy(update=rules) for name, rules in DEPARTURES.items()}
 
 
-class Sums(NamedTuple):
+class PedroniSums(NamedTuple):
     """Per unit: the lagged residual's product with its change, corrected for serial correlation;
     its sum of squares; and the variance that makes a t-ratio of them."""
 
@@ -166,11 +174,11 @@ class Pedroni(Method):
         return {"bandwidth": newey_west_lags(shape.periods)}
 
     def check(self, shape: Shape) -> None:
-        _ = self.rules
+        _ = self.rules  # Raises if a switch is wrong.
         check_criterion(self.criterion, self._searches)
 
     def describe(self) -> dict[str, Any]:
-        described = without_idle_criterion(super().describe(), self._searches)
+        described = without_unused_criterion(super().describe(), self._searches)
         if self.conventions == "xtpedroni":
             described["demean"] = self.demean
         return described | {
@@ -178,14 +186,16 @@ class Pedroni(Method):
         }
 
     def statistics(self, shape: Shape) -> tuple[Statistic, ...]:
-        names = SEVEN if self.tests == "all" else SEMIPARAMETRIC
+        names = ALL_TESTS if self.tests == "all" else SEMIPARAMETRIC
         return tuple(Statistic(n, "right" if n == "panel_v" else "left", True) for n in names)
 
     def min_periods(self, shape: Shape) -> int:
         most = self.lags[1] if self.lags else 0
         # Without `lags`, `_lag_range` leaves room for a constant under any search.
         with_constant = self.lags is None or self.rules.search == "with_constant"
-        for_adf = 2 * most + 3 + (self._searches and with_constant)
+        for_adf = 2 * most + 3
+        if self._searches and with_constant:
+            for_adf += 1
         return max(shape.regressors + len(deterministic(self.trend)) + 2, for_adf)
 
     @property
@@ -217,30 +227,33 @@ class Pedroni(Method):
         return notes
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
-        rules, (count, _, regressors) = self.rules, panel.shape
-        lengths = panel.lengths - float(rules.multiplier == "rows")
+        rules = self.rules
+        count, _, regressors = panel.shape
+        lengths = panel.lengths.astype(float)
+        if rules.multiplier == "rows":
+            lengths -= 1
         if rules.lengths == "longest":
             lengths = np.full(count, lengths.max())
         found = self._unit_sums(panel)
-        sums, scale = Sums(*found[:3]), found[3]
+        sums, scale = PedroniSums(*found[:3]), found[3]
         weights = 1 / scale if rules.weighted else 1
         # These put units of any length on one scale. xtpedroni pools the sums as they are.
         divisors = 1 if rules.lengths == "xtpedroni" else lengths
 
-        def pool(own: Sums) -> Sums:
+        def pool(own: PedroniSums) -> PedroniSums:
             scaled = own.cross / divisors, own.squares / divisors**2, own.variance
-            return Sums(*((weights * part).mean(axis=1) for part in scaled))
+            return PedroniSums(*((weights * part).mean(axis=1) for part in scaled))
 
         units = {"Zrho": lengths * sums.cross / sums.squares, "Zt": sums.t_ratio()}
         cross = (weights * sums.cross * lengths / divisors**2).mean(axis=1)
         values = {"panel_Zrho": cross / pool(sums).squares, "panel_Zt": pool(sums).t_ratio()}
         if self.tests == "all":
-            adf = Sums(*found[4:7])
+            adf = PedroniSums(*found[4:7])
             units["ADF"], values["panel_ADF"] = adf.t_ratio(), pool(adf).t_ratio()
             values["panel_v"] = 1 / (sums.squares / (scale * lengths**2)).mean(axis=1)
         values |= {f"group_{name}": value.mean(axis=1) for name, value in units.items()}
 
-        tables = (["pedroni-mended"] if rules.moments == "mended" else []) + ["pedroni"]
+        tables = ["pedroni-mended", "pedroni"] if rules.moments == "mended" else ["pedroni"]
         statistics = {}
         for name, tail, *_ in self.statistics(panel.shape):
             centre, variance = moments(self.trend, regressors, name.replace("ADF", "Zt"), *tables)
@@ -249,8 +262,8 @@ class Pedroni(Method):
         return Outcome(statistics, units | ({"lags": found[7]} if self._searches else {}))
 
     def _unit_sums(self, panel: Panel) -> list[Floats]:
-        """4 or 8 arrays (R, N): the semiparametric `Sums` and the long-run variance of Δy
-        given Δx; then the ADF forms' `Sums` and lags."""
+        """4 or 8 arrays (R, N): the semiparametric `PedroniSums` and the long-run variance of Δy
+        given Δx; then the ADF forms' `PedroniSums` and lags."""
         parts = [(units, part) for units, _, part in panel.balanced_parts()]
         errors = [self._errors(part) for _, part in parts]
         windows = self._windows(panel, [units for units, _ in parts], errors)
@@ -260,7 +273,7 @@ class Pedroni(Method):
         ]
         if self.tests == "all":
             for rows, own, orders in zip(found, errors, self._orders(panel, errors), strict=True):
-                rows += [*at_orders(self._adf, own, orders), orders.astype(float)]
+                rows += [*at_own_orders(self._adf, own, orders), orders.astype(float)]
         positions = (units for units, _ in parts)
         return in_unit_order(zip(positions, found, strict=True))
 
@@ -294,12 +307,16 @@ class Pedroni(Method):
         else:
             innovations = self._innovations(errors, slope)
             short_run, long_run = (innovations**2).mean(axis=0), _long_run(innovations, window)
-        length = periods - (rules.multiplier == "rows")
+        length = periods - 1 if rules.multiplier == "rows" else periods
         cross = slope * squares - length * (long_run - short_run) / 2
-        scale = self._scale(part, window) if self._needs_weights else np.ones_like(slope)
+        scale = (
+            self._conditional_long_run_variance(part, window)
+            if self._needs_weights
+            else np.ones_like(slope)
+        )
         return [cross, squares, long_run, scale]
 
-    def _scale(self, part: Panel, window: Window) -> Floats:
+    def _conditional_long_run_variance(self, part: Panel, window: Window) -> Floats:
         """The long-run variance of Δy given Δx."""
         y, x = part.series()
         if self.rules.weights == "long_run":
@@ -328,17 +345,23 @@ class Pedroni(Method):
             common = pooled_orders(errors, panel.replications, lags, self.criterion)
             return [common.repeat(own.shape[1] // len(common)) for own in errors]
         trend = "c" if self.rules.search == "with_constant" else "n"
-        return [own_orders(own, self._lag_range(len(own)), self.criterion, trend) for own in errors]
+        return [
+            orders_by_series(own, self._lag_range(len(own)), self.criterion, trend)
+            for own in errors
+        ]
 
-    def _adf(self, errors: Floats, lags: int) -> Sums:
-        rules, first, periods = self.rules, lags + 1, len(errors)
-        divisor = periods - first - (lags + 1) * (rules.adf_divisor == "degrees_of_freedom")
+    def _adf(self, errors: Floats, lags: int) -> PedroniSums:
+        rules = self.rules
+        first, periods = lags + 1, len(errors)
+        divisor = periods - first
+        if rules.adf_divisor == "degrees_of_freedom":
+            divisor -= lags + 1
         if rules.purge_adf:
             slope, purged, rss = dickey_fuller(errors, lags)
-            return Sums(slope * purged, purged, rss / divisor)
+            return PedroniSums(slope * purged, purged, rss / divisor)
         products = cross_products(errors, None, dickey_fuller_terms(0), first, periods)
         own = residuals(errors, None, dickey_fuller_terms(lags), first, periods)
-        return Sums(products[0, 1], products[0, 0], own.var(axis=0) * len(own) / divisor)
+        return PedroniSums(products[0, 1], products[0, 0], own.var(axis=0) * len(own) / divisor)
 
 
 def _long_run(series: Floats, window: Window) -> Floats:

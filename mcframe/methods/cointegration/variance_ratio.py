@@ -123,7 +123,8 @@ class VarianceRatio(Method):
         lengths = panel.lengths.astype(float)
         periods = lengths.max() if self.conventions == "stata" else lengths
         own, summed = own / periods**2, summed / periods**4
-        ratios, statistics = summed / own, {}
+        ratios = summed / own
+        statistics = {}
         values = {"group": ratios.mean(axis=1), "panel": summed.sum(axis=1) / own.sum(axis=1)}
         for kind, value in values.items():
             mean, variance = self._moments(len(panel.x), kind)

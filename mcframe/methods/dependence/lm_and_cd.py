@@ -30,7 +30,7 @@ from mcframe.methods.dependence.correlations import (
 )
 from mcframe.methods.exhibit import Exhibit
 from mcframe.methods.hypotheses import Hypothesis
-from mcframe.methods.shared.error_correction import Specification
+from mcframe.methods.shared.error_correction import EcmSpecification
 from mcframe.methods.shared.residuals import residuals
 from mcframe.panel import Floats, Ints, Panel, Shape
 
@@ -63,8 +63,8 @@ class Dependence(Method):
         common_trend = self.slopes == "common" and self.trend == "ct"
         return usual_invariances("c" if common_trend else self.trend)
 
-    def _specification(self, regressors: int) -> Specification:
-        return Specification(self.trend, regressors, (self.lags,) * 2, (self.leads,) * 2)
+    def _specification(self, regressors: int) -> EcmSpecification:
+        return EcmSpecification(self.trend, regressors, (self.lags,) * 2, (self.leads,) * 2)
 
     def check(self, shape: Shape) -> None:
         if self.correlations and shape.units > MOST_UNITS_IN_A_MATRIX:
@@ -105,7 +105,8 @@ class Dependence(Method):
         if self.slopes == "unit":
             return []
         by_unit = self.model_copy(update={"slopes": "unit"}).compute(panel)
-        if not (found := evident_dependence(panel, self, by_unit)):
+        found = evident_dependence(panel, self, by_unit)
+        if not found:
             return []
         note = (
             "This test gives all units the same slopes, and unequal slopes can hide dependence. "
@@ -116,7 +117,8 @@ class Dependence(Method):
     def _exhibits(self, panel: Panel, outcome: Outcome, names: Sequence[str]) -> list[Exhibit]:
         if not self.correlations:
             return []
-        units, (firsts, stops) = panel.unit_names or (), self._windows(panel)
+        units = panel.unit_names or ()
+        firsts, stops = self._windows(panel)
         matrix = correlation_matrix(self._errors(panel), firsts, stops)
         note = (
             f"Each is over {stops[0] - firsts[0]} periods."
@@ -130,9 +132,8 @@ class Dependence(Method):
     def _windows(self, panel: Panel) -> tuple[Ints, Ints]:
         """The first period of each unit's correlations, and the one after the last."""
         periods, _, count = panel.y.shape
-        firsts, stops = (
-            np.tile([0, periods], (count, 1)) if panel.spans is None else panel.spans
-        ).T
+        spans = np.tile([0, periods], (count, 1)) if panel.spans is None else panel.spans
+        firsts, stops = spans.T
         # xttest2 rebuilds the residuals from the fitted rows alone, and so loses the lags and
         # leads a second time.
         trims = 2 if self.conventions == "stata" else 1
@@ -142,8 +143,9 @@ class Dependence(Method):
         from scipy.special import chdtrc
 
         # xttest2 still multiplies by the rows of the fit.
-        lost_again = (self.conventions == "stata") * (self.lags + 1 + self.leads)
-        (lm, cd), count = np.zeros((2, panel.replications)), 0
+        lost_again = self.lags + 1 + self.leads if self.conventions == "stata" else 0
+        lm, cd = np.zeros((2, panel.replications))
+        count = 0
         for pairs in correlated_pairs(self._errors(panel), *self._windows(panel)):
             lm += (pairs.rows + lost_again) * pairs.squares
             cd += np.sqrt(pairs.rows + lost_again) * pairs.total
@@ -158,7 +160,9 @@ class Dependence(Method):
     def _errors(self, panel: Panel) -> Floats:
         """With shape (T, R, N), and 0 outside each unit's regression."""
         terms = list(self._specification(len(panel.x)).terms(self.lags, self.leads))
-        errors, first, blocks = np.zeros(panel.y.shape), self.lags + 1, []
+        errors = np.zeros(panel.y.shape)
+        first = self.lags + 1
+        blocks = []
         for units, start, part in panel.balanced_parts():
             stop = len(part.y) - self.leads
             place = (slice(start + first, start + stop), slice(None), units)
@@ -186,23 +190,27 @@ def pvalues_by_test(outcome: Outcome) -> dict[str, float]:
     return {name: float(np.asarray(e.pvalue)[0]) for name, e in outcome.statistics.items()}
 
 
-def lm_objects(panel: Panel, test: Dependence, outcome: Outcome) -> bool:
+def lm_rejects(panel: Panel, test: Dependence, outcome: Outcome) -> bool:
     """Whether LM is evidently large, less what a short T and demeaning add to it."""
     from scipy.special import chdtrc
 
     count, rows = panel.shape.units, panel.lengths.mean() - test.lags - 1
-    pairs, demeaned = count * (count - 1) / 2, test.demean or is_demeaned(panel)
-    added = pairs * (1 / (rows - 1) + demeaned * rows / (count - 1) ** 2)
+    pairs = count * (count - 1) / 2
+    bias_per_pair = 1 / (rows - 1)
+    if test.demean or is_demeaned(panel):
+        bias_per_pair += rows / (count - 1) ** 2
+    added = pairs * bias_per_pair
     return bool(chdtrc(pairs, outcome.statistics["LM"].value[0] - added) < EVIDENT)
 
 
 def evident_dependence(panel: Panel, test: Dependence, outcome: Outcome) -> str:
     """The p-values that call for a caution, in words; empty if there are none."""
-    pvalues, tests = pvalues_by_test(outcome), []
+    pvalues = pvalues_by_test(outcome)
+    tests = []
     if pvalues["CD"] < EVIDENT:
         tests.append("CD")
     # With more units than periods, LM rejects independence far too often.
-    if panel.shape.units < panel.shape.periods and lm_objects(panel, test, outcome):
+    if panel.shape.units < panel.shape.periods and lm_rejects(panel, test, outcome):
         tests.append("LM")
     return ", ".join(f"{name} p-value {pvalues[name]:.3f}" for name in tests)
 

@@ -25,7 +25,7 @@ from mcframe.panel import Floats, Panel, Shape
 
 # A caution is due where a t-test that rests on the spread over units rejects more often than this.
 TOLERABLE_SIZE = 0.07
-USE_CCE = "cce allows for common factors"
+CCE_ADVICE = "cce allows for common factors"
 
 
 class Inference(NamedTuple):
@@ -41,6 +41,7 @@ class Inference(NamedTuple):
 
 
 def suffixes(regressors: int) -> list[str]:
+    """What follows `beta`, `se` and `t` in the names of each regressor's statistics."""
     return [""] if regressors == 1 else [str(k + 1) for k in range(regressors)]
 
 
@@ -91,10 +92,12 @@ class UnitSlopeEstimator(Estimator):
     ] = 0
 
     @property
-    def _tested(self) -> str:
+    def _null_in_words(self) -> str:
         slopes = np.atleast_1d(self.null_slope)
-        in_turn = " in turn" * (len(slopes) > 1)
-        return ", ".join(f"{slope:g}" for slope in slopes) + in_turn if slopes.any() else "zero"
+        if not slopes.any():
+            return "zero"
+        listed = ", ".join(f"{slope:g}" for slope in slopes)
+        return f"{listed} in turn" if len(slopes) > 1 else listed
 
     @property
     def hypothesis(self) -> Hypothesis:  # type: ignore[override]
@@ -102,11 +105,11 @@ class UnitSlopeEstimator(Estimator):
 
     @property
     def null(self) -> str:
-        return f"the slope is {self._tested}"
+        return f"the slope is {self._null_in_words}"
 
     @property
     def alternative(self) -> str:  # type: ignore[override]
-        return f"the slope is not {self._tested}"
+        return f"the slope is not {self._null_in_words}"
 
     @property
     def invariances(self) -> set[Invariance]:
@@ -117,7 +120,8 @@ class UnitSlopeEstimator(Estimator):
         return np.zeros(regressors) + self.null_slope
 
     def check(self, shape: Shape) -> None:
-        if (given := np.size(self.null_slope)) not in (1, shape.regressors):
+        given = np.size(self.null_slope)
+        if given not in (1, shape.regressors):
             raise OptionError(
                 f"null has {given} slopes, for {shape.regressors} regressors: give one number, "
                 "or one for each",
@@ -143,8 +147,8 @@ class UnitSlopeEstimator(Estimator):
 
         count = panel.shape.units
         size = 2 * stdtr(count - 1, ndtri(LEVEL / 2))
-        few = (
+        note = (
             f"With {count} units, a standard error from the spread of their slopes is itself "
             f"imprecise: its {LEVEL:.0%} test rejects a true null about {size:.0%} of the time."
         )
-        return [few] * bool(size > TOLERABLE_SIZE)
+        return [note] if size > TOLERABLE_SIZE else []

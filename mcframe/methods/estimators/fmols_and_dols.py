@@ -17,7 +17,7 @@ from mcframe.kernels import (
 from mcframe.methods.base import Count, Outcome, Streams, newey_west_lags
 from mcframe.methods.caution import Independence, Note
 from mcframe.methods.estimators import unit_regressions as unit
-from mcframe.methods.estimators.base import USE_CCE, Inference, UnitSlopeEstimator, suffixes
+from mcframe.methods.estimators.base import CCE_ADVICE, Inference, UnitSlopeEstimator, suffixes
 from mcframe.methods.shared.unit_by_unit import in_unit_order, on_own_spans
 from mcframe.panel import Floats, Ints, Panel, Shape
 
@@ -41,7 +41,7 @@ class GroupMean(UnitSlopeEstimator):
 
     @property
     def independence(self) -> Independence | None:
-        return Independence(USE_CCE)
+        return Independence(CCE_ADVICE)
 
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         notes = [
@@ -85,7 +85,7 @@ class FullyModified(GroupMean):
         return len(deterministic(self.trend)) + shape.regressors + 2
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
-        slopes, errors = on_own_spans(self._units, panel)
+        slopes, errors = on_own_spans(self._unit_estimates, panel)
         return self.group_outcome(slopes, errors, panel.shape)
 
     def _first_step(self, y: Floats, x: Floats, first: int) -> tuple[Floats, unit.UnitFit]:
@@ -93,26 +93,29 @@ class FullyModified(GroupMean):
         series = unit.purged(y, x, levels, deterministic(self.trend), first, len(y))
         return series, unit.unit_fit(series)
 
-    def _units(self, y: Floats, x: Floats) -> tuple[Floats, Floats]:
-        rows, as_arch = len(y) - 1, self.conventions == "arch"
+    def _unit_estimates(self, y: Floats, x: Floats) -> tuple[Floats, Floats]:
+        rows = len(y) - 1
+        as_arch = self.conventions == "arch"
         series, fit = self._first_step(y, x, 1)
         fitted, first_fit = self._first_step(y, x, 0) if as_arch else (series, fit)
-        errors = combination(fitted[0], fitted[1:], *_less_fit(first_fit.slopes))[-rows:]
+        errors = combination(fitted[0], fitted[1:], *_residual_terms(first_fit.slopes))[-rows:]
         centre = deterministic("n" if as_arch and self.trend == "c" else "c")
         steps = unit.purged(y, x, [change(k + 1) for k in range(len(x))], centre, 1, len(y))
 
         one_sided, whole = _long_run_covariances(errors, steps, self.bandwidth or 0)
         # Where the first step failed, the steps may be collinear too.
         whole[np.isnan(fit.rss)] = np.nan
-        gamma = unit.times(np.linalg.inv(whole[:, 1:, 1:]), whole[:, 1:, 0])
-        serial = one_sided[:, 1:, 0] - unit.times(one_sided[:, 1:, 1:], gamma)
-        endogenous = unit.times(np.einsum("jts,kts->sjk", series[1:], steps), gamma)
-        correction = unit.times(np.linalg.inv(fit.products), endogenous + rows * serial)
+        gamma = unit.matrix_times_vector(np.linalg.inv(whole[:, 1:, 1:]), whole[:, 1:, 0])
+        serial = one_sided[:, 1:, 0] - unit.matrix_times_vector(one_sided[:, 1:, 1:], gamma)
+        endogenous = unit.matrix_times_vector(np.einsum("jts,kts->sjk", series[1:], steps), gamma)
+        correction = unit.matrix_times_vector(
+            np.linalg.inv(fit.products), endogenous + rows * serial
+        )
         variance = whole[:, 0, 0] - (whole[:, 0, 1:] * gamma).sum(axis=1)
         return fit.slopes - correction, fit.standard_errors(variance)
 
 
-def _less_fit(slopes: Floats) -> tuple[list[Term], list[Any]]:
+def _residual_terms(slopes: Floats) -> tuple[list[Term], list[Any]]:
     """The terms and weights of y less the regressors times these (S, K) slopes."""
     return unit.variable_levels(slopes.shape[1]), [1.0, *-slopes.T]
 
@@ -120,11 +123,9 @@ def _less_fit(slopes: Floats) -> tuple[list[Term], list[Any]]:
 def _long_run_covariances(errors: Floats, steps: Floats, bandwidth: int) -> tuple[Floats, Floats]:
     """Of the errors and the steps, per series: the one-sided Bartlett sum, in which the earlier
     series gives the row, and the two-sided sum."""
-    lags, (rows, count), levels = (
-        range(bandwidth + 1),
-        errors.shape,
-        unit.variable_levels(len(steps)),
-    )
+    rows, count = errors.shape
+    lags = range(bandwidth + 1)
+    levels = unit.variable_levels(len(steps))
     terms, weights = [level(0, lag) for lag in lags], [1 - lag / (bandwidth + 1) for lag in lags]
     one_sided = np.empty((count, len(levels), len(levels)))
     for row, series in enumerate([errors, *steps]):
@@ -164,7 +165,9 @@ class Dynamic(GroupMean):
         if self.time_effects and not panel.balanced:
             raise InputError("time_effects needs a balanced panel: the same periods for every unit")
         parts = [(units, self._purged(*part.series())) for units, _, part in panel.balanced_parts()]
-        slopes, errors, products = in_unit_order([(u, self._units(series)) for u, series in parts])
+        slopes, errors, products = in_unit_order(
+            [(u, self._unit_estimates(series)) for u, series in parts]
+        )
         if self.time_effects:
             ((units, series),) = parts
             by_unit = series.reshape(*series.shape[:2], -1, len(units))
@@ -184,10 +187,11 @@ class Dynamic(GroupMean):
     def _long_run(self, series: Floats, slopes: Floats) -> Floats:
         """Of the residuals at these slopes."""
         y, x = series[0], series[1:]
-        return long_run_variance(y, x, *_less_fit(slopes), 0, len(y), self.bandwidth or 0)
+        return long_run_variance(y, x, *_residual_terms(slopes), 0, len(y), self.bandwidth or 0)
 
-    def _units(self, series: Floats) -> tuple[Floats, Floats, Floats]:
-        fit, rows = unit.unit_fit(series), series.shape[1]
+    def _unit_estimates(self, series: Floats) -> tuple[Floats, Floats, Floats]:
+        fit = unit.unit_fit(series)
+        rows = series.shape[1]
         variance = self._long_run(series, fit.slopes)
         if self.conventions == "stata":
             variance = variance * rows / (rows + self.lags + self.leads)

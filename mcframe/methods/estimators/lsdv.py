@@ -15,13 +15,13 @@ from mcframe.methods.base import (
     usual_invariances,
 )
 from mcframe.methods.caution import Caution, Independence, Note
-from mcframe.methods.estimators.base import USE_CCE, Estimator, Inference, suffixes
+from mcframe.methods.estimators.base import CCE_ADVICE, Estimator, Inference, suffixes
 from mcframe.methods.redundancy import RankCondition
 from mcframe.methods.shared.residuals import detrended, partial_out, pooled, regressor_levels
 from mcframe.panel import Floats, Ints, Panel, Shape
 
 
-class Within(NamedTuple):
+class WithinFit(NamedTuple):
     """Slopes (R, K); products of the demeaned x and then y (R, K + 1, K + 1); errors (T, R * N)."""
 
     slopes: Floats
@@ -50,7 +50,7 @@ def _detrended_products(y: Floats, x: Floats, trend: str) -> tuple[Floats, Float
     return coefficients, left, np.flatnonzero(weak)
 
 
-def within(panel: Panel, trend: str = "c") -> Within:
+def within(panel: Panel, trend: str = "c") -> WithinFit:
     y, x = panel.series()
     coefficients, products, weak = _detrended_products(y, x, trend)
     if len(weak):
@@ -64,7 +64,7 @@ def within(panel: Panel, trend: str = "c") -> Within:
     weights[:-1] = -slopes.T.repeat(panel.shape.units, axis=1)
     terms = [*deterministic(trend), *regressor_levels(x), level(0)]
     fixed = -np.einsum("das,as->ds", coefficients, weights)
-    return Within(slopes, products, combination(y, x, terms, [*fixed, *weights]))
+    return WithinFit(slopes, products, combination(y, x, terms, [*fixed, *weights]))
 
 
 class Lsdv(Estimator):
@@ -95,26 +95,26 @@ class Lsdv(Estimator):
         return (*super().statistics(shape), Statistic("r2"), Statistic("dw"))
 
     def min_periods(self, shape: Shape) -> int:
-        return 2 + shape.regressors // max(shape.units - self._has_period_dummies, 1)
+        return 2 + shape.regressors // max(self._free_units(shape), 1)
 
-    @property
-    def _has_period_dummies(self) -> bool:
+    def _free_units(self, shape: Shape) -> int:
         """Demeaning is a dummy for each period, and least squares counts those too."""
-        return self.demean and self.conventions == "ols"
+        return shape.units - 1 if self.demean and self.conventions == "ols" else shape.units
 
-    def _spare_rows(self, shape: Shape) -> int:
-        return (shape.units - self._has_period_dummies) * (shape.periods - 1) - shape.regressors
+    def _residual_degrees_of_freedom(self, shape: Shape) -> int:
+        return self._free_units(shape) * (shape.periods - 1) - shape.regressors
 
     def degrees_of_freedom(self, shape: Shape) -> float:
-        return self._spare_rows(shape) if self.conventions == "ols" else np.inf
+        return self._residual_degrees_of_freedom(shape) if self.conventions == "ols" else np.inf
 
     @property
     def independence(self) -> Independence | None:
-        return Independence(USE_CCE)
+        return Independence(CCE_ADVICE)
 
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         note: Note = "The standard errors presume one slope, and errors with no serial correlation."
-        if (dw := outcome.statistics["dw"].value[0]) < LOWEST_DURBIN_WATSON:
+        dw = outcome.statistics["dw"].value[0]
+        if dw < LOWEST_DURBIN_WATSON:
             note = Caution(
                 f"{note} Here DW is {dw:.2f}, so they are far too small, and without cointegration "
                 "the slope is spurious. Test for that, and then use fmols or dols.",
@@ -129,7 +129,7 @@ class Lsdv(Estimator):
         slopes, products, errors = within(panel)
         rss = pooled(cross_products(errors, None, [level(0)], 0, periods), panel)[:, 0, 0]
         steps = pooled(cross_products(errors, None, [change(0)], 1, periods), panel)[:, 0, 0]
-        free = self._spare_rows(panel.shape)
+        free = self._residual_degrees_of_freedom(panel.shape)
         divisor = count * periods if self.conventions == "textbook" else free
         inverse = np.linalg.inv(products[:, :-1, :-1])
         statistics = {}

@@ -9,7 +9,7 @@ from mcframe.kernels import deterministic
 from mcframe.methods.base import Outcome, Streams
 from mcframe.methods.caution import Independence, Note
 from mcframe.methods.estimators import unit_regressions as unit
-from mcframe.methods.estimators.base import USE_CCE, Inference, UnitSlopeEstimator
+from mcframe.methods.estimators.base import CCE_ADVICE, Inference, UnitSlopeEstimator
 from mcframe.methods.redundancy import RankCondition
 from mcframe.methods.shared.cce_regression import CceRegression
 from mcframe.methods.shared.unit_by_unit import in_unit_order, on_own_spans
@@ -41,17 +41,17 @@ class MeanGroup(UnitSlopeEstimator):
 
     @property
     def independence(self) -> Independence | None:
-        return Independence(USE_CCE)
+        return Independence(CCE_ADVICE)
 
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         return [ENDOGENEITY, *super().cautions(panel, outcome)]
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
-        slopes, errors = on_own_spans(self._units, panel)
+        slopes, errors = on_own_spans(self._unit_estimates, panel)
         beta, se = unit.mean_group(slopes)
         return self.outcome({"beta": beta, "se": se}, {"beta": slopes, "se": errors}, panel.shape)
 
-    def _units(self, y: Floats, x: Floats) -> tuple[Floats, Floats]:
+    def _unit_estimates(self, y: Floats, x: Floats) -> tuple[Floats, Floats]:
         removed = deterministic(self.trend)
         fit = unit.unit_fit(unit.purged(y, x, unit.variable_levels(len(x)), removed, 0, len(y)))
         return fit.slopes, fit.standard_errors(fit.rss / (len(y) - len(removed) - len(x)))

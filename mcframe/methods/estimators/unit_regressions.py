@@ -64,13 +64,15 @@ def mean_group(slopes: Floats) -> tuple[Floats, Floats]:
     return slopes.mean(axis=1), slopes.std(axis=1, ddof=1) / np.sqrt(slopes.shape[1])
 
 
-def times(matrices: Floats, vectors: Floats) -> Floats:
+def matrix_times_vector(matrices: Floats, vectors: Floats) -> Floats:
     return np.einsum("...jk,...k->...j", matrices, vectors)
 
 
 def pooled_slopes(slopes: Floats, products: Floats) -> Floats:
     """Least squares on all the units' rows, from their own slopes and X'X."""
-    return times(np.linalg.inv(products.sum(axis=1)), times(products, slopes).sum(axis=1))
+    return matrix_times_vector(
+        np.linalg.inv(products.sum(axis=1)), matrix_times_vector(products, slopes).sum(axis=1)
+    )
 
 
 def sandwich_errors(products: Floats, filling: Floats) -> Floats:
@@ -81,7 +83,7 @@ def sandwich_errors(products: Floats, filling: Floats) -> Floats:
 
 def clustered_errors(slopes: Floats, products: Floats, centre: Floats) -> Floats:
     """The sandwich in which each unit's X'u is taken at the slopes `centre`."""
-    scores, count = times(products, slopes - centre[:, None]), slopes.shape[1]
+    scores, count = matrix_times_vector(products, slopes - centre[:, None]), slopes.shape[1]
     filling = scores[..., :, None] * scores[..., None, :] * count / (count - 1)
     return sandwich_errors(products, filling)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from mcframe.kernels import term_triangles, triangular_factor
 from mcframe.methods.rank import canonical_correlations
-from mcframe.methods.rank.canonical_correlations import RESTRICTED, Factors
+from mcframe.methods.rank.canonical_correlations import RESTRICTED, TriangularFactors
 from mcframe.panel import Floats, Ints
 
 # A system's draws are taken from its stream in batches of this many numbers. Changing it changes
@@ -29,7 +29,9 @@ class Autoregressions(NamedTuple):
 
 def fit_at_rank(series: Floats, lags: int, rank: int, trend: str, seasons: int) -> Autoregressions:
     systems, _, count = series.shape
-    free, lagged, levels, changes = canonical_correlations.columns(series, lags, trend, seasons)
+    free, lagged, levels, changes = canonical_correlations.model_variables(
+        series, lags, trend, seasons
+    )
     vectors = canonical_correlations.johansen_vectors(
         canonical_correlations.factorise(series, lags, trend, seasons)
     )
@@ -68,7 +70,8 @@ def resampled_rows(generator: np.random.Generator, draws: int, rows: int, block:
 
 def rebuild(models: Autoregressions, rows: Sequence[Ints]) -> Floats:
     """With each system's residuals in the order of its `rows` (draws, n), as (p, T, B * draws)."""
-    (systems, order, count), (draws, length) = models.starts.shape, rows[0].shape
+    systems, order, count = models.starts.shape
+    draws, length = rows[0].shape
     copies = np.empty((systems, order + length, count, draws))
     copies[:, :order] = models.starts[..., None]
     for copy, errors, own in zip(copies, models.errors, rows, strict=True):
@@ -80,8 +83,8 @@ def rebuild(models: Autoregressions, rows: Sequence[Ints]) -> Floats:
     return copies.transpose(2, 1, 0, 3).reshape(count, order + length, -1)
 
 
-def factorise_copies(copies: Floats, lags: int, trend: str, seasons: int) -> Factors:
-    """As `canonical.factorise`, by way of the cross products. The kernels have no seasons."""
+def factorise_copies(copies: Floats, lags: int, trend: str, seasons: int) -> TriangularFactors:
+    """As `canonical_correlations.factorise`, by cross products. The kernels have no seasons."""
     if seasons > 1:
         return canonical_correlations.factorise(copies.T, lags, trend, seasons)
     terms, free = canonical_correlations.kernel_terms(len(copies), lags, trend)
@@ -90,7 +93,7 @@ def factorise_copies(copies: Floats, lags: int, trend: str, seasons: int) -> Fac
     # depends on the processor, and the draw must count the same either way.
     for copy, pivot in np.argwhere(np.diagonal(triangles, axis1=1, axis2=2) == 0):
         triangles[copy, pivot, pivot] = np.finfo(float).eps * np.abs(triangles[copy]).max()
-    return canonical_correlations.blocks(triangles, free, len(copies), trend in RESTRICTED)
+    return canonical_correlations.split_triangle(triangles, free, len(copies), trend in RESTRICTED)
 
 
 def drawn_eigenvalues(
@@ -101,11 +104,14 @@ def drawn_eigenvalues(
     eigenvalues: Callable[[Floats], Floats],
 ) -> Floats:
     """Of each system's copies, (B, draws, p). `eigenvalues` takes what `rebuild` gives."""
-    (systems, length, count), order = models.errors.shape, models.starts.shape[1]
+    systems, length, count = models.errors.shape
+    order = models.starts.shape[1]
     size = (order + length) * count
     batch = min(max(1, BOOTSTRAP_BATCH // size // (order + 1)), draws)
-    together, found = max(1, NUMBERS_AT_ONCE // (batch * size)), np.empty((systems, draws, count))
-    for own in (slice(first, first + together) for first in range(0, systems, together)):
+    together = max(1, NUMBERS_AT_ONCE // (batch * size))
+    found = np.empty((systems, draws, count))
+    for first in range(0, systems, together):
+        own = slice(first, first + together)
         for done in range(0, draws, batch):
             rows = [
                 resampled_rows(g, min(batch, draws - done), length, block) for g in generators[own]

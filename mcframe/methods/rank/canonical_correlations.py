@@ -27,6 +27,11 @@ RESTRICTED = {"rc": "constant", "rt": "trend"}
 CRITERIA: tuple[LagCriterion, ...] = ("aic", "bic", "hqic")
 
 
+def _count_unrestricted_terms(trend: str) -> int:
+    count = len(deterministic(ALL_TERMS[trend]))
+    return count - 1 if trend in RESTRICTED else count
+
+
 def fewest_periods(size: int, lags: int, trend: str, seasons: int = 1) -> int:
     count = len(deterministic(ALL_TERMS[trend])) + seasons - 1 + size * (lags + 2)
     return lags + 2 + count
@@ -42,9 +47,9 @@ class ModelVariables(NamedTuple):
     changes: Floats
 
 
-def columns(series: Floats, lags: int, trend: str, seasons: int) -> ModelVariables:
+def model_variables(series: Floats, lags: int, trend: str, seasons: int) -> ModelVariables:
     changes, rows = np.diff(series, axis=1), series.shape[1] - lags - 1
-    terms = len(deterministic(ALL_TERMS[trend])) - (trend in RESTRICTED)
+    terms = _count_unrestricted_terms(trend)
     time = np.arange(rows)[:, None]
     # Centred dummies sum to zero over a year, and so add no drift to the levels.
     dummies = (time % seasons == np.arange(seasons - 1)) - 1 / seasons
@@ -63,9 +68,9 @@ def columns(series: Floats, lags: int, trend: str, seasons: int) -> ModelVariabl
 
 
 def kernel_terms(count: int, lags: int, trend: str) -> tuple[list[Term], int]:
-    """The `columns` of `count` series with no seasons, as terms; and how many are free."""
+    """The `model_variables` of `count` series with no seasons, as terms; and how many are free."""
     series, fixed = range(count), deterministic(ALL_TERMS[trend])
-    free = len(fixed) - (trend in RESTRICTED)
+    free = _count_unrestricted_terms(trend)
     terms = [
         *fixed[:free],
         *(change(v, lag) for lag in range(1, lags + 1) for v in series),
@@ -76,7 +81,7 @@ def kernel_terms(count: int, lags: int, trend: str) -> tuple[list[Term], int]:
     return terms, free
 
 
-class Factors(NamedTuple):
+class TriangularFactors(NamedTuple):
     """Blocks of the triangular factor R of those columns, for what is left after the free
     terms. `levels` and `explained` have a row per lagged difference, per lagged level and for a
     restricted term; `unexplained` is the factor of the residuals."""
@@ -86,24 +91,26 @@ class Factors(NamedTuple):
     unexplained: Floats
 
 
-def blocks(triangle: Floats, free: int, count: int, restricted: bool) -> Factors:
+def split_triangle(triangle: Floats, free: int, count: int, restricted: bool) -> TriangularFactors:
     """Of the factor of `free` terms and the other columns of `count` series."""
     upper = triangle[:, free:-count]
-    levels = upper[:, :, -2 * count - restricted : -count]
-    return Factors(levels, upper[:, :, -count:], triangle[:, -count:, -count:])
+    width = count + 1 if restricted else count
+    levels = upper[:, :, -count - width : -count]
+    return TriangularFactors(levels, upper[:, :, -count:], triangle[:, -count:, -count:])
 
 
-def factorise(series: Floats, lags: int, trend: str, seasons: int = 1) -> Factors:
-    parts = columns(series, lags, trend, seasons)
+def factorise(series: Floats, lags: int, trend: str, seasons: int = 1) -> TriangularFactors:
+    parts = model_variables(series, lags, trend, seasons)
     triangle = triangular_factor(np.concatenate(parts, axis=2))
-    return blocks(triangle, parts.free.shape[2], series.shape[2], trend in RESTRICTED)
+    return split_triangle(triangle, parts.free.shape[2], series.shape[2], trend in RESTRICTED)
 
 
 def information_criteria(series: Floats, orders: range, trend: str, seasons: int) -> Floats:
     """(B, orders, CRITERIA), for the model of full rank, on the rows that all orders share."""
-    free, lagged, levels, changes = columns(series, orders[-1], trend, seasons)
+    free, lagged, levels, changes = model_variables(series, orders[-1], trend, seasons)
     triangle = triangular_factor(np.concatenate([free, levels, lagged, changes], axis=2))
-    (_, rows, count), found = changes.shape, []
+    _, rows, count = changes.shape
+    found = []
     penalties = np.array([penalty(criterion, rows) for criterion in CRITERIA])
     for lags in orders:
         regressors = free.shape[2] + levels.shape[2] + lags * count
@@ -129,13 +136,13 @@ def _correlations(explained: Floats, unexplained: Floats) -> Floats:
     return ratios / (1 + ratios)
 
 
-def johansen_eigenvalues(factors: Factors) -> Floats:
+def johansen_eigenvalues(factors: TriangularFactors) -> Floats:
     """Of the differences with the lagged levels, largest first."""
     count = factors.levels.shape[2]
     return _correlations(factors.explained[:, -count:], factors.unexplained)
 
 
-def johansen_vectors(factors: Factors) -> Floats:
+def johansen_vectors(factors: TriangularFactors) -> Floats:
     """One cointegrating vector per column, in the order of the eigenvalues."""
     count = factors.levels.shape[2]
     whitened = _whitened(factors.explained[:, -count:], factors.unexplained)
@@ -143,17 +150,17 @@ def johansen_vectors(factors: Factors) -> Floats:
     return np.linalg.solve(factors.levels[:, -count:], left)
 
 
-def _explained_levels(factors: Factors, all_lags: bool) -> Floats:
+def _explained_levels(factors: TriangularFactors, all_lags: bool) -> Floats:
     first = 0 if all_lags else -factors.levels.shape[2]
     return factors.explained[:, first:] + factors.levels[:, first:]
 
 
-def box_tiao_eigenvalues(factors: Factors, all_lags: bool) -> Floats:
+def box_tiao_eigenvalues(factors: TriangularFactors, all_lags: bool) -> Floats:
     """Of the levels with the lagged levels, or with all their lags, smallest first."""
     return _correlations(_explained_levels(factors, all_lags), factors.unexplained)[:, ::-1]
 
 
-def box_tiao_vectors(factors: Factors, all_lags: bool) -> Floats:
+def box_tiao_vectors(factors: TriangularFactors, all_lags: bool) -> Floats:
     """The combinations of the levels, least predictable first."""
     whitened = _whitened(_explained_levels(factors, all_lags), factors.unexplained)
     right = np.linalg.svd(whitened, full_matrices=False)[2]

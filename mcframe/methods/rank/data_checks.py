@@ -28,7 +28,7 @@ def evident_quadratic_trend(systems: Floats) -> Floats:
     return evident_drift((changes * time).cumsum(axis=1))
 
 
-def inflation(periods: int, size: int, lags: int) -> float:
+def small_sample_inflation(periods: int, size: int, lags: int) -> float:
     """Reinsel and Ahn's (1992) factor: about how much too large the statistics are."""
     rows = periods - lags - 1
     return rows / (rows - size * (lags + 1))

@@ -22,9 +22,17 @@ from mcframe.methods.caution import Caution, Note, RuleOfThumb
 from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.rank import canonical_correlations
 from mcframe.methods.rank.bootstrap import drawn_eigenvalues, factorise_copies, fit_at_rank
-from mcframe.methods.rank.data_checks import evident_drift, evident_quadratic_trend, inflation
+from mcframe.methods.rank.data_checks import (
+    evident_drift,
+    evident_quadratic_trend,
+    small_sample_inflation,
+)
 from mcframe.methods.rank.limits import MOST_TRENDS_WITHOUT_DRIFT, johansen_pvalue
-from mcframe.methods.shared.lag_search import LagCriterion, check_criterion, without_idle_criterion
+from mcframe.methods.shared.lag_search import (
+    LagCriterion,
+    check_criterion,
+    without_unused_criterion,
+)
 from mcframe.panel import Floats, Ints, Panel, Shape
 
 # Statistics that are too large by more than this factor bring a caution.
@@ -63,10 +71,10 @@ class RankTest(Method):
     bootstrap: Count = 0
     block_length: Annotated[float, Field(ge=1)] = 1
 
-    def eigenvalues(self, factors: canonical_correlations.Factors) -> Floats:
+    def eigenvalues(self, factors: canonical_correlations.TriangularFactors) -> Floats:
         raise NotImplementedError
 
-    def vectors(self, factors: canonical_correlations.Factors) -> Floats:
+    def vectors(self, factors: canonical_correlations.TriangularFactors) -> Floats:
         raise NotImplementedError
 
     def contributions(self, eigenvalues: Floats) -> Floats:
@@ -87,11 +95,13 @@ class RankTest(Method):
     @property
     def invariances(self) -> set[Invariance]:
         return usual_invariances(
-            canonical_correlations.ALL_TERMS[self._rebuilt if self.bootstrap else self.trend]
+            canonical_correlations.ALL_TERMS[
+                self._bootstrap_trend if self.bootstrap else self.trend
+            ]
         )
 
     @property
-    def _rebuilt(self) -> str:
+    def _bootstrap_trend(self) -> str:
         """The bootstrap's deterministic terms. Anderson, Qian and Rasche's has none, but a
         restricted term is part of the relations, and cannot be left out."""
         return self.trend if self.trend in canonical_correlations.RESTRICTED else "n"
@@ -101,7 +111,7 @@ class RankTest(Method):
         return range(self.lags[0], self.lags[1] + 1)
 
     def describe(self) -> dict[str, Any]:
-        return without_idle_criterion(super().describe(), len(self.orders) > 1)
+        return without_unused_criterion(super().describe(), len(self.orders) > 1)
 
     def ranks(self, shape: Shape) -> range:
         return range(system_size(shape)) if self.rank is None else range(self.rank, self.rank + 1)
@@ -112,7 +122,8 @@ class RankTest(Method):
                 "a rank test cannot take demean: the series would add up to zero in every period",
                 ("demean",),
             )
-        if (self.rank or 0) >= (size := system_size(shape)):
+        size = system_size(shape)
+        if (self.rank or 0) >= size:
             raise OptionError(f"the rank to test must be below the {size} series", ("rank",))
         check_criterion(self.criterion, len(self.orders) > 1)
 
@@ -123,7 +134,8 @@ class RankTest(Method):
         )
 
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
-        if (count := panel.shape.units) == 1:
+        count = panel.shape.units
+        if count == 1:
             return []
         note = (
             f"The {count} units are stacked into one system of {system_size(panel.shape)} series, "
@@ -140,32 +152,32 @@ class RankTest(Method):
         return terms[..., rank] if test == "max" else terms[..., rank:].sum(axis=-1)
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
-        series, extras = _systems(panel), {}
-        (count, periods, size), seasons = series.shape, self.seasons or 1
+        series = _systems(panel)
+        count, periods, size = series.shape
+        extras = {}
+        seasons = self.seasons or 1
         lags = np.full(count, self.lags[0])
         if len(self.orders) > 1:
             criteria = canonical_correlations.information_criteria(
                 series, self.orders, self.trend, seasons
             )
-            lags += criteria[:, :, canonical_correlations.CRITERIA.index(self.criterion)].argmin(
-                axis=1
-            )
+            column = canonical_correlations.CRITERIA.index(self.criterion)
+            lags += criteria[:, :, column].argmin(axis=1)
             extras = {"lags": lags, "criteria": criteria}
         eigenvalues = np.empty((count, size))
-        vectors = np.empty((count, size + (self.trend in canonical_correlations.RESTRICTED), size))
+        length = size + 1 if self.trend in canonical_correlations.RESTRICTED else size
+        vectors = np.empty((count, length, size))
         for order in np.unique(lags).tolist():
             own = lags == order
             factors = canonical_correlations.factorise(series[own], order, self.trend, seasons)
             eigenvalues[own], vectors[own] = self.eigenvalues(factors), self.vectors(factors)
         extras |= {"eigenvalues": eigenvalues, "vectors": vectors / vectors[:, :1]}
-        for rank in self.ranks(panel.shape) if self.bootstrap else ():
-            drawn = np.empty((count, self.bootstrap, size))
-            for order in np.unique(lags).tolist():
-                chosen = np.flatnonzero(lags == order)
-                generators = [streams(r) for r in chosen.tolist()]
-                drawn[chosen] = self._bootstrap(series[chosen], order, rank, generators)
-            extras[f"bootstrap_eigenvalues_r{rank}"] = drawn
-        statistics, rows = {}, periods - lags - 1
+        if self.bootstrap:
+            for rank in self.ranks(panel.shape):
+                drawn = self._bootstrap(series, lags, rank, streams)
+                extras[f"bootstrap_eigenvalues_r{rank}"] = drawn
+        rows = periods - lags - 1
+        statistics = {}
         for test in self.tests:
             for rank in self.ranks(panel.shape):
                 estimate = Estimate(self.values(eigenvalues, test, rank, rows))
@@ -177,13 +189,22 @@ class RankTest(Method):
                 statistics[f"{test}_r{rank}"] = self.with_pvalue(estimate, test, size - rank)
         return Outcome(statistics, extras=extras)
 
-    def _bootstrap(
+    def _bootstrap(self, series: Floats, lags: Ints, rank: int, streams: Streams) -> Floats:
+        """The eigenvalues of each system's draws under this rank, (R, draws, p)."""
+        drawn = np.empty((len(series), self.bootstrap, series.shape[2]))
+        for order in np.unique(lags).tolist():
+            chosen = np.flatnonzero(lags == order)
+            generators = [streams(r) for r in chosen.tolist()]
+            drawn[chosen] = self._bootstrap_at_order(series[chosen], order, rank, generators)
+        return drawn
+
+    def _bootstrap_at_order(
         self, series: Floats, lags: int, rank: int, generators: list[np.random.Generator]
     ) -> Floats:
         """Every draw keeps the order that was chosen on the data."""
         seasons = self.seasons or 1
         return drawn_eigenvalues(
-            fit_at_rank(series, lags, rank, self._rebuilt, seasons),
+            fit_at_rank(series, lags, rank, self._bootstrap_trend, seasons),
             generators,
             self.bootstrap,
             self.block_length,
@@ -228,7 +249,8 @@ class Johansen(RankTest):
         )
 
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
-        notes, drifts = super().cautions(panel, outcome), evident_drift(_systems(panel))[0]
+        notes = super().cautions(panel, outcome)
+        drifts = evident_drift(_systems(panel))[0]
         if self.trend == "c":
             notes += self._term_cautions(bool(drifts), "drift", "rc")
         if self.trend == "ct":
@@ -241,7 +263,9 @@ class Johansen(RankTest):
             )
             notes.append(Caution(note, f"there is a drift, which trend {self.trend} rules out"))
         periods, size = len(panel.y), system_size(panel.shape)
-        factor = inflation(periods, size, int(outcome.extras.get("lags", self.lags)[0]))
+        factor = small_sample_inflation(
+            periods, size, int(outcome.extras.get("lags", self.lags)[0])
+        )
         if factor > TOLERABLE_INFLATION and not self.bootstrap:
             note = (
                 f"T = {periods} is too short for asymptotic p-values with {size} series and these "
@@ -273,10 +297,10 @@ class Johansen(RankTest):
             reason = f"there is a {term}, which these p-values rule out"
         return [note if self.bootstrap else Caution(note, reason)]
 
-    def eigenvalues(self, factors: canonical_correlations.Factors) -> Floats:
+    def eigenvalues(self, factors: canonical_correlations.TriangularFactors) -> Floats:
         return canonical_correlations.johansen_eigenvalues(factors)
 
-    def vectors(self, factors: canonical_correlations.Factors) -> Floats:
+    def vectors(self, factors: canonical_correlations.TriangularFactors) -> Floats:
         return canonical_correlations.johansen_vectors(factors)
 
     def contributions(self, eigenvalues: Floats) -> Floats:
@@ -301,10 +325,10 @@ class BoxTiao(RankTest):
         ranks = self.ranks(shape)
         return tuple(Statistic(f"trace_r{rank}", "right", self.bootstrap > 0) for rank in ranks)
 
-    def eigenvalues(self, factors: canonical_correlations.Factors) -> Floats:
+    def eigenvalues(self, factors: canonical_correlations.TriangularFactors) -> Floats:
         return canonical_correlations.box_tiao_eigenvalues(factors, self.all_lags)
 
-    def vectors(self, factors: canonical_correlations.Factors) -> Floats:
+    def vectors(self, factors: canonical_correlations.TriangularFactors) -> Floats:
         return canonical_correlations.box_tiao_vectors(factors, self.all_lags)
 
     def contributions(self, eigenvalues: Floats) -> Floats:

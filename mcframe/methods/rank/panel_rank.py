@@ -24,7 +24,7 @@ from mcframe.methods.caution import Caution, Independence, Note, RuleOfThumb
 from mcframe.methods.estimators.unit_regressions import NOTHING_LEFT
 from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.rank import canonical_correlations
-from mcframe.methods.rank.data_checks import evident_drift, inflation
+from mcframe.methods.rank.data_checks import evident_drift, small_sample_inflation
 from mcframe.methods.rank.limits import gamma_pvalue, limit_moments
 from mcframe.methods.shared.published_tables import Moments, moment_table
 from mcframe.methods.shared.residuals import detrended
@@ -141,7 +141,7 @@ class PanelRank(Method):
             note = f"{evidence} presume none: use --trend rt, or c if all units drift."
             notes.append(Caution(note, "there is a drift, which these p-values rule out"))
         mean, variance = self._moments(regressors + 1 - (self.rank or 0))
-        excess = inflation(periods, regressors + 1, self.lags) - 1
+        excess = small_sample_inflation(periods, regressors + 1, self.lags) - 1
         if excess * mean * np.sqrt(count / variance) > TOLERABLE_SHIFT:
             note = (
                 f"T = {periods} is short for {count} units: each unit's statistic is biased "
@@ -164,7 +164,7 @@ class PanelRank(Method):
             # Doornik has no surface for a constant without a drift.
             limit = limit_moments("trace", self.trend, size - rank)
             pvalues = gamma_pvalue(traces[rank], moments if self.drift is False else limit)
-            tests = _combined(traces[rank], pvalues, moments)
+            tests = _panel_tests(traces[rank], pvalues, moments)
             found |= {f"{test}_r{rank}": estimate for test, estimate in tests.items()}
             per_unit |= {f"trace_r{rank}": traces[rank], f"pvalue_r{rank}": pvalues}
         return Outcome({s.name: found[s.name] for s in self.statistics(panel.shape)}, per_unit)
@@ -183,7 +183,7 @@ class PanelRank(Method):
         triangles = term_triangles(y, x, terms, self.lags + 1, len(y))
         failed = _is_collinear(triangles)
         triangles[failed] = np.eye(len(terms))
-        factors = canonical_correlations.blocks(
+        factors = canonical_correlations.split_triangle(
             triangles, free, len(x) + 1, self.trend in canonical_correlations.RESTRICTED
         )
         eigenvalues = canonical_correlations.johansen_eigenvalues(factors)
@@ -198,7 +198,7 @@ def _is_collinear(triangles: Floats) -> NDArray[np.bool_]:
     return ~np.all(pivots > NOTHING_LEFT * squares, axis=1)
 
 
-def _combined(traces: Floats, pvalues: Floats, moments: Moments) -> dict[str, Estimate]:
+def _panel_tests(traces: Floats, pvalues: Floats, moments: Moments) -> dict[str, Estimate]:
     """The four panel tests, from the (R, N) trace statistics of one rank and their p-values."""
     from scipy.special import chdtrc, ndtri
 

@@ -100,7 +100,7 @@ def averages_of(panel: Panel) -> tuple[Floats, dict[int, str]]:
     return averages, dict.fromkeys(np.flatnonzero(flat).tolist(), FLAT_AVERAGE)
 
 
-def plain_and_truncated_means(name: str, t_ratios: Floats, trend: str) -> dict[str, Estimate]:
+def mean_and_truncated_mean(name: str, t_ratios: Floats, trend: str) -> dict[str, Estimate]:
     return {
         name: Estimate(t_ratios.mean(axis=1)),
         f"{name}_truncated": Estimate(t_ratios.clip(*TRUNCATION[trend]).mean(axis=1)),

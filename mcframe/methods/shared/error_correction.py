@@ -14,7 +14,7 @@ Criterion = Literal["aic", "bic", "hqic", "stata", "original"]
 UnitOrders = tuple[Ints, Ints]
 
 
-class Specification(NamedTuple):
+class EcmSpecification(NamedTuple):
     """`lags` and `leads` are ranges. Without `levels`, no cointegration is imposed."""
 
     trend: str
@@ -41,7 +41,9 @@ class Specification(NamedTuple):
 
     def coefficients(self, lags: Ints | int, leads: Ints | int) -> Ints:
         """How many there are at these orders."""
-        fixed = len(deterministic(self.trend)) + self.levels * (1 + self.regressors)
+        fixed = len(deterministic(self.trend))
+        if self.levels:
+            fixed += 1 + self.regressors
         return np.asarray(fixed + lags + self.regressors * (lags + leads + 1))
 
     def min_periods(self) -> int:
@@ -56,7 +58,7 @@ def is_regressor_change(term: Term) -> bool:
 
 
 @lru_cache(maxsize=64)
-def _candidates(spec: Specification, periods: int) -> tuple[Ints, tuple[Submodel, ...]]:
+def _candidates(spec: EcmSpecification, periods: int) -> tuple[Ints, tuple[Submodel, ...]]:
     # From high to low as in xtwest, so that a tie goes to the larger orders.
     orders = [
         (lags, leads)
@@ -70,7 +72,7 @@ def _candidates(spec: Specification, periods: int) -> tuple[Ints, tuple[Submodel
 class ErrorCorrection:
     """The candidates for S series of one length: y is (T, S) and x is (K, T, S)."""
 
-    def __init__(self, y: Floats, x: Floats, spec: Specification) -> None:
+    def __init__(self, y: Floats, x: Floats, spec: EcmSpecification) -> None:
         self.y, self.x, self.spec = y, x, spec
         self._orders, models = _candidates(spec, len(y))
         self.terms = models[0].terms
@@ -84,12 +86,12 @@ class ErrorCorrection:
         return self._orders[0, best], self._orders[1, best]
 
     def orders(
-        self, criterion: Criterion, kept: UnitOrders | None, units: Ints
+        self, criterion: Criterion, fixed_orders: UnitOrders | None, units: Ints
     ) -> tuple[Ints, Ints]:
-        """Those `kept` for these units of a panel, if any are; or else those it selects."""
-        if kept is None:
+        """The `fixed_orders` of these units of a panel; without any, the criterion's choice."""
+        if fixed_orders is None:
             return self.select(criterion)
-        return kept[0][:, units].ravel(), kept[1][:, units].ravel()
+        return fixed_orders[0][:, units].ravel(), fixed_orders[1][:, units].ravel()
 
     def _scores(self, criterion: Criterion) -> Floats:
         lags, leads = self._orders[:, :, None]

@@ -30,7 +30,7 @@ def check_criterion(criterion: LagCriterion, searches: bool) -> None:
         )
 
 
-def without_idle_criterion(options: dict[str, Any], shown: bool) -> dict[str, Any]:
+def without_unused_criterion(options: dict[str, Any], shown: bool) -> dict[str, Any]:
     return {name: value for name, value in options.items() if shown or name != "criterion"}
 
 
@@ -39,7 +39,7 @@ def penalty(criterion: LagCriterion, rows: int) -> float:
     return float({"aic": 2, "bic": np.log(rows), "hqic": 2 * np.log(np.log(rows))}[criterion])
 
 
-def _best(rss: Floats, rows: int, lags: LagRange, criterion: LagCriterion) -> Ints:
+def _best_orders(rss: Floats, rows: int, lags: LagRange, criterion: LagCriterion) -> Ints:
     """`rss` has a row for each order in the range."""
     orders = np.arange(lags[0], lags[1] + 1)
     scores = rows * np.log(rss) + penalty(criterion, rows) * orders[:, None]
@@ -47,7 +47,7 @@ def _best(rss: Floats, rows: int, lags: LagRange, criterion: LagCriterion) -> In
     return best
 
 
-def own_orders(series: Floats, lags: LagRange, criterion: LagCriterion, trend: str) -> Ints:
+def orders_by_series(series: Floats, lags: LagRange, criterion: LagCriterion, trend: str) -> Ints:
     """An order for each of (T, S) series."""
     fewest, most = lags
     if fewest == most:
@@ -58,7 +58,7 @@ def own_orders(series: Floats, lags: LagRange, criterion: LagCriterion, trend: s
         for order in range(most, fewest - 1, -1)
     ]
     rss = Regression(series, None, models[0].terms, models).rss()[::-1]
-    return _best(rss, len(series) - most - 1, lags, criterion)
+    return _best_orders(rss, len(series) - most - 1, lags, criterion)
 
 
 def pooled_orders(
@@ -70,7 +70,8 @@ def pooled_orders(
     if fewest == most:
         return np.full(replications, most)
     terms = dickey_fuller_terms(most)
-    products, rows = np.zeros((replications, len(terms), len(terms))), 0
+    products = np.zeros((replications, len(terms), len(terms)))
+    rows = 0
     for series in parts:
         own = cross_products(series, None, terms, most + 1, len(series))
         products += own.reshape(len(terms), len(terms), replications, -1).sum(axis=3).T
@@ -79,10 +80,10 @@ def pooled_orders(
     for order in range(fewest, most + 1):
         used = [*range(order), most, most + 1]
         rss.append(partial_out(products[:, used][:, :, used], order + 1)[1][:, 0, 0])
-    return _best(np.array(rss), rows, lags, criterion)
+    return _best_orders(np.array(rss), rows, lags, criterion)
 
 
-def at_orders(
+def at_own_orders(
     statistics: Callable[[Floats, int], Sequence[Floats]], series: Floats, orders: Ints
 ) -> Floats:
     """The statistics of each of (T, S) series at its own order, with shape (statistics, S)."""

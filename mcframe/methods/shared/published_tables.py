@@ -17,7 +17,7 @@ TABLES = PACKAGE / "methods" / "tables"
 Moments = tuple[float, float]
 
 
-class Published(NamedTuple):
+class PublishedCriticalValues(NamedTuple):
     """The points by their level in percent, and what a reader should know of their table."""
 
     points: dict[int, float]
@@ -25,25 +25,31 @@ class Published(NamedTuple):
 
 
 @cache
-def _rows(table: str) -> list[dict[str, str]]:
+def _critical_value_rows(table: str) -> list[dict[str, str]]:
     text = (TABLES / f"{table}-critical.csv").read_text("utf-8")
     return list(csv.DictReader(line for line in text.splitlines() if not line.startswith("#")))
 
 
-def published_points(table: str, source: str, shape: Shape, **case: object) -> Published | None:
+def published_points(
+    table: str, source: str, shape: Shape, **case: object
+) -> PublishedCriticalValues | None:
     """From the rows whose columns match `case`: linear in 1/N and 1/T between cells, and the
     table's edge beyond them. None if the table lacks the case."""
-    rows = [row for row in _rows(table) if all(row[k] == str(v) for k, v in case.items())]
+    rows = [
+        row for row in _critical_value_rows(table) if all(row[k] == str(v) for k, v in case.items())
+    ]
     if not rows:
         return None
-    weights, edges = np.ones(len(rows)), []
+    weights = np.ones(len(rows))
+    edges = []
     for axis, size in (("N", shape.units), ("T", shape.periods)):
         if axis not in rows[0]:
             continue
         sizes = np.array([int(row[axis]) for row in rows])
         grid = np.unique(sizes)
         weights *= [np.interp(-1 / size, -1 / grid, grid == own) for own in sizes]
-        if (nearest := np.clip(size, grid[0], grid[-1])) != size:
+        nearest = np.clip(size, grid[0], grid[-1])
+        if nearest != size:
             edges.append(f"{axis} = {nearest}")
     points = {
         percent: float(weights @ [float(row[f"cv{percent}"]) for row in rows])
@@ -53,10 +59,10 @@ def published_points(table: str, source: str, shape: Shape, **case: object) -> P
     remark = f"The published values are those of {source}."
     if edges:
         remark += f" This panel lies beyond the table, so they are for {' and '.join(edges)}."
-    return Published(points, remark)
+    return PublishedCriticalValues(points, remark)
 
 
-def listed(points: Mapping[int, float]) -> str:
+def listed_critical_values(points: Mapping[int, float]) -> str:
     return ", ".join(f"{value:.3f} ({percent}%)" for percent, value in points.items())
 
 

@@ -14,7 +14,11 @@ import numpy as np
 from mcframe.errors import OptionError
 from mcframe.methods.base import Count, Method, Outcome, Statistic, Streams
 from mcframe.methods.caution import Note
-from mcframe.methods.shared.published_tables import PERCENTS, Published, listed
+from mcframe.methods.shared.published_tables import (
+    PERCENTS,
+    PublishedCriticalValues,
+    listed_critical_values,
+)
 from mcframe.methods.shared.random_walks import random_walks
 from mcframe.monte_carlo import left_pvalue
 from mcframe.panel import Floats, Panel, Shape
@@ -38,7 +42,7 @@ class SimulatedNullTest(Method):
     def _without_pvalues(self, panel: Panel) -> Outcome:
         raise NotImplementedError
 
-    def published(self, statistic: str, shape: Shape) -> Published | None:
+    def published(self, statistic: str, shape: Shape) -> PublishedCriticalValues | None:
         return None
 
     def left_tailed(self, *names: str) -> tuple[Statistic, ...]:
@@ -72,10 +76,17 @@ class SimulatedNullTest(Method):
         null = null_distribution(self, panel.shape)
         for name in _test_names(self, panel.shape):
             published = self.published(name, panel.shape)
-            found = [f"simulated {listed(_lower_points(null[name]))}"] if null else []
-            found += [f"published {listed(published.points)}" if published else "none published"]
+            found = (
+                [f"simulated {listed_critical_values(_lower_points(null[name]))}"] if null else []
+            )
+            found += [
+                f"published {listed_critical_values(published.points)}"
+                if published
+                else "none published"
+            ]
             notes.append(f"Critical values of {name}: {'; '.join(found)}.")
-            remarks |= {published.remark: None} if published else {}
+            if published:
+                remarks[published.remark] = None
         if draws := self.null_draws:
             notes.append(
                 f"The p-values come from {draws:,} panels of independent random walks, at this N "
@@ -88,7 +99,7 @@ class SimulatedNullTest(Method):
 
 @lru_cache(maxsize=CACHED_NULLS)
 def null_distribution(method: SimulatedNullTest, shape: Shape) -> dict[str, Floats]:
-    """The sorted draws of each test of a settled method."""
+    """The sorted draws of each test of a method whose defaults are resolved."""
     if not method.null_draws:
         return {}
     parts: dict[str, list[Floats]] = {name: [] for name in _test_names(method, shape)}

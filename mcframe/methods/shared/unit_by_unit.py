@@ -40,7 +40,8 @@ def on_random_walks(
     """With shape (statistics, units), for moments that no table has. The seed is fixed, so that
     they are constants like the table's: the same in every run and on every worker."""
     generator = np.random.Generator(np.random.PCG64([periods, regressors]))
-    step, found = max(NUMBERS_AT_ONCE // (periods * (1 + regressors)), 16), []
+    step = max(NUMBERS_AT_ONCE // (periods * (1 + regressors)), 16)
+    found = []
     for start in range(0, units, step):
         shape = Shape(min(step, units - start), periods, regressors)
         found.append(statistics(*random_walks(generator, shape, 1).series()))

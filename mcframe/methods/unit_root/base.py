@@ -25,7 +25,7 @@ from mcframe.methods.unit_root.dickey_fuller import (
 )
 from mcframe.panel import Floats, Panel, Shape
 
-USE_FACTORS = "cips, bai-ng, phillips-sul and moon-perron allow for it"
+FACTOR_TEST_ADVICE = "cips, bai-ng, phillips-sul and moon-perron allow for it"
 
 
 class UnitRootTest(Method):

@@ -8,9 +8,9 @@ from mcframe.methods.shared.cross_section_averages import (
     AugmentedRegression,
     AveragesTest,
     averages_of,
-    plain_and_truncated_means,
+    mean_and_truncated_mean,
 )
-from mcframe.methods.shared.published_tables import Published, published_points
+from mcframe.methods.shared.published_tables import PublishedCriticalValues, published_points
 from mcframe.methods.unit_root.base import UnitRootTest
 from mcframe.panel import Panel, Shape
 
@@ -33,16 +33,19 @@ class Cips(AveragesTest, UnitRootTest):
     def min_periods(self, shape: Shape) -> int:
         return self._regression.min_periods
 
-    def published(self, statistic: str, shape: Shape) -> Published | None:
+    def published(self, statistic: str, shape: Shape) -> PublishedCriticalValues | None:
         source = "Pesaran (2007), for no lags"
         return published_points("cips", source, shape, trend=self.trend, statistic=statistic)
 
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
-        return super().cautions(panel, outcome) + [STARTS_AT_ZERO] * (self.trend == "n")
+        notes = super().cautions(panel, outcome)
+        if self.trend == "n":
+            notes.append(STARTS_AT_ZERO)
+        return notes
 
     def _without_pvalues(self, panel: Panel) -> Outcome:
         averages, failures = averages_of(panel)
         fit = self._regression.fit(panel, averages, failures)
         t_ratios = fit.t_ratio(self._regression.degrees_of_freedom(len(panel.y)))
-        statistics = plain_and_truncated_means("CIPS", t_ratios, self.trend)
+        statistics = mean_and_truncated_mean("CIPS", t_ratios, self.trend)
         return Outcome(statistics, {"t": t_ratios}, failures=failures)

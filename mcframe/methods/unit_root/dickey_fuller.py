@@ -113,6 +113,6 @@ def t_ratio_moments(trend: str, lags: int, rows: int) -> Moments:
     )
     share = min(max(table) / rows, 1)
     limit_mean, limit_variance = LIMIT_MOMENTS[trend]
-    return limit_mean + share * (mean - limit_mean), limit_variance + share * (
-        variance - limit_variance
-    )
+    mean = limit_mean + share * (mean - limit_mean)
+    variance = limit_variance + share * (variance - limit_variance)
+    return mean, variance

@@ -17,7 +17,7 @@ from mcframe.methods.base import (
 )
 from mcframe.methods.caution import Independence, Note
 from mcframe.methods.shared.unit_by_unit import on_own_spans
-from mcframe.methods.unit_root.base import USE_FACTORS, UnitRootTest, fisher_test
+from mcframe.methods.unit_root.base import FACTOR_TEST_ADVICE, UnitRootTest, fisher_test
 from mcframe.methods.unit_root.dickey_fuller import (
     MACKINNON,
     adf_columns,
@@ -55,7 +55,7 @@ class FisherAdf(UnitRootTest):
 
     @property
     def independence(self) -> Independence | None:
-        return Independence(USE_FACTORS)
+        return Independence(FACTOR_TEST_ADVICE)
 
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         notes: list[Note] = []
@@ -64,7 +64,8 @@ class FisherAdf(UnitRootTest):
                 "The units' p-values are asymptotic, so in short series P and Pm reject too "
                 "often. Z keeps its size best."
             )
-        (lowest, _, highest), t_ratios = MACKINNON[self.trend][0], outcome.units["t"][0]
+        lowest, _, highest = MACKINNON[self.trend][0]
+        t_ratios = outcome.units["t"][0]
         if outside := np.count_nonzero((t_ratios < lowest) | (t_ratios > highest)):
             notes.append(
                 f"Units whose t-ratio lies outside MacKinnon's range, {lowest:g} to {highest:g}: "

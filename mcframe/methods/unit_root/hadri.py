@@ -18,7 +18,7 @@ from mcframe.methods.caution import Independence, Note
 from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.shared.residuals import residuals
 from mcframe.methods.shared.unit_by_unit import on_own_spans, sums_of_squares
-from mcframe.methods.unit_root.base import USE_FACTORS, UnitRootTest
+from mcframe.methods.unit_root.base import FACTOR_TEST_ADVICE, UnitRootTest
 from mcframe.panel import Floats, Panel, Shape
 
 MOMENTS = {"c": (1 / 6, 1 / 45), "ct": (1 / 15, 11 / 6300)}
@@ -46,7 +46,7 @@ class Hadri(UnitRootTest):
 
     @property
     def independence(self) -> Independence | None:
-        return Independence(f"{USE_FACTORS}, with a unit root as their null")
+        return Independence(f"{FACTOR_TEST_ADVICE}, with a unit root as their null")
 
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         note = "This test keeps its size for white noise alone. " + (
@@ -69,7 +69,8 @@ class Hadri(UnitRootTest):
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         sums, variances = on_own_spans(self._parts, panel)
-        units, (mean, variance) = sums / variances, MOMENTS[self.trend]
+        units = sums / variances
+        mean, variance = MOMENTS[self.trend]
         values = {
             "LM_pooled": sums.sum(axis=1) / variances.sum(axis=1),
             "LM_by_unit": units.mean(axis=1),

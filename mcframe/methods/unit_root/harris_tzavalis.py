@@ -16,7 +16,7 @@ from mcframe.methods.base import (
 )
 from mcframe.methods.caution import Independence
 from mcframe.methods.shared.residuals import by_panel, dickey_fuller
-from mcframe.methods.unit_root.base import USE_FACTORS, UnitRootTest
+from mcframe.methods.unit_root.base import FACTOR_TEST_ADVICE, UnitRootTest
 from mcframe.panel import Panel, Shape
 
 
@@ -40,15 +40,15 @@ class HarrisTzavalis(UnitRootTest):
 
     @property
     def independence(self) -> Independence | None:
-        return Independence(USE_FACTORS)
+        return Independence(FACTOR_TEST_ADVICE)
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         slopes, purged, _ = (
             by_panel(a, panel) for a in dickey_fuller(panel.series()[0], 0, self.trend)
         )
-        slope, n = (slopes * purged).sum(axis=1) / purged.sum(axis=1), len(panel.y) - 1
+        slope = (slopes * purged).sum(axis=1) / purged.sum(axis=1)
         # The moments are for the regression's rows. Stata puts in the periods, unless given altt.
-        n += self.conventions == "stata"
+        n = len(panel.y) if self.conventions == "stata" else len(panel.y) - 1
         if self.trend == "n":
             mean, variance = 0.0, 2 / (n * (n - 1))
         elif self.trend == "c":

@@ -16,15 +16,15 @@ from mcframe.methods.base import (
 from mcframe.methods.caution import Independence, Note
 from mcframe.methods.shared.lag_search import (
     LagCriterion,
-    at_orders,
+    at_own_orders,
     check_criterion,
     chosen_lags_note,
     is_search,
-    own_orders,
-    without_idle_criterion,
+    orders_by_series,
+    without_unused_criterion,
 )
 from mcframe.methods.shared.unit_by_unit import on_own_spans
-from mcframe.methods.unit_root.base import USE_FACTORS, UnitRootTest, mean_t_test
+from mcframe.methods.unit_root.base import FACTOR_TEST_ADVICE, UnitRootTest, mean_t_test
 from mcframe.methods.unit_root.dickey_fuller import (
     LONGEST_TABULATED,
     adf_t_ratios,
@@ -58,7 +58,7 @@ class ImPesaranShin(UnitRootTest):
         check_criterion(self.criterion, is_search(self.lags))
 
     def describe(self) -> dict[str, Any]:
-        return without_idle_criterion(super().describe(), is_search(self.lags))
+        return without_unused_criterion(super().describe(), is_search(self.lags))
 
     def statistics(self, shape: Shape) -> tuple[Statistic, ...]:
         return (Statistic("Zt", "left", True),)
@@ -71,7 +71,7 @@ class ImPesaranShin(UnitRootTest):
 
     @property
     def independence(self) -> Independence | None:
-        return Independence(USE_FACTORS)
+        return Independence(FACTOR_TEST_ADVICE)
 
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         assert self.lags is not None
@@ -105,8 +105,8 @@ class ImPesaranShin(UnitRootTest):
 
     def _unit_parts(self, y: Floats, x: Floats) -> list[Floats]:
         assert self.lags is not None
-        orders = own_orders(y, self.lags, self.criterion, self.trend)
-        return [*at_orders(self._at_order, y, orders), orders.astype(float)]
+        orders = orders_by_series(y, self.lags, self.criterion, self.trend)
+        return [*at_own_orders(self._at_order, y, orders), orders.astype(float)]
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         t_ratios, means, variances, orders = on_own_spans(self._unit_parts, panel)

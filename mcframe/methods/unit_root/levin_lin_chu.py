@@ -23,7 +23,7 @@ from mcframe.methods.caution import Independence, Note, SizeCaution
 from mcframe.methods.shared.published_tables import moment_table
 from mcframe.methods.shared.residuals import dickey_fuller, residuals
 from mcframe.methods.shared.unit_by_unit import on_own_spans, on_random_walks
-from mcframe.methods.unit_root.base import USE_FACTORS, UnitRootTest
+from mcframe.methods.unit_root.base import FACTOR_TEST_ADVICE, UnitRootTest
 from mcframe.methods.unit_root.dickey_fuller import adf_columns
 from mcframe.panel import Floats, Panel, Shape
 
@@ -31,17 +31,19 @@ FIRST_ROW, LAST_ROW = 25, 250
 # Below the first row. The units are grouped into panels of the user's own size, up to this one.
 SIMULATED_UNITS, LARGEST_SIMULATED_PANEL = 500_000, 250
 # Stata's listing has this for 0.871.
-STATA_SLIP = {("ct", "40"): (-0.637, 0.971)}
+STATA_MISPRINT = {("ct", "40"): (-0.637, 0.971)}
 
 
 def adjustments(trend: Trend, rows: int, as_stata: bool = False) -> tuple[float, float]:
     """μ* and σ*: linear between the table's entries, and those of the first below it. Past the last
     they run in 1/rows to their limits, to which Stata jumps."""
-    table = moment_table("llc") | (STATA_SLIP if as_stata else {})
+    table = moment_table("llc") | (STATA_MISPRINT if as_stata else {})
     entries = {float(length): pair for (terms, length), pair in table.items() if terms == trend}
     limit = np.array(entries.pop(math.inf))
     found = [np.interp(rows, list(entries), column) for column in np.array([*entries.values()]).T]
-    share = 1 if rows <= LAST_ROW else 0 if as_stata else LAST_ROW / rows
+    share = 1.0
+    if rows > LAST_ROW:
+        share = 0.0 if as_stata else LAST_ROW / rows
     mean, sd = limit + share * (found - limit)
     return mean, sd
 
@@ -73,7 +75,7 @@ class LevinLinChu(UnitRootTest):
 
     @property
     def independence(self) -> Independence | None:
-        return Independence(USE_FACTORS)
+        return Independence(FACTOR_TEST_ADVICE)
 
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         notes: list[Note] = []
@@ -88,7 +90,8 @@ class LevinLinChu(UnitRootTest):
                 "Stata, plm and gretl tend to give a lower t_star, and reject far too often. "
                 "--conventions stata gives Stata's figure."
             )
-        if (rows := self._rows(len(panel.y))) < FIRST_ROW:
+        rows = self._rows(len(panel.y))
+        if rows < FIRST_ROW:
             instead = (
                 "They were simulated for this panel's size."
                 if self.conventions == "mended"
@@ -127,7 +130,8 @@ class LevinLinChu(UnitRootTest):
         return {"delta": delta, "t": delta / se, "S": ratio, "bias_scale": bias_scale}
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
-        (units, periods, _), rows = panel.shape, self._rows(len(panel.y))
+        units, periods, _ = panel.shape
+        rows = self._rows(len(panel.y))
         unit_parts = on_own_spans(self.unit_parts, panel)
         parts = self.pooled(unit_parts, periods)
         if rows < FIRST_ROW and self.conventions == "mended":

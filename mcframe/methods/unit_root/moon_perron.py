@@ -15,9 +15,7 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.shared.principal_components import (
-    without,
-)
+from mcframe.methods.shared.principal_components import without
 from mcframe.methods.shared.residuals import by_panel
 from mcframe.methods.unit_root.base import FactorTest
 from mcframe.panel import Panel, Shape
@@ -60,8 +58,10 @@ class MoonPerron(FactorTest):
         variance, fourth = (by_panel(long_run**power, panel).mean(axis=1) for power in (1, 2))
         projected = without(loadings, before)
         squares = (projected * before).sum(axis=(1, 2))
-        gap = ((projected * now).sum(axis=(1, 2)) - count * periods * one_sided) / squares - 1
-        t_a = periods * gap * variance * np.sqrt(count / (2 * fourth))
-        t_b = gap * np.sqrt(squares * variance / fourth)
+        root_less_one = (
+            (projected * now).sum(axis=(1, 2)) - count * periods * one_sided
+        ) / squares - 1
+        t_a = periods * root_less_one * variance * np.sqrt(count / (2 * fourth))
+        t_b = root_less_one * np.sqrt(squares * variance / fourth)
         statistics = {"ta": normal_test(t_a, t_a, "left"), "tb": normal_test(t_b, t_b, "left")}
         return Outcome(statistics, extras={"factors": factors})

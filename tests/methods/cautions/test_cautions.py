@@ -14,7 +14,7 @@ from mcframe.method_lookup import make_method, method_class
 from mcframe.methods.caution import Caution
 from mcframe.methods.cautions import size
 from mcframe.methods.cautions.dependence import dependence_cautions
-from mcframe.methods.cautions.drift import drifts
+from mcframe.methods.cautions.drift import has_drift
 from mcframe.methods.cautions.review import review
 from mcframe.panel import Panel
 
@@ -194,7 +194,7 @@ def test_a_common_drift_is_gone_after_demeaning():
 
 def test_a_drift_in_a_short_or_unbalanced_panel():
     short = panel((shocks(100, 6) + 0.7).cumsum(axis=1))
-    assert drifts(short.y[:, 0], short)
+    assert has_drift(short.y[:, 0], short)
     data = frame((shocks(8, 40) + 0.7).cumsum(axis=1))
     assert "drift" in caution(run("fisher-adf", data[(data.year > 9) | (data.country < "u4")]))
 
@@ -279,7 +279,7 @@ def test_other_dynamics_are_seldom_taken_for_a_drift(kind):
         elif kind == "common factor":
             steps[0] += 3 * steps[1, :, :1]
         data = panel(steps if kind == "stationary" else steps.cumsum(axis=1))
-        alarms += drifts(data.y[:, 0], data)
+        alarms += has_drift(data.y[:, 0], data)
     assert alarms <= 15
 
 

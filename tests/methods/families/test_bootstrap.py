@@ -8,7 +8,7 @@ from mcframe.methods.base import seeded_streams
 from mcframe.methods.cointegration.westerlund import statistics
 from mcframe.methods.cointegration.westerlund.bootstrap import NullModel
 from mcframe.methods.rank import bootstrap
-from mcframe.methods.shared.error_correction import Specification
+from mcframe.methods.shared.error_correction import EcmSpecification
 from mcframe.panel import Panel
 
 
@@ -20,7 +20,7 @@ def rebuilt(panel, spec, draws=3):
 
 def test_rebuilt_panels_follow_the_recipe():
     y, x = random_walks(1, 40, 3)
-    _, dates, panel = rebuilt(as_panel(y, x), Specification("c", 1, (2, 2), (1, 1), False))
+    _, dates, panel = rebuilt(as_panel(y, x), EcmSpecification("c", 1, (2, 2), (1, 1), False))
     t = np.arange(3, 39)
     for i in range(3):
         own, block = reference.ecm_columns(y[:, i], x[:, i], "c", 2, 1, t)
@@ -49,7 +49,7 @@ def test_units_of_an_unbalanced_panel_share_their_dates():
     y = (rng.normal(size=(80, 1)) + 0.1 * rng.normal(size=(80, 2))).cumsum(axis=0)
     whole = as_panel(y, rng.normal(size=(80, 2, 1)).cumsum(axis=0))
     panel = Panel(whole.y, whole.x, np.array([[0, 70], [15, 80]]))
-    copy = rebuilt(panel, Specification("c", 1, (0, 0), (0, 0), False))[2]
+    copy = rebuilt(panel, EcmSpecification("c", 1, (0, 0), (0, 0), False))[2]
     assert np.corrcoef(np.diff(copy.y[15:70, 0], axis=0).T)[0, 1] > 0.9
     with pytest.raises(InputError, match="every unit has a residual"):
         values("westerlund", Panel(whole.y, whole.x, np.array([[0, 40], [35, 80]])), bootstrap=9)

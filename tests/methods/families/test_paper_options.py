@@ -12,7 +12,7 @@ from mcframe.method_lookup import make_method
 from mcframe.methods.base import seeded_streams
 from mcframe.methods.cointegration.westerlund.bootstrap import NullModel
 from mcframe.methods.cointegration.westerlund.common_factor import common_factor_tests
-from mcframe.methods.shared.error_correction import Specification
+from mcframe.methods.shared.error_correction import EcmSpecification
 from mcframe.panel import Panel
 
 
@@ -37,7 +37,7 @@ def plain_wald(y, x, trend, p, q):
 def test_the_wald_tests_match_plain_numpy(trend, regressors):
     y, x = random_walks(1, 60, 6, regressors)
     spans = np.array([[0, 60], [5, 60], [0, 60], [0, 52], [5, 60], [0, 60]])
-    whole, spec = as_panel(y, x), Specification(trend, regressors, (0, 2), (0, 2))
+    whole, spec = as_panel(y, x), EcmSpecification(trend, regressors, (0, 2), (0, 2))
     panel = Panel(whole.y, whole.x, spans)
     options = {"trend": trend, "lags": "0-2", "leads": "0-2", "conventions": "original"}
     outcome = make_method("westerlund", options | {"common_factor": True}).compute(panel)
@@ -101,7 +101,9 @@ def test_the_bootstrap_fits_and_tests_each_unit_at_the_orders_of_the_data(monkey
     outcome = method.compute(panel, seeded_streams(1))
     lags, leads = (outcome.units[order].astype(int) for order in ("lags", "leads"))
 
-    null = NullModel(panel, Specification("c", 1, (0, 2), (0, 2), False), "original", (lags, leads))
+    null = NullModel(
+        panel, EcmSpecification("c", 1, (0, 2), (0, 2), False), "original", (lags, leads)
+    )
     assert (np.count_nonzero(null.coefficients, axis=0) == 2 + 2 * lags + leads).all()
     rebuilt = null.rebuild(*next(null.batches(seeded_streams(1), 1, 2))[1:])
     orders = zip(lags.ravel(), leads.ravel(), strict=True)

@@ -9,8 +9,8 @@ from mcframe.kernels import autoregress, change, combination, level
 from mcframe.methods.base import Streams
 from mcframe.methods.shared.error_correction import (
     Criterion,
+    EcmSpecification,
     ErrorCorrection,
-    Specification,
     UnitOrders,
     is_regressor_change,
 )
@@ -21,32 +21,33 @@ FEWEST_COMMON_DATES = 10
 MOST_NAMED = 20
 
 
-def _way_to_overlap(panel: Panel, firsts: Ints, stops: Ints) -> str:
+def _advice_on_overlap(panel: Panel, firsts: Ints, stops: Ints) -> str:
     """Which units to leave out, given the dates of each one's residuals. It keeps the most."""
-    starts, spanning = np.unique(firsts), stops - firsts >= FEWEST_COMMON_DATES
+    starts = np.unique(firsts)
     covering = [(firsts <= start) & (stops >= start + FEWEST_COMMON_DATES) for start in starts]
-    if not spanning.any():
+    if not (stops - firsts >= FEWEST_COMMON_DATES).any():
         return "No unit has that many: use fewer lags and leads, or no bootstrap"
-    kept = max(covering, key=np.count_nonzero)
-    names = panel.unit_names or [str(unit + 1) for unit in range(len(kept))]
-    left_out = join_with_and([names[unit] for unit in np.flatnonzero(~kept)], MOST_NAMED)
+    remaining = max(covering, key=np.count_nonzero)
+    names = panel.unit_names or [str(unit + 1) for unit in range(len(remaining))]
+    left_out = join_with_and([names[unit] for unit in np.flatnonzero(~remaining)], MOST_NAMED)
+    dates = stops[remaining].min() - firsts[remaining].max()
     return (
         f"Leave out the units that overlap least with the others: {left_out}. That keeps "
-        f"{np.count_nonzero(kept):,}, with {stops[kept].min() - firsts[kept].max()} such dates"
+        f"{np.count_nonzero(remaining):,}, with {dates} such dates"
     )
 
 
 class NullModel:
     """Each unit's regression in differences. A date brings all units' residuals and changes in
-    x together, which keeps the dependence between units. Its orders are those `kept`, or else
-    chosen on this regression."""
+    x together, which keeps the dependence between units. Its lags and leads are the
+    `fixed_orders`, or else chosen on this regression."""
 
     def __init__(
         self,
         panel: Panel,
-        spec: Specification,
+        spec: EcmSpecification,
         criterion: Criterion,
-        kept: UnitOrders | None = None,
+        fixed_orders: UnitOrders | None = None,
     ) -> None:
         self.panel, self.spec = panel, spec
         periods, replications, count = panel.y.shape
@@ -57,9 +58,12 @@ class NullModel:
         firsts, stops = np.empty((2, replications, count), np.int64)
         for units, start, part in panel.balanced_parts():
             model = ErrorCorrection(*part.series(), spec)
-            lags, leads = model.orders(criterion, kept, units)
-            fit, end = model.fit(lags, leads), start + len(part.y)
-            residuals = combination(model.y, model.x, *model.remainder(fit, False))
+            lags, leads = model.orders(criterion, fixed_orders, units)
+            fit = model.fit(lags, leads)
+            end = start + len(part.y)
+            residuals = combination(
+                model.y, model.x, *model.remainder(fit, keep_regressor_changes=False)
+            )
             self.coefficients[:, :, units] = fit.coefficients.reshape(-1, *part.y.shape[1:])
             self.shocks[0][start:end, :, units] = residuals.reshape(part.y.shape)
             self.shocks[1:, start + 1 : end, :, units] = np.diff(part.x, axis=1)
@@ -72,7 +76,7 @@ class NullModel:
             raise InputError(
                 f"the bootstrap resamples the dates at which every unit has a residual, and "
                 f"there are {max(common, 0)}: it needs {FEWEST_COMMON_DATES}. "
-                + _way_to_overlap(panel, firsts[worst], stops[worst])
+                + _advice_on_overlap(panel, firsts[worst], stops[worst])
             )
         for r in range(replications):
             pool = self.shocks[:, self.first[r] : self.stop[r], r]
@@ -84,7 +88,8 @@ class NullModel:
         length = len(self.panel.y) + self.spec.lags[1] + self.spec.leads[1]
         sources: list[int] = []
         dates: list[Ints] = []
-        last, done = self.panel.replications - 1, 0
+        last = self.panel.replications - 1
+        done = 0
         for r in range(last + 1):
             uniforms = streams(r).random((draws, length))
             drawn = self.first[r] + (uniforms * (self.stop[r] - self.first[r])).astype(np.int64)
@@ -92,7 +97,8 @@ class NullModel:
             dates += list(drawn)
             while len(sources) >= size or (r == last and sources):
                 yield done, np.array(sources[:size]), np.array(dates[:size]).T
-                done, sources, dates = done + size, sources[size:], dates[size:]
+                done += size
+                sources, dates = sources[size:], dates[size:]
 
     def rebuild(self, sources: Ints, dates: Ints) -> Panel:
         periods, replications, count = self.panel.y.shape
@@ -116,7 +122,8 @@ class NullModel:
         for changes in (y, *x):
             autoregress(changes, [1], [1.0])
         shape = (periods, len(sources), count)
-        y, x, spans = y.reshape(shape), x.reshape(len(x), *shape), self.panel.spans
+        y, x = y.reshape(shape), x.reshape(len(x), *shape)
+        spans = self.panel.spans
         if spans is not None:
             for unit in np.flatnonzero(spans[:, 0]):
                 # Like the others, a unit that joins late starts from zero.

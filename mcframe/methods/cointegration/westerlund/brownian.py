@@ -40,7 +40,8 @@ class Brownian(Method):
         return shape.regressors + len(deterministic(self.trend)) + 3
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
-        (y, x), periods = panel.series(), len(panel.y)
+        y, x = panel.series()
+        periods = len(y)
         lagged = [level(variable, 1) for variable in (*range(1, len(x) + 1), 0)]
         fit = least_squares(y, x, [*deterministic(self.trend), *lagged, change(0)], 1, periods)
         units = {

@@ -6,7 +6,7 @@ from mcframe.kernels import change, level, triangular_factor
 from mcframe.methods.base import LEVEL
 from mcframe.methods.cointegration.westerlund.regression_tables import UnitFits, unit_fits
 from mcframe.methods.exhibit import Exhibit
-from mcframe.methods.shared.error_correction import Specification
+from mcframe.methods.shared.error_correction import EcmSpecification
 from mcframe.panel import Floats, Panel
 
 COLUMNS = ("wald", "restrictions", "df", "pvalue")
@@ -22,30 +22,34 @@ def _wald(fits: UnitFits, regressors: int) -> tuple[Floats, int]:
     place = {term: index for index, term in enumerate(fits.terms)}
     lags = [term.lag for term in fits.terms if term == change(1, term.lag) and term.lag]
     b, root = fits.coefficients, fits.root
-    gaps, spreads = [], []
+    violations, error_roots = [], []
     for variable in range(1, regressors + 1):
         beta = place[change(variable)]
         for kind, lag in [(level, 1), *((change, lag) for lag in lags)]:
             own = place[kind(variable, lag)]
-            gap, spread = b[:, own], root[:, own]
-            if (in_y := place.get(kind(0, lag))) is not None:
-                gap = gap + b[:, beta] * b[:, in_y]
-                spread = spread + b[:, [beta]] * root[:, in_y] + b[:, [in_y]] * root[:, beta]
-            gaps.append(gap)
-            spreads.append(spread)
-    # The gaps have the covariance R'R, which is never formed: that would lose half the digits.
-    triangle = triangular_factor(np.stack(spreads, axis=2))
-    standardised = np.linalg.solve(triangle.mT, np.column_stack(gaps)[:, :, None])
-    return (standardised**2).sum(axis=(1, 2)), len(gaps)
+            violation, error_root = b[:, own], root[:, own]
+            in_y = place.get(kind(0, lag))
+            if in_y is not None:
+                violation = violation + b[:, beta] * b[:, in_y]
+                error_root = (
+                    error_root + b[:, [beta]] * root[:, in_y] + b[:, [in_y]] * root[:, beta]
+                )
+            violations.append(violation)
+            error_roots.append(error_root)
+    # The violations have the covariance R'R. Forming it would lose half the digits.
+    triangle = triangular_factor(np.stack(error_roots, axis=2))
+    standardised = np.linalg.solve(triangle.mT, np.column_stack(violations)[:, :, None])
+    return (standardised**2).sum(axis=(1, 2)), len(violations)
 
 
-def common_factor_tests(panel: Panel, spec: Specification, units: dict[str, Floats]) -> Floats:
+def common_factor_tests(panel: Panel, spec: EcmSpecification, units: dict[str, Floats]) -> Floats:
     """The COLUMNS of each unit, with shape (R, N, columns)."""
     from scipy.special import fdtrc
 
     results = np.full((panel.y[0].size, len(COLUMNS)), np.nan)
     for fits in unit_fits(panel, spec, units):
-        (wald, count), free = _wald(fits, spec.regressors), fits.degrees_of_freedom
+        wald, count = _wald(fits, spec.regressors)
+        free = fits.degrees_of_freedom
         found = np.broadcast_arrays(wald, count, free, fdtrc(count, free, wald / count))
         results[fits.series] = np.column_stack(found)
     return results.reshape(*panel.y.shape[1:], len(COLUMNS))

@@ -8,7 +8,7 @@ import numpy as np
 from mcframe.kernels import Term, deterministic, level, triangular_factor
 from mcframe.kernels.terms import CONSTANT, FIRST_VARIABLE, TREND, term_columns
 from mcframe.methods.exhibit import Exhibit
-from mcframe.methods.shared.error_correction import Specification
+from mcframe.methods.shared.error_correction import EcmSpecification
 from mcframe.panel import Floats, Ints, Panel
 
 # Regressors are written out for about this many values at a time, which stay in the cache.
@@ -27,15 +27,17 @@ class UnitFits(NamedTuple):
     degrees_of_freedom: int
 
 
-def unit_fits(panel: Panel, spec: Specification, units: dict[str, Floats]) -> Iterator[UnitFits]:
+def unit_fits(panel: Panel, spec: EcmSpecification, units: dict[str, Floats]) -> Iterator[UnitFits]:
     """At the `lags` and `leads` in `units`, and for the series that have an `alpha` there."""
     places = np.arange(panel.y[0].size).reshape(panel.y.shape[1:])
     for members, start, part in panel.balanced_parts():
-        (y, x), own = part.series(), places[:, members].ravel()
+        y, x = part.series()
+        own = places[:, members].ravel()
         orders = np.column_stack([units[o].ravel()[own] for o in ("lags", "leads")]).astype(int)
         fitted = np.isfinite(units["alpha"].ravel()[own])
         for lags, leads in np.unique(orders[fitted], axis=0).tolist():
-            terms, first, stop = spec.terms(lags, leads), lags + 1, len(y) - leads
+            terms = spec.terms(lags, leads)
+            first, stop = lags + 1, len(y) - leads
             alike = np.flatnonzero(fitted & (orders == (lags, leads)).all(axis=1))
             step = max(VALUES_AT_ONCE // (len(y) * len(terms)), 1)
             for some in np.split(alike, range(step, len(alike), step)):
@@ -43,11 +45,12 @@ def unit_fits(panel: Panel, spec: Specification, units: dict[str, Floats]) -> It
                 if spec.trend == "ct":
                     # One calendar for all units, or their constants could not be averaged.
                     columns[:, :, TREND] = start + np.arange(first, stop) + 1
-                yield _solved(own[some], terms[:-1], columns)
+                yield _fit_columns(own[some], terms[:-1], columns)
 
 
-def _solved(series: Ints, terms: tuple[Term, ...], columns: Floats) -> UnitFits:
-    triangle, free = triangular_factor(columns), columns.shape[1] - len(terms)
+def _fit_columns(series: Ints, terms: tuple[Term, ...], columns: Floats) -> UnitFits:
+    triangle = triangular_factor(columns)
+    free = columns.shape[1] - len(terms)
     inverse = np.linalg.inv(triangle[:, :-1, :-1])
     coefficients = (inverse @ triangle[:, :-1, -1:])[:, :, 0]
     return UnitFits(series, terms, coefficients, inverse * triangle[:, -1:, -1:] / free**0.5, free)
@@ -58,14 +61,21 @@ def term_label(term: Term, names: Sequence[str]) -> str:
     if term.source < FIRST_VARIABLE:
         return "(constant)" if term.source == CONSTANT else "(trend)"
     variable, differenced = divmod(term.source - FIRST_VARIABLE, 2)
-    shift = "L" * (term.lag > 0) + "F" * (term.lag < 0)
-    periods = str(abs(term.lag)) * (abs(term.lag) > 1)
-    return f"{shift}{periods}{'D' * differenced}.{names[variable]}"
+    operators = ""
+    if term.lag:
+        operators += "L" if term.lag > 0 else "F"
+    if abs(term.lag) > 1:
+        operators += str(abs(term.lag))
+    if differenced:
+        operators += "D"
+    return f"{operators}.{names[variable]}"
 
 
 def _reading_order(term: Term) -> tuple[int, Term]:
     """Levels, then changes, then the deterministic terms."""
-    return 2 if term.source < FIRST_VARIABLE else int(term != term.as_level()), term
+    if term.source < FIRST_VARIABLE:
+        return 2, term
+    return (0, term) if term == term.as_level() else (1, term)
 
 
 def _exhibit(
@@ -85,7 +95,7 @@ def _mean_group(coefficients: Floats) -> Floats:
 
 
 def regression_exhibits(
-    panel: Panel, spec: Specification, units: dict[str, Floats], names: Sequence[str]
+    panel: Panel, spec: EcmSpecification, units: dict[str, Floats], names: Sequence[str]
 ) -> list[Exhibit]:
     terms = sorted(spec.terms(spec.lags[1], spec.leads[1])[:-1], key=_reading_order)
     labels = [term_label(term, names) for term in terms]
@@ -109,15 +119,18 @@ def regression_exhibits(
     adjustment = terms.index(level(0, 1))
     # The lags of regressions of different orders do not measure the same thing.
     averaged = [adjustment, *in_relation] if spec.searches else list(range(len(terms)))
+    note = (
+        "Standard errors come from the spread over units, taken to be independent. "
+        f"L.{names[0]} is biased downward, so its t-ratio is no test of cointegration."
+    )
+    if spec.searches:
+        note += " The changes are left out, since each unit chooses its orders."
     means = _exhibit(
         "mean_group",
         "Mean-group error-correction model",
         [(labels[term],) for term in averaged],
         _mean_group(coefficients[:, averaged]),
-        "Standard errors come from the spread over units, taken to be independent. "
-        f"L.{names[0]} is biased downward, so its t-ratio is no test of cointegration."
-        + " The changes are left out, since each unit chooses its orders."
-        * spec.searches,
+        note,
     )
     long_run = _exhibit(
         "long_run",

@@ -36,21 +36,25 @@ from mcframe.methods.exhibit import Exhibit
 from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.shared.error_correction import (
     Criterion,
+    EcmSpecification,
     ErrorCorrection,
-    Specification,
     UnitOrders,
 )
-from mcframe.methods.shared.lag_search import LagCriterion, check_criterion, without_idle_criterion
+from mcframe.methods.shared.lag_search import (
+    LagCriterion,
+    check_criterion,
+    without_unused_criterion,
+)
 from mcframe.methods.shared.published_tables import moments
 from mcframe.panel import Floats, Ints, Panel, Shape
 
 NAMES = ("Gt", "Ga", "Pt", "Pa")
 # The share of units in which the common-factor restriction is rejected.
-SHARE = "common_factor_share"
+COMMON_FACTOR_SHARE = "common_factor_share"
 # Bootstrap panels are tested in batches of about this many observations, to bound memory.
 BOOTSTRAP_BATCH = 200_000
 
-Units = dict[str, Floats]
+UnitResults = dict[str, Floats]
 
 
 class WesterlundRules(Options):
@@ -173,7 +177,7 @@ class Westerlund(Method):
         return {"bandwidth": 2 if xtwest else newey_west_lags(shape.periods)}
 
     def check(self, shape: Shape) -> None:
-        _ = self.rules
+        _ = self.rules  # Raises if a switch is wrong.
         check_criterion(self.criterion, self._searches)
         if self.warp_speed and self.bootstrap > 1:
             raise OptionError(
@@ -190,14 +194,16 @@ class Westerlund(Method):
 
     def describe(self) -> dict[str, Any]:
         unused = ("bandwidth",) if self.parametric else ()
-        described = without_idle_criterion(super().describe(), self.criterion != "aic")
+        described = without_unused_criterion(super().describe(), self.criterion != "aic")
         return {k: v for k, v in described.items() if k not in unused}
 
     def statistics(self, shape: Shape) -> tuple[Statistic, ...]:
         tests = [Statistic(n, "left", True, "full" if self.bootstrap else None) for n in NAMES]
         if self.warp_speed:
             tests = [Statistic(name, "left", True, "warp-speed") for name in NAMES]
-        return (*tests, *[Statistic(SHARE)] * self.common_factor)
+        if self.common_factor:
+            tests.append(Statistic(COMMON_FACTOR_SHARE))
+        return tuple(tests)
 
     def min_periods(self, shape: Shape) -> int:
         return self._specification(shape.regressors).min_periods()
@@ -216,7 +222,8 @@ class Westerlund(Method):
                 "data: its p-value for Gt can be much too small."
             )
             notes.append(SizeCaution(note, "the bootstrap ignores the search for the orders"))
-        if self.parametric and (count := np.count_nonzero(outcome.units["ratio"] <= 0)):
+        count = np.count_nonzero(outcome.units["ratio"] <= 0)
+        if self.parametric and count:
             note = (
                 f"The parametric α(1) is not positive in {count} of the units, which turns their "
                 "sign in Ga, Pt and Pa: use fewer lags, or leave parametric out."
@@ -225,7 +232,8 @@ class Westerlund(Method):
         return notes
 
     def _exhibits(self, panel: Panel, outcome: Outcome, names: Sequence[str]) -> list[Exhibit]:
-        spec, found = self._specification(len(panel.x)), []
+        spec = self._specification(len(panel.x))
+        found = []
         if self.noisily:
             found += regression_exhibits(panel, spec, outcome.units, names)
         if self.common_factor:
@@ -233,16 +241,18 @@ class Westerlund(Method):
             found.append(common_factor_exhibit(tests[0], panel.unit_names or ()))
         return found
 
-    def _specification(self, regressors: int) -> Specification:
-        return Specification(self.trend, regressors, self.lags, self.leads)
+    def _specification(self, regressors: int) -> EcmSpecification:
+        return EcmSpecification(self.trend, regressors, self.lags, self.leads)
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
-        values, units = self._values(panel)
+        values, units = self._test_statistics(panel)
         count, _, regressors = panel.shape
-        tables = (["xtwest-legacy"] if self.rules.moments == "legacy" else []) + ["westerlund"]
-        draws = (
-            self._bootstrap(panel, streams, units) if self.bootstrap or self.warp_speed else None
-        )
+        tables = ["westerlund"]
+        if self.rules.moments == "legacy":
+            tables = ["xtwest-legacy", "westerlund"]
+        draws = None
+        if self.bootstrap or self.warp_speed:
+            draws = self._bootstrap(panel, streams, units)
         statistics = {}
         for name, value in values.items():
             mean, variance = moments(self.trend, regressors, name, *tables)
@@ -255,13 +265,13 @@ class Westerlund(Method):
             statistics[name] = estimate
         if self.common_factor:
             tests = common_factor_tests(panel, self._specification(regressors), units)
-            statistics[SHARE] = Estimate(share_rejected(tests))
+            statistics[COMMON_FACTOR_SHARE] = Estimate(share_rejected(tests))
         shown = ("lags", "leads", "alpha", "t", "ratio")
         return Outcome(statistics, {name: units[name] for name in shown})
 
-    def _values(
-        self, panel: Panel, kept: UnitOrders | None = None
-    ) -> tuple[dict[str, Floats], Units]:
+    def _test_statistics(
+        self, panel: Panel, fixed_orders: UnitOrders | None = None
+    ) -> tuple[dict[str, Floats], UnitResults]:
         rules, spec = self.rules, self._specification(len(panel.x))
         parts = []
         for units, _, part in panel.balanced_parts():
@@ -269,7 +279,7 @@ class Westerlund(Method):
             if self.centre_changes:
                 x = _without_drift(x)
             parts.append((units, ErrorCorrection(y, x, spec)))
-        orders = [model.orders(rules.criterion, kept, units) for units, model in parts]
+        orders = [model.orders(rules.criterion, fixed_orders, units) for units, model in parts]
         own = self._unit_results(panel, parts, orders)
         lengths = panel.lengths
         weights = lengths / lengths.sum() if rules.weight_by_length else 1 / len(lengths)
@@ -283,11 +293,11 @@ class Westerlund(Method):
                 orders = [(lags.repeat(len(u)), leads.repeat(len(u))) for u, _ in parts]
                 pooled = self._unit_results(panel, parts, orders)
 
-        divisor, multiplier = self._sizes(spec, lengths, own)
+        divisor, multiplier = self._divisor_and_multiplier(spec, lengths, own)
         own["t"] = own["alpha"] * np.sqrt(own["purged"] * divisor / own["rss"])
         group_a = (weights * multiplier * own["alpha"] / own["ratio"]).sum(axis=1)
 
-        divisor, multiplier = self._sizes(spec, pooled_lengths, pooled)
+        divisor, multiplier = self._divisor_and_multiplier(spec, pooled_lengths, pooled)
         purged = pooled["purged"].sum(axis=1)
         alpha = (pooled["alpha"] * pooled["purged"] / pooled["ratio"]).sum(axis=1) / purged
         variance = (pooled["rss"] / divisor / pooled["ratio"] ** 2).mean(axis=1)
@@ -299,20 +309,24 @@ class Westerlund(Method):
         }
         return values, own
 
-    def _sizes(self, spec: Specification, lengths: Any, units: Units) -> tuple[Floats, Floats]:
+    def _divisor_and_multiplier(
+        self, spec: EcmSpecification, lengths: Any, units: UnitResults
+    ) -> tuple[Floats, Floats]:
         """What divides the RSS, and what multiplies the error-correction coefficient."""
-        rules, lags, leads = self.rules, units["lags"].astype(int), units["leads"].astype(int)
+        rules = self.rules
+        lags, leads = units["lags"].astype(int), units["leads"].astype(int)
         rows = lengths - lags - leads - 1
         free = rows - spec.coefficients(lags, leads)
         multipliers = {"periods": lengths, "rows": rows, "degrees_of_freedom": free}
-        return free if rules.correct_degrees_of_freedom else rows, multipliers[rules.multiplier]
+        divisor = free if rules.correct_degrees_of_freedom else rows
+        return divisor, multipliers[rules.multiplier]
 
     def _unit_results(
         self,
         panel: Panel,
         parts: list[tuple[Ints, ErrorCorrection]],
         orders: list[tuple[Ints, Ints]],
-    ) -> Units:
+    ) -> UnitResults:
         names = ("lags", "leads", "alpha", "purged", "rss", "ratio")
         results = np.empty((len(names), *panel.y.shape[1:]))
         for (units, model), (lags, leads) in zip(parts, orders, strict=True):
@@ -323,17 +337,18 @@ class Westerlund(Method):
     def _fit(self, model: ErrorCorrection, lags: Ints, leads: Ints) -> tuple[Floats, ...]:
         """Per series: α, its regressor's purged sum of squares, the RSS, and α(1), which is
         one less the sum of the lag coefficients, or a ratio of long-run standard deviations."""
-        rules, y, fit = self.rules, model.y, model.fit(lags, leads)
+        rules, y = self.rules, model.y
+        fit = model.fit(lags, leads)
         if self.parametric:
             own_lags = [model.terms.index(change(0, lag + 1)) for lag in range(self.lags[1])]
             return fit.coefficients[-1], fit.purged, fit.rss, 1 - fit.coefficients[own_lags].sum(0)
         assert self.bandwidth is not None
-        everything = rules.long_run_rows == "all"
-        first, stop = lags + 1, len(y) - (np.zeros_like(leads) if everything else leads)
+        uses_all_rows = rules.long_run_rows == "all"
+        first, stop = lags + 1, len(y) - (np.zeros_like(leads) if uses_all_rows else leads)
         terms, weights = model.remainder(fit, keep_regressor_changes=True)
         of_errors = long_run_variance(y, model.x, terms, weights, first, stop, self.bandwidth)
 
-        first = np.ones_like(lags) if everything else first
+        first = np.ones_like(lags) if uses_all_rows else first
         terms, weights = [change(0)], [np.ones(len(lags))]
         if rules.centre_with_trend and self.trend == "ct":
             series = np.arange(len(lags))
@@ -342,7 +357,7 @@ class Westerlund(Method):
         of_changes = long_run_variance(y, None, terms, weights, first, stop, self.bandwidth)
         return fit.coefficients[-1], fit.purged, fit.rss, np.sqrt(of_errors / of_changes)
 
-    def _bootstrap(self, panel: Panel, streams: Streams, units: Units) -> dict[str, Floats]:
+    def _bootstrap(self, panel: Panel, streams: Streams, units: UnitResults) -> dict[str, Floats]:
         """Each statistic on panels rebuilt under the null, with shape (R, draws)."""
         spec = self._specification(len(panel.x))._replace(levels=False)
         lags, leads = (units[order].astype(np.int64) for order in ("lags", "leads"))
@@ -353,7 +368,7 @@ class Westerlund(Method):
         batch = max(1, BOOTSTRAP_BATCH // panel.y[:, 0].size)
         results = np.empty((len(NAMES), replications * count))
         for start, sources, dates in null.batches(streams, count, batch):
-            kept = (lags[sources], leads[sources]) if self.keep_orders else None
-            values, _ = self._values(null.rebuild(sources, dates), kept)
+            fixed_orders = (lags[sources], leads[sources]) if self.keep_orders else None
+            values, _ = self._test_statistics(null.rebuild(sources, dates), fixed_orders)
             results[:, start : start + len(sources)] = list(values.values())
         return dict(zip(NAMES, results.reshape(len(NAMES), replications, count), strict=True))
