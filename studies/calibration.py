@@ -46,8 +46,10 @@ Record = dict[str, Any]
 
 
 def _blocks(cell: Cell, seed: int, first: int, stop: int) -> Iterator[Panel]:
-    process, x = cell.process, ["x"] * bool(cell.values["regressors"])
-    size, names = block_size(process.units, process.periods), tuple(map(str, range(process.units)))
+    process = cell.process
+    x = ["x"] if cell.values["regressors"] else []
+    size = block_size(process.units, process.periods)
+    names = tuple(map(str, range(process.units)))
     for block in range(first // size, -(-stop // size)):
         simulation = Simulation(process, Draws(seed, process.units, process.periods, block))
         wanted = slice(max(first - block * size, 0), stop - block * size)
@@ -60,13 +62,17 @@ def _panels(cell: Cell, seed: int, first: int, stop: int) -> Iterator[Panel]:
 
 
 def _calibrate(cell: Cell, seed: int, first: int, stop: int, draws: int) -> list[Record]:
-    records, trend, rho = [], str(cell.values["trend"]), float(str(cell.values["rho"]))
+    records = []
+    trend = str(cell.values["trend"])
+    rho = float(str(cell.values["rho"]))
     for index, panel in enumerate(_panels(cell, seed, first, stop), first):
         # Each panel gets draws of its own, which are also apart from those that made the panels.
         own_seed = 1000 + index
-        lives = (np.log(0.5) / np.log(rho),) if rho < 1 and index < ESTIMATING_PANELS else ()
+        half_lives = (np.log(0.5) / np.log(rho),) if rho < 1 and index < ESTIMATING_PANELS else ()
         chosen = choose_tests(panel, None, {}, trend, own_seed)
-        experiment = CalibrationSettings(trend == "ct", draws, own_seed, LEVEL, lives, workers=1)
+        experiment = CalibrationSettings(
+            trend == "ct", draws, own_seed, LEVEL, half_lives, workers=1
+        )
         found = run_calibration(panel, chosen.methods, chosen.outcomes, experiment).calibration
         for test in found.tests:
             records.append(
@@ -202,13 +208,16 @@ def main() -> None:
     given = parser.parse_args()
     design = mcframe.load_design(DESIGN, set={"process": given.only} if given.only else None)
     whole = not given.only and (given.panels, given.draws) == (500, 199)
-    out = given.out or Path("results", "studies-calibration" + "@part" * (not whole))
+    out = given.out or Path(
+        "results", "studies-calibration" if whole else "studies-calibration@part"
+    )
     code = digest(source_digest("."), Path(__file__).read_text("utf-8"), given.panels, given.draws)
     parts = []
     with Parallel(given.jobs) as pool:
         for count, cell in enumerate(design.cells, 1):
             key = digest(code, cell.process.identity(), repr(cell.values), design.seed)
-            if not (path := out / "parts" / f"{key[:16]}.csv").exists():
+            path = out / "parts" / f"{key[:16]}.csv"
+            if not path.exists():
                 write_file(path, as_csv(_rates(cell, design.seed, given.panels, given.draws, pool)))
             parts.append(pd.read_csv(path))
             print(f"{count} of {len(design.cells)}: {cell.values['process']}", file=sys.stderr)

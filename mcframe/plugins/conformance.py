@@ -46,7 +46,8 @@ def trial_shape(method: Method) -> Shape:
 
 def trial_panels(shape: Shape) -> Panel:
     """Random walks with unequal variances and correlated steps, so that weights and lags matter."""
-    rng, (units, periods, regressors) = np.random.default_rng(0), shape
+    rng = np.random.default_rng(0)
+    units, periods, regressors = shape
     shocks = rng.normal(size=(1 + regressors, periods + 2, PANELS, units))
     shocks *= rng.uniform(0.5, 2, (PANELS, units))
     steps = shocks[:, 2:] + rng.uniform(-0.6, 0.6, (PANELS, units)) * shocks[:, :-2]
@@ -72,16 +73,19 @@ def _check(inspect: Callable[[Method, Panel], None]) -> Check:
 @_check
 def check_statistics(method: Method, panel: Panel) -> None:
     """It returns what it declares: one finite number per panel."""
-    _outcome(method, panel)
+    _checked_outcome(method, panel)
 
 
 @_check
 def check_pvalues(method: Method, panel: Panel) -> None:
     """Its p-values lie in [0, 1]."""
-    for name, estimate in _outcome(method, panel).statistics.items():
+    for name, estimate in _checked_outcome(method, panel).statistics.items():
         for field in ("pvalue", "bootstrap_pvalue"):
             pvalues = getattr(estimate, field)
-            if pvalues is not None and (outside := pvalues[(pvalues < 0) | (pvalues > 1)]).size:
+            if pvalues is None:
+                continue
+            outside = pvalues[(pvalues < 0) | (pvalues > 1)]
+            if outside.size:
                 raise _Problem(
                     f"gives {outside[0]:.6g} as the {FIELDS[field]} of '{name}', outside [0, 1]"
                 )
@@ -96,9 +100,9 @@ def check_determinism(method: Method, panel: Panel) -> None:
 @_check
 def check_batch(method: Method, panel: Panel) -> None:
     """A panel has the same result alone as in a batch."""
-    together = _numbers(_repeatable_outcome(method, panel))
+    together = _arrays_by_label(_repeatable_outcome(method, panel))
     for r in range(panel.replications):
-        alone = _numbers(_outcome(method, panel.take(slice(r, r + 1)), first=r))
+        alone = _arrays_by_label(_checked_outcome(method, panel.take(slice(r, r + 1)), first=r))
         for what, values in together.items():
             if not np.isclose(alone[what][0], values[r], rtol=1e-9, atol=1e-11):
                 raise _Problem(
@@ -121,25 +125,29 @@ def problems(method: Method, shape: Shape | None = None) -> list[str]:
     return list(dict.fromkeys(sentence for sentence in found if sentence))
 
 
-def _outcome(method: Method, panel: Panel, first: int = 0) -> Outcome:
-    """Once it is known to be as declared. The panels take the streams from `first` on."""
-    streams, (units, periods, regressors) = seeded_streams(0), panel.shape
+def _checked_outcome(method: Method, panel: Panel, first: int = 0) -> Outcome:
+    """The outcome, checked against what is declared. The panels take the streams from `first`."""
+    streams = seeded_streams(0)
+    units, periods, regressors = panel.shape
     where = f"random walks with N = {units}, T = {periods} and K = {regressors}"
     try:
         outcome = method.compute(panel, lambda r: streams(first + r))
     except (Exception, SystemExit) as error:
         outcome = Outcome({}, failures={0: f"{type(error).__name__}: {error}"})
-    for message in outcome.failures.values():
+    if outcome.failures:
+        message = next(iter(outcome.failures.values()))
         raise _Problem(f"fails on {where}: {' '.join(message.split()).rstrip('.:')}")
     declared = method.resolve_defaults(panel.shape).statistics(panel.shape)
-    if list(outcome.statistics) != (names := [statistic.name for statistic in declared]):
+    names = [statistic.name for statistic in declared]
+    if list(outcome.statistics) != names:
         raise _Problem(f"declares the statistics {names}, but returns {list(outcome.statistics)}")
     for statistic in declared:
         _require_declared_fields(statistic, outcome.statistics[statistic.name])
-    for what, values in _numbers(outcome).items():
+    for what, values in _arrays_by_label(outcome).items():
         if np.shape(values) != (panel.replications,):
             raise _Problem(f"gives {what} the shape {np.shape(values)}, not one number per panel")
-        if not (finite := np.isfinite(values)).all():
+        finite = np.isfinite(values)
+        if not finite.all():
             raise _Problem(f"gives {values[~finite][0]} as {what} on {where}")
     return outcome
 
@@ -157,7 +165,7 @@ def _require_declared_fields(statistic: Statistic, estimate: Estimate) -> None:
         raise _Problem(f"returns a p-value for '{statistic.name}', but declares none")
 
 
-def _numbers(outcome: Outcome) -> dict[str, Floats]:
+def _arrays_by_label(outcome: Outcome) -> dict[str, Floats]:
     """Each array of each statistic, under the words by which a sentence refers to it."""
     return {
         f"the {FIELDS[field]} of '{name}'": values
@@ -169,14 +177,14 @@ def _numbers(outcome: Outcome) -> dict[str, Floats]:
 
 def _repeatable_outcome(method: Method, panel: Panel) -> Outcome:
     # The first call is not watched, since it may import libraries that draw as they load.
-    first = _outcome(method, panel)
+    first = _checked_outcome(method, panel)
     saved_numpy, saved_python = np.random.get_state(), random.getstate()
     try:
         # Move both on, or a method that seeds them would leave them just as it found them.
         np.random.random()
         random.random()
         before = _global_random_states()
-        second = _outcome(method, panel)
+        second = _checked_outcome(method, panel)
         used = [name for name, state in _global_random_states().items() if state != before[name]]
     finally:
         np.random.set_state(saved_numpy)
@@ -184,8 +192,8 @@ def _repeatable_outcome(method: Method, panel: Panel) -> Outcome:
     remedy = "draw only from the replication's own generator, the parameter `rng`"
     if used:
         raise _Problem(f"uses the global state of {used[0]}, so a run cannot be repeated: {remedy}")
-    again = _numbers(second)
-    for what, values in _numbers(first).items():
+    again = _arrays_by_label(second)
+    for what, values in _arrays_by_label(first).items():
         if not np.array_equal(values, again[what]):
             raise _Problem(
                 f"changes {what} when it is called again on the same panel: "

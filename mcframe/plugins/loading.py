@@ -11,14 +11,14 @@ from mcframe.fingerprint import digest
 from mcframe.methods.base import Tail
 from mcframe.methods.registry import RESERVED
 from mcframe.paths import user_path
-from mcframe.plugins.plugin import PluginFunction, declare
-from mcframe.plugins.user_code.imports import Home
+from mcframe.plugins.plugin import PluginFunction, declare_plugin
+from mcframe.plugins.user_code.imports import ImportScope
 from mcframe.plugins.user_code.snapshot import PLUGIN_FILE, UserCode
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 loaded_plugins: dict[str, PluginFunction] = {}
-# The homes of the plug-in files that are being run.
-_loading: list[Home] = []
+# The import scopes of the plug-in files that are being run.
+_loading: list[ImportScope] = []
 
 
 def method(
@@ -49,8 +49,8 @@ def method(
         if called in RESERVED:
             raise InputError(f"'{called}' is a bundled method: give the plug-in another name")
         names = tuple(map(str, [files] if isinstance(files, str | Path) else files))
-        code = UserCode(function, _loading[-1] if _loading else Home(), names)
-        loaded_plugins[called] = declare(
+        code = UserCode(function, _loading[-1] if _loading else ImportScope(), names)
+        loaded_plugins[called] = declare_plugin(
             code, called, statistics, tail, pvalue, null, batched, unbalanced
         )
         return function
@@ -66,7 +66,7 @@ def load_plugin(path: str | Path) -> None:
     module = ModuleType(PLUGIN_FILE + digest(str(path.resolve()))[:8])
     module.__file__ = str(path.resolve())
     before = dict(loaded_plugins)
-    _loading.append(Home([str(path.resolve().parent)], {module.__name__: module}))
+    _loading.append(ImportScope([str(path.resolve().parent)], {module.__name__: module}))
     try:
         with _loading[-1].entered():
             exec(compile(path.read_bytes(), str(path), "exec"), vars(module))

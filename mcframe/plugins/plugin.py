@@ -25,7 +25,7 @@ WORDINGS = {
     Hypothesis.COINTEGRATION: r"co-?integrat\w*($| in )",
     Hypothesis.STATIONARITY: r"(trend[- ])?stationar|no unit[- ]root",
 }
-NOT_ITS_OWN = (OSError, MemoryError, ImportError, RunError)
+ENVIRONMENT_ERRORS = (OSError, MemoryError, ImportError, RunError)
 
 
 @dataclass(frozen=True)
@@ -46,10 +46,10 @@ class PluginFunction:
         """The function's parameters after the data."""
         assert isinstance(self.code, UserCode)
         parameters = list(inspect.signature(self.code.function).parameters.items())
-        return dict(parameters[1 + self.uses_x :])
+        return dict(parameters[2:] if self.uses_x else parameters[1:])
 
 
-def declare(
+def declare_plugin(
     code: UserCode,
     name: str,
     statistics: Sequence[str] | Mapping[str, Tail | None] | None,
@@ -80,18 +80,18 @@ def declare(
         name,
         declared,
         null,
-        batched,
-        parameters[1:2] == ["x"],
-        "rng" in parameters[1:],
-        unbalanced,
+        batched=batched,
+        uses_x=parameters[1:2] == ["x"],
+        wants_rng="rng" in parameters[1:],
+        unbalanced=unbalanced,
     )
 
 
-def _copied(value: Any) -> Any:
+def _copy_containers(value: Any) -> Any:
     """So that a function that changes a list among its options does so for one call alone."""
     if type(value) is dict:
-        return {key: _copied(item) for key, item in value.items()}
-    return list(map(_copied, value)) if type(value) is list else value
+        return {key: _copy_containers(item) for key, item in value.items()}
+    return list(map(_copy_containers, value)) if type(value) is list else value
 
 
 class Plugin(Method):
@@ -110,7 +110,8 @@ class Plugin(Method):
         }
         takes_any = any(p.kind == p.VAR_KEYWORD for p in arguments.values())
         options = dict(options)
-        demean = "demean" not in named and options.pop("demean", False)
+        # A function that has a parameter of this name does its own demeaning.
+        demean = False if "demean" in named else options.pop("demean", False)
         for option in options:
             if option not in named and not takes_any:
                 raise OptionError(f"unknown option '{option}'. {suggest(option, named)}", (option,))
@@ -177,7 +178,7 @@ class Plugin(Method):
         causes = [error]
         while causes[-1].__cause__ not in (None, *causes):
             causes.append(causes[-1].__cause__)  # type: ignore[arg-type]
-        return not any(isinstance(cause, NOT_ITS_OWN) for cause in causes)
+        return not any(isinstance(cause, ENVIRONMENT_ERRORS) for cause in causes)
 
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         return [f"{self.name} warned: {text}." for text in outcome.warnings.get(0, ())]
@@ -190,26 +191,31 @@ class Plugin(Method):
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         # Copies, so that a function that writes to its data cannot spoil another method's.
-        data = [panel.y.transpose(1, 0, 2).copy(), panel.x.transpose(2, 1, 3, 0).copy()]
-        data, count = data[: 1 + self.source.uses_x], panel.replications
+        data = [panel.y.transpose(1, 0, 2).copy()]
+        if self.source.uses_x:
+            data.append(panel.x.transpose(2, 1, 3, 0).copy())
+        count = panel.replications
         wants_rng = self.source.wants_rng
         results = np.full((len(self.source.statistics), 2, count), np.nan)
-        failures, warned = {}, dict[int, list[str]]()
+        failures: dict[int, str] = {}
+        warned: dict[int, list[str]] = {}
         # Bundled methods silence NumPy's warnings; a user's should hear them.
         with self.source.code.running() as function, np.errstate(all="warn", under="ignore"):
             if self.source.batched:
                 rng = {"rng": [streams(r) for r in range(count)]} if wants_rng else {}
                 results[:] = self._call(function, data, rng, (count,))
-            for r in range(0 if self.source.batched else count):
-                one = {"rng": streams(r)} if wants_rng else {}
-                with caught_warnings() as messages:
-                    try:
-                        results[:, :, r] = self._call(function, [v[r] for v in data], one, ())
-                    except (Exception, SystemExit) as error:
-                        if not self.is_own_failure(error):
-                            raise
-                        failures[r] = f"{type(error).__name__}: {error}"
-                warned |= {r: messages} if messages else {}
+            else:
+                for r in range(count):
+                    one = {"rng": streams(r)} if wants_rng else {}
+                    with caught_warnings() as messages:
+                        try:
+                            results[:, :, r] = self._call(function, [v[r] for v in data], one, ())
+                        except (Exception, SystemExit) as error:
+                            if not self.is_own_failure(error):
+                                raise
+                            failures[r] = f"{type(error).__name__}: {error}"
+                    if messages:
+                        warned[r] = messages
         statistics = {
             statistic.name: Estimate(value, None, pvalue if statistic.has_pvalue else None)
             for statistic, (value, pvalue) in zip(self.source.statistics, results, strict=True)
@@ -224,10 +230,8 @@ class Plugin(Method):
         shape: tuple[int, ...],
     ) -> Floats:
         """The value and the p-value of each statistic."""
-        returned, statistics = (
-            function(*data, **_copied(self.options), **extra),
-            self.source.statistics,
-        )
+        returned = function(*data, **_copy_containers(self.options), **extra)
+        statistics = self.source.statistics
         if not isinstance(returned, Mapping) and len(statistics) == 1:
             returned = {statistics[0].name: returned}
         names = [statistic.name for statistic in statistics]
@@ -242,8 +246,11 @@ class Plugin(Method):
                 )
                 raise TypeError(f"{self.name} must return for '{name}' {form}")
             parts = given if has_pvalue else (given, np.zeros(shape))
-            for wrong in (np.shape(part) for part in parts if np.shape(part) != shape):
-                raise TypeError(f"'{name}' must be one number per panel, not of shape {wrong}")
+            for part in parts:
+                if np.shape(part) != shape:
+                    raise TypeError(
+                        f"'{name}' must be one number per panel, not of shape {np.shape(part)}"
+                    )
             pair = np.array(parts, dtype=float)
             if ((pair[1] < 0) | (pair[1] > 1)).any():
                 raise ValueError(f"the p-value of '{name}' is outside [0, 1]")

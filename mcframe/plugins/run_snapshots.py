@@ -13,6 +13,8 @@ log = logging.getLogger("mcframe")
 
 
 class Snapshots:
+    """One snapshot for each plug-in of a run, taken when the plug-in is first used."""
+
     def __init__(self) -> None:
         self._taken: dict[str, PluginFunction] = {}
 
@@ -25,6 +27,7 @@ class Snapshots:
         return method.model_copy(update={"source": self._taken[method.name]})
 
     def include(self, name: str, unseen: UnseenImport) -> None:
+        """Take this plug-in's snapshot again, with a module that it imported while it ran."""
         source = self._taken[name]
         assert isinstance(source.code, Snapshot) and source.code.code
         self._take(source, source.code.code, unseen)
@@ -36,13 +39,18 @@ class Snapshots:
             snapshot = take_snapshot(code.importing(unseen) if unseen else code)
         except McframeError as error:
             raise type(error)(f"{source.name} cannot run: {error}") from error
-        if snapshot.doubt:
+        if snapshot.pickling_error:
             log.warning(
                 "%s cannot be pickled (%s), so it runs in this process alone, and its results "
-                "are never reused.", source.name, snapshot.doubt,
+                "are never reused.", source.name, snapshot.pickling_error,
             )  # fmt: skip
         self._taken[source.name] = replace(source, code=snapshot)
 
     @property
     def unable_to_travel(self) -> list[str]:
-        return [n for n, s in self._taken.items() if isinstance(s.code, Snapshot) and s.code.doubt]
+        """The plug-ins that cannot be pickled, and so cannot be sent to workers."""
+        return [
+            n
+            for n, s in self._taken.items()
+            if isinstance(s.code, Snapshot) and s.code.pickling_error
+        ]

@@ -4,7 +4,7 @@ import hashlib
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar
 
-from mcframe.plugins.user_code.pickling import CodePickler, Reached
+from mcframe.plugins.user_code.pickling import CodePickler, Dependencies
 
 CODE_PARTS = (
     "code", "consts", "names", "varnames", "freevars", "cellvars", "argcount", "kwonlyargcount",
@@ -27,8 +27,8 @@ class _KeyPickler(CodePickler):
         if kind is tuple:
             return ["tuple", *value]
         if kind in (set, frozenset):
-            plain = all(type(item) in (str, int, float) for item in value)
-            return ["set", *sorted(value, key=repr if plain else value_digest)]
+            is_simple = all(type(item) in (str, int, float) for item in value)
+            return ["set", *sorted(value, key=repr if is_simple else value_digest)]
         if kind is TypeVar:
             return [repr(value)]
         if kind is CodeType:
@@ -52,7 +52,7 @@ class _Hash:
         self.write = self.state.update
 
 
-def value_digest(value: Any, reached: Reached | None = None, root: Any = None) -> str:
+def value_digest(value: Any, reached: Dependencies | None = None, root: Any = None) -> str:
     file = _Hash()
-    _KeyPickler(file, reached or Reached(), root).dump(value)
+    _KeyPickler(file, reached or Dependencies(), root).dump(value)
     return file.state.hexdigest()

@@ -31,14 +31,15 @@ class _FromSource(SourceFileLoader):
 
 
 @dataclass
-class Home:
-    """`folders` are searched first, and `modules` are the user's modules loaded so far."""
+class ImportScope:
+    """Where one plug-in imports from. `folders` are searched first, and `modules` are the user's
+    modules loaded so far."""
 
     folders: list[str] = field(default_factory=list)
     modules: dict[str, ModuleType] = field(default_factory=dict)
 
-    def copy(self) -> "Home":
-        return Home(list(self.folders), dict(self.modules))
+    def copy(self) -> "ImportScope":
+        return ImportScope(list(self.folders), dict(self.modules))
 
     def find(self, name: str, path: Sequence[str] | None = None) -> ModuleSpec | None:
         """Where an import of this name would lead. Nothing is run."""
@@ -49,10 +50,13 @@ class Home:
         files = {namespace_of(m).get("__file__") for n, m in self.modules.items() if n != name}
         if beside and beside.origin and beside.origin not in files:
             return beside
-        finders = (
-            f for f in sys.meta_path if hasattr(f, "find_spec") and not isinstance(f, _Finder)
-        )
-        return next(filter(None, (finder.find_spec(name, path) for finder in finders)), beside)
+        for finder in sys.meta_path:
+            if not hasattr(finder, "find_spec") or isinstance(finder, _Finder):
+                continue
+            spec = finder.find_spec(name, path)
+            if spec:
+                return spec
+        return beside
 
     @contextmanager
     def entered(self, unseen: frozenset[str] | None = None) -> Iterator[None]:
@@ -62,10 +66,13 @@ class Home:
         that exist for certain, since a worker on another machine may not have their files.
         """
         with _one_at_a_time:
-            hidden = {*self.modules, *(_loaded_user_modules() if unseen is not None else ())}
+            hidden = set(self.modules)
+            if unseen is not None:
+                hidden.update(_loaded_user_modules())
             before = {name: sys.modules.pop(name) for name in hidden if name in sys.modules}
             sys.modules.update(self.modules)
-            sys.meta_path.insert(0, finder := _Finder(self, unseen))
+            finder = _Finder(self, unseen)
+            sys.meta_path.insert(0, finder)
             try:
                 yield
                 finder.load_lazy_modules()
@@ -91,7 +98,7 @@ def _loaded_user_modules() -> list[str]:
 
 
 class _Finder:
-    def __init__(self, home: Home, unseen: frozenset[str] | None) -> None:
+    def __init__(self, home: ImportScope, unseen: frozenset[str] | None) -> None:
         self.home, self.unseen = home, unseen
         self.found: list[str] = []
         self._searching: set[str] = set()
@@ -131,5 +138,7 @@ class _Finder:
 
 def folder_above(module: str, file: str) -> str:
     """The folder from which a module in this file can be imported by that name."""
-    depth = module.count(".") + (Path(file).stem == "__init__")
+    depth = module.count(".")
+    if Path(file).stem == "__init__":
+        depth += 1
     return str(Path(file).parents[depth])

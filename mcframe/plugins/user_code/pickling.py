@@ -41,7 +41,7 @@ SET_BY_PYTHON = {
 
 
 @dataclass
-class Reached:
+class Dependencies:
     """What a pickle leads to: the user's modules, the libraries' versions, and the modules that
     its functions import when they are called."""
 
@@ -59,14 +59,14 @@ class _Globals:
     namespace: dict[str, Any]
 
 
-def _module(name: str) -> ModuleType:
+def _make_module(name: str) -> ModuleType:
     module = ModuleType(name)
     # Imports from compiled code look for these among the caller's globals.
     vars(module)["__builtins__"] = vars(builtins)
     return module
 
 
-def _function(
+def _make_function(
     code: CodeType, module: ModuleType, cells: tuple[CellType, ...] | None
 ) -> FunctionType:
     return FunctionType(code, vars(module), None, None, cells)
@@ -79,43 +79,45 @@ def _fill_function(function: FunctionType, state: tuple[Any, ...]) -> None:
         setattr(function, name, value)
 
 
-def _cell() -> CellType:
+def _make_cell() -> CellType:
     return CellType()
 
 
 def _fill_cell(cell: CellType, state: list[Any]) -> None:
-    for value in state:
-        cell.cell_contents = value
+    if state:
+        cell.cell_contents = state[0]
 
 
-def _same(value: Any) -> Any:
+def _identity(value: Any) -> Any:
     return value
 
 
-def _attribute(module: str, name: str) -> Any:
+def _import_attribute(module: str, name: str) -> Any:
     return getattr(import_module(module), name)
 
 
-def _cached(function: FunctionType, options: dict[str, Any]) -> Any:
+def _make_cached_function(function: FunctionType, options: dict[str, Any]) -> Any:
     return functools.lru_cache(**options)(function)
 
 
-def _compiled(function: FunctionType, signatures: list[Any], options: dict[str, Any]) -> Any:
+def _make_compiled_function(
+    function: FunctionType, signatures: list[Any], options: dict[str, Any]
+) -> Any:
     return import_module("numba").jit(signatures or None, **options)(function)
 
 
-def _codes(code: CodeType) -> Iterator[CodeType]:
+def _nested_code_objects(code: CodeType) -> Iterator[CodeType]:
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _codes(constant)
+            yield from _nested_code_objects(constant)
 
 
 def _names_and_imports(function: FunctionType) -> tuple[list[str], set[str]]:
     """The globals that it reads, and the modules that it may import."""
     names: dict[str, None] = {}
     imports = set()
-    for code in _codes(function.__code__):
+    for code in _nested_code_objects(function.__code__):
         steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
         for position, step in enumerate(steps):
             if step.opname in ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_FROM_DICT_OR_GLOBALS"):
@@ -133,14 +135,20 @@ def _names_and_imports(function: FunctionType) -> tuple[list[str], set[str]]:
 def _named_in_text(function: FunctionType, names: list[str]) -> list[str]:
     """Formulas and queries, as in statsmodels and pandas, look up the caller's globals."""
     constants = [
-        c for code in _codes(function.__code__) for c in code.co_consts if c is not function.__doc__
+        c
+        for code in _nested_code_objects(function.__code__)
+        for c in code.co_consts
+        if c is not function.__doc__
     ]
     values = [*constants, *(function.__defaults__ or ()), *map(function.__globals__.get, names)]
-    items = (
-        i
-        for v in values
-        for i in (v if isinstance(v, list | tuple) else v.values() if isinstance(v, dict) else [v])
-    )
+    items: list[Any] = []
+    for value in values:
+        if isinstance(value, list | tuple):
+            items += value
+        elif isinstance(value, dict):
+            items += value.values()
+        else:
+            items.append(value)
     texts = (item for item in items if isinstance(item, str))
     return [
         word for text in texts if re.search(r"[~@(]", text) for word in re.findall(r"\w+", text)
@@ -153,7 +161,7 @@ def _members(namespace: dict[str, Any]) -> dict[str, Any]:
 
 
 class CodePickler(cloudpickle.Pickler):
-    def __init__(self, file: Any, reached: Reached, root: Any) -> None:
+    def __init__(self, file: Any, reached: Dependencies, root: Any) -> None:
         super().__init__(file)
         self.reached, self.root = reached, root
         self.registered = ExitStack()
@@ -170,17 +178,16 @@ class CodePickler(cloudpickle.Pickler):
         if isinstance(value, FunctionType):
             return self._reduce_function(value)
         if isinstance(value, type):
-            return (
-                super().reducer_override(value)
-                if value.__module__ == "builtins"
-                else self._reduce_class(value)
-            )
+            if value.__module__ == "builtins":
+                return super().reducer_override(value)
+            return self._reduce_class(value)
         if isinstance(value, CellType):
-            return _cell, (), _contents(value), None, None, _fill_cell
+            return _make_cell, (), _cell_contents(value), None, None, _fill_cell
         return self._reduce_instance(value)
 
     def _is_library(self, module: str | None) -> bool:
-        if module and (version := version_of(module)):
+        version = version_of(module)
+        if module and version:
             self.reached.libraries[module.partition(".")[0]] = version
             return True
         return False
@@ -192,29 +199,37 @@ class CodePickler(cloudpickle.Pickler):
             found = getattr(found, name, None)
         return found is value and value is not self.root and self._is_library(value.__module__)
 
-    def _home(self, namespace: dict[str, Any]) -> _Globals:
+    def _shared_globals(self, namespace: dict[str, Any]) -> _Globals:
         return self._globals.setdefault(id(namespace), _Globals(namespace))
 
     def _reduce_globals(self, namespace: dict[str, Any]) -> Any:
         place = {name: namespace[name] for name in PLACE_OF_MODULE if name in namespace}
-        place |= {"__path__": list(place["__path__"])} if "__path__" in place else {}
-        return _module, (namespace.get("__name__", "__main__"),), place
+        if "__path__" in place:
+            place["__path__"] = list(place["__path__"])
+        return _make_module, (namespace.get("__name__", "__main__"),), place
 
     def _reduce_module(self, module: ModuleType) -> Any:
         if self._is_library(module.__name__):
             return import_module, (module.__name__,)
         self.reached.modules[module.__name__] = module
-        return _same, (self._home(vars(module)),), _members(vars(module))
+        return _identity, (self._shared_globals(vars(module)),), _members(vars(module))
 
     def _reduce_function(self, function: FunctionType) -> Any:
-        namespace, used = function.__globals__, {}
+        namespace = function.__globals__
+        used = {}
         home: Any = sys.modules.get(namespace.get("__name__", ""))
-        theirs = getattr(home, "__dict__", None) is namespace and self._is_library(home.__name__)
-        if not theirs or function is self.root:
-            home, (names, imports) = self._home(namespace), _names_and_imports(function)
+        in_library = getattr(home, "__dict__", None) is namespace and self._is_library(
+            home.__name__
+        )
+        if not in_library or function is self.root:
+            home = self._shared_globals(namespace)
+            names, imports = _names_and_imports(function)
             names += _named_in_text(function, names)
             used = {name: namespace[name] for name in names if name in namespace}
-            if any(INTROSPECTION.intersection(code.co_names) for code in _codes(function.__code__)):
+            if any(
+                INTROSPECTION.intersection(code.co_names)
+                for code in _nested_code_objects(function.__code__)
+            ):
                 used |= _members(namespace)
                 self.reached.namespaces[namespace.get("__name__", "")] = namespace
             self.reached.imports |= imports
@@ -225,7 +240,7 @@ class CodePickler(cloudpickle.Pickler):
             self._submodules(function, used),
         )
         return (
-            _function,
+            _make_function,
             (function.__code__, home, function.__closure__),
             state,
             None,
@@ -235,8 +250,8 @@ class CodePickler(cloudpickle.Pickler):
 
     def _submodules(self, function: FunctionType, used: dict[str, Any]) -> list[ModuleType]:
         """`import scipy.stats` binds scipy alone, and a worker must import the rest too."""
-        words = {word for code in _codes(function.__code__) for word in code.co_names}
-        enclosed = (value for cell in function.__closure__ or () for value in _contents(cell))
+        words = {word for code in _nested_code_objects(function.__code__) for word in code.co_names}
+        enclosed = (value for cell in function.__closure__ or () for value in _cell_contents(cell))
         found = [value for value in (*used.values(), *enclosed) if isinstance(value, ModuleType)]
         for module in found:
             members = (vars(module).get(word) for word in sorted(words))
@@ -263,12 +278,12 @@ class CodePickler(cloudpickle.Pickler):
         if not self._is_library(kind.__module__):
             return NotImplemented
         if kind is CACHED_FUNCTION and not self._in_library(value):
-            return _cached, (value.__wrapped__, value.cache_parameters())
+            return _make_cached_function, (value.__wrapped__, value.cache_parameters())
         if kind.__name__ == "CPUDispatcher" and not self._in_library(value):
             # Private to numba, with no public twin. If it goes, the plug-in cannot be pickled,
             # and so runs in this process alone.
             signatures = [] if value._can_compile else value.nopython_signatures
-            return _compiled, (
+            return _make_compiled_function, (
                 value.py_func,
                 signatures,
                 value.targetoptions | {"locals": value.locals},
@@ -276,7 +291,8 @@ class CodePickler(cloudpickle.Pickler):
         # Such as scipy.stats.norm, whose state holds NumPy's global random generator.
         parts = kind.__module__.split(".")
         packages = [".".join(parts[:n]) for n in range(len(parts), 0, -1)]
-        if goes_by_name := callable(value) and _goes_by_name(value):
+        goes_by_name = callable(value) and _goes_by_name(value)
+        if goes_by_name:
             if self._in_library(value):
                 return NotImplemented
             packages = [
@@ -286,8 +302,9 @@ class CodePickler(cloudpickle.Pickler):
                 *sorted(sys.modules),
             ]
         for package in packages:
-            if (name := self._members_of(package).get(id(value))) and self._is_library(package):
-                return _attribute, (package, name)
+            name = self._members_of(package).get(id(value))
+            if name and self._is_library(package):
+                return _import_attribute, (package, name)
         if goes_by_name:
             raise pickle.PicklingError(
                 f"{value!r:.80} is compiled code, and of no installed library"
@@ -301,7 +318,7 @@ class CodePickler(cloudpickle.Pickler):
         return self._members[module]
 
 
-def _contents(cell: CellType) -> list[Any]:
+def _cell_contents(cell: CellType) -> list[Any]:
     with suppress(ValueError):
         return [cell.cell_contents]
     return []
@@ -313,11 +330,14 @@ def _goes_by_name(value: Any) -> bool:
     return type(value).__name__ == "ufunc"
 
 
-def pickled(
+def pickle_function(
     root: Any, modules: dict[str, ModuleType], namespaces: dict[str, dict[str, Any]]
 ) -> bytes:
     """The function and its modules. Of each namespace, the module gets what has been reached."""
-    pickler = CodePickler(file := io.BytesIO(), Reached(), root)
+    file = io.BytesIO()
+    pickler = CodePickler(file, Dependencies(), root)
     with pickler.registered:
-        pickler.dump((root, {name: pickler._home(n) for name, n in namespaces.items()} | modules))
+        pickler.dump(
+            (root, {name: pickler._shared_globals(n) for name, n in namespaces.items()} | modules)
+        )
     return file.getvalue()

@@ -16,9 +16,9 @@ from typing import Any
 from mcframe.errors import InputError, RunError
 from mcframe.fingerprint import digest, find_files
 from mcframe.plugins.user_code.hashing import value_digest
-from mcframe.plugins.user_code.imports import Home, UnseenImport, folder_above
+from mcframe.plugins.user_code.imports import ImportScope, UnseenImport, folder_above
 from mcframe.plugins.user_code.libraries import PYTHON, version_at, version_of
-from mcframe.plugins.user_code.pickling import Reached, pickled
+from mcframe.plugins.user_code.pickling import Dependencies, pickle_function
 
 Function = Callable[..., Any]
 PLUGIN_FILE = "mcframe_plugin_"
@@ -31,7 +31,7 @@ class UserCode:
     been seen to import while it runs."""
 
     function: Function
-    home: Home
+    home: ImportScope
     files: tuple[str, ...] = ()
     late: tuple[str, ...] = ()
 
@@ -57,14 +57,14 @@ class UserCode:
 
 @dataclass
 class Snapshot:
-    """With no `payload`, `doubt` says why: the code then runs in this process alone, under a key
-    that is never met again."""
+    """`payload` is the pickled code. With none, `pickling_error` says why: the code then runs in
+    this process alone, under a key that is never met again."""
 
     key: str
     code: UserCode | None
     folders: list[str]
     payload: bytes | None = None
-    doubt: str = ""
+    pickling_error: str = ""
     modules: dict[str, Any] = field(default_factory=dict)
     libraries: dict[str, str] = field(default_factory=dict)
     unseen: frozenset[str] = frozenset()
@@ -83,7 +83,9 @@ class Snapshot:
     @contextmanager
     def running(self) -> Iterator[Function]:
         function, modules = (self.code.function, self.modules) if self.code else _unpacked(self)
-        with Home(self.folders, modules).entered(None if self.doubt else self.unseen):
+        with ImportScope(self.folders, modules).entered(
+            None if self.pickling_error else self.unseen
+        ):
             yield function
 
 
@@ -91,7 +93,8 @@ class Snapshot:
 def _unpacked(snapshot: Snapshot) -> tuple[Function, dict[str, Any]]:
     """On a worker, once in a run: anything that the function compiles or caches is then kept."""
     for name, version in snapshot.libraries.items():
-        if (found := _standing(name, Home())) not in (version, ABSENT, OWN):
+        found = _version_or_status(name, ImportScope())
+        if found not in (version, ABSENT, OWN):
             raise RunError(f"a worker has {name} ({found}), and this run {name} ({version})")
     for name, expected in snapshot.files.items():
         if _files_digest(name, snapshot.folders) != expected:
@@ -102,16 +105,17 @@ def _unpacked(snapshot: Snapshot) -> tuple[Function, dict[str, Any]]:
         raise RunError(f"a worker could not unpack it ({error!r}): use --jobs 1") from error
 
 
-def _standing(package: str, home: Home) -> str:
-    """A library's version, without importing it."""
+def _version_or_status(package: str, home: ImportScope) -> str:
+    """A library's version, ABSENT or OWN, found without importing it."""
     if version := version_of(package):
         return version
-    if (spec := home.find(package)) is None:
+    spec = home.find(package)
+    if spec is None:
         return ABSENT
     return version_at(spec) or OWN
 
 
-def _exists(module: str, home: Home) -> bool:
+def _exists(module: str, home: ImportScope) -> bool:
     path, parts = None, module.split(".")
     for depth in range(1, len(parts) + 1):
         # A submodule is looked for by its last name, since its package need not be loaded.
@@ -136,12 +140,14 @@ def _files_digest(name: str, folders: list[str]) -> str | None:
 
 
 def take_snapshot(code: UserCode) -> Snapshot:
-    home, files = code.home.copy(), {}
+    home = code.home.copy()
+    files = {}
     for name in code.files:
-        if (found := _files_digest(name, home.folders)) is None:
+        found = _files_digest(name, home.folders)
+        if found is None:
             raise InputError(f"it declares the file '{name}', which does not exist")
         files[name] = found
-    reached = Reached(libraries={"sys": PYTHON})
+    reached = Dependencies(libraries={"sys": PYTHON})
     try:
         late = [home.modules[name] for name in sorted(code.late)]
         values = value_digest([code.function, late], reached, code.function)
@@ -153,20 +159,20 @@ def take_snapshot(code: UserCode) -> Snapshot:
             name for name in loaded if name in reached.namespaces or name.startswith(PLUGIN_FILE)
         ]
         stand_ins = {name: loaded[name] for name in named if name != "__main__"}
-        payload = pickled(
+        payload = pickle_function(
             code.function, reached.modules, {n: vars(m) for n, m in stand_ins.items()}
         )
     except (OSError, MemoryError):
         raise
     except Exception as error:
         return Snapshot(
-            uuid.uuid4().hex, code, home.folders, doubt=str(error), modules=home.modules
+            uuid.uuid4().hex, code, home.folders, pickling_error=str(error), modules=home.modules
         )
     # Every plug-in is handed NumPy's arrays.
     packages = {"numpy", *(name.partition(".")[0] for name in reached.imports)}
-    standing = {name: _standing(name, home) for name in packages} | reached.libraries
-    libraries = {name: version for name, version in standing.items() if version != OWN}
-    own = [name for name in reached.imports if standing[name.partition(".")[0]] == OWN]
+    versions = {name: _version_or_status(name, home) for name in packages} | reached.libraries
+    libraries = {name: version for name, version in versions.items() if version != OWN}
+    own = [name for name in reached.imports if versions[name.partition(".")[0]] == OWN]
     # `import a.b` imports a first.
     wanted = {name.rsplit(".", n)[0] for name in own for n in range(name.count(".") + 1)}
     unseen = frozenset(name for name in wanted if _exists(name, home))
