@@ -15,6 +15,7 @@ from mcframe.data import limits
 from mcframe.data.cells import Cells, Columns, Labelled, Places, as_cells, text_of
 from mcframe.data.formats.libraries import optional_reader, reading
 from mcframe.data.formats.raw_table import RawTable
+from mcframe.data.formats.stata_header import read_stata_variables
 from mcframe.data.formats.stored_dates import spss_periods, stata_periods
 from mcframe.data.parsing.numbers import read_number
 from mcframe.data.parsing.periods import names_a_period, period_label
@@ -179,10 +180,9 @@ def stata_tables(raw: bytes, name: str, source: str) -> list[RawTable]:
             except StopIteration:
                 raise InputError("the data have no rows") from None
             limits.check_shape(source, len(frame), len(names))
-            # pandas has no public way from a variable to its set of labels, or to its format.
-            sets, set_names, formats = reader.value_labels(), reader._lbllist, reader._fmtlist
-        _convert_dates(frame, dict(zip(wanted, formats, strict=True)), stata_periods)
-        return frame, {n: sets.get(label) for n, label in zip(wanted, set_names, strict=True)}
+            label_sets = reader.value_labels()
+        _convert_dates(frame, {n: variables[n].display_format for n in wanted}, stata_periods)
+        return frame, {n: label_sets.get(variables[n].label_set) for n in wanted}
 
     def opened() -> Any:
         # pandas would turn years and quarters into days, and knows only some of the formats.
@@ -192,7 +192,8 @@ def stata_tables(raw: bytes, name: str, source: str) -> list[RawTable]:
 
     with reading(source, "a Stata file"), opened() as reader:
         names = list(reader.variable_labels())
-    limits.check_shape(source, 0, len(names))
+        limits.check_shape(source, 0, len(names))
+        variables = read_stata_variables(raw, names)
     return [_table([names], load, name, source)]
 
 
