@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from tabulate import DataRow, TableFormat, tabulate
+from tabulate import tabulate
 
 Rows = Sequence[Sequence[str]]
 
@@ -109,27 +109,28 @@ class Ruler(NamedTuple):
         return widths
 
 
-def _tabulate(rows: Rows, head: Sequence[str], stubs: int, form: str | TableFormat) -> str:
-    columns = range(len(head or rows[0]))
-    return tabulate(
-        rows,
-        head,
-        form,
-        colalign=["left" if column < stubs else "right" for column in columns],
-        # Or else 0.050 would lose its last digit.
-        disable_numparse=True,
-        preserve_whitespace=True,
-    )
-
-
 def aligned(rows: Rows, stubs: int, between: str, end: str = "") -> list[str]:
-    """A line for each row."""
-    row = DataRow("", between, end)
-    return _tabulate(rows, (), stubs, TableFormat(None, None, None, None, row, row, 0, None)).split(
-        "\n"
-    )
+    """A line for each row, with the first `stubs` columns to the left and the rest to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = []
+    for row in rows:
+        cells = [
+            text.ljust(widths[column]) if column < stubs else text.rjust(widths[column])
+            for column, text in enumerate(row)
+        ]
+        lines.append((between.join(cells) + end).rstrip())
+    return lines
 
 
 def pipe_table(rows: Rows, stubs: int) -> str:
     """In Markdown, with the first row as its head."""
-    return _tabulate(rows[1:], rows[0], stubs, "pipe")
+    head, *body = rows
+    return tabulate(
+        body,
+        head,
+        "pipe",
+        colalign=["left" if column < stubs else "right" for column in range(len(head))],
+        # Or else 0.050 would lose its last digit.
+        disable_numparse=True,
+        preserve_whitespace=True,
+    )

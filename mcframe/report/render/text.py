@@ -30,7 +30,7 @@ def _rendered(table: Table) -> Table:
 def _rows(table: Table, widths: Sequence[int]) -> list[str]:
     """One for each line; that of a spanning head ends with its underline."""
     texts = [[entry.text for _, entry in placed] for _, placed in table.placed()]
-    # tabulate would count an accent as a column, and a Chinese character as one.
+    # `aligned` would count an accent as a column, and a Chinese character as one.
     if not table.has_spans and all(width(text) == len(text) for row in texts for text in row):
         return aligned(texts, table.stubs, GAP)
     rows = []
