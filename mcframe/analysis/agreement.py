@@ -13,6 +13,8 @@ STANDARD_ERRORS = 3
 AGREE, DISAGREE = "agree", "disagree"
 SUSPECT, MISSING = "suspect", "missing"
 BY_CONSTRUCTION, NOT_PRINTED, NO_VALUE = "by construction", "no printed value", "no value"
+# The verdicts that count against a replication of the published table.
+DIFFERING = (DISAGREE, NO_VALUE)
 
 
 def _difference_se(run: StoredRun, row: Row, ours: Measured, printed: float) -> float:

@@ -10,6 +10,8 @@ from mcframe.monte_carlo import rejection_rate, share_above
 from mcframe.panel import Floats
 
 LEVELS = np.arange(1, 51) / 200  # Exactly the decimals, which a bootstrap's p-value can equal.
+# How far a band reaches on each side of its curve.
+BAND_STANDARD_ERRORS = 2
 
 
 def _rates(statistic: MethodStatistic, own: Columns, null: Columns | None) -> Floats:
@@ -28,3 +30,13 @@ def size_power_curve(
 def discrepancy_curve(run: StoredRun, cell: int, statistic: MethodStatistic) -> Floats:
     """The rejection rate less the nominal level, at each level."""
     return _rates(statistic, run.columns(cell), None) - LEVELS
+
+
+def error_band(rates: Floats, se: Floats) -> tuple[Floats, Floats]:
+    return rates - BAND_STANDARD_ERRORS * se, rates + BAND_STANDARD_ERRORS * se
+
+
+def exact_test_band(replications: int) -> tuple[Floats, Floats]:
+    """Where the discrepancy curve of a test of correct size lies, at each level."""
+    reach = BAND_STANDARD_ERRORS * np.sqrt(LEVELS * (1 - LEVELS) / replications)
+    return -reach, reach

@@ -12,13 +12,22 @@ def cautious_se(finding: Finding, scale: float) -> float:
     Near those ends it is that of Agresti and Coull (1998), who add two rejections and two
     acceptances. A mean that has not yet varied is treated as such a rate.
     """
-    quantity, se, count = finding.row.quantity, finding.se / scale, finding.reps - finding.failed
+    quantity = finding.row.quantity
+    se = finding.se / scale
+    count = finding.reps - finding.failed
     by_construction = quantity.reference == finding.row.cell
     if by_construction or math.isnan(se) or (quantity.level is None and se > 0):
         return se
     hits = 0 if quantity.level is None else count * finding.value / scale
     rate = (hits + 2) / (count + 4)
     return max(se, math.sqrt(rate * (1 - rate) / (count + 4)))
+
+
+def reported_se(finding: Finding, scale: float) -> float:
+    """In the table's unit. For a rate of 0 or 1 it is the cautious one, and not zero."""
+    if finding.se == 0 and finding.row.quantity.level:
+        return scale * cautious_se(finding, scale)
+    return finding.se
 
 
 def imprecise(summary: Summary, precision: float) -> dict[int, float]:
@@ -28,7 +37,9 @@ def imprecise(summary: Summary, precision: float) -> dict[int, float]:
     for finding in summary.findings:
         row = finding.row
         ratio = cautious_se(finding, summary.plan.scale(row.quantity)) / precision
-        for cell in (row.cell, row.quantity.reference) if not ratio <= 1 else ():
+        if ratio <= 1:
+            continue
+        for cell in (row.cell, row.quantity.reference):
             if cell is not None:
                 ratios[cell] = max(ratios.get(cell, 1), 1 if math.isnan(ratio) else ratio)
     return ratios

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from mcframe.analysis.verdicts import Statistics
+from mcframe.analysis.verdicts import Statistics, usual_rejects
 from mcframe.methods.estimators.base import Estimator, suffixes
 
 
@@ -21,7 +21,7 @@ class Slope(NamedTuple):
     null: float
 
     def rejects(self, level: float) -> bool:
-        return self.pvalue < level
+        return usual_rejects(self.pvalue, level)
 
     def interval(self, level: float, degrees_of_freedom: float) -> tuple[float, float]:
         """From the distribution that gave the p-value."""
@@ -33,13 +33,16 @@ class Slope(NamedTuple):
 
 def slopes_of(method: Estimator, regressors: Sequence[str], statistics: Statistics) -> list[Slope]:
     def read(name: str, field: str = "value") -> float:
-        return math.nan if (value := statistics[name][field]) is None else value
+        value = statistics[name][field]
+        return math.nan if value is None else value
 
-    count, found = len(regressors), []
+    count = len(regressors)
+    slopes = []
     for name, suffix, null in zip(
         regressors, suffixes(count), method.null_slopes(count).tolist(), strict=True
     ):
-        for label, beta, se, t in (inference.numbered(suffix) for inference in method.inferences):
-            figures = read(beta), read(se), read(t), read(t, "pvalue")
-            found.append(Slope(name, label, (beta, se, t), *figures, null))
-    return found
+        for inference in method.inferences:
+            label, beta, se, t = inference.numbered(suffix)
+            values = read(beta), read(se), read(t), read(t, "pvalue")
+            slopes.append(Slope(name, label, (beta, se, t), *values, null))
+    return slopes

@@ -1,13 +1,11 @@
 """What a test on real data decides: which statistics reject, and which rank is chosen."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 from mcframe.methods.base import LEVEL
+from mcframe.methods.caution import Caution, Note, SizeCaution
 from mcframe.monte_carlo import rejects
-
-if TYPE_CHECKING:
-    pass
 
 CALIBRATED = "calibrated_pvalue"
 # The p-values that a conclusion can rest on, the best first.
@@ -15,8 +13,21 @@ DECIDING = (CALIBRATED, "bootstrap_pvalue", "pvalue")
 Statistics = Mapping[str, Mapping[str, float | None]]
 
 
+def usual_rejects(pvalue: float, level: float) -> bool:
+    """For an asymptotic or a bootstrap p-value, which does not reject at the level itself."""
+    return pvalue < level
+
+
+def calibrated_rejects(pvalue: float, level: float) -> bool:
+    return bool(rejects(pvalue, level))
+
+
 def deciding_field(statistics: Statistics) -> str:
-    return next((f for f in DECIDING if any(f in s for s in statistics.values())), "pvalue")
+    """The best kind of p-value that any of the statistics has."""
+    for field in DECIDING:
+        if any(field in fields for fields in statistics.values()):
+            return field
+    return "pvalue"
 
 
 def deciding_pvalues(statistics: Statistics) -> dict[str, float]:
@@ -27,11 +38,8 @@ def deciding_pvalues(statistics: Statistics) -> dict[str, float]:
 
 def verdicts(statistics: Statistics, level: float) -> dict[str, bool]:
     """Whether each statistic with a p-value rejects."""
-    calibrated = deciding_field(statistics) == CALIBRATED
-    return {
-        name: bool(rejects(pvalue, level)) if calibrated else pvalue < level
-        for name, pvalue in deciding_pvalues(statistics).items()
-    }
+    rule = calibrated_rejects if deciding_field(statistics) == CALIBRATED else usual_rejects
+    return {name: rule(pvalue, level) for name, pvalue in deciding_pvalues(statistics).items()}
 
 
 def chosen_rank(pvalues: Sequence[float], level: float = LEVEL) -> int:
@@ -50,3 +58,19 @@ def disagree(statistics: Statistics, chooses_rank: bool, level: float) -> bool:
     if chooses_rank:
         return len(set(ranks_by_test(statistics, level).values())) > 1
     return len(set(verdicts(statistics, level).values())) > 1
+
+
+class SortedCautions(NamedTuple):
+    """`answered` cautions are about size, which a calibration corrects. The others are `standing`,
+    and any `fatal` one among those forbids a conclusion."""
+
+    answered: list[Caution]
+    standing: list[Caution]
+    fatal: list[Caution]
+
+
+def sort_cautions(notes: Sequence[Note], calibrated: bool) -> SortedCautions:
+    cautions = [note for note in notes if isinstance(note, Caution)]
+    answered = [caution for caution in cautions if calibrated and isinstance(caution, SizeCaution)]
+    standing = [caution for caution in cautions if caution not in answered]
+    return SortedCautions(answered, standing, [caution for caution in standing if caution.fatal])

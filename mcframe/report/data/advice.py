@@ -5,31 +5,24 @@ from typing import Any
 
 import numpy as np
 
+from mcframe.analysis import evidence
+from mcframe.analysis.verdicts import calibrated_rejects, usual_rejects
 from mcframe.calibration.pvalues import CalibratedTest, Calibration
 from mcframe.methods.caution import Caution, Note
-from mcframe.methods.cautions.bootstrap_draws import is_unsettled
 from mcframe.methods.hypotheses import Hypothesis
-from mcframe.monte_carlo import rejects
 from mcframe.report.data import test_tables
 from mcframe.report.data.conclusions import with_cautions
 from mcframe.report.render.formats import number
 from mcframe.report.render.table import Entry, Line, Table
-from mcframe.report.simulation.notes import describe
+from mcframe.report.simulation.notes import list_methods
 from mcframe.wording import join_with_and
 
 # What the calibration study found. A test holds these to its committed results.
 WORST_SIZE, OVERSTATED_POWER = 12, 32
-# In percent, the power from which a correction is said to be probably detected.
-LIKELY = 80
-MOST_RECOMMENDED = 3
 
 
 def coarse(share: float) -> str:
-    """In percent, and no finer than one panel can tell it."""
-    if np.isnan(share):
-        return ""
-    step = 5 if share < 0.2 else 10
-    return str(step * round(100 * share / step))
+    return "" if np.isnan(share) else str(evidence.rough_percent(share))
 
 
 def _pvalue(value: float, draws: int) -> str:
@@ -38,12 +31,11 @@ def _pvalue(value: float, draws: int) -> str:
 
 
 def _periods(life: float) -> str:
-    return f"{life:g} period{'s' * (life != 1)}"
+    return "1 period" if life == 1 else f"{life:g} periods"
 
 
 def _unsettled(pvalue: float, calibration: Calibration) -> bool:
-    draws = calibration.draws
-    return is_unsettled(round(pvalue * (draws + 1)) - 1, draws, calibration.level)
+    return evidence.depends_on_seed(pvalue, calibration.draws, calibration.level)
 
 
 def _limits() -> str:
@@ -55,10 +47,12 @@ def _limits() -> str:
 
 def joint_sentence(calibration: Calibration) -> str:
     """For one method, after the verdicts of its statistics."""
-    several, pvalue = len(calibration.usable) > 1, calibration.joint_pvalue
-    verdict = "reject" if rejects(pvalue, calibration.level) else "do not reject"
+    if len(calibration.usable) <= 1:
+        return ""
+    pvalue = calibration.joint_pvalue
+    verdict = "reject" if calibrated_rejects(pvalue, calibration.level) else "do not reject"
     shown = _pvalue(pvalue, calibration.draws)
-    return f" Taken together they {verdict} it, with a joint p-value of {shown}." * several
+    return f" Taken together they {verdict} it, with a joint p-value of {shown}."
 
 
 def calibration_notes(calibration: Calibration) -> list[Note]:
@@ -69,18 +63,21 @@ def calibration_notes(calibration: Calibration) -> list[Note]:
     note = (
         f"The calibrated p-values come from {calibration.draws:,} panels of a process fitted to "
         "this one, with its dynamics, drifts and dependence, and with the null imposed."
-        + f" On those, the usual p-values reject about {join_with_and(sizes)}." * bool(sizes)
-        + f" {_limits()}."
     )
+    if sizes:
+        note += f" On those, the usual p-values reject about {join_with_and(sizes)}."
+    note += f" {_limits()}."
     near = [
         t.statistic.name for t in calibration.usable if _unsettled(t.calibrated_pvalue, calibration)
     ]
-    doubt = Caution(
+    if not near:
+        return [note]
+    caution = Caution(
         f"The calibrated p-value of {join_with_and(near)} is within its simulation error of "
         f"{calibration.level:g}, so another seed may reverse the verdict. Give more draws.",
         f"{calibration.draws:,} draws do not settle {join_with_and(near)}",
     )
-    return [note, *[doubt] * bool(near)]
+    return [note, caution]
 
 
 def left_out_notes(left_out: Mapping[str, str]) -> list[str]:
@@ -95,29 +92,28 @@ def left_out_notes(left_out: Mapping[str, str]) -> list[str]:
 def _reach(calibration: Calibration, what: str) -> str:
     """What a failure to reject rules out."""
     found = zip(calibration.half_lives, calibration.joint_power, strict=False)
-    if not (power := {life: share for life, share in found if not np.isnan(share)}):
+    power = {life: share for life, share in found if not np.isnan(share)}
+    if not power:
         return ""
-    # Judged as the table shows it.
-    if not (likely := [life for life, share in power.items() if int(coarse(share)) >= LIKELY]):
+    detected = evidence.slowest_detected(power)
+    if detected is None:
         life = min(power)
         return (
             f" That says little: even {what} with a half-life of {_periods(life)} would be "
             f"detected only about {coarse(power[life])}% of the time."
         )
-    text = f" It would probably have detected {what} with a half-life of {_periods(max(likely))}"
-    slower = [life for life in power if life > max(likely)]
-    return text + (
-        f", but one of {slower[0]:g} only about {coarse(power[slower[0]])}% of the time."
-        if slower
-        else " or less."
-    )
+    text = f" It would probably have detected {what} with a half-life of {_periods(detected)}"
+    slower = [life for life in power if life > detected]
+    if not slower:
+        return f"{text} or less."
+    return f"{text}, but one of {slower[0]:g} only about {coarse(power[slower[0]])}% of the time."
 
 
 def _most_powerful(calibration: Calibration) -> str:
-    tests = [test for test in calibration.usable if test.power and not np.isnan(test.power).any()]
-    if len(tests) <= MOST_RECOMMENDED:
+    tests = calibration.usable
+    best = [tests[n] for n in evidence.most_powerful([test.power for test in tests])]
+    if not best:
         return ""
-    best = sorted(tests, key=lambda test: -sum(test.power))[:MOST_RECOMMENDED]
     named = [
         f"{test.statistic.full_name} ({_pvalue(test.calibrated_pvalue, calibration.draws)})"
         for test in best
@@ -126,24 +122,26 @@ def _most_powerful(calibration: Calibration) -> str:
 
 
 def conclusion(calibration: Calibration, null: str, notes: Sequence[Note]) -> str:
-    level, pvalue, tests = calibration.level, calibration.joint_pvalue, calibration.usable
-    rejected, related = bool(rejects(pvalue, level)), null == Hypothesis.NO_COINTEGRATION.value
+    level, pvalue = calibration.level, calibration.joint_pvalue
+    rejected = calibrated_rejects(pvalue, level)
+    tests_cointegration = null == Hypothesis.NO_COINTEGRATION.value
     text = (
         f"At the {100 * level:g}% level, the null hypothesis ({null}) is "
         f"{'rejected' if rejected else 'not rejected'}: the joint p-value is "
         f"{_pvalue(pvalue, calibration.draws)}."
     )
     if rejected:
-        weak = pvalue > level / 2 and pvalue * (calibration.draws + 1) > 1.5
+        weak = evidence.is_weak_rejection(pvalue, calibration.draws, level)
         strength = "weak evidence" if weak else "evidence"
-        state = "cointegrated" if related else "stationary"
+        state = "cointegrated" if tests_cointegration else "stationary"
         text += f" That is {strength} that some units are {state}, though not that all are, "
         text += "and perhaps only apart from a stochastic trend that they share."
     else:
-        text += _reach(calibration, "error correction" if related else "mean reversion")
-    if len(both := [test for test in tests if not np.isnan(test.pvalue)]) > 1:
-        usual = sum(test.pvalue < level for test in both)
-        after = sum(bool(rejects(test.calibrated_pvalue, level)) for test in both)
+        text += _reach(calibration, "error correction" if tests_cointegration else "mean reversion")
+    both = [test for test in calibration.usable if not np.isnan(test.pvalue)]
+    if len(both) > 1:
+        usual = sum(usual_rejects(test.pvalue, level) for test in both)
+        after = sum(calibrated_rejects(test.calibrated_pvalue, level) for test in both)
         text += f" Of {len(both)} statistics, the usual p-values reject with {usual}, "
         text += f"and the calibrated ones with {after}."
     text += _most_powerful(calibration)
@@ -160,7 +158,7 @@ def heading(sample: Mapping[str, Any], null: str, options: Mapping[str, Any]) ->
 
 
 def _row(test: CalibratedTest, calibration: Calibration) -> Line:
-    marked = bool(rejects(test.calibrated_pvalue, calibration.level))
+    marked = calibrated_rejects(test.calibrated_pvalue, calibration.level)
     entries = [
         Entry(test.statistic.full_name),
         Entry(number(test.value, 3)),
@@ -176,11 +174,12 @@ def statistics_table(
 ) -> Table:
     lives, level = calibration.half_lives, calibration.level
     over = [Entry(""), Entry(""), Entry("Usual", 2), Entry("Calibrated")]
-    over += [Entry("Power at half-life", len(lives))] * bool(lives)
+    if lives:
+        over.append(Entry("Power at half-life", len(lives)))
     heads = ["statistic", "value", "p-value", "size", "p-value", *(f"{life:g}" for life in lives)]
     joint = Entry(
         _pvalue(calibration.joint_pvalue, calibration.draws),
-        marked=bool(rejects(calibration.joint_pvalue, level)),
+        marked=calibrated_rejects(calibration.joint_pvalue, level),
     )
     lines = [
         Line("head", over),
@@ -200,20 +199,21 @@ def statistics_table(
     legend = (
         f"Size: roughly how often, in percent, the usual p-value rejects a true null at "
         f"{100 * level:g}% on panels like this one."
-        + f" Power: roughly how often the calibrated test rejects if in every unit {alternative}; "
-        "half-lives are in periods."
-        * bool(lives)
-        + f" {_limits()}"
-        + f"; power was overstated by up to {OVERSTATED_POWER} points" * bool(lives)
-        + "."
     )
+    if lives:
+        legend += (
+            f" Power: roughly how often the calibrated test rejects if in every unit {alternative};"
+            f" half-lives are in periods. {_limits()}; power was overstated by up to "
+            f"{OVERSTATED_POWER} points."
+        )
+    else:
+        legend += f" {_limits()}."
     return Table("Usual and calibrated tests", lines, notes=[verdict, legend, *notes])
 
 
 def methods_note(methods: Mapping[str, Mapping[str, Any]]) -> str:
     """The methods have their own default lags and bandwidths, on which a verdict can depend."""
-    described = [f"{label} ({describe(options)})" for label, options in methods.items()]
-    return "Methods: " + "; ".join(described).replace(" ()", "") + "."
+    return list_methods(methods)
 
 
 def records(calibration: Calibration) -> list[dict[str, Any]]:

@@ -1,22 +1,18 @@
 """The conclusion of a test on real data in plain words, with the cautions that it carries."""
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
 from mcframe.analysis.verdicts import (
     CALIBRATED,
     Statistics,
     deciding_field,
     ranks_by_test,
+    sort_cautions,
     verdicts,
 )
 from mcframe.methods.base import LEVEL
-from mcframe.methods.caution import Caution, Note, SizeCaution
+from mcframe.methods.caution import Caution, Note
 from mcframe.wording import join_with_and
-
-if TYPE_CHECKING:
-    pass
-
 
 BASIS = {
     CALIBRATED: ", by the calibrated p-values",
@@ -56,15 +52,13 @@ def with_cautions(
     conclusion: str, notes: Sequence[Note], mixed: bool, calibrated: bool = False
 ) -> str:
     """`mixed` says that tests of the same hypothesis give different verdicts."""
-    cautions = [note for note in notes if isinstance(note, Caution)]
-    answered = [caution for caution in cautions if calibrated and isinstance(caution, SizeCaution)]
-    remaining = [caution for caution in cautions if caution not in answered]
-    if fatal := [caution for caution in remaining if caution.fatal]:
+    answered, standing, fatal = sort_cautions(notes, calibrated)
+    if fatal:
         return f"No conclusion is drawn: {_reasons(fatal)}."
     if mixed:
         conclusion += " The statistics disagree, so the evidence is mixed."
-    if remaining:
-        conclusion += f" Caution: {_reasons(remaining)}."
+    if standing:
+        conclusion += f" Caution: {_reasons(standing)}."
     if answered:
         conclusion += f" Caution on the usual p-values: {_reasons(answered)}."
     return conclusion

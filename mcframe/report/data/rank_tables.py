@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from mcframe.analysis.verdicts import chosen_rank
+from mcframe.analysis.verdicts import chosen_rank, usual_rejects
 from mcframe.methods.base import LEVEL
 from mcframe.panel import Floats
 from mcframe.report.data.test_tables import dropped_notes, matrix_table
@@ -34,13 +34,12 @@ Bootstrapped = tuple[float, Floats]
 
 
 def _asymptotic(kind: str, ranks: Sequence[Asymptotic]) -> Table:
-    rows = [
-        [
-            (f"At most {rank}" if rank else "None") + (" *" if test.pvalue < LEVEL else ""),
-            *map(number, test, (6, 5, 2, 4)),
-        ]
-        for rank, test in enumerate(ranks)
-    ]
+    rows = []
+    for rank, test in enumerate(ranks):
+        hypothesis = f"At most {rank}" if rank else "None"
+        if usual_rejects(test.pvalue, LEVEL):
+            hypothesis += " *"
+        rows.append([hypothesis, *map(number, test, (6, 5, 2, 4))])
     head = ["Hypothesized no. of CE(s)", "Eigenvalue", "Statistic", "0.05 critical value", "Prob."]
     note = (
         "* rejects at the 0.05 level. The test indicates rank "
@@ -76,11 +75,12 @@ def criteria_table(criteria: "pd.DataFrame | None", criterion: str) -> list[Tabl
     if criteria is None:
         return []
     least = criteria.min()
+
+    def shown(value: float, column: str) -> str:
+        return f"* {number(value, 4)}" if value == least[column] else number(value, 4)
+
     rows = [
-        [
-            str(lags),
-            *("* " * bool(row[c] == least[c]) + number(row[c], 4) for c in criteria.columns),
-        ]
+        [str(lags), *(shown(row[column], column) for column in criteria.columns)]
         for lags, row in criteria.iterrows()
     ]
     title = f"Lagged differences: {criterion} chooses {criteria[criterion].idxmin()}"

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from mcframe.analysis.curves import error_band
 from mcframe.panel import Floats
 from mcframe.report.plots.canvas import MEDIUM, Size, add_legend, add_panels, new_plot, plain_text
 from mcframe.report.render import formats
@@ -90,7 +91,7 @@ def _draw(axes: Axes, curves: Sequence[Curve], styles: Mapping[str, dict[str, An
             axes.plot(curve.x, curve.y, **FOLLOWER)
             continue
         if curve.se is not None:
-            low, high = curve.y - 2 * curve.se, curve.y + 2 * curve.se
+            low, high = error_band(curve.y, curve.se)
             axes.fill_between(curve.x, low, high, color=style["color"], alpha=0.1, lw=0)
         # Staggered, so that curves which coincide show the markers of each.
         step = len(curve.x) // 6 if len(curve.x) > MOST_MARKERS else 1

@@ -10,7 +10,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from mcframe.analysis.ranking import SIZE_OFF, size_band
+from mcframe.analysis.ranking import SIZE_OFF, is_near_level
 from mcframe.errors import InputError
 from mcframe.report.plots.canvas import (
     MEDIUM,
@@ -55,7 +55,7 @@ class HeatMapLayout(NamedTuple):
 
 
 def shade_of(rate: Rate) -> Shade:
-    if abs(rate.value - rate.level) <= size_band(rate.finding):
+    if is_near_level(rate.value, rate.finding):
         return NEAR
     ratio = round(rate.value / rate.level, 9)
     if ratio < 1:

@@ -7,11 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from mcframe.analysis.best_in_row import RATE, roles
+from mcframe.analysis.curves import BAND_STANDARD_ERRORS
 from mcframe.errors import InputError
 from mcframe.report.plots.canvas import pages, plain_text
 from mcframe.report.plots.competing_curves import GUIDE, Curve, Frame, Styles, rivals_plot
 from mcframe.report.plots.rates import Rate, Rates, values_of, varying
-from mcframe.report.simulation.best_in_row import RATE, roles
 
 MOST_NAMED_TICKS = 12
 
@@ -121,7 +122,9 @@ def _frame(rates: Rates, along: str, scale: _Scale, ranked_by: str) -> Frame:
     levels = sorted({rate.level for rate in rates.all})
     named = "the level" + "s" * (len(levels) > 1) + "".join(f", {100 * a:g}%" for a in levels)
     # Rates that are all small, as sizes are, would be squashed against the axis.
-    highest = max(max(rate.value + 2 * rate.se, rate.level) for rate in rates.all)
+    highest = max(
+        max(rate.value + BAND_STANDARD_ERRORS * rate.se, rate.level) for rate in rates.all
+    )
     top = 1.0 if highest > 0.5 else 1.1 * highest
 
     def guide(axes: Axes) -> None:
@@ -175,9 +178,8 @@ def power_curves(rates: Rates, styles: Styles) -> Iterator[tuple[str, Figure]]:
     what, ranked_by = _wording(rates, shown, all_adjusted)
     frame = _frame(rates, along, scale, ranked_by)
     per_page, columns = rates.arrangement(shown, facets)
-    for name, title, page in pages(
-        "power", rates.title(f"{what}, with bands of 2 standard errors"), panels, per_page
-    ):
+    full_title = rates.title(f"{what}, with bands of {BAND_STANDARD_ERRORS} standard errors")
+    for name, title, page in pages("power", full_title, panels, per_page):
         curves = {
             heading: [scale.curve(*line) for line in lines.items()]
             for heading, lines in page.items()

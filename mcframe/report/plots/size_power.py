@@ -7,7 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mcframe.analysis.curves import LEVELS, discrepancy_curve, size_power_curve
+from mcframe.analysis.curves import (
+    BAND_STANDARD_ERRORS,
+    LEVELS,
+    discrepancy_curve,
+    exact_test_band,
+    size_power_curve,
+)
 from mcframe.engine.store.stored_run import StoredRun
 from mcframe.report.plots.canvas import pages
 from mcframe.report.plots.competing_curves import GUIDE, Curve, Frame, Styles, rivals_plot
@@ -77,9 +83,9 @@ def discrepancy_curves(
         return Curve(name, LEVELS, discrepancy, np.abs(discrepancy))
 
     def band(axes: Axes) -> None:
-        reach = 2 * np.sqrt(LEVELS * (1 - LEVELS) / min(run.targets))
-        label = "an exact test, to 2 standard errors"
-        axes.fill_between(LEVELS, -reach, reach, color="0.9", lw=0, zorder=0, label=label)
+        low, high = exact_test_band(min(run.targets))
+        label = f"an exact test, to {BAND_STANDARD_ERRORS} standard errors"
+        axes.fill_between(LEVELS, low, high, color="0.9", lw=0, zorder=0, label=label)
 
     # Without a stated null, every cell is shown: the rates are then sizes only where it holds.
     stated = [rate for rate in rates.all if rate.finding.row.quantity.null_cell is not None]

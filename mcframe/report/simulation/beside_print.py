@@ -43,7 +43,7 @@ def print_table(summary: Summary) -> Table:
         printed, mark = finding.row.printed, MARKS.get(finding.verdict, "")
         beside = "none" if printed is None else printed.text or "lost"
         ours = number(finding.value, digits_of(plan, finding))
-        return Entry(f"{mark}{ours} [{beside}]", marked=mark == "*")
+        return Entry(f"{mark}{ours} [{beside}]", marked=finding.verdict in agreement.DIFFERING)
 
     table = TableLayout(plan.table, summary.findings).table(
         "Reproduced [printed]", show, WIDEST_PAIRS
@@ -56,8 +56,8 @@ def print_table(summary: Summary) -> Table:
         agreement.NOT_PRINTED: "none: no printed value.",
     }
     marks = (
-        "Marks: * differs by more than 3 standard errors of the difference plus half a "
-        "printed unit."
+        f"Marks: * differs by more than {agreement.STANDARD_ERRORS} standard errors of the "
+        "difference plus half a printed unit."
     )
     table.notes = [" ".join([marks, *(text for kind, text in legend.items() if kind in verdicts)])]
     suspects: dict[str, list[str]] = {}

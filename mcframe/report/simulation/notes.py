@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from mcframe.analysis.failures import NO_VALUE, Failure, Warned
-from mcframe.analysis.precision import cautious_se, imprecise
+from mcframe.analysis.precision import imprecise, reported_se
 from mcframe.analysis.summary import Finding, Summary
 from mcframe.design.file.extends import DEFAULT_READING
 from mcframe.design.plan import Plan
@@ -43,15 +43,21 @@ def _values_of(option: str, variants: Sequence[Mapping[str, Any]]) -> str:
     return " or ".join(dict.fromkeys(values))
 
 
+def list_methods(methods: Mapping[str, Mapping[str, Any]]) -> str:
+    """The note that names each method with its options."""
+    described = [f"{label} ({describe(options)})" for label, options in methods.items()]
+    return "Methods: " + "; ".join(described).replace(" ()", "") + "."
+
+
 def _method_note(plan: Plan) -> str:
-    parts = []
+    methods = {}
     for label, variants in plan.methods.items():
         options = dict.fromkeys(option for variant in variants for option in variant)
         merged = {option: _values_of(option, variants) for option in options}
         name = merged.pop("method")
         shown = {k: v for k, v in merged.items() if k not in ("y", "x") or v not in (k, "")}
-        parts.append(f"{label} ({describe(shown if name == label else {'method': name} | shown)})")
-    return "Methods: " + "; ".join(parts).replace(" ()", "") + "."
+        methods[label] = shown if name == label else {"method": name} | shown
+    return list_methods(methods)
 
 
 def digits_of(plan: Plan, finding: Finding) -> int:
@@ -95,9 +101,7 @@ def _size_note(summary: Summary) -> str:
         note += f" Set: {describe(lists)}."
 
     def error(finding: Finding) -> float:
-        scale = plan.scale(finding.row.quantity)
-        at_an_end = finding.se == 0 and finding.row.quantity.level
-        return scale * cautious_se(finding, scale) if at_an_end else finding.se
+        return reported_se(finding, plan.scale(finding.row.quantity))
 
     if errors := [finding for finding in findings if math.isfinite(finding.se)]:
         worst = max(errors, key=error)

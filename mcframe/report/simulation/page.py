@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from mcframe.analysis.best_in_row import SIZE, roles
 from mcframe.analysis.ranking import SIZE_OFF, Ranked, size_is_off
 from mcframe.analysis.summary import Finding, Summary
 from mcframe.design.file.yaml_writer import as_yaml
@@ -12,7 +13,6 @@ from mcframe.report.render.html import page
 from mcframe.report.render.table import Table
 from mcframe.report.simulation import tables
 from mcframe.report.simulation.beside_print import agreement_sentence
-from mcframe.report.simulation.best_in_row import SIZE, roles
 from mcframe.report.simulation.files import manifest
 from mcframe.report.simulation.notes import at_cell, digits_of
 from mcframe.report.simulation.run_report import RunReport

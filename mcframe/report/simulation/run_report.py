@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from mcframe.analysis.best_in_row import ADJUSTED_POWER, POWER, SIZE
 from mcframe.analysis.ranking import Ranked
 from mcframe.analysis.summary import Summary
 from mcframe.design.file.extends import DEFAULT_READING
@@ -12,7 +13,6 @@ from mcframe.fingerprint import digest
 from mcframe.report.render.latex import safe_label
 from mcframe.report.render.table import Table
 from mcframe.report.simulation.beside_print import print_table
-from mcframe.report.simulation.best_in_row import ADJUSTED_POWER, POWER, SIZE
 from mcframe.report.simulation.comparison import ByTest
 from mcframe.report.simulation.notes import rate_note, run_notes
 from mcframe.report.simulation.ranking import ranking_conclusion, ranking_table

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from mcframe.analysis import agreement
+from mcframe.analysis.best_in_row import BEST, POWER, SIZE, best_of, roles
 from mcframe.analysis.summary import Finding, Summary
 from mcframe.design.plan import Plan
 from mcframe.errors import InputError
 from mcframe.report.render.formats import number
 from mcframe.report.render.table import Entry, Table
-from mcframe.report.simulation.best_in_row import BEST, POWER, SIZE, best_of, roles
 from mcframe.report.simulation.layout import TableLayout
 from mcframe.report.simulation.notes import digits_of
 
@@ -61,7 +61,11 @@ def styled_table(
 ) -> Table:
     """Figures as the style asks for them. `sign` goes before those that are marked."""
     role = roles(plan, style.rates)
-    winners = best_of(plan, layout.findings, role) if style.bold else []
+
+    def rounded(finding: Finding) -> float:
+        return float(number(finding.value, digits_of(plan, finding)))
+
+    winners = best_of(plan, layout.findings, role, rounded) if style.bold else []
     best = set(map(id, winners))
 
     def show(finding: Finding) -> Entry:
@@ -81,7 +85,7 @@ def styled_table(
 
 def _in_own_layout(plan: Plan, findings: Sequence[Finding], title: str, style: Style) -> Table:
     def differs(finding: Finding) -> bool:
-        return style.marks_disagreement and MARKS.get(finding.verdict) == "*"
+        return style.marks_disagreement and finding.verdict in agreement.DIFFERING
 
     widest = None if "table" in plan.document else WIDEST_PLAIN
     table = styled_table(plan, TableLayout(plan.table, findings), title, style, widest, differs, "")

@@ -1,4 +1,4 @@
-"""What each figure of a run measures, and which is the best among its rivals."""
+"""What each result of a run measures, and which of the competing results is the best."""
 
 import math
 import re
@@ -8,8 +8,6 @@ from typing import Any
 
 from mcframe.analysis.summary import Finding
 from mcframe.design.plan import Plan
-from mcframe.report.render.formats import number
-from mcframe.report.simulation.notes import digits_of
 
 SIZE, POWER, ADJUSTED_POWER, RATE = "size", "power", "size-adjusted power", "rejection rate"
 BEST = {
@@ -35,7 +33,8 @@ def _has_key(node: Any, key: str) -> bool:
 def roles(plan: Plan, rates: str | None = None) -> Role:
     """A figure's role is its measure's kind, or what sort of rejection rate it is. `rates` says
     that for the rates of which the design does not."""
-    comparison, null_cells = plan.comparison, {row.quantity.null_cell for row in plan.rows}
+    comparison = plan.comparison
+    null_cells = {row.quantity.null_cell for row in plan.rows}
     # A cell that takes its critical values from another may be under the null all the same.
     borrows = not comparison and _has_key(plan.document.get("measure"), "critical_values")
 
@@ -51,7 +50,9 @@ def roles(plan: Plan, rates: str | None = None) -> Role:
             return SIZE if row.cell in null_cells else POWER
         if row.is_size:
             return SIZE
-        return ADJUSTED_POWER if row.is_adjusted_power and not borrows else rates or RATE
+        if row.is_adjusted_power and not borrows:
+            return ADJUSTED_POWER
+        return rates or RATE
 
     return role
 
@@ -71,7 +72,8 @@ def _ideal(plan: Plan, finding: Finding, role: str) -> float | None:
 
 
 def _question(finding: Finding) -> tuple[Any, ...]:
-    """Rivals answer the same one. A number that ends a name is a regressor, a unit or a rank."""
+    """What competing results have in common. A number that ends a statistic's name is a
+    regressor, a unit or a rank."""
     quantity, statistic = finding.row.quantity, finding.row.quantity.statistics[0]
     digits = re.findall(r"\d+$", statistic.observed)
     if quantity.level is not None:
@@ -80,18 +82,22 @@ def _question(finding: Finding) -> tuple[Any, ...]:
     return finding.row.cell, truth, *digits
 
 
-def best_of(plan: Plan, findings: Sequence[Finding], role: Role) -> list[Finding]:
-    """Judged by the digits shown. Equals share the mark, unless no rival is worse."""
+def best_of(
+    plan: Plan, findings: Sequence[Finding], role: Role, as_shown: Callable[[Finding], float]
+) -> list[Finding]:
+    """Judged by the rounded values that `as_shown` gives. Equals share the mark, unless no
+    competitor is worse."""
     contests: dict[tuple[Any, ...], list[tuple[float, Finding]]] = {}
     for finding in findings:
         ideal = _ideal(plan, finding, role(finding))
         if ideal is not None and math.isfinite(finding.value):
-            shown = float(number(finding.value, digits_of(plan, finding)))
+            shown = as_shown(finding)
             rivals = contests.setdefault((role(finding), ideal, *_question(finding)), [])
             rivals.append((round(abs(shown - ideal), 12), finding))
     best = []
     for rivals in contests.values():
         least = min(miss for miss, _ in rivals)
         winners = [finding for miss, finding in rivals if miss == least]
-        best += winners if len(winners) < len(rivals) else []
+        if len(winners) < len(rivals):
+            best += winners
     return best
