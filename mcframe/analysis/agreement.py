@@ -18,9 +18,12 @@ DIFFERING = (DISAGREE, NO_VALUE)
 
 
 def _difference_se(run: StoredRun, row: Row, ours: Measured, printed: float) -> float:
-    published, quantity = run.plan.published, row.quantity
+    """The standard error of our estimate less the printed one, from the noise of both."""
+    published = run.plan.published
+    quantity = row.quantity
     assert published is not None
-    theirs, count = published.replications, ours.reps - ours.failed
+    theirs = published.replications
+    count = ours.reps - ours.failed
     scaled = ours.se * np.sqrt(1 + count / theirs)
     if quantity.level is None:
         return scaled
@@ -35,7 +38,8 @@ def _difference_se(run: StoredRun, row: Row, ours: Measured, printed: float) -> 
         null_variance = quantity.level * (1 - quantity.level)
         step = min(published.slope_step or 2 * np.sqrt(null_variance * both), quantity.level)
         own, null = pair
-        low, high = (rejection_rate(own, null, quantity.level + s) for s in (-step, step))
+        low = rejection_rate(own, null, quantity.level - step)
+        high = rejection_rate(own, null, quantity.level + step)
         variance += null_variance * ((high - low) / (2 * step)) ** 2
     return float(np.sqrt(max(variance, 0) * both))
 
@@ -45,7 +49,8 @@ def _holds_by_construction(run: StoredRun, row: Row) -> bool:
     if row.quantity.reference is None:
         return False
     label, name = row.quantity.statistics[0][:2]
-    own, null = (run.columns(cell)(label, name) for cell in (row.cell, row.quantity.reference))
+    own = run.columns(row.cell)(label, name)
+    null = run.columns(row.quantity.reference)(label, name)
     shared = min(len(own), len(null))
     both = ~np.isnan(own[:shared] + null[:shared])
     return bool(both.any() and np.allclose(own[:shared][both], null[:shared][both], 1e-7, 0))

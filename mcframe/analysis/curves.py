@@ -15,7 +15,8 @@ BAND_STANDARD_ERRORS = 2
 
 
 def _rates(statistic: MethodStatistic, own: Columns, null: Columns | None) -> Floats:
-    if (pair := scores(statistic, own, null)) is None:
+    pair = scores(statistic, own, null)
+    if pair is None:
         return np.array([share_above(-pvalues(statistic, own), -level) for level in LEVELS])
     return np.array([rejection_rate(*pair, level) for level in LEVELS])
 

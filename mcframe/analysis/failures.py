@@ -31,7 +31,9 @@ def failure_of(
     """A stored cause, or else a missing value in any of the statistics that figures rest on."""
     stored = run.replications(cell, label)
     missing = {}
-    for statistic in (statistic for statistic in reported if statistic.label == label):
+    for statistic in reported:
+        if statistic.label != label:
+            continue
         missing[statistic.name] = np.isnan(stored.column(statistic.name)) & stored.done
         if statistic.has_pvalue and not statistic.warp_speed:
             missing[statistic.name] |= (
@@ -67,4 +69,7 @@ def warnings_of(run: StoredRun, cell: int, label: str) -> list[Warned]:
         numbers = list({r for _, some in rest for r in some})
         found.append((f"{len(rest):,} other messages, such as {rest[0][0]}", numbers))
     reps = int(stored.done.sum())
-    return [Warned(cell, label, len(rs), min(rs) + 1, text, reps) for text, rs in found]
+    return [
+        Warned(cell, label, len(replications), min(replications) + 1, message, reps)
+        for message, replications in found
+    ]

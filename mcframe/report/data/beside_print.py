@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from mcframe.analysis.agreement import AGREE
 from mcframe.report.render.formats import number
 from mcframe.report.render.table import Entry, Line, Table
 
@@ -23,17 +24,19 @@ def application_table(title: str, records: list[Record]) -> Table:
     previous = None
     for study, label in dict.fromkeys((r["study"], r["label"]) for r in records):
         entries = {}
-        for r in (r for r in records if (r["study"], r["label"]) == (study, label)):
-            off = r["verdict"] != "agree"
-            entries[r["series"], r["quantity"]] = Entry(
-                f"{'*' * off}{number(r['value'], 3)} [{r['published']}]", marked=off
-            )
-        stubs = [Entry(study * (study != previous)), Entry(label)]
+        for record in records:
+            if (record["study"], record["label"]) != (study, label):
+                continue
+            differs = record["verdict"] != AGREE
+            text = f"{number(record['value'], 3)} [{record['published']}]"
+            column = record["series"], record["quantity"]
+            entries[column] = Entry(f"*{text}" if differs else text, marked=differs)
+        stubs = [Entry("" if study == previous else study), Entry(label)]
         lines.append(
             Line("body", [*stubs, *(entries.get(column, Entry("")) for column in columns)])
         )
         previous = study
-    agree = sum(record["verdict"] == "agree" for record in records)
+    agree = sum(record["verdict"] == AGREE for record in records)
     return Table(
         title,
         lines,

@@ -26,7 +26,8 @@ def _opening(statistics: Statistics, level: float) -> str:
 
 
 def rejection_conclusion(statistics: Statistics, null: str, level: float = LEVEL) -> str:
-    if not (found := verdicts(statistics, level)):
+    found = verdicts(statistics, level)
+    if not found:
         return "There is no p-value under these options, so no conclusion is drawn."
     reject = [name for name, rejected in found.items() if rejected]
     keep = [name for name, rejected in found.items() if not rejected]
@@ -40,7 +41,8 @@ def rejection_conclusion(statistics: Statistics, null: str, level: float = LEVEL
 
 
 def rank_conclusion(statistics: Statistics, of_units: bool = False, level: float = LEVEL) -> str:
-    if not (ranks := ranks_by_test(statistics, level)):
+    ranks = ranks_by_test(statistics, level)
+    if not ranks:
         return "This test has no asymptotic p-value: give --bootstrap 999 for a conclusion."
     found = [f"{rank} by the {test} test" for test, rank in ranks.items()]
     subject = "highest cointegration rank of any unit" if of_units else "cointegration rank"

@@ -21,9 +21,10 @@ def _shown(value: float, decimals: int | None) -> str:
 
 def exhibit_table(exhibit: Exhibit) -> Table:
     decimals = [exhibit.decimals.get(column) for column in exhibit.columns]
-    rows, above = [], None
+    rows = []
+    above = None
     for (first, *others), values in zip(exhibit.rows, exhibit.values.tolist(), strict=True):
-        rows.append([first * (first != above), *others, *map(_shown, values, decimals)])
+        rows.append(["" if first == above else first, *others, *map(_shown, values, decimals)])
         above = first
     head = [*exhibit.stubs, *exhibit.columns]
     return simple_table(exhibit.title, head, rows, len(exhibit.stubs), exhibit.notes)

@@ -23,23 +23,31 @@ def slopes_tables(slopes: Sequence[Slope], statistics: Statistics) -> list[Table
     head = ["regressor", "estimator", "statistics", "slope", "std. error", "t", "p-value"]
     rows = [
         [
-            *(s.regressor, s.estimator, ", ".join(s.names)),
-            *(_shown(s.beta, s), _shown(s.se, s), number(s.t, 3), number(s.pvalue, 3)),
+            s.regressor,
+            s.estimator,
+            ", ".join(s.names),
+            _shown(s.beta, s),
+            _shown(s.se, s),
+            number(s.t, 3),
+            number(s.pvalue, 3),
         ]
         for s in slopes
     ]
     shown = {name for slope in slopes for name in slope.names}
     rest = {name: found for name, found in statistics.items() if name not in shown}
-    return [simple_table("", head, rows, stubs=3), *[statistics_table(rest)] * bool(rest)]
+    tables = [simple_table("", head, rows, stubs=3)]
+    if rest:
+        tables.append(statistics_table(rest))
+    return tables
 
 
 def _sentence(level: float, degrees: float, lead: Slope, *others: Slope) -> str:
     if math.isnan(lead.pvalue):
         return f"The slope on {lead.regressor} has no standard error."
-    low, high = (_shown(end, lead) for end in lead.interval(level, degrees))
+    low, high = lead.interval(level, degrees)
     sentence = (
         f"The slope on {lead.regressor} is {_shown(lead.beta, lead)} ({lead.estimator}), with a "
-        f"{100 * (1 - level):g}% interval of {low} to {high}, which "
+        f"{100 * (1 - level):g}% interval of {_shown(low, lead)} to {_shown(high, lead)}, which "
         f"{'excludes' if lead.rejects(level) else 'includes'} {lead.null:g}"
     )
     dissent = [other.names[2] for other in others if other.rejects(level) != lead.rejects(level)]

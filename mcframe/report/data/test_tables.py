@@ -3,10 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from mcframe.analysis.verdicts import (
-    CALIBRATED,
-    Statistics,
-)
+from mcframe.analysis.verdicts import CALIBRATED, Statistics
 from mcframe.report.render.formats import number
 from mcframe.report.render.table import Table, simple_table
 from mcframe.report.simulation.notes import describe
@@ -24,7 +21,8 @@ HEADS = {
 
 
 def _cell(fields: Mapping[str, float | None], field: str, draws: int) -> str:
-    if (value := fields.get(field)) is None:
+    value = fields.get(field)
+    if value is None:
         return ""
     # That no draw was as extreme puts the p-value below one draw's share, and not at 0.
     if draws and "pvalue" in field and value == 0 == fields.get("bootstrap_pvalue"):
@@ -51,13 +49,13 @@ def matrix_table(
 
 
 def _how_read(layout: str, unit: str, time: str, where: str, first: str, last: str) -> str:
-    parts = [
-        f"Layout: {layout}.",
-        f"Units: {unit}." if unit else "",
-        f"Time: {time or 'the order of the rows'}, {first} to {last}.",
-        f"Rows where {where}." if where else "",
-    ]
-    return " ".join(filter(None, parts))
+    text = f"Layout: {layout}."
+    if unit:
+        text += f" Units: {unit}."
+    text += f" Time: {time or 'the order of the rows'}, {first} to {last}."
+    if where:
+        text += f" Rows where {where}."
+    return text
 
 
 def heading(
@@ -98,10 +96,11 @@ def test_tables(
     dropped: Mapping[str, str],
     draws: int = 0,
 ) -> list[Table]:
-    tables, notes = (
-        [head, *[statistics_table(statistics, draws)] * bool(statistics), *further],
-        list(notes),
-    )
+    tables = [head]
+    if statistics:
+        tables.append(statistics_table(statistics, draws))
+    tables += further
+    notes = list(notes)
     if units is not None and len(units.columns):
         columns = {str(name): values.tolist() for name, values in units.items()}
         tables.append(matrix_table("By unit", "unit", columns, list(units.index)))

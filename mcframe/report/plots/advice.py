@@ -1,5 +1,6 @@
 """Each statistic's simulated null beside its observed value, and the power curves."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,7 @@ def _null(axes: Axes, test: CalibratedTest) -> None:
 def _nulls(calibration: Calibration) -> Figure:
     names = [test.statistic.full_name for test in calibration.usable]
     columns = min(len(names), COLUMNS)
-    size = max(2.6 * columns, 6.5), 1.65 * -(-len(names) // columns) + 0.8
+    size = max(2.6 * columns, 6.5), 1.65 * math.ceil(len(names) / columns) + 0.8
     figure = Plot(figsize=size, layout="constrained")
     every = add_panels(figure, names, columns)
     for axes, test in zip(every, calibration.usable, strict=True):
@@ -55,7 +56,7 @@ def _nulls(calibration: Calibration) -> Figure:
 
 
 def _power(calibration: Calibration) -> Figure:
-    """The joint test is the yardstick. No correction is the null itself."""
+    """The joint test is the yardstick. The first point, without error correction, is the null."""
     lives, level = calibration.half_lives[::-1], calibration.level
     places = np.arange(len(lives) + 1.0)
 

@@ -1,6 +1,7 @@
 """What all plots share: the figure, its text, panels, legend and pages, and its bytes."""
 
 import io
+import math
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from numbers import Real
@@ -61,13 +62,15 @@ class Plot(Figure):
 
 
 def checked_format(form: str) -> str:
-    if (known := str(form).lower()) not in METADATA:
+    known = str(form).lower()
+    if known not in METADATA:
         raise InputError(f"a plot cannot be written as '{form}'. {suggest('', METADATA)}")
     return known
 
 
 def as_bytes(figure: Figure, form: str) -> bytes:
-    form, out = checked_format(form), io.BytesIO()
+    form = checked_format(form)
+    out = io.BytesIO()
     figure.savefig(out, format=form, dpi=DOTS_PER_INCH, metadata=METADATA[form])
     return out.getvalue()
 
@@ -105,7 +108,8 @@ def new_plot(title: str, size: Size | None, height: float) -> Plot:
 
 
 def add_panels(figure: Figure, titles: Sequence[str], columns: int) -> list[Axes]:
-    rows, panels = -(-len(titles) // columns), []
+    rows = math.ceil(len(titles) / columns)
+    panels = []
     for place, title in enumerate(titles, 1):
         axes = figure.add_subplot(rows, columns, place)
         width = (figure.get_figwidth() - 0.5) / columns
@@ -126,11 +130,12 @@ def add_legend(
     width, height = figure.get_size_inches()
     # No more columns than this can fit, which spares most of the trials.
     most = int(width * 72 / (TINY * (4 + 0.45 * sum(map(len, labels)) / len(labels))))
-    evenly = {-(-len(entries) // rows) for rows in range(1, len(entries) + 1)}
+    evenly = {math.ceil(len(entries) / rows) for rows in range(1, len(entries) + 1)}
+    heading = wrapped(title, width, SMALL) if title else None
     for columns in sorted((count for count in evenly if count <= max(most, 1)), reverse=True):
         legend = figure.legend(
             handles, labels, loc="outside lower center", ncols=columns, frameon=False,
-            title=title and wrapped(title, width, SMALL), fontsize=TINY, title_fontsize=SMALL,
+            title=heading, fontsize=TINY, title_fontsize=SMALL,
             handlelength=2.8, handletextpad=0.2, columnspacing=1.0, labelspacing=0.35,
         )  # fmt: skip
         box = legend.get_window_extent().transformed(figure.dpi_scale_trans.inverted())
@@ -141,7 +146,8 @@ def add_legend(
         figure.set_figheight(height + box.height)
         return
     rows = figure.axes[0].get_gridspec().nrows  # type: ignore[union-attr]
-    if height < (least := box.height + TITLE_HEIGHT + rows * (LOWEST_PANEL + TITLE_HEIGHT)):
+    least = box.height + TITLE_HEIGHT + rows * (LOWEST_PANEL + TITLE_HEIGHT)
+    if height < least:
         raise InputError(
             f"at a width of {width:.3g} inches, this plot needs a height of {least + 0.05:.1f} "
             "for its panels and legend: give a larger size, or choose less to draw"
@@ -152,7 +158,8 @@ def pages(
     name: str, title: str, panels: Mapping[str, T], per_page: int
 ) -> Iterator[tuple[str, str, dict[str, T]]]:
     """The name, the title and the panels of each page that is drawn."""
-    every, count = list(panels.items()), -(-len(panels) // per_page)
+    every = list(panels.items())
+    count = math.ceil(len(panels) / per_page)
     left_out = f"; the first {MAX_PAGES} are drawn" if count > MAX_PAGES else ""
     for page in range(min(count, MAX_PAGES)):
         yield (

@@ -1,5 +1,6 @@
-"""Rival curves on one pair of axes: the leaders stand out, and the legend ranks them all."""
+"""The curves of competing tests: the leaders stand out, and the legend ranks them all."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from itertools import zip_longest
 from typing import Any, NamedTuple
@@ -80,14 +81,14 @@ def _leaders(panels: Sequence[Sequence[Curve]]) -> list[str]:
         return names
     scored = [curves for curves in panels if any(len(curve.scores) for curve in curves)] or panels
     in_turn = (name for tier in zip_longest(*map(_ranked, scored)) for name in tier)
-    return [name for name in dict.fromkeys(in_turn) if name is not None][
-        : max(LEADERS, len(scored))
-    ]
+    ordered = [name for name in dict.fromkeys(in_turn) if name is not None]
+    return ordered[: max(LEADERS, len(scored))]
 
 
 def _draw(axes: Axes, curves: Sequence[Curve], styles: Mapping[str, dict[str, Any]]) -> None:
     for number, curve in enumerate(curves):
-        if (style := styles.get(curve.name)) is None:
+        style = styles.get(curve.name)
+        if style is None:
             axes.plot(curve.x, curve.y, **FOLLOWER)
             continue
         if curve.se is not None:
@@ -125,8 +126,9 @@ def rivals_plot(
     size: Size | None = None,
 ) -> Figure:
     columns = min(columns, len(panels))
-    rows = -(-len(panels) // columns)
-    height = 3.4 if len(panels) == 1 else rows * (2.5 if columns <= 2 else 1.7) + 0.3
+    rows = math.ceil(len(panels) / columns)
+    row_height = 2.5 if columns <= 2 else 1.7
+    height = 3.4 if len(panels) == 1 else rows * row_height + 0.3
     figure = new_plot(title, size, height)
     every = add_panels(figure, list(panels), columns)
     own = {name: styles.of(name) for name in _leaders(list(panels.values()))}

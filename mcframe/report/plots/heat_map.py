@@ -1,5 +1,6 @@
 """Size over two axes, as tiles that darken with the distortion."""
 
+import math
 from collections.abc import Iterator, Sequence
 from statistics import median
 from typing import Any, NamedTuple
@@ -60,11 +61,14 @@ def shade_of(rate: Rate) -> Shade:
     ratio = round(rate.value / rate.level, 9)
     if ratio < 1:
         return FAR_BELOW if ratio < 0.5 else BELOW
-    return FOUR_TIMES if ratio > 4 else TWICE if ratio > 2 else ABOVE
+    if ratio > 4:
+        return FOUR_TIMES
+    return TWICE if ratio > 2 else ABOVE
 
 
 def _chosen_layout(rates: Rates, sizes: Sequence[Rate], axes: Sequence[str]) -> HeatMapLayout:
-    known, facets = [*varying(sizes, rates.varying), rates.statistic], rates.choice.facets
+    known = [*varying(sizes, rates.varying), rates.statistic]
+    facets = rates.choice.facets
     if len(axes) != 2 or axes[0] == axes[1]:
         raise InputError(f"a heat map has two different axes, out of {', '.join(known)}")
     for axis in axes:
@@ -112,7 +116,7 @@ def _places(sizes: Sequence[Rate], keys: Sequence[str]) -> dict[tuple[Any, ...],
 
 def _mark(axis: Axis, rates: Rates, keys: Sequence[str], places: Sequence[Any], room: int) -> int:
     """Name the tiles, or as many as there is room for. Returns the longest name's length."""
-    shown = range(0, len(places), -(-len(places) // max(room, 1)))
+    shown = range(0, len(places), math.ceil(len(places) / max(room, 1)))
     names = [
         plain_text(", ".join("–" if value is None else str(value) for value in places[place]))
         for place in shown
@@ -138,7 +142,8 @@ def _draw(
     longest = _mark(axes.yaxis, rates, layout.rows, list(rows), int(room[1] / 0.11))
     tile_width = (room[0] - 0.3 - 0.06 * longest) / len(columns)
     fitting = int(tile_width * len(columns) / 0.13)
-    if 0.065 * _mark(axes.xaxis, rates, layout.columns, list(columns), fitting) > tile_width:
+    longest = _mark(axes.xaxis, rates, layout.columns, list(columns), fitting)
+    if 0.065 * longest > tile_width:
         axes.tick_params(axis="x", labelrotation=90)
     points = min(SMALL, tile_width * 72 / 2.6, room[1] / len(rows) * 72 / 1.25)
     tiles: dict[Shade, list[Any]] = {}
@@ -167,12 +172,13 @@ def _fill(shade: Shade) -> dict[str, Any]:
 
 def _page(title: str, panels: dict[str, list[Rate]], rates: Rates, layout: HeatMapLayout) -> Figure:
     size = rates.choice.size
-    high, wide = (max(len(_places(own, keys)) for own in panels.values()) for keys in layout[:2])
+    high = max(len(_places(own, layout.rows)) for own in panels.values())
+    wide = max(len(_places(own, layout.columns)) for own in panels.values())
     width = size[0] if size else WIDTH
     names = 1.8 if rates.statistic in layout.rows else 0.3 + 0.3 * len(layout.rows)
     columns = max(min(int(width / (TILE_WIDTH * wide + names)), len(panels), 4), 1)
-    rows = -(-len(panels) // columns)
-    columns = -(-len(panels) // rows)
+    rows = math.ceil(len(panels) / columns)
+    columns = math.ceil(len(panels) / rows)
     margin = 1.3 if rates.statistic in layout.columns or len(layout.columns) > 1 else 0.7
     height = min(rows * (max(TILE_HEIGHT * high, 0.6) + margin), TALLEST)
     figure = new_plot(title, size, height)
@@ -184,7 +190,8 @@ def _page(title: str, panels: dict[str, list[Rate]], rates: Rates, layout: HeatM
 
 
 def heat_maps(rates: Rates) -> Iterator[tuple[str, Figure]]:
-    (sizes, null_stated), axes = rates.sizes(), rates.choice.axes
+    sizes, null_stated = rates.sizes()
+    axes = rates.choice.axes
     if axes is not None and not sizes:
         raise InputError("this run has no raw rejection rate under the null, and so no heat map")
     if axes is not None:

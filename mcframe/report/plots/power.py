@@ -1,5 +1,6 @@
 """Rejection rates along one key of the grid."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -37,7 +38,9 @@ def _differing(rates: Rates, rate: Rate) -> set[str]:
 
 def _along(rates: Rates, away: set[str]) -> str | None:
     """By default the key that leads away from the null; or else the one with the most values."""
-    along, facets, comparison = rates.choice.along, rates.choice.facets or (), rates.plan.comparison
+    along = rates.choice.along
+    facets = rates.choice.facets or ()
+    comparison = rates.plan.comparison
     if along is not None:
         rates.require(along, "plot along")
         if along in facets:
@@ -83,13 +86,15 @@ def _null_along(rates: Rates, line: Sequence[Rate], along: str) -> Any:
 
 def _points(rates: Rates, line: Sequence[Rate], along: str) -> list[Point]:
     """Adjusted, a test rejects at the level in its null cell, where the table gives raw size."""
-    adjusted, points = _is_adjusted(line), {}
+    adjusted = _is_adjusted(line)
+    points = {}
     for rate in line:
         x, row = rate.keys[along], rate.finding.row
         at_null = row.quantity.null_cell == row.cell
         y, se = (rate.level, 0.0) if adjusted and at_null else (rate.value, rate.se)
         points[x] = Point(x, y, se, not at_null)
-    if (start := _null_along(rates, line, along)) is not None:
+    start = _null_along(rates, line, along)
+    if start is not None:
         points.setdefault(start, Point(start, line[0].level, 0.0, False))
     return list(points.values())
 
@@ -111,7 +116,7 @@ class _Scale:
     def mark(self, axes: Axes) -> None:
         axes.xaxis.set_inverted(self.inverted)
         if self.named:
-            names = list(self.places)[:: -(-len(self.places) // MOST_NAMED_TICKS)]
+            names = list(self.places)[:: math.ceil(len(self.places) / MOST_NAMED_TICKS)]
             labels = [plain_text(str(name)) for name in names]
             slant: dict[str, Any] = {"rotation": 30, "ha": "right"}
             crowded = sum(map(len, labels)) > 30
@@ -120,7 +125,8 @@ class _Scale:
 
 def _frame(rates: Rates, along: str, scale: _Scale, ranked_by: str) -> Frame:
     levels = sorted({rate.level for rate in rates.all})
-    named = "the level" + "s" * (len(levels) > 1) + "".join(f", {100 * a:g}%" for a in levels)
+    named = "the levels" if len(levels) > 1 else "the level"
+    named += "".join(f", {100 * a:g}%" for a in levels)
     # Rates that are all small, as sizes are, would be squashed against the axis.
     highest = max(
         max(rate.value + BAND_STANDARD_ERRORS * rate.se, rate.level) for rate in rates.all
@@ -149,7 +155,8 @@ def _wording(rates: Rates, shown: Sequence[Rate], all_adjusted: bool) -> tuple[s
 
 def power_curves(rates: Rates, styles: Styles) -> Iterator[tuple[str, Figure]]:
     away = {key for rate in rates.all for key in _differing(rates, rate)}
-    if (along := _along(rates, away)) is None:
+    along = _along(rates, away)
+    if along is None:
         return
     shown = [rate for rate in rates.all if rate.keys[along] is not None]
     others = _other_keys(rates, shown, along, away)
@@ -160,9 +167,12 @@ def power_curves(rates: Rates, styles: Styles) -> Iterator[tuple[str, Figure]]:
     nulls = set()
     for title, own in rates.panels(shown, facets).items():
         only_sizes = all(rate.finding.row.is_size for rate in own)
-        heading = ": ".join(filter(None, [title, "raw size" * only_sizes]))
+        heading = title
+        if only_sizes:
+            heading = f"{title}: raw size" if title else "raw size"
         for line in _lines(rates, own, others):
-            if len(points := _points(rates, line, along)) < 2:
+            points = _points(rates, line, along)
+            if len(points) < 2:
                 continue
             name = rates.curve_name(line[0], others)
             if _is_adjusted(line) and not all_adjusted:

@@ -20,7 +20,7 @@ USUAL_PER_PAGE, CHOSEN_PER_PAGE, MOST_COLUMNS = 4, 12, 4
 
 @dataclass(frozen=True)
 class Choice:
-    """What the user asked for; the run answers for what is None."""
+    """What the user asked of the plots. Whatever is None is chosen to suit the run."""
 
     along: str | None = None
     statistics: Sequence[str] | None = None
@@ -30,7 +30,8 @@ class Choice:
 
 
 class Rate(NamedTuple):
-    """`keys` has its method and statistic too. `value` and `se` are shares, never percent."""
+    """One rejection rate. `keys` has its place in the grid, and its method and statistic. `value`
+    and `se` are shares, never percent."""
 
     finding: Finding
     keys: dict[str, Any]
@@ -48,8 +49,9 @@ def _chosen(findings: Sequence[Finding], wanted: Sequence[str] | None) -> Sequen
     own = dict.fromkeys(f.row.quantity.name for f in findings)
     statistics = list(dict.fromkeys(s for f in findings for s in f.row.quantity.statistics))
     known = [*(name for s in statistics for name in s.names), *own]
-    for name in (name for name in wanted if name not in known):
-        raise InputError(f"unknown statistic {name!r:.60}. {suggest(name, known)}")
+    for name in wanted:
+        if name not in known:
+            raise InputError(f"unknown statistic {name!r:.60}. {suggest(name, known)}")
     # In a comparison, a full name is the raw rate's own name, and means the adjusted rate too.
     full_names = {s.full_name for s in statistics}
     named = {name for name in wanted if name in own and name not in full_names}
@@ -74,25 +76,28 @@ class Rates:
     of the grid in which they differ."""
 
     def __init__(self, summary: Summary, choice: Choice) -> None:
-        self.summary, self.plan, self.choice = summary, summary.plan, choice
+        self.summary = summary
+        self.plan = summary.plan
+        self.choice = choice
         self.findings = _chosen(summary.findings, choice.statistics)
         # A key of the grid keeps its name, and ours gives way.
-        self.method, self.statistic = (
-            name + "_" * (name in self.plan.keys) for name in (METHOD, STATISTIC)
-        )
+        self.method = f"{METHOD}_" if METHOD in self.plan.keys else METHOD
+        self.statistic = f"{STATISTIC}_" if STATISTIC in self.plan.keys else STATISTIC
         self.all = self._rates()
         self.varying = varying(self.all, self.plan.keys)
         for facet in choice.facets or ():
             self.require(facet, "make panels by", self.method, self.statistic)
 
     def _rates(self) -> list[Rate]:
-        compared, found = self.plan.comparison, []
+        compared = self.plan.comparison
+        found = []
         for finding in self.findings:
             quantity = finding.row.quantity
             if not quantity.level or (compared and quantity.null_cell is None):
                 continue
             if np.isfinite(finding.value):
-                test, scale = quantity.statistics[0], self.plan.scale(quantity)
+                test = quantity.statistics[0]
+                scale = self.plan.scale(quantity)
                 name = test.full_name if compared else quantity.name
                 keys = finding.row.keys | {self.method: test.label, self.statistic: name}
                 value, se = finding.value / scale, finding.se / scale
@@ -153,7 +158,8 @@ class Rates:
         """The panels on a page and in a row. The last of several facets makes the columns."""
         if self.choice.facets is None:
             return USUAL_PER_PAGE, 2
-        if len(facets) > 1 and 1 < (count := len(values_of(rates, facets[-1]))) <= MOST_COLUMNS:
+        count = len(values_of(rates, facets[-1])) if len(facets) > 1 else 0
+        if 1 < count <= MOST_COLUMNS:
             return 4 * count, count
         return CHOSEN_PER_PAGE, 2 if len(self.panels(rates, facets)) <= USUAL_PER_PAGE else 3
 

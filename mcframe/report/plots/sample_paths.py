@@ -53,11 +53,13 @@ def _rows(paths: UnitPaths) -> list[tuple[str, Sequence[Floats]]]:
 
 
 def _draw(axes: Axes, time: Floats, series: Sequence[Floats]) -> None:
+    marker = "." if len(time) == 1 else ""
     for number, values in enumerate(series):
-        colour, dashes = COLOURS[number % len(COLOURS)], DASHES[number % len(DASHES)]
+        colour = COLOURS[number % len(COLOURS)]
+        dashes = DASHES[number % len(DASHES)]
         # matplotlib cannot place ticks near the largest float.
         drawn = np.where(np.abs(values) < 1e300, values, np.nan)
-        axes.plot(time, drawn, color=colour, ls=dashes, lw=0.9, marker="." * (len(time) == 1))
+        axes.plot(time, drawn, color=colour, ls=dashes, lw=0.9, marker=marker)
     if not all(np.isfinite(values).all() for values in series):
         axes.text(
             0.5,
@@ -71,7 +73,8 @@ def _draw(axes: Axes, time: Floats, series: Sequence[Floats]) -> None:
 
 
 def paths_plot(title: str, units: Sequence[UnitPaths], periods: int, size: Size | None) -> Figure:
-    """A column for each unit. Rows are the tested series, their gap, and each further variable."""
+    """A column for each unit. Rows are the tested series, the residuals of y, and each further
+    variable."""
     columns = [_rows(paths) for paths in units]
     count = len(columns[0])
     titles = [f"unit {paths.unit}" for paths in units] + [""] * (len(units) * (count - 1))

@@ -35,7 +35,8 @@ def _plot(
     for rate in shown:
         row = rate.finding.row
         single.setdefault((row.cell, row.quantity.null_cell, row.quantity.statistics), rate)
-    shown, keys = list(single.values()), [key for key in rates.varying if key != "level"]
+    shown = list(single.values())
+    keys = [key for key in rates.varying if key != "level"]
     facets = rates.facets(keys)
     per_page, columns = rates.arrangement(shown, facets)
     panels = rates.panels(shown, facets)
@@ -66,7 +67,8 @@ def size_power_curves(rates: Rates, run: StoredRun, styles: Styles) -> Iterator[
 def _at_null(rates: Rates, rate: Rate) -> Rate:
     """The same test in its null cell, which need not be in the table."""
     row = rate.finding.row
-    if (null := row.quantity.null_cell) is None:
+    null = row.quantity.null_cell
+    if null is None:
         return rate
     return rate._replace(
         finding=rate.finding._replace(row=replace(row, cell=null)),

@@ -20,7 +20,8 @@ RENDERERS = {"text": as_text, "markdown": as_markdown, "latex": as_latex, "html"
 
 
 def check_format(form: str, also_known: Sequence[str] = ()) -> None:
-    if form not in (known := [*RENDERERS, *also_known]):
+    known = [*RENDERERS, *also_known]
+    if form not in known:
         raise InputError(f"unknown format '{form}'. {suggest(form, known)}")
 
 
@@ -59,9 +60,5 @@ def as_csv(records: Sequence[Mapping[str, Any]]) -> str:
 
 def as_json(value: Any) -> str:
     """With null for NaN, which JSON lacks."""
-    return (
-        json.dumps(
-            json.loads(json.dumps(value, default=repr), parse_constant=lambda _: None), indent=1
-        )
-        + "\n"
-    )
+    without_nan = json.loads(json.dumps(value, default=repr), parse_constant=lambda _: None)
+    return json.dumps(without_nan, indent=1) + "\n"

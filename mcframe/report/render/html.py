@@ -49,7 +49,8 @@ AFTER_METHOD = re.compile(r"(?<=\.)(?=[A-Za-z])")
 
 
 def _cell(table: Table, line: Line, column: int, entry: Entry) -> str:
-    tag, is_stub = "th" if line.kind in ("head", "section") else "td", column < table.stubs
+    tag = "th" if line.kind in ("head", "section") else "td"
+    is_stub = column < table.stubs
     classes = {
         "marked": entry.marked,
         "stub": is_stub,
@@ -57,7 +58,9 @@ def _cell(table: Table, line: Line, column: int, entry: Entry) -> str:
         "over": line.kind == "head" and entry.span > 1 and entry.text,
     }
     names = " ".join(name for name, applies in classes.items() if applies)
-    attributes = f' class="{names}"' * bool(names) + f' colspan="{entry.span}"' * (entry.span > 1)
+    attributes = f' class="{names}"' if names else ""
+    if entry.span > 1:
+        attributes += f' colspan="{entry.span}"'
     text = render(entry.text, "html")
     if classes["long"]:
         text = AFTER_METHOD.sub("<wbr>", text)
@@ -79,7 +82,8 @@ def as_html(table: Table) -> str:
     out = []
     if table.lines:
         out.append('<div class="scroll"><table>')
-        out += [f"<caption>{render(table.title, 'html')}</caption>"] * bool(table.title)
+        if table.title:
+            out.append(f"<caption>{render(table.title, 'html')}</caption>")
         for index, (line, placed) in enumerate(table.placed()):
             cells = "".join(_cell(table, line, *entry) for entry in placed)
             out.append(f"{_row_tag(table, index)}{cells}</tr>")
@@ -116,10 +120,12 @@ def page(
     ]
     # Titles stand outside their tables, where they do not scroll away on a narrow screen.
     for table in shown:
-        body += [f"<h2>{render(table.title, 'html')}</h2>"] * (table.title not in ("", title))
+        if table.title not in ("", title):
+            body.append(f"<h2>{render(table.title, 'html')}</h2>")
         body.append(as_html(replace(table, title="")))
     body += [_folded(table.title, as_html(replace(table, title=""))) for table in folded]
-    body += [_folded("More plots", "\n".join(plots[1:]))] * (len(plots) > 1)
+    if len(plots) > 1:
+        body.append(_folded("More plots", "\n".join(plots[1:])))
     body += [_folded(name, f"<pre>{escape(text)}</pre>") for name, text in listings.items()]
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'

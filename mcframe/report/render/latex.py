@@ -26,7 +26,8 @@ def safe_label(text: str) -> str:
 
 def _caption(title: str) -> str:
     """LaTeX numbers the table, so a paper's own number moves to the end, as the source."""
-    if not (found := NUMBERED.match(title)):
+    found = NUMBERED.match(title)
+    if not found:
         return render(title, "latex")
     own = (found["before"] or "") + re.sub("^the ", "The ", title[found.end() :])
     source = render((found["paper"] or "") + found["table"], "latex")
@@ -89,17 +90,21 @@ def _float(table: Table, fitted: Fitted, page: int) -> str:
     out.append(rf"\smallskip\begin{{minipage}}{{{fitted.share:g}\linewidth}}")
     out.append(rf"\{fitted.size.name}\setlength{{\tabcolsep}}{{2pt}}")
     out += [line for piece in fitted.pages[page] for line in _tabular(piece)]
-    if page == len(fitted.pages) - 1 and (notes := table.all_notes()):
+    notes = table.all_notes()
+    if notes and page == len(fitted.pages) - 1:
         out += [rf"\{NOTES.name}\raggedright", *_paragraphs(notes)]
     out += [r"\end{minipage}", r"\end{table}"]
-    out += [r"\clearpage"] * ((page + 1) % MOST_WAITING == 0)
+    if (page + 1) % MOST_WAITING == 0:
+        out.append(r"\clearpage")
     return "\n".join(out) + "\n"
 
 
 def as_latex(table: Table) -> str:
     if not table.lines:
-        title = [rf"\textbf{{{render(table.title, 'latex')}}}\par"] * bool(table.title)
-        out = [r"\begin{flushleft}", *title, *_paragraphs(table.notes), r"\end{flushleft}"]
+        out = [r"\begin{flushleft}"]
+        if table.title:
+            out.append(rf"\textbf{{{render(table.title, 'latex')}}}\par")
+        out += [*_paragraphs(table.notes), r"\end{flushleft}"]
         return "\n".join(out) + "\n"
     fitted = fit(table)
     return "\n".join(_float(table, fitted, page) for page in range(len(fitted.pages)))

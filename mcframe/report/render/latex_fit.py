@@ -3,6 +3,7 @@
 Lengths are those of the standard article class at 10 pt, whose page is among the narrowest."""
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
@@ -14,7 +15,8 @@ from mcframe.report.render.table import Entry, Line, Ruler, Table
 
 
 class Size(NamedTuple):
-    """With the points that two digits and a line take."""
+    """A type size of LaTeX's. In points, `em` is the width of two digits, and `line` the height
+    of a line."""
 
     name: str
     em: float
@@ -49,14 +51,17 @@ class Fitted(NamedTuple):
 def _measure(entry: Entry) -> int:
     text = render(entry.text, "text")
     total = sum(CHARACTERS.get(c) or (75 if c.isupper() else 53 * width(c)) for c in text)
-    total += MINUS * sum(text.count(f"-{digit}") for digit in "0123456789" if "-" in text)
+    total += MINUS * len(re.findall("-[0-9]", text))
     return math.ceil(total * (BOLD if entry.marked or entry.best else 1))
 
 
 def _height(line: Line, size: Size) -> float:
     """Heads come with rules, and sections and groups with a space."""
-    extra = {"head": 2 * RULE, "section": RULE}.get(line.kind, RULE / 2 * line.apart)
-    return size.line + extra
+    if line.kind == "head":
+        return size.line + 2 * RULE
+    if line.kind == "section":
+        return size.line + RULE
+    return size.line + RULE / 2 if line.apart else size.line
 
 
 def _runs(piece: Table) -> Iterator[list[Line]]:
@@ -93,7 +98,10 @@ def _pages(pieces: list[Table], size: Size, room: float) -> list[list[Table]]:
             heads = own or heads
             if pages[-1] and used + sum(_height(line, size) for line in lines) > room:
                 pages.append([])
-                lines, used, is_open = lines if own else heads + lines, 0, False
+                used = 0
+                is_open = False
+                if not own:
+                    lines = heads + lines
             if not is_open:
                 pages[-1].append(replace(piece, lines=[]))
                 is_open = True
@@ -117,9 +125,11 @@ def _at_size(table: Table, size: Size, measure: Callable[[Entry], int]) -> Fitte
 def fit(table: Table) -> Fitted:
     """The largest type in which the table is whole. If it must be split in any case, the largest
     of those that take the fewest pages."""
-    tried, measure = [], cache(_measure)
+    measure = cache(_measure)
+    tried = []
     for size in SIZES:
-        tried.append(fitted := _at_size(table, size, measure))
+        fitted = _at_size(table, size, measure)
+        tried.append(fitted)
         if sum(map(len, fitted.pages)) == 1:
             return fitted
     return min(tried, key=lambda fitted: len(fitted.pages))

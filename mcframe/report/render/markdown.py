@@ -11,7 +11,8 @@ ACCENT = re.compile("[\u0300-\u036f]")
 def _rows(table: Table) -> list[list[str]]:
     rows = []
     for index, (line, placed) in enumerate(table.placed()):
-        is_heading, cells = index > 0 and line.kind in ("head", "section"), []
+        is_heading = index > 0 and line.kind in ("head", "section")
+        cells = []
         for _, entry in placed:
             # By number, or tabulate's padding would depend on whether wcwidth is installed.
             text = ACCENT.sub(lambda accent: f"&#{ord(accent[0])};", render(entry.text, "markdown"))
@@ -23,6 +24,7 @@ def _rows(table: Table) -> list[list[str]]:
 
 def as_markdown(table: Table) -> str:
     blocks = [f"**{render(table.title, 'markdown')}**"] if table.title else []
-    blocks += [pipe_table(_rows(table), table.stubs)] if table.lines else []
+    if table.lines:
+        blocks.append(pipe_table(_rows(table), table.stubs))
     blocks += [render(note, "markdown") for note in table.all_notes()]
     return "\n\n".join(blocks) + "\n"

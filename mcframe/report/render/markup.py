@@ -56,9 +56,8 @@ def _parse_part(tokens: list[str]) -> Part:
         if inner.head in ("_", "^", " "):
             raise ValueError(token)
         return Part(token.lstrip("\\"), (inner,))
-    if (token[0] == "\\" and token[1:] in SYMBOLS) or re.fullmatch(
-        r"[A-Za-z0-9 +\-*/=<>|()'.,]", token
-    ):
+    is_symbol = token[0] == "\\" and token[1:] in SYMBOLS
+    if is_symbol or re.fullmatch(r"[A-Za-z0-9 +\-*/=<>|()'.,]", token):
         return Part(token.lstrip("\\"))
     raise ValueError(token)
 
@@ -104,6 +103,14 @@ def escape(text: str, form: Format) -> str:
     return html.escape(text) if form == "html" else text
 
 
+def _unicode_script(sign: str, text: str) -> str:
+    """A subscript (_) or a superscript (^), in small characters if Unicode has them all."""
+    small = SUBSCRIPTS if sign == "_" else SUPERSCRIPTS
+    if set(text) <= set(small):
+        return "".join(small[character] for character in text)
+    return f"^({text})" if sign == "^" else text
+
+
 def _math(parts: tuple[Part, ...], form: Format) -> str:
     out = ""
     for head, content in parts:
@@ -117,15 +124,7 @@ def _math(parts: tuple[Part, ...], form: Format) -> str:
             tag = "sub" if head == "_" else "sup"
             out += f"<{tag}>{inner}</{tag}>"
         elif head:
-            small = SUBSCRIPTS if head == "_" else SUPERSCRIPTS
-            fits = set(inner) <= set(small)
-            out += (
-                "".join(small[c] for c in inner)
-                if fits
-                else f"^({inner})"
-                if head == "^"
-                else inner
-            )
+            out += _unicode_script(head, inner)
         else:
             out += inner
     return out
@@ -134,9 +133,12 @@ def _math(parts: tuple[Part, ...], form: Format) -> str:
 def render(label: str, form: Format) -> str:
     if not label or FIGURE.fullmatch(label):
         return label
-    label, out, position = " ".join(readable(label).split()), "", 0
+    label = " ".join(readable(label).split())
+    out = ""
+    position = 0
     for match in MATH.finditer(label):
-        if (parts := _parse(match[1])) is not None:
+        parts = _parse(match[1])
+        if parts is not None:
             math = match[0] if form == "latex" else _math(parts, form)
             out += escape(label[position : match.start()], form) + math
             position = match.end()

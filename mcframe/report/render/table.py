@@ -11,7 +11,7 @@ Rows = Sequence[Sequence[str]]
 
 class Entry(NamedTuple):
     """`text` is a label, and may hold $...$. `marked` entries stand out as a warning or a
-    verdict, and `best` ones as the winners among their rivals."""
+    verdict, and `best` ones as the winners among their competitors."""
 
     text: str
     span: int = 1
@@ -63,16 +63,19 @@ class Table:
 
     def rule_above(self, index: int) -> bool:
         """Heads are set off from what stands above and below them."""
-        return index > 0 and (self.lines[index].kind == "head") != (
-            self.lines[index - 1].kind == "head"
-        )
+        if index == 0:
+            return False
+        above, line = self.lines[index - 1 : index + 1]
+        return (line.kind == "head") != (above.kind == "head")
 
     def is_bold(self, entry: Entry) -> bool:
         """Bold has one meaning in a table. A marked entry still has its sign."""
         return entry.best if self.best else entry.marked
 
     def all_notes(self, mark_of_best: str = "Bold") -> list[str]:
-        return [f"{mark_of_best} marks {self.best}."] * bool(self.best) + self.notes
+        if not self.best:
+            return list(self.notes)
+        return [f"{mark_of_best} marks {self.best}.", *self.notes]
 
 
 def simple_table(
@@ -105,7 +108,7 @@ class Ruler(NamedTuple):
             if excess > 0:
                 share, rest = divmod(excess, entry.span)
                 for n in range(entry.span):
-                    widths[first + n] += share + (n < rest)
+                    widths[first + n] += share + 1 if n < rest else share
         return widths
 
 

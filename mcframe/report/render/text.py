@@ -16,11 +16,14 @@ RULER = Ruler(lambda entry: width(entry.text), len(GAP))
 
 def _rendered(table: Table) -> Table:
     # A bracket hangs to the right, so that its digits stand under those of the figure.
-    hanging, lines = " " * table.has_errors, []
+    hanging = " " if table.has_errors else ""
+    lines = []
     for line, placed in table.placed():
         entries = []
         for column, entry in placed[: len(line.entries)]:
-            text = BEST * entry.best + render(entry.text, "text")
+            text = render(entry.text, "text")
+            if entry.best:
+                text = BEST + text
             hangs = text and line.kind != "errors" and column >= table.stubs and entry.span == 1
             entries.append(Entry(text + hanging if hangs else text, entry.span))
         lines.append(line._replace(entries=entries))
@@ -39,7 +42,12 @@ def _rows(table: Table, widths: Sequence[int]) -> list[str]:
         for column, (text, span, *_) in placed:
             room = RULER.across(widths[column : column + span])
             spare = max(room - width(text), 0)
-            left = 0 if column < table.stubs else spare // 2 if span > 1 else spare
+            if column < table.stubs:
+                left = 0
+            elif span > 1:
+                left = spare // 2
+            else:
+                left = spare
             cells.append(" " * left + text + " " * (spare - left))
             underlines.append(("─" if line.kind == "head" and span > 1 and text else " ") * room)
         rows.append(f"{GAP.join(cells).rstrip()}\n{GAP.join(underlines)}".rstrip())
@@ -55,14 +63,19 @@ def as_text(table: Table) -> str:
     pieces = split(_rendered(table), RULER, room) if table.lines else []
     widths = [RULER.widths(piece) for piece in pieces]
     rule = "─" * min(max(map(RULER.across, widths), default=0), room)
-    out = _wrapped(render(table.title, "text"), room) + [rule] * bool(pieces)
+    out = _wrapped(render(table.title, "text"), room)
+    if pieces:
+        out.append(rule)
     for piece, own in zip(pieces, widths, strict=True):
         for index, row in enumerate(_rows(piece, own)):
-            out += [rule, row] if piece.rule_above(index) else [row]
+            if piece.rule_above(index):
+                out.append(rule)
+            out.append(row)
         out.append(rule)
     for note in table.all_notes(BEST):
         # A note may end in a command to copy, which must stay on one line.
         prose, mark, command = render(note, "text").partition(": mcframe ")
         out += _wrapped(prose + mark[:1], min(max(len(rule), NARROWEST_NOTES), room))
-        out += [f"  mcframe {command}"] if mark else []
+        if mark:
+            out.append(f"  mcframe {command}")
     return "\n".join(out) + "\n"

@@ -40,8 +40,11 @@ def print_table(summary: Summary) -> Table:
     plan = summary.plan
 
     def show(finding: Finding) -> Entry:
-        printed, mark = finding.row.printed, MARKS.get(finding.verdict, "")
-        beside = "none" if printed is None else printed.text or "lost"
+        printed = finding.row.printed
+        mark = MARKS.get(finding.verdict, "")
+        beside = "none"
+        if printed is not None:
+            beside = printed.text or "lost"
         ours = number(finding.value, digits_of(plan, finding))
         return Entry(f"{mark}{ours} [{beside}]", marked=finding.verdict in agreement.DIFFERING)
 
@@ -68,6 +71,7 @@ def print_table(summary: Summary) -> Table:
         )
     for note, cells in suspects.items():
         more = f" and {len(cells) - 1} more" if len(cells) > 1 else ""
-        table.notes += [f"Suspect ({cells[0]}{more}): {note}"] if note else []
+        if note:
+            table.notes.append(f"Suspect ({cells[0]}{more}): {note}")
     table.notes.append(agreement_sentence(summary))
     return table

@@ -18,12 +18,13 @@ def _hypothesis(finding: Finding) -> str:
 
 
 class ByTest:
-    """Each method gives its tables, or none where there is nothing to show."""
+    """The tables of a comparison. Each function gives a list, empty if there is nothing to show."""
 
     def __init__(self, summary: Summary, comparison: Comparison, style: Style) -> None:
         self.summary, self.comparison, self.style = summary, comparison, style
         self.rivals = [f for f in summary.findings if _hypothesis(f) == comparison.hypothesis]
-        self.null, self.level = describe(comparison.null), f"{100 * comparison.level:g}%"
+        self.null = describe(comparison.null)
+        self.level = f"{100 * comparison.level:g}%"
 
     def _table(
         self, title: str, findings: Sequence[Finding], skip: Collection[str] = (), note: str = ""
@@ -47,7 +48,8 @@ class ByTest:
         }
         layout = TableLayout(plan.table.model_copy(update=places), named)
         table = styled_table(plan, layout, title, self.style, WIDEST_PLAIN, size_is_off, "!")
-        table.notes += [note] * bool(note)
+        if note:
+            table.notes.append(note)
         return [table]
 
     def null_note(self) -> str:
@@ -84,7 +86,8 @@ class ByTest:
         return [*self._table(f"Raw rejection rates at {self.level}", raw), *self.other_nulls()]
 
     def other_nulls(self) -> list[Table]:
-        findings, tables = self.summary.findings, []
+        findings = self.summary.findings
+        tables = []
         for other in dict.fromkeys(map(_hypothesis, findings)):
             if other != self.comparison.hypothesis:
                 tables += self._table(

@@ -21,7 +21,8 @@ def _value(finding: Finding, key: str) -> Any:
 class TableLayout:
     def __init__(self, keys: TableKeys, findings: Sequence[Finding]) -> None:
         self.keys, self.findings = keys, findings
-        self.rows, self.columns = keys.rows or [], keys.columns
+        self.rows = keys.rows or []
+        self.columns = keys.columns
         self.head_of = {name: head for head, names in keys.heads.items() for name in names}
         # Backwards, so that of two spellings of a value the first counts.
         self.value_labels = {
@@ -84,15 +85,16 @@ class TableLayout:
         count = 0
         for _, members in groupby(columns, group):
             own = list(members)
-            full = count == self.keys.wrap or (
-                bands and widest and len(bands[-1]) + len(own) > widest
-            )
-            if full or not bands:
+            too_wide = bands and widest and len(bands[-1]) + len(own) > widest
+            if not bands or count == self.keys.wrap or too_wide:
                 bands.append([])
                 count = 0
             bands[-1] += own
             count += 1
         return bands
+
+    def _stub_head(self, key: str) -> str:
+        return self.keys.labels.get(key, "" if key == "statistic" else key)
 
     def _heads(self, band: list[Key]) -> list[Line]:
         levels: list[list[tuple[Any, str]]] = []
@@ -104,15 +106,13 @@ class TableLayout:
         lines = []
         for level in levels:
             last = level is levels[-1]
-            stubs = [
-                self.keys.labels.get(key, "" if key == "statistic" else key) if last else ""
-                for key in self.rows
-            ]
+            stubs = [self._stub_head(key) if last else "" for key in self.rows]
             spans = [Entry(text, len(list(run))) for (_, text), run in groupby(level)]
             lines.append(Line("head", [*map(Entry, stubs), *spans]))
         return lines
 
     def _stubs(self, row: Key, previous: Key) -> list[str]:
+        """A row's labels. One that repeats the row above may be left blank."""
         blank = self.rows[:-1] if self.keys.blank is None else self.keys.blank
         depths = [n + 1 for n, key in enumerate(self.rows) if key in blank]
         stubs = []

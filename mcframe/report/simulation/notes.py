@@ -63,7 +63,9 @@ def _method_note(plan: Plan) -> str:
 def digits_of(plan: Plan, finding: Finding) -> int:
     if plan.table.digits is not None:
         return plan.table.digits
-    return 4 if finding.row.quantity.level is None else 1 if plan.table.percent else 3
+    if finding.row.quantity.level is None:
+        return 4
+    return 1 if plan.table.percent else 3
 
 
 def _quoted(word: str) -> str:
@@ -79,11 +81,12 @@ def _quoted(word: str) -> str:
 def replay_command(plan: Plan, cell: int, replication: int) -> str:
     settings = (f"--set={name}={value}" for name, value in plan.settings_of(cell).items())
     words = ["mcframe", "sample", plan.source, *settings]
-    words += ["--seed", str(plan.seed)] if "seed" in plan.overrides else []
-    words += ["--reading", plan.reading] if plan.reading != DEFAULT_READING else []
-    return " ".join(
-        map(_quoted, [*words, "--replication", str(replication), "--out", "replay.csv"])
-    )
+    if "seed" in plan.overrides:
+        words += ["--seed", str(plan.seed)]
+    if plan.reading != DEFAULT_READING:
+        words += ["--reading", plan.reading]
+    words += ["--replication", str(replication), "--out", "replay.csv"]
+    return " ".join(map(_quoted, words))
 
 
 def _size_note(summary: Summary) -> str:
@@ -142,6 +145,7 @@ def _failure_notes(summary: Summary) -> Iterator[str]:
     )
 
     def leans(failure: Failure) -> int:
+        """How many results take their critical values from the cell that failed."""
         return leaning[failure.cell, failure.method]
 
     # A value that is merely missing in a cell of the table has been counted above.
@@ -174,17 +178,19 @@ def _warning_notes(summary: Summary) -> Iterator[str]:
         by_message.setdefault((warned.method, warned.message), []).append(warned)
     for cells in list(by_message.values())[:WARNINGS_SHOWN]:
         worst = max(cells, key=lambda warned: warned.times)
-        others = f", and in {len(cells) - 1:,} more cells" * (len(cells) > 1)
+        others = f", and in {len(cells) - 1:,} more cells" if len(cells) > 1 else ""
         yield (
             f"{worst.method} warned in {worst.times:,} of {worst.reps:,} replications"
             f"{at_cell(summary.plan, worst.cell)}{others} ({worst.message}). Their values are used."
         )
-    if (more := len(by_message) - WARNINGS_SHOWN) > 0:
+    more = len(by_message) - WARNINGS_SHOWN
+    if more > 0:
         yield f"manifest.json lists {more:,} more warnings."
 
 
 def run_notes(summary: Summary) -> list[str]:
-    plan, notes = summary.plan, []
+    plan = summary.plan
+    notes = []
     if not summary.finished:
         notes.append(
             f"UNFINISHED: {summary.done:,} of {summary.wanted:,} results are stored. "
@@ -214,8 +220,11 @@ def rate_note(summary: Summary) -> list[str]:
     if not rates or summary.plan.table.notes:
         return []
     given = dict.fromkeys(rate.name for rate in rates if rate.number is not None)
-    notes = [f"Against the critical value that the design gives: {', '.join(given)}."] * bool(given)
-    if not (rates := [rate for rate in rates if rate.number is None]):
+    notes = []
+    if given:
+        notes.append(f"Against the critical value that the design gives: {', '.join(given)}.")
+    rates = [rate for rate in rates if rate.number is None]
+    if not rates:
         return notes
     levels = " and ".join(dict.fromkeys(f"{100 * (rate.level or 0):g}%" for rate in rates))
     note = f"Rejection rates are at the {levels} level."

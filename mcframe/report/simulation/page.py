@@ -30,7 +30,8 @@ MOST_RANGES = 3
 
 def _ranges(summary: Summary, rates: str | None) -> Iterator[str]:
     """For each sort of figure, its least and its greatest."""
-    plan, role = summary.plan, roles(summary.plan, rates)
+    plan = summary.plan
+    role = roles(summary.plan, rates)
     sorts: dict[tuple[str, float | None], list[Finding]] = {}
     for finding in summary.findings:
         if math.isfinite(finding.value):
@@ -38,15 +39,17 @@ def _ranges(summary: Summary, rates: str | None) -> Iterator[str]:
 
     def shown(finding: Finding) -> str:
         name = plan.table.labels.get(finding.row.quantity.name, finding.row.quantity.name)
-        unit = "%" * (plan.scale(finding.row.quantity) != 1)
+        unit = "" if plan.scale(finding.row.quantity) == 1 else "%"
         value = number(finding.value, digits_of(plan, finding))
         return f"{value}{unit} ({name}{at_cell(plan, finding.row.cell)})"
 
     for (name, level), findings in list(sorts.items())[:MOST_RANGES]:
-        low, high = (end(findings, key=lambda finding: finding.value) for end in (min, max))
+        low = min(findings, key=lambda finding: finding.value)
+        high = max(findings, key=lambda finding: finding.value)
         subject = f"The {ROLE_NAMES.get(name, name)}" + (f" at {100 * level:g}%" if level else "")
         if low.value == high.value:
-            yield f"{subject} is {shown(low)}{', as everywhere' * (len(findings) > 1)}."
+            everywhere = ", as everywhere" if len(findings) > 1 else ""
+            yield f"{subject} is {shown(low)}{everywhere}."
         else:
             yield f"{subject} runs from {shown(low)} to {shown(high)}."
         if name == SIZE and low.row.is_size:
@@ -65,12 +68,12 @@ def run_page(
 ) -> str:
     report = RunReport(summary, ranked, replace(style, marks_disagreement=True))
     sections = [*report.sections, "errors"]
-    main, *folded = (table for section in sections for table in report.tables(section))
+    main, *folded = [table for section in sections for table in report.tables(section)]
     # Failures and warnings stay in sight.
     *notes, methods = report.run_notes
     provenance = manifest(summary)
     design = dict(provenance.pop("design"))
-    description = [str(text)] if (text := design.get("description")) else []
+    description = [str(design["description"])] if design.get("description") else []
     listings = {
         "Equations": design.pop("dgp"),
         "The rest of the design": as_yaml(design),

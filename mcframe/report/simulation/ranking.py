@@ -13,7 +13,8 @@ MOST_NAMED = 4
 
 
 class Standing(NamedTuple):
-    """`size` is the range over the null cells, and empty for a test with no p-value."""
+    """A test's line in the ranking. `size` is the range over the null cells, and empty for a test
+    with no p-value."""
 
     name: str
     place: str
@@ -41,13 +42,15 @@ def _standings(summary: Summary, ranked: Ranked) -> list[list[Standing]]:
             sizes.setdefault(name_of_test(finding), []).append(finding)
 
     def standing(record: Record, place: str) -> Standing:
-        own = sizes.get(test := record["statistic"], [])
+        test = record["statistic"]
+        own = sizes.get(test, [])
         values = [finding.value for finding in own]
         size = _range(number(min(values), 3), number(max(values), 3)) if own else ""
         name = summary.plan.table.labels.get(test) or test
         return Standing(name, place, record, size, any(map(size_is_off, own)))
 
-    groups, above = [], 0
+    groups = []
+    above = 0
     for group in tie_groups(ranked):
         place = _range(str(above + 1), str(above + len(group)))
         groups.append([standing(record, place) for record in group])
@@ -59,11 +62,12 @@ def _unranked(summary: Summary, groups: Sequence[Sequence[Standing]]) -> list[st
     placed = {standing.record["statistic"] for group in groups for standing in group}
     tests = dict.fromkeys(name_of_test(f) for f in summary.findings if f.row.is_adjusted_power)
     lacking = ", ".join(test for test in tests if test not in placed)
-    return [f"Not ranked, for want of a figure in some cells: {lacking}."] * bool(lacking)
+    return [f"Not ranked, for want of a figure in some cells: {lacking}."] if lacking else []
 
 
 def _leaders(group: Sequence[Standing], alone: bool) -> str:
-    first, last = (number(group[n].record["power"], 3) for n in (0, -1))
+    first = number(group[0].record["power"], 3)
+    last = number(group[-1].record["power"], 3)
     if len(group) == 1:
         if alone:
             return f"{group[0].name}, the only test ranked, has a size-adjusted power of {first}."
@@ -76,19 +80,21 @@ def _leaders(group: Sequence[Standing], alone: bool) -> str:
 
 def ranking_conclusion(summary: Summary, ranked: Ranked) -> str:
     """On data there is no size adjustment, so the answer must speak of size too."""
-    if not (groups := _standings(summary, ranked)):
+    groups = _standings(summary, ranked)
+    if not groups:
         return "No test can be ranked."
-    text, first = _leaders(groups[0], len(groups) == 1), groups[0][0]
+    text = _leaders(groups[0], len(groups) == 1)
+    first = groups[0][0]
     tests = [standing for group in groups for standing in group if standing.size]
     sound = next((standing for standing in tests if not standing.is_off), None)
     if sound is None:
-        return text + " The size of every test with a p-value is off." * bool(tests)
+        return f"{text} The size of every test with a p-value is off." if tests else text
     owner = "Its size" if len(groups[0]) == 1 else f"The size of {first.name}"
     if sound is first:
         return f"{text} {owner}, {first.size}, is not measurably off."
-    fault = f"{owner} is off, at {first.size}"
+    fault = f"{owner} is off, at {first.size}" if first.is_off else f"{first.name} has no p-value"
     return (
-        f"{text} {fault if first.is_off else f'{first.name} has no p-value'}. The first test whose "
+        f"{text} {fault}. The first test whose "
         f"size is not measurably off is {sound.name}, in place {sound.place}, with a power of "
         f"{number(sound.record['power'], 3)}."
     )
@@ -96,11 +102,12 @@ def ranking_conclusion(summary: Summary, ranked: Ranked) -> str:
 
 def _line(standing: Standing, opens_group: bool) -> Line:
     record = standing.record
+    size = standing.size or "n/a"
     entries = [
         Entry(standing.place if opens_group else ""),
         Entry(standing.name),
         Entry(_with_error(record, "power", "se")),
-        Entry("!" * standing.is_off + (standing.size or "n/a"), marked=standing.is_off),
+        Entry(f"!{size}" if standing.is_off else size, marked=standing.is_off),
         Entry(_with_error(record, "difference", "difference_se") if record["versus"] else ""),
     ]
     return Line("body", entries, apart=opens_group)

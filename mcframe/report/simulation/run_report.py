@@ -39,16 +39,21 @@ OTHER_NULLS = "other-nulls"
 def _run_label(plan: Plan) -> str:
     """Runs of one design with other choices must be able to stand in one document."""
     words = [safe_label(plan.name)]
-    words += [safe_label(plan.reading)] * (plan.reading != DEFAULT_READING)
-    words += ["compare"] * bool(plan.comparison)
+    if plan.reading != DEFAULT_READING:
+        words.append(safe_label(plan.reading))
+    if plan.comparison:
+        words.append("compare")
     choices = plan.overrides | (plan.comparison.asked if plan.comparison else {})
-    words += [digest(choices)[:6]] * bool(choices)
+    if choices:
+        words.append(digest(choices)[:6])
     return "-".join(words)
 
 
 class RunReport:
     def __init__(self, summary: Summary, ranked: Ranked, style: Style) -> None:
-        self.summary, self.title, plan = summary, title_of(summary), summary.plan
+        plan = summary.plan
+        self.summary = summary
+        self.title = title_of(summary)
         self.run_notes = run_notes(summary)
         self._makers: dict[str, Callable[[], list[Table]]] = {
             "errors": lambda: [errors_table(summary)]
@@ -82,7 +87,7 @@ class RunReport:
         if section not in self._made:
             label = f"{_run_label(self.summary.plan)}:{section}"
             self._made[section] = [
-                replace(table, label=label + f"-{n}" * (n > 1))
+                replace(table, label=f"{label}-{n}" if n > 1 else label)
                 for n, table in enumerate(self._makers.get(section, list)(), 1)
             ]
         return self._made[section]
@@ -96,10 +101,11 @@ class RunReport:
         """Each table can stand alone: it names the run, and has all the notes."""
         if name not in PARTS:
             raise InputError(f"unknown part '{name}'. {suggest(name, PARTS)}")
-        if not (tables := self.tables(name)):
+        tables = self.tables(name)
+        if not tables:
             others = ", ".join(self.parts())
             raise InputError(f"this run has no part '{name}': it needs {NEEDS[name]}. Try {others}")
-        lead = [self.conclusion] * (name == "ranking")
+        lead = [self.conclusion] if name == "ranking" else []
         return [
             _noted(self._with_run_title(table), lead, [*self.key_notes, *self.run_notes])
             for table in tables
@@ -109,8 +115,8 @@ class RunReport:
         return [name for name in PARTS if self.tables(name)]
 
     def whole(self, errors: bool = False, floating: bool = False) -> list[Table]:
-        """`floating` tables drift apart, so each of them names the run."""
-        first, *others = (table for section in self.sections for table in self.tables(section))
+        """All sections. LaTeX's `floating` tables drift apart, so each of them names the run."""
+        first, *others = [table for section in self.sections for table in self.tables(section)]
         extra = self.tables("errors") if errors else []
         if not self.conclusion:
             tables = [_noted(first, [], [*self.key_notes, *self.run_notes]), *extra, *others]

@@ -57,12 +57,16 @@ def scoreboard(folder: Path) -> str:
         return "| " + " | ".join(cells) + " |\n"
 
     for path in sorted(folder.glob("*/manifest.json")):
-        manifest, name = json.loads(path.read_text("utf-8")), path.parent.name
+        manifest = json.loads(path.read_text("utf-8"))
+        name = path.parent.name
         if "@" in name or not manifest.get("agreement") or manifest["overrides"]:
             continue
-        own, twin = Counter(manifest["agreement"]), f"{name}@{OTHER_READING}"
-        other, counts = "", Counter[str]()
-        if (twin_path := folder / twin / "manifest.json").is_file():
+        own = Counter(manifest["agreement"])
+        twin = f"{name}@{OTHER_READING}"
+        twin_path = folder / twin / "manifest.json"
+        other = ""
+        counts: Counter[str] = Counter()
+        if twin_path.is_file():
             counts = Counter(json.loads(twin_path.read_text("utf-8"))["agreement"])
             other = f"[{_share(counts)}]({twin}/table.md)"
         versions[", ".join(f"{k} {v}" for k, v in manifest["versions"].items())] = None

@@ -69,8 +69,9 @@ def styled_table(
     best = set(map(id, winners))
 
     def show(finding: Finding) -> Entry:
-        text, marked = number(finding.value, digits_of(plan, finding)), is_marked(finding)
-        return Entry(sign * marked + text, marked=marked, best=id(finding) in best)
+        text = number(finding.value, digits_of(plan, finding))
+        marked = is_marked(finding)
+        return Entry(sign + text if marked else text, marked=marked, best=id(finding) in best)
 
     def error(finding: Finding) -> Entry:
         return Entry(f"({number(finding.se, digits_of(plan, finding))})")
@@ -79,7 +80,8 @@ def styled_table(
     if winners:
         criteria = "; ".join(dict.fromkeys(BEST[role(finding)] for finding in winners))
         table.best = f"the best {_among(layout)}, however small its lead: {criteria}"
-    table.notes += ["Monte Carlo standard errors are in brackets."] * style.brackets
+    if style.brackets:
+        table.notes.append("Monte Carlo standard errors are in brackets.")
     return table
 
 
@@ -89,7 +91,8 @@ def _in_own_layout(plan: Plan, findings: Sequence[Finding], title: str, style: S
 
     widest = None if "table" in plan.document else WIDEST_PLAIN
     table = styled_table(plan, TableLayout(plan.table, findings), title, style, widest, differs, "")
-    table.notes += ["Shaded figures differ from print."] * any(map(differs, findings))
+    if any(map(differs, findings)):
+        table.notes.append("Shaded figures differ from print.")
     return table
 
 
@@ -100,11 +103,12 @@ def figures_table(summary: Summary, style: Style) -> Table:
 def role_tables(summary: Summary, style: Style, wanted: Sequence[str]) -> list[Table]:
     """A table for each of these roles that some figure has."""
     role = roles(summary.plan, style.rates)
-    return [
-        _in_own_layout(summary.plan, findings, name.capitalize(), style)
-        for name in wanted
-        if (findings := [finding for finding in summary.findings if role(finding) == name])
-    ]
+    tables = []
+    for name in wanted:
+        findings = [finding for finding in summary.findings if role(finding) == name]
+        if findings:
+            tables.append(_in_own_layout(summary.plan, findings, name.capitalize(), style))
+    return tables
 
 
 def errors_table(summary: Summary) -> Table:
