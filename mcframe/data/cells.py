@@ -20,7 +20,8 @@ FARTHEST_REPEAT = 100_000
 
 @dataclass(frozen=True)
 class Places:
-    """Each row's place, such as "line 7", which is spelled only when a message needs it."""
+    """Each row's place, such as "line 7", which is spelled only when a message needs it.
+    `word_of` is each row's position among the `words`."""
 
     words: tuple[str, ...]
     word_of: Ints

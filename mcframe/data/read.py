@@ -30,10 +30,12 @@ from mcframe.wording import short_list
 
 def _long_form(data: Any, request: DataRequest) -> Long:
     if is_path(data):
-        tables = file_tables(path := user_path(data), header_score(request), request.encoding)
+        path = user_path(data)
+        tables = file_tables(path, header_score(request), request.encoding)
         # A text file has no sheets to choose from.
-        plain = len(tables) == 1 and tables[0].source == str(path)
-        return long_form(tables, replace(request, sheet=None) if plain else request, str(path))
+        if len(tables) == 1 and tables[0].source == str(path):
+            request = replace(request, sheet=None)
+        return long_form(tables, request, str(path))
     table = frame_table(as_frame(data))
     return long_form([table], replace(request, sheet=None), table.source)
 
@@ -51,7 +53,7 @@ def _check_distinct(long: Long) -> None:
 def _in_filled_periods(columns: Columns, long: Long) -> Ints:
     """A wide download has every period, filled or not: holidays, and those of another frequency."""
     codes, labels = time_labels(columns, long.time)
-    used = used_by([term for _, term in long.terms])
+    used = long.variable_columns
     filled = np.zeros(len(labels), bool)
     filled[codes[~np.all([is_missing(columns.values[name]) for name in used], axis=0)]] = True
     if not filled.any():
@@ -65,10 +67,12 @@ def _in_filled_periods(columns: Columns, long: Long) -> Ints:
 def _chosen_rows(long: Long, request: DataRequest) -> tuple[Columns, Ints, Sequence[str]]:
     """The rows that hold something and meet --where, their positions among all, and the periods
     that there were before --where."""
-    columns, rows = long.columns, np.arange(len(long.columns.places))
+    columns = long.columns
+    rows = np.arange(len(columns.places))
     empty = np.full(len(rows), bool(long.time))
     for cells in columns.values.values():
-        empty &= is_blank(cells) if empty.any() else False
+        if empty.any():
+            empty &= is_blank(cells)
     if empty.any():
         columns, rows = columns.take(rows[~empty]), rows[~empty]
         columns.notes.append(
@@ -77,7 +81,8 @@ def _chosen_rows(long: Long, request: DataRequest) -> tuple[Columns, Ints, Seque
     if not len(rows):
         raise InputError("the data have no rows")
     fill_down(columns, [*long.unit, *long.time], used_by(long.conditions))
-    if len(kept := without_totals(columns, long.unit, long.time)) < len(rows):
+    kept = without_totals(columns, long.unit, long.time)
+    if len(kept) < len(rows):
         columns, rows = columns.take(kept), rows[kept]
     for name in [*long.unit, *long.time, *used_by(long.conditions)]:
         refuse_uncalculated(columns.values[name], name)
@@ -137,9 +142,8 @@ def _observations(long: Long, request: DataRequest) -> tuple[Observations, list[
         columns, dict(long.terms), owners, periods, request.decimal, long.unit, long.time
     )
     names = [typed for typed, _ in long.terms]
-    return Observations(
-        names, values, units, owners, periods, columns.places, faults
-    ), columns.notes
+    observations = Observations(names, values, units, owners, periods, columns.places, faults)
+    return observations, columns.notes
 
 
 def read_panel(
@@ -152,7 +156,10 @@ def read_panel(
     observations, notes = _observations(long, request)
     unit, time = ", ".join(long.unit), ", ".join(long.time)
     read = {"layout": "; ".join(long.layout) or "long", "unit": unit, "time": time}
-    read["where"] = " and ".join(f"({w})" if request.where[1:] else w for w in request.where)
+    conditions = (
+        [f"({text})" for text in request.where] if len(request.where) > 1 else request.where
+    )
+    read["where"] = " and ".join(conditions)
     del long  # The cells take far more memory than the panel.
     prepared = assemble(observations, asked, remedies)
     if TIME_NAMES.fullmatch(unit) and not TIME_NAMES.fullmatch(time):

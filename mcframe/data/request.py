@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from mcframe.data.cells import text_of
@@ -54,7 +54,8 @@ class Names:
         self._spellings = [*self.known, *parts]
 
     def find(self, typed: str) -> str | None:
-        loose = self._folded.get((name := text_of(typed)).casefold(), [])
+        name = text_of(typed)
+        loose = self._folded.get(name.casefold(), [])
         if name not in loose and len(loose) > 1:
             raise InputError(f"{self.source} has {len(loose)} {self.what}s called '{name}'")
         return name if name in loose else next(iter(loose), None)
@@ -69,14 +70,17 @@ class Names:
         return NotFound(f"{self.source} has no {self.what} '{typed}'. {advice}")
 
     def need(self, typed: str) -> str:
-        if (name := self.find(typed)) is None:
+        name = self.find(typed)
+        if name is None:
             raise self.missing(typed)
         return name
 
     def items(self, text: str) -> list[str]:
+        """The text split at its commas, but not at those within a name."""
         return [text] if self.find(text) else split_list(text, self._spellings)
 
     def keys(self, text: str | None) -> list[str]:
+        """The columns that --unit or --time names. NotFound if one is absent."""
         return [self.need(item) for item in self.items(text)] if text else []
 
     def has(self, text: str | None) -> bool:
@@ -97,15 +101,19 @@ class Names:
         return self._bound(term)
 
     def _bound(self, term: Term, compared: bool = False) -> Term:
+        """The term with each name as the file spells it. A quoted text is a column's name too,
+        unless it is `compared` with something."""
         if isinstance(term, Name):
             if term.name in CONSTANTS and not self.find(term.name):
                 return Number(CONSTANTS[term.name])
             return Name(self.need(term.name))
-        if isinstance(term, QuotedText) and not compared and (name := self.find(term.value)):
-            return Name(name)
+        if isinstance(term, QuotedText) and not compared:
+            name = self.find(term.value)
+            return Name(name) if name else term
         if not isinstance(term, Call):
             return term
-        parts, compares = list(term.arguments), term.function in (*COMPARISONS, "in")
+        parts = list(term.arguments)
+        compares = term.function in (*COMPARISONS, "in")
         if term.function in ("==", "!=", "in") and isinstance(parts[0], Name):
             # A shell takes the quotation marks from sex=='total'.
             parts[1:] = [
@@ -142,9 +150,17 @@ class DataRequest:
     value_column: str | None = None
 
     @cached_property
-    def _folded(self) -> tuple[str, str]:
-        keys = ",".join(filter(None, [self.unit, self.time]))
-        return text_of(keys).casefold(), text_of(",".join(self.variables)).casefold()
+    def _folded_keys(self) -> str:
+        keys = ",".join(key for key in (self.unit, self.time) if key)
+        return text_of(keys).casefold().replace(", ", ",")
+
+    @cached_property
+    def _folded_variables(self) -> str:
+        return text_of(",".join(self.variables)).casefold()
+
+    def including_conditions(self) -> "DataRequest":
+        """The same request, in which the names in --where count as mentioned too."""
+        return replace(self, variables=(*self.variables, *self.where))
 
     @cached_property
     def codes(self) -> set[str]:
@@ -153,12 +169,14 @@ class DataRequest:
         return {item for item in items if item.isdecimal()}
 
     def is_key(self, name: str) -> bool:
-        name, keys = (text.replace(", ", ",") for text in (name.casefold(), self._folded[0]))
-        return bool(name) and f",{name}," in f",{keys},"
+        """Whether --unit or --time names this column."""
+        name = name.casefold().replace(", ", ",")
+        return bool(name) and f",{name}," in f",{self._folded_keys},"
 
     def mentions(self, name: str) -> bool:
         """Whether the variables seem to use this name: a quick test, which parses nothing."""
-        name, text = name.casefold(), self._folded[1]
+        name = name.casefold()
+        text = self._folded_variables
         if name not in text or not re.search(r"[^\W\d]", name):
             return name.isdecimal() and name in self.codes
         for match in re.finditer(rf"(?<!\w){re.escape(name)}(?![\w(])", text):
@@ -174,7 +192,8 @@ class DataRequest:
         lists = [names.items(text) for text in self.variables]
         if self.first_is_y and len(lists[0]) > 1 and all(map(names.find, lists[0])):
             raise InputError(f"--y is one variable, not {len(lists[0])}: {', '.join(lists[0])}")
-        lists[0] = [self.variables[0]] if self.first_is_y else lists[0]
+        if self.first_is_y:
+            lists[0] = [self.variables[0]]
         return [(item, names.term(item)) for items in lists for item in items]
 
     def used(self, names: Names) -> list[str]:

@@ -82,7 +82,8 @@ class _FormatReader:
             raise InputError(f"{source} has archives within archives: unpack it first")
         for start, opener in COMPRESSED.items():
             if re.match(start, raw):
-                self.count(len(content := _decompressed(raw, opener, source)), source)
+                content = _decompressed(raw, opener, source)
+                self.count(len(content), source)
                 return self.tables(content, name, source, depth + 1)
         if raw.startswith(b"PK\x03\x04"):
             return self.archive(raw, source, depth)
@@ -110,7 +111,9 @@ class _FormatReader:
             if "content.xml" in names:
                 return calamine_tables(raw, source)
             tables, errors = [], []
-            for name in (n for n in names if not re.search(r"(^|/)(\.|__MACOSX)|/$", n)):
+            for name in names:
+                if re.search(r"(^|/)(\.|__MACOSX)|/$", name):
+                    continue  # A hidden file, or a folder.
                 try:
                     tables += self.tables(zip_.read(name), name, f"{source} ({name})", depth + 1)
                 except InputError as error:
@@ -127,6 +130,7 @@ def file_tables(path: Path, score: Score, encoding: str | None) -> list[RawTable
     """One for each sheet, file of an archive or data frame that is not empty."""
     raw = _read_bytes(path)
     found = _FormatReader(score, encoding, len(raw)).tables(raw, path.name, str(path))
-    if not (tables := [table for table in found if table.top]):
+    tables = [table for table in found if table.top]
+    if not tables:
         raise InputError(f"{path} is empty")
     return tables

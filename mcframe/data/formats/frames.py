@@ -73,7 +73,8 @@ def _table(
         at = {n: position for position, n in enumerate(used)}
         for wanted, n in positions.items():
             cells = _cells(frame.iloc[:, at[n]])
-            if (own := labels.get(frame.columns[at[n]])) and cells.dtype.kind in "fiu":
+            own = labels.get(frame.columns[at[n]])
+            if own and cells.dtype.kind in "fiu":
                 cells = _with_labels(cells, own, wanted, columns.notes)
             columns.values[wanted] = cells
             if notes and header[0][n] in notes:
@@ -129,8 +130,10 @@ def _from_polars(column: Any) -> Any:
 def as_frame(data: Any) -> pd.DataFrame:
     """From pandas, polars or Arrow, or from a dict of columns."""
     if type(data).__module__.partition(".")[0] == "polars":
-        data = data.collect() if hasattr(data, "collect") else data
-        data = data.to_frame() if hasattr(data, "to_frame") else data
+        if hasattr(data, "collect"):
+            data = data.collect()
+        if hasattr(data, "to_frame"):
+            data = data.to_frame()
         return pd.DataFrame({column.name: _from_polars(column) for column in data.get_columns()})
     if isinstance(data, pd.Series):
         return data.to_frame("y" if data.name is None else data.name)
@@ -202,7 +205,8 @@ def spss_tables(raw: bytes, name: str, source: str) -> list[RawTable]:
 
     def read(**options: Any) -> tuple[pd.DataFrame, Any]:
         with reading(source, "an SPSS file"), TemporaryDirectory() as folder:
-            (path := Path(folder, "data.sav")).write_bytes(raw)
+            path = Path(folder, "data.sav")
+            path.write_bytes(raw)
             return pyreadstat.read_sav(str(path), disable_datetime_conversion=True, **options)
 
     def load(used: list[int]) -> tuple[pd.DataFrame, Mapping[str, ValueLabels]]:

@@ -58,7 +58,8 @@ def _labelled(stored: Any, attributes: Attributes) -> Any:
     low, high = attributes.get("na_range", (np.inf, np.inf))
     missing = np.isin(codes, attributes.get("na_values", ())) | ((low <= codes) & (codes <= high))
     labels = {}
-    if (named := attributes.get("labels")) is not None and len(named):
+    named = attributes.get("labels")
+    if named is not None and len(named):
         labels = dict(zip(named.values.tolist(), named[named.dims[0]].values.tolist(), strict=True))
     return _Coded(np.where(missing, np.nan, codes), labels)
 

@@ -53,7 +53,8 @@ def _positions(header: Sequence[Any], wanted: Sequence[str]) -> dict[str, list[i
     names = [text_of(cell) for cell in header]
     in_any_case: dict[str, list[int]] = {text_of(name).casefold(): [] for name in wanted}
     for n, own in enumerate(names):
-        in_any_case.get(own.casefold(), []).append(n)
+        if own.casefold() in in_any_case:
+            in_any_case[own.casefold()].append(n)
     found = {}
     for name in wanted:
         if loose := in_any_case[text_of(name).casefold()]:
@@ -81,7 +82,8 @@ def _body(rows: Iterator[Row], header: list[Any], skipped: list[int]) -> Iterato
             end -= 1
         if end:
             # The table goes on, so what was held back was no remark.
-            body, held = held + batch[:end], []
+            body = held + batch[:end]
+            held = []
             if repeated := [number for number, cells in body if cells == header]:
                 skipped += repeated
                 body = [(number, cells) for number, cells in body if cells != header]
@@ -101,14 +103,16 @@ def _checked_lines(body: Iterator[Rows], header: list[Any], source: str) -> Iter
     def check(number: int, cells: list[Any]) -> None:
         too_long = len(cells) > len(header) and any(map(text_of, cells[len(header) :]))
         if too_long or len(cells) < named:
-            hint = " Is a separator inside a value, such as a decimal comma, not quoted?" * too_long
-            raise InputError(
-                f"{source}, line {number}: {len(cells)} fields under {named} names.{hint}"
-            )
+            cause = f"{source}, line {number}: {len(cells)} fields under {named} names."
+            if too_long:
+                cause += " Is a separator inside a value, such as a decimal comma, not quoted?"
+            raise InputError(cause)
 
-    first, row_names = None, []
+    first = None
+    row_names = []
     for batch in body:
-        first = first or batch[0]
+        if first is None:
+            first = batch[0]
         if not has_row_name(first[1]):
             for line in batch:
                 if len(line[1]) != len(header):
@@ -147,18 +151,21 @@ def _filled(rows: Iterable[Row]) -> Iterator[Row]:
 
 
 def top_rows(rows: Iterable[Row]) -> Rows:
-    top, cells = [], 0
+    top = []
+    cells = 0
     for row in islice(_filled(rows), HEADER_WITHIN):
         top.append(row)
         # Weighing each cell of a very wide table would take longer than reading it.
-        if (cells := cells + len(row[1])) > TOP_CELLS and len(top) >= FEWEST_TOP_ROWS:
+        cells += len(row[1])
+        if cells > TOP_CELLS and len(top) >= FEWEST_TOP_ROWS:
             break
     return top
 
 
 def table_of(rows: Callable[[], Iterable[Row]], name: str, source: str, word: str) -> RawTable:
     """`rows` is called anew for each reading, so that only the wanted columns are ever kept."""
-    top, is_text = top_rows(rows()), word == "line"
+    top = top_rows(rows())
+    is_text = word == "line"
     kind = np.dtypes.StringDType() if is_text else np.dtype(object)
 
     def read(first: int, last: int, positions: Mapping[str, int]) -> Columns:
@@ -170,8 +177,11 @@ def table_of(rows: Callable[[], Iterable[Row]], name: str, source: str, word: st
             start += 1
         body = _body(islice(_filled(rows()), start, None), header, skipped)
         parts = {name: [np.empty(0, kind)] for name in positions}
-        numbers, width = [np.empty(0, np.int64)], max(positions.values(), default=0) + 1
-        for batch in _checked_lines(body, header, source) if is_text else body:
+        numbers = [np.empty(0, np.int64)]
+        width = max(positions.values(), default=0) + 1
+        if is_text:
+            body = _checked_lines(body, header, source)
+        for batch in body:
             numbers.append(np.fromiter(map(itemgetter(0), batch), np.int64))
             lines = list(map(itemgetter(1), batch))
             if min(map(len, lines)) < width:

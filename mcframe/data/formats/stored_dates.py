@@ -88,7 +88,8 @@ def spss_periods(numbers: Any, display_format: str) -> Cells | None:
         return (SPSS_EPOCH + timedelta(seconds=seconds)).date()
 
     def part(seconds: float) -> str:
-        months, letter = 12 * day(seconds).year + day(seconds).month - 1, SPSS_PARTS[kind]
+        months = 12 * day(seconds).year + day(seconds).month - 1
+        letter = SPSS_PARTS[kind]
         return _part_of_year(months * PER_YEAR[letter] // 12, letter)
 
     days = _converted(numbers, day)

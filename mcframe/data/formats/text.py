@@ -30,13 +30,15 @@ SEPARATORS = (",", ";", "\t", "|")
 CHARACTERS_AT_ONCE = 1 << 15
 # The characters at each end of a text among which titles and footnotes are expected.
 EDGE = 1 << 15
+# An extra field that marks where each line ends, once all the fields are in one list.
 END = "\x1e"
 
 
 def _blocks(text: str, start: int, end: int) -> Iterator[str]:
     """Whole lines, some at a time."""
     while start < end:
-        stop = text.find("\n", start + CHARACTERS_AT_ONCE, end) + 1 or end
+        newline = text.find("\n", start + CHARACTERS_AT_ONCE, end)
+        stop = end if newline < 0 else newline + 1
         yield text[start:stop]
         start = stop
 
@@ -44,9 +46,10 @@ def _blocks(text: str, start: int, end: int) -> Iterator[str]:
 def _lines(text: str, separator: str, source: str) -> Iterator[list[str]]:
     for part in _blocks(text, 0, len(text)):
         # Counted first, since fields take many times the memory of their line.
-        for line in part.split("\n") if len(part) >= limits.MAX_COLUMNS else ():
-            count = len(line.split()) if separator == " " else line.count(separator) + 1
-            limits.check_limit(source, count, limits.MAX_COLUMNS, "columns")
+        if len(part) >= limits.MAX_COLUMNS:
+            for line in part.split("\n"):
+                count = len(line.split()) if separator == " " else line.count(separator) + 1
+                limits.check_limit(source, count, limits.MAX_COLUMNS, "columns")
         lines = io.StringIO(part).readlines()
         yield [f.replace("\t", " ").strip() + "\n" for f in lines] if separator == " " else lines
 
@@ -88,7 +91,8 @@ def _separator(text: str, score: Score, source: str) -> str:
 
 def _plain_fields(block: str, separator: str, header: list[str], source: str) -> list[str] | None:
     """All fields, with one more after each line, if every line is an ordinary row."""
-    lines, step = block.count("\n"), len(header) + 1
+    lines = block.count("\n")
+    step = len(header) + 1
     if block.count('"') % 2 or block.count(separator) > lines * limits.MAX_COLUMNS:
         return None
     if '"' in block or separator + " " in block:
@@ -107,15 +111,18 @@ def _read_quickly(
     """The middle of a long text without a step for each line, and its two ends as any other text.
     None if the middle has anything but ordinary rows."""
     start = text.find("\n", EDGE) + 1
-    end, before = text.rfind("\n", 0, -EDGE) + 1, text.count("\n", 0, start)
+    end = text.rfind("\n", 0, -EDGE) + 1
+    before = text.count("\n", 0, start)
     if not 0 < start < end or separator == " " or before <= table.top[last][0]:
         return None
-    header, kind = table.top[last][1], np.dtypes.StringDType()
+    header = table.top[last][1]
+    kind = np.dtypes.StringDType()
     if text.count('"', 0, start) % 2 or max(positions.values(), default=0) >= len(header):
         return None
     parts: dict[str, list[Cells]] = {name: [] for name in positions}
     for block in _blocks(text, start, end):
-        if (fields := _plain_fields(block, separator, header, table.source)) is None:
+        fields = _plain_fields(block, separator, header, table.source)
+        if fields is None:
             return None
         for name, n in positions.items():
             parts[name].append(np.array(fields[n :: len(header) + 1], kind))
@@ -153,8 +160,9 @@ def text_table(raw: bytes, name: str, source: str, score: Score, encoding: str |
     table = table_of(lambda: _split(text, separator, source), name, source, "line")
 
     def read(first: int, last: int, positions: Mapping[str, int]) -> Columns:
-        quick = _read_quickly(text, separator, table, first, last, positions)
-        columns = quick or table.read(first, last, positions)
+        columns = _read_quickly(text, separator, table, first, last, positions)
+        if columns is None:
+            columns = table.read(first, last, positions)
         return replace(columns, notes=columns.notes + notes, separator=separator)
 
     return replace(table, read=read, remark=" ".join(notes))

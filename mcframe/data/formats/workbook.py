@@ -84,7 +84,8 @@ def _minding_formulas(table: RawTable, survey: Survey) -> RawTable:
 def xlsx_tables(raw: bytes, source: str) -> list[RawTable]:
     kind = "an Excel workbook"
     with reading(source, kind):
-        package, book = Package(raw), _opened(raw)
+        package = Package(raw)
+        book = _opened(raw)
         surveys = {name: package.survey(name, source) for name in package.sheets}
 
     # Only one sheet at a time is held in memory.
@@ -116,9 +117,11 @@ def _check_ods_area(content: IO[bytes], source: str) -> None:
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal before, row, column, height, width
         if tag == "table:table":
-            before, row, height, width = before + height * width, 0, 0, 0
+            before += height * width
+            row = height = width = 0
         elif tag == "table:table-row":
-            row, column = row + int(attributes.get("table:number-rows-repeated", 1)), 0
+            row += int(attributes.get("table:number-rows-repeated", 1))
+            column = 0
         elif tag.endswith("table-cell"):
             column += int(attributes.get("table:number-columns-repeated", 1))
             if "office:value-type" in attributes or "table:formula" in attributes:

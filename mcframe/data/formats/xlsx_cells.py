@@ -71,7 +71,9 @@ def _filled_rows(archive: zipfile.ZipFile, part: str) -> Iterator[tuple[int, dic
             if _local(row.tag) != "row":
                 continue
             # A row or a cell without a reference follows the one before it.
-            number, column, cells = int(row.get("r") or number + 1), 0, {}
+            number = int(row.get("r") or number + 1)
+            column = 0
+            cells = {}
             for cell in row:
                 reference = cell.get("r")
                 column = _column_number(reference.rstrip(DIGITS)) if reference else column + 1
@@ -114,9 +116,12 @@ class Package:
         return links
 
     def survey(self, sheet: str, source: str) -> Survey:
-        rows, columns, count = set[int](), set[int](), 0
+        rows: set[int] = set()
+        columns: set[int] = set()
+        count = 0
         unread: dict[int, dict[int, Any]] = {}
-        zeros, has_results = [], False
+        zeros = []
+        has_results = False
         for number, cells in _filled_rows(self.archive, self.sheets[sheet]):
             rows.add(number)
             columns.update(cells)

@@ -51,6 +51,11 @@ def dimensions(name: str) -> list[str]:
     return [part.strip() for part in re.split("[,;]", match[1])] if match else []
 
 
+def split_dimension_names(names: Sequence[str]) -> list[str]:
+    """The names that are not empty, with Eurostat's first column as its several dimensions."""
+    return [part for name in names if name for part in dimensions(name) or [name]]
+
+
 def _width(names: Sequence[str]) -> int:
     """The filled cells. A corner counts even if it is empty."""
     return 1 + sum(map(bool, names[1:]))
@@ -59,7 +64,7 @@ def _width(names: Sequence[str]) -> int:
 def header_score(request: DataRequest) -> Score:
     def score(cells: Sequence[Any]) -> tuple[int, ...]:
         names = [period_label(cell) for cell in cells]
-        distinct = {part for name in names if name for part in dimensions(name) or [name]}
+        distinct = set(split_dimension_names(names))
         keys = sum(map(request.is_key, distinct))
         periods = request.time is not None and _is_periods(names)
         mentioned = sum(map(request.mentions, distinct))
@@ -111,16 +116,22 @@ class Header:
 
 def _two_rows(upper: list[str], lower: list[str]) -> list[str] | None:
     """The names, if each of several upper cells spans the same lower ones."""
-    upper, lower = (row + [""] * (max(len(upper), len(lower)) - len(row)) for row in (upper, lower))
+    width = max(len(upper), len(lower))
+    upper = upper + [""] * (width - len(upper))
+    lower = lower + [""] * (width - len(lower))
     start = next((n for n, name in enumerate(lower) if name and lower.count(name) > 1), None)
     if start is None or not upper[start]:
         return None
     groups: dict[str, list[str]] = {}
-    names, above = [b or a for a, b in zip(upper[:start], lower, strict=False)], ""
-    for a, b in zip(upper[start:], lower[start:], strict=True):
-        above = a or above
-        groups.setdefault(above, []).extend([b] if b else [])
-        names.append(f"{above}{UNDER}{b}" if b else "")
+    names = [low or high for high, low in zip(upper[:start], lower, strict=False)]
+    above = ""
+    for high, low in zip(upper[start:], lower[start:], strict=True):
+        if high:
+            above = high
+        group = groups.setdefault(above, [])
+        if low:
+            group.append(low)
+        names.append(f"{above}{UNDER}{low}" if low else "")
     sets = {frozenset(group) for group in groups.values()}
     distinct = all(len(set(group)) == len(group) > 1 for group in groups.values())
     return names if len(groups) > 1 and len(sets) == 1 and distinct else None
@@ -177,7 +188,9 @@ def _code_rows(below: list[list[str]]) -> int:
 
 def _full_names(headings: list[str], names: list[str]) -> dict[int, str]:
     """For each column that shares its name: the heading above it, and the name."""
-    counts, full, heading = Counter(names), {}, ""
+    counts = Counter(names)
+    full = {}
+    heading = ""
     for n, name in enumerate(names):
         if n < len(headings) and headings[n]:
             heading = headings[n]
@@ -189,8 +202,9 @@ def _full_names(headings: list[str], names: list[str]) -> dict[int, str]:
 def _under_headings(header: Header, rows: list[list[str]], request: DataRequest) -> Header:
     """A long table whose variables stand in groups, such as Nominal and Real. The names of unit
     and time are on the row of the variables, or on that of the groups."""
-    asked = replace(request, variables=(*request.variables, *request.where))
-    names, headings = header.names, rows[header.first - 1] if header.first else []
+    asked = request.including_conditions()
+    names = header.names
+    headings = rows[header.first - 1] if header.first else []
     lower = rows[header.last + 1] if header.last + 1 < len(rows) else []
     pairs = list(zip_longest(names, lower, fillvalue=""))
     keys_stand_alone = not any(below for name, below in pairs if request.is_key(name))
@@ -199,7 +213,8 @@ def _under_headings(header: Header, rows: list[list[str]], request: DataRequest)
         joined = [below or name for name, below in pairs]
         offered = [*lower, *_full_names(names, joined).values()]
         if any(map(request.mentions, offered)):
-            header, headings, names = replace(header, last=header.last + 1), names, joined
+            header = replace(header, last=header.last + 1)
+            headings, names = names, joined
     full = _full_names(headings, names)
     full_names: dict[str, list[str]] = {}
     for n, name in full.items():
@@ -211,7 +226,8 @@ def _under_headings(header: Header, rows: list[list[str]], request: DataRequest)
 
 def _corner_is_title(names: list[str], below: list[list[str]], request: DataRequest) -> bool:
     """Whether the table's title stands above its units, or above its periods."""
-    corner, rest = names[0], [name for name in names[1:] if name]
+    corner = names[0]
+    rest = [name for name in names[1:] if name]
     if not (request.unit and request.time) or any(map(request.is_key, names)):
         return False
     if dimensions(corner) or COLUMN_HEADING.search(corner):
@@ -243,10 +259,11 @@ def find_header(table: RawTable, request: DataRequest) -> Header:
     # A row that has the unit and the time is the whole header.
     whole = sum(map(request.is_key, set(rows[best]))) > 1
     several = None if whole else _several_rows(rows[: best + 3], best, request)
-    header = Header(table, *(several or (best, best, rows[best])))
+    header = Header(table, *several) if several else Header(table, best, best, rows[best])
     if whole:
         header = _under_headings(header, rows, request)
-    names, below = header.names, rows[header.last + 1 :]
+    names = header.names
+    below = rows[header.last + 1 :]
     # "TIME" in the corner may name the row that it starts, and not the column.
     names_its_row = CORNER.fullmatch(names[0]) and _is_periods(names) and period_of(names[1])
     periods_run_down = all(period_of(row[0]) for row in rows[header.last + 1 : best + 3])

@@ -30,8 +30,9 @@ VARIABLE_COLUMN = re.compile(
 
 @dataclass
 class Long:
-    """`conditions` are those of --where that are still to be applied, and `others` gives the
-    columns that are not in use at some rows. `every_period` has those from before any condition."""
+    """A table with a row for each unit and period. `conditions` are those of --where that are
+    still to be applied, and `others` gives the columns that are not in use at some rows.
+    `every_period` has the periods from before any condition."""
 
     columns: Columns
     unit: list[str]
@@ -45,9 +46,15 @@ class Long:
     # Whether the table names no variable, and was taken to hold the one that was asked for.
     is_assumed: bool = False
 
+    @property
+    def variable_columns(self) -> list[str]:
+        """The columns from which the variables are computed."""
+        return used_by([term for _, term in self.terms])
+
 
 def _long(names: Names, request: DataRequest, read: Callable[[Sequence[str]], Columns]) -> Long:
-    terms, unit, time = request.terms(names), names.keys(request.unit), names.keys(request.time)
+    terms = request.terms(names)
+    unit, time = names.keys(request.unit), names.keys(request.time)
     conditions = request.conditions(names)
     used = used_by([*(term for _, term in terms), *conditions])
     columns = read(list(dict.fromkeys([*used, *unit, *time])))
@@ -55,7 +62,7 @@ def _long(names: Names, request: DataRequest, read: Callable[[Sequence[str]], Co
 
 
 def _unused(long: Long, read: Callable[[], Columns]) -> Callable[[Ints], Columns]:
-    used = {*long.unit, *long.time, *used_by([term for _, term in long.terms])}
+    used = {*long.unit, *long.time, *long.variable_columns}
 
     def others(rows: Ints) -> Columns:
         columns = read()
@@ -85,7 +92,8 @@ def _variable_column(
     columns: Columns, request: DataRequest, rest: Sequence[str], source: str
 ) -> tuple[str, Names] | None:
     """The column that names the variables, and those names."""
-    found, errors = {}, []
+    found = {}
+    errors = []
     if request.variable_column:
         rest = [Names(rest, source).need(request.variable_column)]
     for name in rest:
@@ -97,7 +105,10 @@ def _variable_column(
         try:
             used = [one for one in request.used(names) if one in labels]
         except NotFound:
-            likely = 2 * any(map(request.mentions, labels)) + bool(VARIABLE_COLUMN.fullmatch(name))
+            # Labels that the request mentions count for more than a heading such as Series.
+            likely = 2 if any(map(request.mentions, labels)) else 0
+            if VARIABLE_COLUMN.fullmatch(name):
+                likely += 1
             if likely or request.variable_column:
                 errors.append((likely, name, labels))
             continue
@@ -143,7 +154,8 @@ def _check_nameless(
     rows: Columns, unit: Sequence[str], variable: str, value: str, notes: list[str]
 ) -> None:
     """Of the rows that name no variable, only totals may have a value."""
-    has_value, is_total = ~is_missing(rows.values[value]), says_total(rows, unit)
+    has_value = ~is_missing(rows.values[value])
+    is_total = says_total(rows, unit)
     if (has_value & ~is_total).any():
         place = rows.places[(has_value & ~is_total).argmax()]
         raise InputError(f"{place}: {variable} is empty; a value needs its name")
@@ -157,9 +169,11 @@ def unstacked(
 ) -> Long:
     """Conditions on the stacked columns choose rows first. Those on variables come later."""
     own = Names(columns.values, names.source)
-    unit, time, terms = own.keys(request.unit), own.keys(request.time), request.terms(names)
+    unit, time = own.keys(request.unit), own.keys(request.time)
+    terms = request.terms(names)
     fill_down(columns, [*unit, *time, variable])
-    if len(kept := without_totals(columns, unit, time)) < len(columns.places):
+    kept = without_totals(columns, unit, time)
+    if len(kept) < len(columns.places):
         columns = columns.take(kept)
     for name in [*unit, *time, variable]:
         refuse_uncalculated(columns.values[name], name)
@@ -169,8 +183,11 @@ def unstacked(
     codes, labels = coded(columns.values[variable], period_label)
     used = used_by([*(term for _, term in terms), *late])
     wanted = [name for name in used if name in labels and name not in (*unit, *time)]
-    for name in (name for name in used if name not in (*wanted, *unit, *time)):
-        raise InputError(f"{name} is a column of a stacked table, and cannot join its variables")
+    for name in used:
+        if name not in (*wanted, *unit, *time):
+            raise InputError(
+                f"{name} is a column of a stacked table, and cannot join its variables"
+            )
     for name in used_by(early):
         refuse_uncalculated(columns.values[name], name)
     every_period = time_labels(columns, time)[1] if early else ()
@@ -186,23 +203,29 @@ def unstacked(
 def reshaped(header: Header, request: DataRequest) -> Long:
     """A table that is not long."""
     source = header.table.source
-    columns, how, across, in_value = unfolded(header, request)
+    columns, how, was_wide, in_value = unfolded(header, request)
     names = Names(columns.values, source)
     keys = [*names.keys(request.unit), *names.keys(request.time)]
     try:
         long = from_columns(columns, request, source, "variable" if how else "column")
     except NotFound:
         rest = [name for name in columns.values if name not in keys]
-        if found := _variable_column(columns, request, rest, source):
-            for key in (key for key in keys if is_blank(columns.values[key]).all()):
-                raise InputError(f"{key} is empty in every row: choose another column") from None
-            rest.remove(found[0])
+        found = _variable_column(columns, request, rest, source)
+        name = request.sole_name() if in_value and not found else None
+        if found:
+            variable, variable_names = found
+            for key in keys:
+                if is_blank(columns.values[key]).all():
+                    raise InputError(
+                        f"{key} is empty in every row: choose another column"
+                    ) from None
+            rest.remove(variable)
             value = VALUE if in_value else _value_column(columns, request, rest, source)
-            long = unstacked(columns, request, found[0], value, found[1])
-            how.append(f"stacked, with the variables named in {found[0]}")
+            long = unstacked(columns, request, variable, value, variable_names)
+            how.append(f"stacked, with the variables named in {variable}")
             if not in_value:
                 how[-1] += f" and the values in {value}"
-        elif in_value and (name := request.sole_name()):
+        elif name:
             _check_is_one_variable(columns, keys, name, header)
             columns.values[name] = columns.values.pop(VALUE)
             long = from_columns(columns, request, source, "variable")
@@ -216,7 +239,7 @@ def reshaped(header: Header, request: DataRequest) -> Long:
         else:
             raise
     long.layout = how
-    long.is_wide = bool(across)
+    long.is_wide = was_wide
     return long
 
 

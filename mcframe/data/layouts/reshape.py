@@ -25,7 +25,8 @@ from mcframe.wording import short_list
 def fill_down(columns: Columns, keys: Sequence[str], others: Sequence[str] = ()) -> None:
     """Merged cells leave a name in the first row of its block. `others` are filled only if they
     are texts that stand in such rows alone."""
-    filled, starts = [], np.zeros(len(columns.places), bool)
+    filled = []
+    starts = np.zeros(len(columns.places), bool)
     for name in dict.fromkeys([*keys, *others]):
         cells = columns.values[name]
         blank = is_blank(cells)
@@ -53,7 +54,8 @@ def melted(columns: Columns, key: str, sources: Mapping[str, Mapping[str, str]])
     """`sources` gives, for each new column, the old one that holds it at each value of `key`.
     The columns that are not among them are repeated."""
     labels = list(dict.fromkeys(label for own in sources.values() for label in own))
-    taken, size = {name for own in sources.values() for name in own.values()}, len(columns.places)
+    taken = {name for own in sources.values() for name in own.values()}
+    size = len(columns.places)
     kept = {name: cells for name, cells in columns.values.items() if name not in taken}
     long = replace(columns, values=kept).take(np.tile(np.arange(size), len(labels)))
     long.values[key] = np.repeat(as_cells(labels), size)
@@ -84,16 +86,24 @@ def refuse_further_dimension(key: Ints, others: Callable[[Ints], Columns]) -> No
     rows = np.flatnonzero(np.bincount(key)[key] > 1)
     if not len(rows):
         return
-    groups, telling = combined([key[rows]]), {}
-    count, largest = int(groups.max()) + 1, int(np.bincount(groups).max())
+    groups = combined([key[rows]])
+    count = int(groups.max()) + 1
+    largest = int(np.bincount(groups).max())
+    # The columns that split some group: into how many parts in all, and by which codes and labels.
+    telling = {}
     for name, cells in others(rows).values.items():
         codes, labels = coded(cells, period_label)
         few = len(labels) <= max(count // 2, largest) and (count > 2 or not holds_numbers(cells))
-        if few and (parts := int(combined([groups, codes]).max()) + 1) > count:
+        if not few:
+            continue
+        parts = int(combined([groups, codes]).max()) + 1
+        if parts > count:
             telling[name] = parts, codes, labels
-    chosen, parts = [], count
+    chosen = []
+    parts = count
     for name in sorted(telling, key=lambda name: -telling[name][0]):
-        if (finer := combined([groups, telling[name][1]])).max() + 1 > parts:
+        finer = combined([groups, telling[name][1]])
+        if finer.max() + 1 > parts:
             chosen.append(name)
             groups, parts = finer, int(finer.max()) + 1
     # A few true duplicates may remain.
@@ -112,8 +122,9 @@ def pivoted(
     """A column for each wanted name in the column `variable`. Rows that repeat a key and a name
     stay apart, so that they are reported as duplicates."""
     codes, names = coded(columns.values[variable], period_label)
-    for name in (name for name in wanted if name not in names):
-        raise InputError(f"no row of {name} meets --where")
+    for name in wanted:
+        if name not in names:
+            raise InputError(f"no row of {name} meets --where")
     key = combined([coded(columns.values[name], period_label)[0] for name in keys])
     cell = combined([key, codes])
     rest = {n: cells for n, cells in columns.values.items() if n not in (*keys, variable, value)}

@@ -18,7 +18,7 @@ from mcframe.data.layouts.long_table import (
 from mcframe.data.layouts.reshape import appended
 from mcframe.data.layouts.wide import VALUE
 from mcframe.data.parsing.numbers import holds_numbers
-from mcframe.data.request import DataRequest, Names, NotFound, used_by
+from mcframe.data.request import DataRequest, Names, NotFound
 from mcframe.errors import InputError, suggest
 from mcframe.wording import short_list
 
@@ -54,18 +54,20 @@ def _likeliest(found: dict[str, Long]) -> dict[str, Long]:
     variable come first, and then those that hold numbers."""
 
     def has_numbers(long: Long) -> bool:
-        names = used_by([term for _, term in long.terms])
-        return all(holds_numbers(long.columns.values[name]) for name in names)
+        return all(holds_numbers(long.columns.values[name]) for name in long.variable_columns)
 
     naming = {name: long for name, long in found.items() if not long.is_assumed}
-    return naming or {name: long for name, long in found.items() if has_numbers(long)}
+    if naming:
+        return naming
+    return {name: long for name, long in found.items() if has_numbers(long)}
 
 
 def _refuse_namesakes(tables: Sequence[RawTable]) -> None:
     """The files of an archive can share a name, which then tells no unit or variable."""
     first: dict[str, RawTable] = {}
     for table in tables:
-        if (other := first.setdefault(table.name, table)) is not table:
+        other = first.setdefault(table.name, table)
+        if other is not table:
             raise InputError(
                 f"{other.source} and {table.source} are both called '{table.name}': "
                 "rename or remove one"
@@ -107,7 +109,7 @@ def _one_variable(
     names = Names(values, source)
     keys = [*names.items(request.unit or ""), *names.items(request.time or "")]
     renamed = dict(zip(keys, (values[key] for key in (*long.unit, *long.time)), strict=True))
-    renamed[VALUE] = values[used_by([term for _, term in long.terms])[0]]
+    renamed[VALUE] = values[long.variable_columns[0]]
     return replace(long.columns, values=renamed), "".join(long.layout[:1])
 
 
@@ -190,9 +192,12 @@ def long_form(tables: Sequence[RawTable], request: DataRequest, source: str) -> 
             return _in_any_layout(headers[0], request)
         except NotFound:
             # The sheet that was chosen may bear the name of its variable.
-            if request.sheet and request.time and (long := _per_variable(headers, request, source)):
-                return long
-            raise
+            if not (request.sheet and request.time):
+                raise
+            long = _per_variable(headers, request, source)
+            if long is None:
+                raise
+            return long
     found = _each(headers, request, as_long)
     if not found and request.time:
         if long := _per_variable(headers, request, source):
@@ -202,9 +207,11 @@ def long_form(tables: Sequence[RawTable], request: DataRequest, source: str) -> 
         raise InputError(
             f"the sheets {short_list(list(found))} all have these columns: choose with --sheet"
         )
-    for name, long in found.items():
+    if found:
+        name, long = found.popitem()
         return replace(long, layout=[f"from {name}", *(long.layout or ["long"])])
-    if request.unit and (long := _per_unit(tables, request, source)):
+    long = _per_unit(tables, request, source) if request.unit else None
+    if long:
         return long
     score = header_score(request)
     return _in_any_layout(max(headers, key=lambda h: best_header(h.table.top, score)[0]), request)

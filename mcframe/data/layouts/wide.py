@@ -3,8 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from difflib import get_close_matches
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from mcframe.data.layouts.headers import (
     Header,
     dimensions,
     period_of,
+    split_dimension_names,
 )
 from mcframe.data.layouts.reshape import fill_down, melted
 from mcframe.data.parsing.numbers import holds_numbers
@@ -46,13 +47,14 @@ def _by_stub(
 ) -> Sources:
     """For names such as gdp_1990, gdp1990 or USA_gdp: each variable's column at each label."""
     found: Sources = {}
-    asked = replace(request, variables=(*request.variables, *request.where))
+    asked = request.including_conditions()
     for name in names:
         marks = UNDER if UNDER in name else r"[_. :-]+|(?<=[^\W\d_])(?=\d)|(?<=\d)(?=\d{4}$)"
         cuts = [(name[: m.start()], name[m.end() :]) for m in re.finditer(marks, name)]
         # The longest, so that gdp_pc_USA goes to gdp_pc if that was asked for.
         for stub, rest in sorted([*cuts, *(c[::-1] for c in cuts)], key=lambda c: -len(c[0])):
-            if asked.mentions(stub) and rest and (label := label_of(rest)):
+            label = label_of(rest) if asked.mentions(stub) and rest else None
+            if label:
                 if found.setdefault(stub, {}).setdefault(label, name) != name:
                     raise InputError(f"both {found[stub][label]} and {name} are {stub} at {label}")
                 break
@@ -60,7 +62,9 @@ def _by_stub(
 
 
 def _period_suffix(text: str) -> str | None:
-    return period_of(text.replace("_", "-")) or (text if text.isdecimal() else None)
+    if period := period_of(text.replace("_", "-")):
+        return period
+    return text if text.isdecimal() else None
 
 
 def _check_unit_labels(stubs: Sources, source: str) -> None:
@@ -115,13 +119,15 @@ def _period_columns(
         return stubs, f"a column per variable and period, such as {_spread(stubs)[0]}"
     periods: dict[str, str] = {}
     for name in names:
-        if (label := period_of(name)) and periods.setdefault(label, name) != name:
+        label = period_of(name)
+        if label and periods.setdefault(label, name) != name:
             raise NotFound(f"both {periods[label]} and {name} are columns for {label}")
     # Among single years, a column such as 1981-2020 holds their sum or their mean.
     if 2 * sum(bool(CALENDAR_YEAR.fullmatch(label)) for label in periods) > len(periods):
         periods = {label: name for label, name in periods.items() if not YEARS.fullmatch(label)}
     if not periods and request.unit and heads.has(request.unit):
-        counted = {m[1]: m[0] for name in names if (m := re.fullmatch(r"[tT]?_?(\d+)", name))}
+        matches = [re.fullmatch(r"[tT]?_?(\d+)", name) for name in names]
+        counted = {match[1]: match[0] for match in matches if match}
         periods = counted if (np.diff(list(map(int, counted))) == 1).all() else {}
     return {VALUE: periods} if len(periods) >= FEWEST_PERIODS else {}, "a column per period"
 
@@ -130,19 +136,33 @@ def _spread(sources: Sources) -> list[str]:
     return [name for own in sources.values() for name in own.values()]
 
 
-def unfolded(header: Header, request: DataRequest) -> tuple[Columns, list[str], str, bool]:
-    """With a column for unit and for time; how; which ran across; whether VALUE has the cells."""
-    source, own = header.table.source, [name for name in header.names if name]
-    heads = Names([part for name in own for part in dimensions(name) or [name]], source)
+class Unfolded(NamedTuple):
+    """`columns` has one for the unit and one for time. `layout` says in words how the table was
+    read, and `in_value` that its cells are now the one column VALUE."""
+
+    columns: Columns
+    layout: list[str]
+    was_wide: bool
+    in_value: bool
+
+
+def unfolded(header: Header, request: DataRequest) -> Unfolded:
+    """The table with a row for each unit and period, whichever of the two ran across."""
+    source = header.table.source
+    own = [name for name in header.names if name]
+    heads = Names(split_dimension_names(own), source)
     unit, time = request.unit, request.time
     sources, layout = ({}, "") if heads.has(time) else _period_columns(own, request, heads)
     by_period = bool(sources)
-    if not (renamed := _unnamed_key(header, request, heads, by_period)):
+    renamed = _unnamed_key(header, request, heads, by_period)
+    if not renamed:
+        # Raises NotFound if the key that must run down is absent.
         heads.keys(unit if by_period else time)
     by_unit = not by_period and not heads.has(unit)
     if by_unit and any(map(request.mentions, own)):
         heads.keys(unit)
-    columns, how = header.read_all(), []
+    columns = header.read_all()
+    how = []
     if not columns.places:
         raise NotFound(f"{source} has no rows")
     _split_dimensions(columns)
@@ -150,13 +170,15 @@ def unfolded(header: Header, request: DataRequest) -> tuple[Columns, list[str], 
         columns.values[renamed] = columns.values.pop(UNNAMED)
         how.append(f"{renamed} in the first column")
     if not (by_period or by_unit):
-        return columns, how, "", False
+        return Unfolded(columns, how, was_wide=False, in_value=False)
     keys = Names(columns.values, source).keys(unit if by_period else time)
     if by_unit:
         sources, layout = _unit_columns(columns, request, keys, heads)
-    spread, counts = set(_spread(sources)), Counter(own)
-    for name in (name for name in own if name in spread and counts[name] > 1):
-        raise InputError(f"{source} has {counts[name]} columns called '{name}'")
+    spread = set(_spread(sources))
+    counts = Counter(own)
+    for name in own:
+        if name in spread and counts[name] > 1:
+            raise InputError(f"{source} has {counts[name]} columns called '{name}'")
     if by_period and VALUE in sources:
         dated = [name for name in own if name not in spread and _may_be_period(name, columns)]
         if dated:
@@ -170,8 +192,8 @@ def unfolded(header: Header, request: DataRequest) -> tuple[Columns, list[str], 
     if VALUE in sources and by_period:
         columns = _rows_in_use(columns, request, spread)
     key = (time if by_period else unit) or ""
-    how, across = [f"wide, with {layout}", *how], "time" if by_period else "unit"
-    return melted(columns, key, sources), how, across, VALUE in sources
+    how = [f"wide, with {layout}", *how]
+    return Unfolded(melted(columns, key, sources), how, was_wide=True, in_value=VALUE in sources)
 
 
 def _may_be_period(name: str, columns: Columns) -> bool:
@@ -200,7 +222,7 @@ def _rows_in_use(columns: Columns, request: DataRequest, spread: set[str]) -> Co
     """A bulk download has a thousand variables, which should not all be unfolded."""
     if len(columns.places) * len(spread) < 100_000:
         return columns
-    asked = replace(request, variables=(*request.variables, *request.where))
+    asked = request.including_conditions()
     keep = np.zeros(len(columns.places), bool)
     for name in columns.values.keys() - spread:
         codes, labels = coded(columns.values[name], period_label)

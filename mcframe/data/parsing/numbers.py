@@ -47,16 +47,16 @@ def read_number(cell: Any, decimal: str) -> float | None:
     """NaN for a missing value, and None for a cell that is no number with this decimal mark."""
     if isinstance(cell, Labelled):
         return cell.code
-    if (isinstance(cell, str) and decimal == "." and PLAIN.fullmatch(cell)) or isinstance(
-        cell, float | Real | Decimal | np.bool_
-    ):
+    is_plain_text = isinstance(cell, str) and decimal == "." and PLAIN.fullmatch(cell)
+    if is_plain_text or isinstance(cell, float | Real | Decimal | np.bool_):
         value = float(cell)
-    elif MISSING.fullmatch(text := text_of(cell).translate(LOOKALIKES)):
-        return math.nan
-    elif STYLES[decimal].fullmatch(text):
-        value = float(re.sub(f"[^0-9eE+{decimal}-]", "", text).replace(",", "."))
     else:
-        return None
+        text = text_of(cell).translate(LOOKALIKES)
+        if MISSING.fullmatch(text):
+            return math.nan
+        if not STYLES[decimal].fullmatch(text):
+            return None
+        value = float(re.sub(f"[^0-9eE+{decimal}-]", "", text).replace(",", "."))
     return None if math.isinf(value) else value
 
 
@@ -64,7 +64,8 @@ def _read_column(cells: Cells, mark: str, flagged: list[str] | None) -> Floats:
     """Infinite where a cell is no number, as no number that is read can be."""
     if cells.dtype.kind in "fiub":
         return cells.astype(float)
-    values, rest = np.empty(len(cells)), np.ones(len(cells), bool)
+    values = np.empty(len(cells))
+    rest = np.ones(len(cells), bool)
     if cells.dtype.kind == "T":
         # Python reads nothing that we would not, but for 1_000.
         with suppress(ValueError), np.errstate(over="ignore"):
@@ -76,12 +77,14 @@ def _read_column(cells: Cells, mark: str, flagged: list[str] | None) -> Floats:
         texts = cells if plain.all() else cells[plain]
         with suppress(ValueError), np.errstate(over="ignore"):
             texts = texts if mark == "." else np.strings.replace(texts, ",", ".")
-            values[plain], rest = texts.astype(float), ~plain
+            values[plain] = texts.astype(float)
+            rest = ~plain
 
     def number(cell: Any) -> float:
         value = read_number(cell, mark)
         if value is None and flagged is not None:
-            if NO_VALUE.fullmatch(text := text_of(cell)):
+            text = text_of(cell)
+            if NO_VALUE.fullmatch(text):
                 value = math.nan
             elif match := FLAGGED.fullmatch(text):
                 value = read_number(match[1], mark)
@@ -94,10 +97,15 @@ def _read_column(cells: Cells, mark: str, flagged: list[str] | None) -> Floats:
 
 
 def holds_numbers(cells: Cells, or_nothing: bool = False) -> bool:
-    """Whether most of a sample of the cells that are not missing are numbers."""
+    """Whether most of a sample of the cells that are not missing are numbers. With `or_nothing`
+    half are enough, and so a column with no value at all passes."""
     sample = cells[:: len(cells) // SAMPLE + 1]
-    readings = (_read_column(sample, mark, []) for mark in STYLES)
-    return any(np.isfinite(own).sum() + or_nothing > np.isinf(own).sum() for own in readings)
+    for mark in STYLES:
+        values = _read_column(sample, mark, [])
+        numbers, others = np.isfinite(values).sum(), np.isinf(values).sum()
+        if numbers > others or (or_nothing and numbers == others):
+            return True
+    return False
 
 
 def is_missing(cells: Cells) -> NDArray[np.bool_]:
@@ -142,26 +150,27 @@ def read_numbers(
 
     # The first rows say which mark to try first, since a reading that fails is slow.
     best = decimal or min(STYLES, key=lambda mark: unread(mark, SAMPLE))
-    values, other = reading(best), "," if best == "." else "."
-    if decimal is None and (count := np.isinf(values).sum()) and unread(other) < count:
-        best, other, values = other, best, reading(other)
-    for position in np.flatnonzero(np.isinf(values))[:1].tolist():
-        mixed = read_number(cell_at(position)[2], other) is not None
-        cause = (
-            f"but the decimal mark is '{best}' elsewhere"
-            if mixed
-            else "which is not a finite number"
-        )
-        raise InputError(f"{cite(position)}, {cause}")
+    other = "," if best == "." else "."
+    values = reading(best)
+    count = np.isinf(values).sum()
+    if decimal is None and count and unread(other) < count:
+        best, other = other, best
+        values = reading(best)
+    if np.isinf(values).any():
+        position = int(np.isinf(values).argmax())
+        if read_number(cell_at(position)[2], other) is not None:
+            raise InputError(f"{cite(position)}, but the decimal mark is '{best}' elsewhere")
+        raise InputError(f"{cite(position)}, which is not a finite number")
     # 1.234 is a plain decimal, unless semicolons suggest a country where it is a thousand.
     semicolons = columns.separator == ";"
-    if (
+    may_have_decimal_commas = (
         decimal is None
         and best == "."
         and not unread(",", SAMPLE)
         and (semicolons or any(_has_comma(columns.values[name]) for name in names))
-        and not np.isinf(with_commas := reading(",")).any()
-    ):
+    )
+    with_commas = reading(",") if may_have_decimal_commas else None
+    if with_commas is not None and not np.isinf(with_commas).any():
         differ = np.nan_to_num(values) != np.nan_to_num(with_commas)
         for position in np.flatnonzero(differ).tolist():
             if semicolons or "," in text_of(cell_at(position)[2]):

@@ -113,7 +113,7 @@ def _calendar(dates: Sequence[date], form: Form | None) -> Iterator[Reading]:
         yield Reading(weeks, form)
     # Stata's weeks start on 1 January, and the 52nd runs to the year's end.
     parts = [divmod(day.timetuple().tm_yday - 1, 7) for day in dates]
-    if all(week < 52 and not rest for week, rest in parts):
+    if all(week < WEEKS_IN_YEAR and not rest for week, rest in parts):
         weeks = [52.0 * day.year + week for day, (week, _) in zip(dates, parts, strict=True)]
         yield Reading(weeks, form)
     weekdays = {day.weekday() for day in dates}
@@ -240,7 +240,8 @@ def _seconds(moments: Sequence[datetime]) -> list[float]:
     zone = next((moment.tzinfo for moment in in_order if moment.tzinfo), UTC)
     seconds = {}
     for moment in in_order:
-        zone = moment.tzinfo or zone
+        if moment.tzinfo:
+            zone = moment.tzinfo
         seconds[moment] = moment.replace(tzinfo=zone).timestamp()
     return [seconds[moment] for moment in moments]
 
@@ -249,9 +250,13 @@ def _bare_date(label: str) -> str:
     return ORNAMENTS.sub("", FIRST_OF_TWO_DAYS.sub("", CLOCK.sub("", label)))
 
 
+def _parse_date(layout: str, text: str) -> date:
+    return datetime.strptime(text, layout).date()
+
+
 def _date(layout: str, last_year: int, label: str) -> Interval:
     """A date that would fall after `last_year` belongs to the century before."""
-    day = _not_after(last_year, datetime.strptime(_bare_date(label), layout).date())
+    day = _not_after(last_year, _parse_date(layout, _bare_date(label)))
     if "%d" not in layout:
         return intervals.part_of_year(day.year, day.month, 12)
     if clock := CLOCK.search(label):
@@ -262,14 +267,17 @@ def _date(layout: str, last_year: int, label: str) -> Interval:
 
 
 def _as_dates(labels: Sequence[str]) -> Iterator[Reading]:
-    clocks = {match[0] if (match := CLOCK.search(label)) else "" for label in labels}
+    clocks = {match[0] if match else "" for match in map(CLOCK.search, labels)}
     if len(clocks) > 1 and len({CLOCK.sub("", label) for label in labels}) < len(labels):
         if moments := _all(lambda label: datetime.fromisoformat(label.upper()), labels):
             yield Reading(_seconds(moments), _moment)
         return
     days = [_bare_date(label) for label in labels]
-    for layout in (*DATE_FORMATS, *(["%Y%m%d"] if all(len(day) == 8 for day in days) else [])):
-        dates = _all(lambda day, layout=layout: datetime.strptime(day, layout).date(), days)  # type: ignore[misc]
+    layouts = list(DATE_FORMATS)
+    if all(len(day) == 8 for day in days):
+        layouts.append("%Y%m%d")
+    for layout in layouts:
+        dates = _all(partial(_parse_date, layout), days)
         if not dates:
             continue
         last_years = [date.max.year]
@@ -313,9 +321,8 @@ def _positions(numbers: Floats) -> Ints | None:
     steps = gaps / gaps[gaps < 1.5 * gaps.min()].mean()
     if np.abs(steps - steps.round()).max() > 0.15 or steps.sum() > 1e15:
         return None
-    return np.concatenate([[0], steps.round().cumsum()]).astype(np.int64)[
-        np.searchsorted(distinct, numbers)
-    ]
+    positions = np.concatenate([[0], steps.round().cumsum()]).astype(np.int64)
+    return positions[np.searchsorted(distinct, numbers)]
 
 
 def period_label(cell: Any) -> str:
@@ -330,18 +337,18 @@ def names_a_period(label: str) -> bool:
     if read_number(label, ".") is not None:
         return bool(re.fullmatch(rf"{CALENDAR_YEAR.pattern}(\.?[01][0-9]|\.[0-4])?", label))
     # Trying every form is slow, and most cells of data are told apart sooner.
-    return bool(re.fullmatch(r"(?:[\w ./:\[\]–-]|, ){4,30}", label)) and any(
-        readings([label.lower()])
-    )
+    if not re.fullmatch(r"(?:[\w ./:\[\]–-]|, ){4,30}", label):
+        return False
+    return any(readings([label.lower()]))
 
 
 def _best_readings(labels: Sequence[str]) -> list[tuple[Ints, Reading]]:
     """Those that leave the fewest periods empty, each with its positions."""
-    found = [
-        (positions, reading)
-        for reading in readings([label.lower() for label in labels])
-        if (positions := _positions(np.array(reading.numbers))) is not None
-    ]
+    found = []
+    for reading in readings([label.lower() for label in labels]):
+        positions = _positions(np.array(reading.numbers))
+        if positions is not None:
+            found.append((positions, reading))
     # A reading that merges labels (1990.1 and 1990.10) is worse than one with gaps.
     scores = [(-len(set(positions.tolist())), int(positions.max())) for positions, _ in found]
     return [one for one, score in zip(found, scores, strict=True) if score == min(scores)]

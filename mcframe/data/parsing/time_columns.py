@@ -60,11 +60,12 @@ def _joined_labels(columns: Mapping[str, Cells]) -> Cells:
     )
     key = combined([codes for codes, _ in parts.values()])
     rows = np.unique(key, return_index=True)[1]
-    letter, labels = _part_letter(names[1], parts[names[1]][1]), []
-    for year, part, *day in zip(
-        *(as_cells(parts[n][1])[parts[n][0][rows]] for n in names), strict=True
-    ):
-        part = str(ROMAN.index(part) + 1) if part in ROMAN else part
+    letter = _part_letter(names[1], parts[names[1]][1])
+    in_rows = [as_cells(texts)[codes[rows]] for codes, texts in map(parts.__getitem__, names)]
+    labels = []
+    for year, part, *day in zip(*in_rows, strict=True):
+        if part in ROMAN:
+            part = str(ROMAN.index(part) + 1)
         is_numbered = part.isdecimal() and not day
         labels.append(f"{year}{letter}{part}" if is_numbered else "-".join([year, part, *day]))
     return as_cells(labels)[key]
@@ -78,8 +79,12 @@ def _unreadable(labels: Sequence[str], codes: Ints, columns: Columns, name: str)
     good, bad = 0, len(labels)
     while bad - good > 1:
         middle = (good + bad) // 2
-        good, bad = (middle, bad) if any(readings(lower[:middle])) else (good, middle)
-    good = labels.index("") if "" in labels else good
+        if any(readings(lower[:middle])):
+            good = middle
+        else:
+            bad = middle
+    if "" in labels:
+        good = labels.index("")
     return InputError(
         f"{columns.places[(codes == good).argmax()]}: {name} is '{labels[good]:.40}', which is no "
         "period or is written unlike the others. Use one form, such as 1990, 1990q1, 1990m1 or "
@@ -104,14 +109,16 @@ def closed_up(periods: Periods, every: Sequence[str]) -> tuple[str, str] | None:
     if order is None:  # Those left out are of another form, such as years among quarters.
         return None
     ranks = np.unique(order, return_inverse=True)[1][: len(kept)]
-    for n in np.flatnonzero((np.diff(list(kept)) == 1) & (np.diff(ranks) > 1)):
-        return labels[n], labels[n + 1]
-    return None
+    holes = np.flatnonzero((np.diff(list(kept)) == 1) & (np.diff(ranks) > 1))
+    if not len(holes):
+        return None
+    return labels[holes[0]], labels[holes[0] + 1]
 
 
 def read_periods(columns: Columns, names: Sequence[str]) -> Periods:
     """From one column, or from those of a year and its parts."""
-    name, cells = ", ".join(names), columns.values[names[0]]
+    name = ", ".join(names)
+    cells = columns.values[names[0]]
     codes, labels = time_labels(columns, names)
     is_labelled = len(names) == 1 and isinstance(cells[0], Labelled)
     reading = best_reading(labels, name)
@@ -125,5 +132,7 @@ def read_periods(columns: Columns, names: Sequence[str]) -> Periods:
         columns.notes.append(f"{name} was read from its value labels, and not from their codes.")
     if reading is None:
         raise _unreadable(labels, codes, columns, name)
-    positions = _without_holidays(reading[0], labels, columns.notes) if reading[1] else reading[0]
+    positions, counts_working_days = reading
+    if counts_working_days:
+        positions = _without_holidays(positions, labels, columns.notes)
     return Periods(positions[codes], dict(zip(positions.tolist(), labels, strict=True)))

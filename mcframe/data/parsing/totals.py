@@ -34,7 +34,8 @@ def without_totals(columns: Columns, unit: Sequence[str], time: Sequence[str]) -
     has periods is a unit."""
     totals = says_total(columns, time)
     for name in time:
-        if (blank := is_blank(columns.values[name])).any():
+        blank = is_blank(columns.values[name])
+        if blank.any():
             totals |= blank & says_total(columns, unit)
     if totals.all():  # Then the column is no time at all, which is said later.
         return np.arange(len(totals))

@@ -49,7 +49,8 @@ def _names(columns: Columns, column: str) -> tuple[Ints, list[str]]:
     spelling: dict[str, str] = {}
     for name in names:
         number = re.fullmatch(r"0*([0-9]+)(\.0*)?", name)
-        if (first := spelling.setdefault(number[1] if number else name.casefold(), name)) != name:
+        first = spelling.setdefault(number[1] if number else name.casefold(), name)
+        if first != name:
             raise InputError(f"{column} has both '{first}' and '{name}': are they one unit or two?")
     return codes, names
 

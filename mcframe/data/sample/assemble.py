@@ -35,7 +35,9 @@ def largest_window(
     ends, end_of = np.unique(stops, return_inverse=True)
     order = np.argsort(starts, kind="stable")
     firsts, cuts = np.unique(starts[order], return_index=True)
-    ending, best, found = np.zeros(len(ends), np.int64), (0, 0), None
+    ending = np.zeros(len(ends), np.int64)
+    best = (0, 0)
+    found = None
     for start, spans in zip(firsts.tolist(), np.split(order, cuts[1:]), strict=False):
         np.add.at(ending, end_of[spans], 1)
         units = np.cumsum(ending[::-1])[::-1]
@@ -43,8 +45,10 @@ def largest_window(
         contenders = np.flatnonzero(sizes >= max(best[0], 1))
         for n in contenders[np.argsort(-sizes[contenders], kind="stable")].tolist():
             if long_enough(int(ends[n]) - start):
-                if (size := (int(sizes[n]), int(units[n]))) >= best:
-                    best, found = size, Window(start, int(ends[n]), size[1])
+                size = int(sizes[n]), int(units[n])
+                if size >= best:
+                    best = size
+                    found = Window(start, int(ends[n]), int(units[n]))
                 break
     return found
 
@@ -81,7 +85,8 @@ class Prepared:
 
 @dataclass(frozen=True)
 class Observations:
-    """A row for each unit and period. `faults` are the units that are already known to be bad."""
+    """A row for each unit and period. `owners` has each row's position among the `units`, and
+    `faults` are the units that are already known to be bad."""
 
     names: Sequence[str]
     values: Floats
@@ -102,11 +107,13 @@ class _Selection:
         self.owners, self.times = data.owners[self.order], data.periods.positions[self.order]
         self.values = data.values.take(self.order, axis=0)
         self.fewest = cache(lambda length: max(needs.periods(length), FEWEST_PERIODS))
-        self.problems, self.notes = dict(data.faults), list[str]()
-        same_unit, steps = np.diff(self.owners) == 0, np.diff(self.times)
+        self.problems = dict(data.faults)
+        self.notes: list[str] = []
+        same_unit = np.diff(self.owners) == 0
+        steps = np.diff(self.times)
         twice = np.flatnonzero(same_unit & (steps == 0))
         for row in twice[np.unique(self.owners[twice], return_index=True)[1]]:
-            first, second = (data.places[n] for n in self.order[row : row + 2])
+            first, second = data.places[self.order[row]], data.places[self.order[row + 1]]
             cause = f"duplicate rows for {self.label(row)} ({first} and {second})"
             self.problems[int(self.owners[row])] = cause
         complete = ~np.isnan(self.values).any(axis=1) & ~np.isin(self.owners, list(self.problems))
@@ -144,9 +151,9 @@ class _Selection:
     def refuse(self, causes: dict[int, str]) -> None:
         """`causes` are by span."""
         units = self.units
-        self.problems = {
-            int(units[n]): cause for n, cause in reversed(causes.items())
-        } | self.problems
+        # Backwards, so that a unit's first cause counts.
+        by_unit = {int(units[n]): cause for n, cause in reversed(causes.items())}
+        self.problems = by_unit | self.problems
         self.keep(np.flatnonzero(~np.isin(units, list(self.problems))))
 
     def empty_units(self) -> dict[int, str]:
@@ -156,11 +163,10 @@ class _Selection:
     def refuse_gaps(self) -> None:
         def gap(n: int) -> str:
             row, later = self.stops[n], self.starts[n + 1]
-            for offset, column in np.argwhere(np.isnan(self.values[row:later]))[:1]:
-                if self.times[row] == self.times[row - 1] + 1:
-                    return (
-                        f"a gap: {self.data.names[column]} is missing at {self.label(row + offset)}"
-                    )
+            missing = np.argwhere(np.isnan(self.values[row:later]))
+            if len(missing) and self.times[row] == self.times[row - 1] + 1:
+                offset, column = missing[0]
+                return f"a gap: {self.data.names[column]} is missing at {self.label(row + offset)}"
             return f"a gap between {self.label(row - 1)} and {self.label(row)}"
 
         broken = np.flatnonzero(np.diff(self.units) == 0)
@@ -174,19 +180,19 @@ class _Selection:
         order = np.lexsort((self.lengths, units))
         self.keep(order[np.r_[np.diff(units[order]) != 0, True][: len(order)]])
         cut = np.flatnonzero(np.bincount(units)[self.units] > 1).tolist()
-        if kept := [
+        kept = [
             f"{self.data.units[self.owners[self.starts[n]]]} {self.span(n)}".strip() for n in cut
-        ]:
+        ]
+        if kept:
             self.notes.append(f"Kept the longest span without a gap: {short_list(kept)}.")
 
     def refuse_short(self) -> None:
-        self.refuse(
-            {
-                n: f"it is too short: {length} periods, and {self.needs.why} {fewest}"
-                for n, length in enumerate(self.lengths.tolist())
-                if length < (fewest := self.fewest(length))
-            }
-        )
+        causes = {}
+        for n, length in enumerate(self.lengths.tolist()):
+            fewest = self.fewest(length)
+            if length < fewest:
+                causes[n] = f"it is too short: {length} periods, and {self.needs.why} {fewest}"
+        self.refuse(causes)
 
     def shorter_offers(self) -> list[str]:
         """Fewer lags, if they would save units. Called before the short units are refused."""
@@ -216,7 +222,8 @@ class _Selection:
     def refuse_other_spans(self) -> bool:
         """Whether any unit covers other periods than most."""
         spans = list(zip(self.times[self.starts].tolist(), self.lengths.tolist(), strict=True))
-        if len(counts := Counter(spans)) < 2:
+        counts = Counter(spans)
+        if len(counts) < 2:
             return False
         usual = max(counts, key=lambda span: (counts[span], span[1]))
         need = f"this test needs a balanced panel ({self.span(spans.index(usual))})"
@@ -225,18 +232,21 @@ class _Selection:
         )
         return True
 
-    def largest_balanced(self, long_enough: Callable[[int], bool] | None = None) -> Window | None:
+    def is_long_enough(self, length: int) -> bool:
+        return length >= self.fewest(length)
+
+    def largest_shared(self, units: int, long_enough: Callable[[int], bool]) -> Window | None:
+        """The largest window that at least this many units cover without a gap."""
         starts, stops = self.every_span
-        return largest_window(
-            self.times[starts],
-            self.times[stops - 1] + 1,
-            min(2, len(self.data.units)),
-            long_enough or (lambda length: length >= self.fewest(length)),
-        )
+        return largest_window(self.times[starts], self.times[stops - 1] + 1, units, long_enough)
+
+    def largest_balanced(self, long_enough: Callable[[int], bool] | None = None) -> Window | None:
+        return self.largest_shared(min(2, len(self.data.units)), long_enough or self.is_long_enough)
 
     def keep_balanced(self) -> dict[int, str]:
-        """The units that it leaves out."""
-        if (window := self.largest_balanced()) is None:
+        """Returns the units that it leaves out, each with the cause."""
+        window = self.largest_balanced()
+        if window is None:
             causes = ["no two units share enough periods without a gap for --balance"]
             shared = self.largest_balanced(lambda length: bool(self.needs.shorter(length)))
             if shared is not None:
@@ -255,19 +265,18 @@ class _Selection:
         return dict.fromkeys(np.setdiff1d(before, self.units).tolist(), cause)
 
     def balanced_offers(self) -> list[str]:
-        if (window := self.largest_balanced()) is None:
+        window = self.largest_balanced()
+        if window is None:
             return []
         offers = [
             f"--balance takes the largest balanced part: {window.units} of "
             f"{len(self.data.units)} units over {self.between(window)}"
         ]
-        starts, stops = self.every_span
         everyone = len(self.data.units)
-        shared = window.units < everyone and largest_window(
-            self.times[starts], self.times[stops - 1] + 1, everyone, lambda n: n >= self.fewest(n)
-        )
-        if shared:
-            offers.append(f"All units share {self.between(shared)}, which --where can choose")
+        if window.units < everyone:
+            shared = self.largest_shared(everyone, self.is_long_enough)
+            if shared:
+                offers.append(f"All units share {self.between(shared)}, which --where can choose")
         return offers
 
     def note_trimmed(self) -> None:
@@ -293,53 +302,62 @@ class _Selection:
         )
         limits.check_limit(grid, len(lengths) * len(covered), limits.MAX_GRID, "cells")
         data = np.full((self.values.shape[1], len(covered), 1, len(lengths)), np.nan)
-        data[:, times, 0, np.repeat(np.arange(len(lengths)), lengths)] = self.values.take(
-            rows, axis=0
-        ).T
+        units = np.repeat(np.arange(len(lengths)), lengths)
+        data[:, times, 0, units] = self.values.take(rows, axis=0).T
         firsts = times[np.cumsum(lengths) - lengths]
         spans = np.c_[firsts, firsts + lengths] if lengths.min() < len(covered) else None
         return Panel(data[0], data[1:], spans, tuple(self.data.units[n] for n in self.units))
 
 
 def assemble(data: Observations, needs: Needs, remedies: Remedies) -> Prepared:
-    chosen, left_out = _Selection(data, needs), dict[int, str]()
-    empty, has_gaps = chosen.empty_units(), bool((np.diff(chosen.units) == 0).any())
+    chosen = _Selection(data, needs)
+    empty = chosen.empty_units()
+    has_gaps = bool((np.diff(chosen.units) == 0).any())
+    left_out: dict[int, str] = {}
     fewer_lags: list[str] = []
     if remedies.balance and len(chosen.starts):
         left_out = empty | chosen.keep_balanced()
     else:
         chosen.problems |= empty
-        chosen.keep_longest() if remedies.longest_span else chosen.refuse_gaps()
+        if remedies.longest_span:
+            chosen.keep_longest()
+        else:
+            chosen.refuse_gaps()
         fewer_lags = chosen.shorter_offers()
         chosen.refuse_short()
     uneven = bool(chosen.problems.keys() - data.faults.keys())
     if not needs.rank.pooled:
         chosen.refuse(chosen.redundant())
-    uneven = needs.balanced and (chosen.refuse_other_spans() or uneven) and not remedies.balance
-    offers = chosen.balanced_offers() if uneven else []
+    if needs.balanced:
+        uneven |= chosen.refuse_other_spans()
+    balancing_may_help = uneven and needs.balanced and not remedies.balance
+    offers = chosen.balanced_offers() if balancing_may_help else []
     if has_gaps and not (remedies.longest_span or remedies.balance):
         offers.append("--longest-span keeps each unit's longest span without a gap")
-    problems, left = dict(sorted(chosen.problems.items())), len(chosen.starts)
+    problems = dict(sorted(chosen.problems.items()))
+    left = len(chosen.starts)
     if problems and list(data.units) == [""]:
         cause = f"the series cannot be used: {problems[0]}"
         raise InputError(". ".join([cause, *fewer_lags, *offers[-1:]]))
     if problems and not (remedies.drop_bad_units and left):
         causes = [f"unit {data.units[n]}: {cause}" for n, cause in problems.items()]
         advice = f"--drop-bad-units goes on without such units, with {left} of {len(data.units)}"
-        advice = advice if left else "No unit is left"
+        if not left:
+            advice = "No unit is left"
         raise InputError(
             ". ".join([short_list(causes, between="; "), *fewer_lags, advice, *offers])
         )
     if not (remedies.balance or (remedies.longest_span and has_gaps)):
         chosen.note_trimmed()
-    window = chosen.largest_balanced() if problems and uneven else None
+    window = chosen.largest_balanced() if problems and balancing_may_help else None
     if window and window.units * (window.stop - window.start) > chosen.lengths.sum():
         chosen.notes.append(f"More of the data can be kept. {'. '.join(offers)}.")
     panel = chosen.panel()
     # What no single unit is to blame for, or what shows only once the units are known.
     if fault := refusal(panel, data.names, needs.rank):
         raise InputError(fault)
-    times, labels = chosen.times[chosen.rows], data.periods.labels
+    times = chosen.times[chosen.rows]
+    labels = data.periods.labels
     return Prepared(
         panel,
         {data.units[n]: cause for n, cause in sorted((problems | left_out).items())},

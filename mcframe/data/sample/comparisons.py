@@ -104,7 +104,8 @@ class Comparer:
         names = names_in(other)
         if not isinstance(term, Name) or not names:
             return None
-        periods, others = self.periods(term.name), map(self.periods, names)
+        periods = self.periods(term.name)
+        others = map(self.periods, names)
         if periods is None or not all(one and one.is_annual for one in others):
             return None
         return periods.years()
@@ -147,8 +148,8 @@ class Comparer:
                 )
             else:
                 # Numbers as the column has them, and those that are no period, keep their order.
-                is_plain = _digits(typed) == _digits(periods.example)
-                is_plain = is_plain or not CALENDAR_YEAR.match(typed)
+                has_same_digits = _digits(typed) == _digits(periods.example)
+                is_plain = has_same_digits or not CALENDAR_YEAR.match(typed)
             if is_plain:
                 return self._as_shown(name, operator, float(typed))
         return periods.compared_with(operator, typed)
@@ -204,7 +205,8 @@ class Comparer:
             return self._same_text(name, operator, typed)
         if periods is None:
             self._refuse_year_beside_counts(name, typed)
-            numbers, number = self._numbers(name), read_number(typed, ".")
+            numbers = self._numbers(name)
+            number = read_number(typed, ".")
             if numbers is None or number is None:
                 raise InputError(
                     f"{name} and '{typed}' are not periods of one form, so they have no order. "

@@ -41,8 +41,8 @@ class _Known:
 
 @dataclass
 class ColumnEvaluator:
-    """`owners` and `periods` place the rows, for lags. `faults` collects the rows at which an
-    expression has no value although its parts have, with the cause."""
+    """`owners` has each row's unit, and `periods` its period: lags need both. `faults` collects
+    the rows at which an expression has no value although its parts have, with the cause."""
 
     columns: Columns
     numbers: Callable[[str], Floats]
@@ -112,7 +112,8 @@ class ColumnEvaluator:
         steps = parts[1] if len(parts) == 2 else Number(1)
         if len(parts) not in (1, 2) or not isinstance(steps, Number) or steps.value % 1:
             raise InputError(f"write {function}(x), or {function}(x, 2) with a whole number")
-        values, (distinct, starts, order, keys) = self(parts[0]), self._keys
+        values = self(parts[0])
+        distinct, starts, order, keys = self._keys
         assert self.periods is not None
         away = int(min(steps.value, 2**60)) * (1 if function == "lead" else -1)
         wanted = self.periods.positions + away
@@ -168,7 +169,8 @@ def rows_where(
                 return periods.years()
         return read_numbers(replace(columns, notes=[]), [name], decimal, flags=True)[:, 0]
 
-    holds, evaluator = np.ones(len(columns.places)), ColumnEvaluator(columns, numbers)
+    holds = np.ones(len(columns.places))
+    evaluator = ColumnEvaluator(columns, numbers)
     try:
         for condition in conditions:
             values = evaluator.condition(_with_labels_compared(condition, comparer))
@@ -208,7 +210,8 @@ def variables(
     time: Sequence[str],
 ) -> tuple[Floats, dict[int, str]]:
     """The values as (rows, variables), and by unit the first at which one is not defined."""
-    comparer, compared = Comparer(columns, unit, time), {}
+    comparer = Comparer(columns, unit, time)
+    compared = {}
     for typed, term in terms.items():
         with _in_variable(typed):
             compared[typed] = _with_labels_compared(term, comparer)
@@ -223,7 +226,8 @@ def variables(
     evaluator = ColumnEvaluator(
         columns, dict(zip(names, numbers, strict=True)).__getitem__, owners, periods
     )
-    values, problems = [], dict[int, str]()
+    values = []
+    problems: dict[int, str] = {}
     for typed, term in compared.items():
         with _in_variable(typed):
             values.append(evaluator(term))
