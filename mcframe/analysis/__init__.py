@@ -1,1 +1,1 @@
-"""Figures with their Monte Carlo standard errors, and their agreement with print."""
+"""Results with their Monte Carlo standard errors, and every verdict that a report states."""

@@ -1,9 +1,9 @@
-"""Whether a figure agrees with print: within 3 standard errors of the difference, the paper's
-noise and ours, plus half a printed unit."""
+"""Whether a result agrees with the published table: within 3 standard errors of the difference,
+which has the paper's noise and ours, plus half a unit of the last printed digit."""
 
 import numpy as np
 
-from mcframe.analysis.estimates import Measured, scores_of
+from mcframe.analysis.estimates import MeasuredValue, scores_of
 from mcframe.design.plan import Row
 from mcframe.engine.store.stored_run import StoredRun
 from mcframe.monte_carlo import rejection_rate
@@ -17,7 +17,7 @@ BY_CONSTRUCTION, NOT_PRINTED, NO_VALUE = "by construction", "no printed value", 
 DIFFERING = (DISAGREE, NO_VALUE)
 
 
-def _difference_se(run: StoredRun, row: Row, ours: Measured, printed: float) -> float:
+def _difference_se(run: StoredRun, row: Row, ours: MeasuredValue, printed: float) -> float:
     """The standard error of our estimate less the printed one, from the noise of both."""
     published = run.plan.published
     quantity = row.quantity
@@ -56,7 +56,7 @@ def _holds_by_construction(run: StoredRun, row: Row) -> bool:
     return bool(both.any() and np.allclose(own[:shared][both], null[:shared][both], 1e-7, 0))
 
 
-def verdict(run: StoredRun, row: Row, ours: Measured) -> str:
+def agreement_verdict(run: StoredRun, row: Row, ours: MeasuredValue) -> str:
     """Empty for a design that has no printed values."""
     if run.plan.published is None:
         return ""

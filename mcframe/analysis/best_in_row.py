@@ -9,8 +9,13 @@ from typing import Any
 from mcframe.analysis.summary import Finding
 from mcframe.design.plan import Plan
 
-SIZE, POWER, ADJUSTED_POWER, RATE = "size", "power", "size-adjusted power", "rejection rate"
-BEST = {
+SIZE, POWER, ADJUSTED_POWER, REJECTION_RATE = (
+    "size",
+    "power",
+    "size-adjusted power",
+    "rejection rate",
+)
+BEST_CRITERIA = {
     SIZE: "the size nearest the level",
     POWER: "the highest power, whatever the test's size",
     ADJUSTED_POWER: "the highest size-adjusted power",
@@ -30,8 +35,8 @@ def _has_key(node: Any, key: str) -> bool:
     return isinstance(node, list) and any(_has_key(item, key) for item in node)
 
 
-def roles(plan: Plan, rates: str | None = None) -> Role:
-    """A figure's role is its measure's kind, or what sort of rejection rate it is. `rates` says
+def role_classifier(plan: Plan, rates: str | None = None) -> Role:
+    """A result's role is its measure's kind, or what sort of rejection rate it is. `rates` says
     that for the rates of which the design does not."""
     comparison = plan.comparison
     null_cells = {row.quantity.null_cell for row in plan.rows}
@@ -43,24 +48,24 @@ def roles(plan: Plan, rates: str | None = None) -> Role:
         if quantity.level is None:
             return quantity.kind
         if quantity.reference == row.cell:
-            return RATE
+            return REJECTION_RATE
         if comparison and quantity.statistics[0].null != comparison.hypothesis:
-            return RATE
+            return REJECTION_RATE
         if comparison and quantity.reference is None:
             return SIZE if row.cell in null_cells else POWER
         if row.is_size:
             return SIZE
         if row.is_adjusted_power and not borrows:
             return ADJUSTED_POWER
-        return rates or RATE
+        return rates or REJECTION_RATE
 
     return role
 
 
-def _ideal(plan: Plan, finding: Finding, role: str) -> float | None:
-    """The figure of a faultless method; None where there is no such thing."""
+def _ideal_value(plan: Plan, finding: Finding, role: str) -> float | None:
+    """The result of a faultless method; None where there is no such thing."""
     quantity = finding.row.quantity
-    if role not in BEST:
+    if role not in BEST_CRITERIA:
         return None
     if quantity.level is not None:
         return plan.scale(quantity) * (quantity.level if role == SIZE else 1)
@@ -71,7 +76,7 @@ def _ideal(plan: Plan, finding: Finding, role: str) -> float | None:
     return 0
 
 
-def _question(finding: Finding) -> tuple[Any, ...]:
+def _contest_key(finding: Finding) -> tuple[Any, ...]:
     """What competing results have in common. A number that ends a statistic's name is a
     regressor, a unit or a rank."""
     quantity, statistic = finding.row.quantity, finding.row.quantity.statistics[0]
@@ -82,22 +87,22 @@ def _question(finding: Finding) -> tuple[Any, ...]:
     return finding.row.cell, truth, *digits
 
 
-def best_of(
+def best_findings(
     plan: Plan, findings: Sequence[Finding], role: Role, as_shown: Callable[[Finding], float]
 ) -> list[Finding]:
     """Judged by the rounded values that `as_shown` gives. Equals share the mark, unless no
     competitor is worse."""
     contests: dict[tuple[Any, ...], list[tuple[float, Finding]]] = {}
     for finding in findings:
-        ideal = _ideal(plan, finding, role(finding))
+        ideal = _ideal_value(plan, finding, role(finding))
         if ideal is not None and math.isfinite(finding.value):
             shown = as_shown(finding)
-            rivals = contests.setdefault((role(finding), ideal, *_question(finding)), [])
-            rivals.append((round(abs(shown - ideal), 12), finding))
+            contest = contests.setdefault((role(finding), ideal, *_contest_key(finding)), [])
+            contest.append((round(abs(shown - ideal), 12), finding))
     best = []
-    for rivals in contests.values():
-        least = min(miss for miss, _ in rivals)
-        winners = [finding for miss, finding in rivals if miss == least]
-        if len(winners) < len(rivals):
+    for contest in contests.values():
+        least = min(miss for miss, _ in contest)
+        winners = [finding for miss, finding in contest if miss == least]
+        if len(winners) < len(contest):
             best += winners
     return best

@@ -1,4 +1,4 @@
-"""A quantity's figure, from the replications that a run has stored."""
+"""A quantity's result, from the replications that a run has stored."""
 
 import math
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from mcframe.panel import Floats
 KEPT_DIGITS = 10
 
 
-class Measured(NamedTuple):
+class MeasuredValue(NamedTuple):
     value: float
     se: float
     reps: int
@@ -41,9 +41,9 @@ def scores_of(run: StoredRun, cell: int, quantity: Quantity) -> tuple[Floats, Fl
     return scores(quantity.statistics[0], *_own_and_null(run, cell, quantity))
 
 
-def measure(run: StoredRun, cell: int, quantity: Quantity) -> Measured:
+def measure_quantity(run: StoredRun, cell: int, quantity: Quantity) -> MeasuredValue:
     with np.errstate(all="ignore"):
         found = MEASURES[quantity.kind].estimate(quantity, *_own_and_null(run, cell, quantity))
     done = [run.replications(cell, statistic.label).done for statistic in quantity.statistics]
     reps = int(np.logical_and.reduce(done).sum())
-    return Measured(float(found.value), float(found.se), reps, reps - count_values(found.used))
+    return MeasuredValue(float(found.value), float(found.se), reps, reps - count_values(found.used))

@@ -28,7 +28,7 @@ class Failure(NamedTuple):
 def failure_of(
     run: StoredRun, cell: int, label: str, reported: Collection[MethodStatistic]
 ) -> Failure | None:
-    """A stored cause, or else a missing value in any of the statistics that figures rest on."""
+    """A stored cause, or else a missing value in any of the statistics that results rest on."""
     stored = run.replications(cell, label)
     missing = {}
     for statistic in reported:

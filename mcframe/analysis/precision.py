@@ -1,4 +1,4 @@
-"""How precise a run's figures are, and how many replications would make them precise enough."""
+"""How precise a run's results are, and how many replications would make them precise enough."""
 
 import math
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from mcframe.analysis.summary import Finding, Summary
 
 
-def cautious_se(finding: Finding, scale: float) -> float:
+def conservative_se(finding: Finding, scale: float) -> float:
     """The standard error as a fraction, but not the zero that a rate of 0 or 1 gives.
 
     Near those ends it is that of Agresti and Coull (1998), who add two rejections and two
@@ -26,17 +26,17 @@ def cautious_se(finding: Finding, scale: float) -> float:
 def reported_se(finding: Finding, scale: float) -> float:
     """In the table's unit. For a rate of 0 or 1 it is the cautious one, and not zero."""
     if finding.se == 0 and finding.row.quantity.level:
-        return scale * cautious_se(finding, scale)
+        return scale * conservative_se(finding, scale)
     return finding.se
 
 
-def imprecise(summary: Summary, precision: float) -> dict[int, float]:
+def imprecise_cells(summary: Summary, precision: float) -> dict[int, float]:
     """Per cell, its largest standard error over `precision`, where that is above 1; 1 for a
-    figure that has none. A null cell answers for the cells that take critical values from it."""
+    result that has none. A null cell answers for the cells that take critical values from it."""
     ratios: dict[int, float] = {}
     for finding in summary.findings:
         row = finding.row
-        ratio = cautious_se(finding, summary.plan.scale(row.quantity)) / precision
+        ratio = conservative_se(finding, summary.plan.scale(row.quantity)) / precision
         if ratio <= 1:
             continue
         for cell in (row.cell, row.quantity.reference):
@@ -50,7 +50,7 @@ def raised_targets(
 ) -> list[int]:
     """Replications that should bring each cell's standard errors down to `precision`."""
     raised = list(targets)
-    for cell, ratio in imprecise(summary, precision).items():
+    for cell, ratio in imprecise_cells(summary, precision).items():
         # A standard error is itself noisy: aim a little beyond, and at most ten times further.
         needed = targets[cell] * min(1.05 * min(ratio, 10) ** 2, 10)
         if ratio > 1:

@@ -9,7 +9,7 @@ from mcframe.monte_carlo import rejects
 
 CALIBRATED = "calibrated_pvalue"
 # The p-values that a conclusion can rest on, the best first.
-DECIDING = (CALIBRATED, "bootstrap_pvalue", "pvalue")
+PVALUE_FIELDS = (CALIBRATED, "bootstrap_pvalue", "pvalue")
 Statistics = Mapping[str, Mapping[str, float | None]]
 
 
@@ -24,7 +24,7 @@ def calibrated_rejects(pvalue: float, level: float) -> bool:
 
 def deciding_field(statistics: Statistics) -> str:
     """The best kind of p-value that any of the statistics has."""
-    for field in DECIDING:
+    for field in PVALUE_FIELDS:
         if any(field in fields for fields in statistics.values()):
             return field
     return "pvalue"
@@ -36,7 +36,7 @@ def deciding_pvalues(statistics: Statistics) -> dict[str, float]:
     return {name: pvalue for name, pvalue in chosen.items() if pvalue is not None}
 
 
-def verdicts(statistics: Statistics, level: float) -> dict[str, bool]:
+def rejections_by_statistic(statistics: Statistics, level: float) -> dict[str, bool]:
     """Whether each statistic with a p-value rejects."""
     rule = calibrated_rejects if deciding_field(statistics) == CALIBRATED else usual_rejects
     return {name: rule(pvalue, level) for name, pvalue in deciding_pvalues(statistics).items()}
@@ -57,14 +57,14 @@ def ranks_by_test(statistics: Statistics, level: float = LEVEL) -> dict[str, int
 def disagree(statistics: Statistics, chooses_rank: bool, level: float) -> bool:
     if chooses_rank:
         return len(set(ranks_by_test(statistics, level).values())) > 1
-    return len(set(verdicts(statistics, level).values())) > 1
+    return len(set(rejections_by_statistic(statistics, level).values())) > 1
 
 
 class SortedCautions(NamedTuple):
     """`answered` cautions are about size, which a calibration corrects. The others are `standing`,
     and any `fatal` one among those forbids a conclusion."""
 
-    answered: list[Caution]
+    answered: Sequence[Caution]
     standing: list[Caution]
     fatal: list[Caution]
 

@@ -19,7 +19,7 @@ FARTHEST_REPEAT = 100_000
 
 
 @dataclass(frozen=True)
-class Places:
+class RowPlaces:
     """Each row's place, such as "line 7", which is spelled only when a message needs it.
     `word_of` is each row's position among the `words`."""
 
@@ -28,7 +28,7 @@ class Places:
     numbers: Ints
 
     @classmethod
-    def of(cls, word: str, numbers: Ints) -> "Places":
+    def of(cls, word: str, numbers: Ints) -> "RowPlaces":
         return cls((word,), np.broadcast_to(np.int64(0), len(numbers)), numbers)
 
     def __len__(self) -> int:
@@ -40,8 +40,8 @@ class Places:
     def __iter__(self) -> Iterator[str]:
         return (self[row] for row in range(len(self)))
 
-    def take(self, rows: Ints) -> "Places":
-        return Places(self.words, self.word_of[rows], self.numbers[rows])
+    def take(self, rows: Ints) -> "RowPlaces":
+        return RowPlaces(self.words, self.word_of[rows], self.numbers[rows])
 
 
 @dataclass
@@ -49,11 +49,11 @@ class Columns:
     """`places` says where each row came from, and `notes` what was assumed or passed over."""
 
     values: dict[str, Cells]
-    places: Places
+    places: RowPlaces
     notes: list[str] = field(default_factory=list)
     separator: str = ""
     # Of columns whose cells came from other rows than `places` says.
-    own_places: dict[str, Places] = field(default_factory=dict)
+    own_places: dict[str, RowPlaces] = field(default_factory=dict)
 
     def take(self, rows: Ints) -> "Columns":
         values = {name: cells[rows] for name, cells in self.values.items()}
@@ -61,14 +61,14 @@ class Columns:
         return Columns(values, self.places.take(rows), list(self.notes), self.separator, own)
 
 
-class Labelled(str):
+class LabelledValue(str):
     """A value label of Stata's or SPSS's: it is the label as a text, and `code` as a number."""
 
     code: float
 
 
 @dataclass(frozen=True)
-class Uncalculated:
+class UncalculatedFormula:
     """A spreadsheet's formula whose value is not in the file. It looks empty until it is used."""
 
     reference: str
@@ -77,16 +77,16 @@ class Uncalculated:
         return ""
 
 
-def uncalculated(cells: Cells | Sequence[Any]) -> list[Uncalculated]:
+def uncalculated_formulas(cells: Cells | Sequence[Any]) -> list[UncalculatedFormula]:
     if isinstance(cells, np.ndarray) and cells.dtype.kind != "O":
         return []
-    if Uncalculated not in set(map(type, cells)):
+    if UncalculatedFormula not in set(map(type, cells)):
         return []
-    return [cell for cell in cells if isinstance(cell, Uncalculated)]
+    return [cell for cell in cells if isinstance(cell, UncalculatedFormula)]
 
 
 def refuse_uncalculated(cells: Cells | Sequence[Any], owner: str) -> None:
-    references = list(dict.fromkeys(cell.reference for cell in uncalculated(cells)))
+    references = list(dict.fromkeys(cell.reference for cell in uncalculated_formulas(cells)))
     if references:
         raise InputError(
             f"{owner} has formulas that have no values, in the cells {short_list(references, 3)}. "
@@ -109,26 +109,26 @@ def as_cells(items: Sequence[Any]) -> Cells:
     return np.fromiter(items, object, len(items))
 
 
-def joined(parts: Sequence[Cells]) -> Cells:
+def concatenate_cells(parts: Sequence[Cells]) -> Cells:
     alike = len({part.dtype for part in parts}) == 1
     return np.concatenate(parts if alike else [part.astype(object) for part in parts])
 
 
-def _numbered(items: list[Any]) -> tuple[Ints, list[Any]]:
+def _factorize(items: list[Any]) -> tuple[Ints, list[Any]]:
     number_of = {item: n for n, item in enumerate(dict.fromkeys(items))}
     return np.fromiter(map(number_of.__getitem__, items), np.int64, len(items)), list(number_of)
 
 
-def _numbered_texts(cells: Cells) -> tuple[Ints, list[Any]]:
+def _factorize_texts(cells: Cells) -> tuple[Ints, list[Any]]:
     """A sorted panel's keys repeat at a fixed distance. Only other cells are looked up."""
     step = int((cells[1:FARTHEST_REPEAT] == cells[0]).argmax()) + 1
     is_new = np.r_[np.ones(step, bool), cells[step:] != cells[:-step]]
-    codes, distinct = _numbered(cells[is_new].tolist())
+    codes, distinct = _factorize(cells[is_new].tolist())
     latest = np.pad(np.where(is_new, np.cumsum(is_new) - 1, 0), (0, -len(cells) % step))
     return codes[np.maximum.accumulate(latest.reshape(-1, step)).ravel()[: len(cells)]], distinct
 
 
-def coded(cells: Cells, label: Callable[[Any], str] = text_of) -> tuple[Ints, list[str]]:
+def factorize_labels(cells: Cells, label: Callable[[Any], str] = text_of) -> tuple[Ints, list[str]]:
     """Each row's position among the distinct labels, which are worked out once each."""
     if cells.dtype.kind in "fiub":
         numbers, codes = np.unique(cells, return_inverse=True)
@@ -137,14 +137,14 @@ def coded(cells: Cells, label: Callable[[Any], str] = text_of) -> tuple[Ints, li
             numbers = numbers.astype(str).astype(float)
         distinct = numbers.tolist()
     elif cells.dtype.kind == "T" and len(cells) > 1:
-        codes, distinct = _numbered_texts(cells)
+        codes, distinct = _factorize_texts(cells)
     else:
-        codes, distinct = _numbered(cells.tolist())
-    merged, labels = _numbered([label(cell) for cell in distinct])
+        codes, distinct = _factorize(cells.tolist())
+    merged, labels = _factorize([label(cell) for cell in distinct])
     return merged[codes], labels
 
 
-def combined(codes: Sequence[Ints]) -> Ints:
+def combine_codes(codes: Sequence[Ints]) -> Ints:
     """One code, counted from 0, for each combination that occurs."""
     key = np.zeros(len(codes[0]), np.int64)
     for part in codes:
@@ -157,5 +157,5 @@ def is_blank(cells: Cells) -> NDArray[np.bool_]:
         return (cells == "") | np.strings.isspace(cells)
     if cells.dtype.kind in "fiub":
         return np.isnan(cells)
-    codes, labels = coded(cells)
+    codes, labels = factorize_labels(cells)
     return np.array([not label for label in labels], bool)[codes]

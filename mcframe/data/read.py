@@ -6,21 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from mcframe.data.cells import Columns, combined, is_blank, refuse_uncalculated
+from mcframe.data.cells import Columns, combine_codes, is_blank, refuse_uncalculated
 from mcframe.data.formats.detect import file_tables
 from mcframe.data.formats.frames import TIME_NAMES, as_frame, frame_table, is_path
 from mcframe.data.layouts.headers import header_score
-from mcframe.data.layouts.long_table import Long
+from mcframe.data.layouts.long_table import LongTable
 from mcframe.data.layouts.reshape import fill_down, refuse_further_dimension
-from mcframe.data.layouts.sheets import long_form
+from mcframe.data.layouts.sheets import long_table_from_sheets
 from mcframe.data.parsing.numbers import is_missing
 from mcframe.data.parsing.periods import Periods
-from mcframe.data.parsing.time_columns import closed_up, read_periods, time_labels
-from mcframe.data.parsing.totals import without_totals
+from mcframe.data.parsing.time_columns import first_hidden_gap, read_periods, time_labels
+from mcframe.data.parsing.totals import rows_without_totals
 from mcframe.data.parsing.units import aggregates_note, read_units
-from mcframe.data.request import DataRequest, used_by
-from mcframe.data.sample.assemble import Needs, Observations, Prepared, Remedies, assemble
-from mcframe.data.sample.formulas import has_shift, rows_where, variables
+from mcframe.data.request import DataRequest, columns_used_by
+from mcframe.data.sample.assemble import Needs, Observations, Prepared, Remedies, assemble_panel
+from mcframe.data.sample.formulas import evaluate_variables, has_shift, rows_where
 from mcframe.errors import InputError
 from mcframe.expressions.syntax import Name
 from mcframe.panel import Ints
@@ -28,29 +28,29 @@ from mcframe.paths import user_path
 from mcframe.wording import short_list
 
 
-def _long_form(data: Any, request: DataRequest) -> Long:
+def _read_long_table(data: Any, request: DataRequest) -> LongTable:
     if is_path(data):
         path = user_path(data)
         tables = file_tables(path, header_score(request), request.encoding)
         # A text file has no sheets to choose from.
         if len(tables) == 1 and tables[0].source == str(path):
             request = replace(request, sheet=None)
-        return long_form(tables, request, str(path))
+        return long_table_from_sheets(tables, request, str(path))
     table = frame_table(as_frame(data))
-    return long_form([table], replace(request, sheet=None), table.source)
+    return long_table_from_sheets([table], replace(request, sheet=None), table.source)
 
 
-def _check_distinct(long: Long) -> None:
+def _check_distinct(long: LongTable) -> None:
     terms = [*(term for _, term in long.terms), *map(Name, [*long.unit, *long.time])]
     typed = [*(typed for typed, _ in long.terms), *long.unit, *long.time]
     for name, term in zip(typed, terms, strict=True):
         if terms.count(term) > 1:
             raise InputError(f"the column '{name}' is given twice")
-        if not used_by([term]):
+        if not columns_used_by([term]):
             raise InputError(f"'{name}' is no column, and no expression in columns")
 
 
-def _in_filled_periods(columns: Columns, long: Long) -> Ints:
+def _rows_in_filled_periods(columns: Columns, long: LongTable) -> Ints:
     """A wide download has every period, filled or not: holidays, and those of another frequency."""
     codes, labels = time_labels(columns, long.time)
     used = long.variable_columns
@@ -64,7 +64,7 @@ def _in_filled_periods(columns: Columns, long: Long) -> Ints:
     return np.flatnonzero(filled[codes])
 
 
-def _chosen_rows(long: Long, request: DataRequest) -> tuple[Columns, Ints, Sequence[str]]:
+def _chosen_rows(long: LongTable, request: DataRequest) -> tuple[Columns, Ints, Sequence[str]]:
     """The rows that hold something and meet --where, their positions among all, and the periods
     that there were before --where."""
     columns = long.columns
@@ -80,11 +80,11 @@ def _chosen_rows(long: Long, request: DataRequest) -> tuple[Columns, Ints, Seque
         )
     if not len(rows):
         raise InputError("the data have no rows")
-    fill_down(columns, [*long.unit, *long.time], used_by(long.conditions))
-    kept = without_totals(columns, long.unit, long.time)
+    fill_down(columns, [*long.unit, *long.time], columns_used_by(long.conditions))
+    kept = rows_without_totals(columns, long.unit, long.time)
     if len(kept) < len(rows):
         columns, rows = columns.take(kept), rows[kept]
-    for name in [*long.unit, *long.time, *used_by(long.conditions)]:
+    for name in [*long.unit, *long.time, *columns_used_by(long.conditions)]:
         refuse_uncalculated(columns.values[name], name)
     every_period = long.every_period
     if long.conditions:
@@ -95,12 +95,12 @@ def _chosen_rows(long: Long, request: DataRequest) -> tuple[Columns, Ints, Seque
     for name, cells in columns.values.items():
         refuse_uncalculated(cells, name)
     if long.is_wide:
-        kept = _in_filled_periods(columns, long)
+        kept = _rows_in_filled_periods(columns, long)
         columns, rows = columns.take(kept), rows[kept]
     return columns, rows, every_period
 
 
-def _where_notes(long: Long, periods: Periods, every: Sequence[str], rows: Ints) -> list[str]:
+def _where_notes(long: LongTable, periods: Periods, every: Sequence[str], rows: Ints) -> list[str]:
     """What choosing the rows first does to lags."""
     notes = []
     if shifted := [typed for typed, term in long.terms if has_shift(term)]:
@@ -109,7 +109,7 @@ def _where_notes(long: Long, periods: Periods, every: Sequence[str], rows: Ints)
             "lead or difference cannot use a row that was left out."
         )
     if long.time:
-        pair = closed_up(periods, every)
+        pair = first_hidden_gap(periods, every)
     else:
         jumps = np.flatnonzero(np.diff(rows) > 1)
         pair = (periods.labels[jumps[0]], periods.labels[jumps[0] + 1]) if len(jumps) else None
@@ -121,9 +121,9 @@ def _where_notes(long: Long, periods: Periods, every: Sequence[str], rows: Ints)
     return notes
 
 
-def _observations(long: Long, request: DataRequest) -> tuple[Observations, list[str]]:
+def _observations(long: LongTable, request: DataRequest) -> tuple[Observations, list[str]]:
     columns, rows, every_period = _chosen_rows(long, request)
-    owners, units = read_units(columns, long.unit)
+    unit_of_row, units = read_units(columns, long.unit)
     if long.time:
         periods = read_periods(columns, long.time)
     else:
@@ -135,14 +135,14 @@ def _observations(long: Long, request: DataRequest) -> tuple[Observations, list[
         columns.notes += _where_notes(long, periods, every_period, rows)
     if others := long.others:
         ranks = np.searchsorted(sorted(periods.labels), periods.positions)
-        key = owners * len(periods.labels) + ranks
+        key = unit_of_row * len(periods.labels) + ranks
         if not np.diff(np.sort(key, kind="stable")).all():
-            refuse_further_dimension(combined([key]), lambda some: others(rows[some]))
-    values, faults = variables(
-        columns, dict(long.terms), owners, periods, request.decimal, long.unit, long.time
+            refuse_further_dimension(combine_codes([key]), lambda some: others(rows[some]))
+    values, faults = evaluate_variables(
+        columns, dict(long.terms), unit_of_row, periods, request.decimal, long.unit, long.time
     )
     names = [typed for typed, _ in long.terms]
-    observations = Observations(names, values, units, owners, periods, columns.places, faults)
+    observations = Observations(names, values, units, unit_of_row, periods, columns.places, faults)
     return observations, columns.notes
 
 
@@ -150,7 +150,7 @@ def read_panel(
     data: Any, request: DataRequest, needs: Callable[[list[str]], Needs], remedies: Remedies
 ) -> Prepared:
     """`needs` is told the variables, whose number is known only once the file's names are."""
-    long = _long_form(data, request)
+    long = _read_long_table(data, request)
     _check_distinct(long)
     asked = needs([typed for typed, _ in long.terms])
     observations, notes = _observations(long, request)
@@ -161,7 +161,7 @@ def read_panel(
     )
     read["where"] = " and ".join(conditions)
     del long  # The cells take far more memory than the panel.
-    prepared = assemble(observations, asked, remedies)
+    prepared = assemble_panel(observations, asked, remedies)
     if TIME_NAMES.fullmatch(unit) and not TIME_NAMES.fullmatch(time):
         notes.append(f"The units are {unit} and the periods {time}: are the two swapped?")
     notes += prepared.notes + aggregates_note(prepared.panel.unit_names or (), unit)

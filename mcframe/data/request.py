@@ -31,11 +31,11 @@ def is_unnamed(name: str) -> bool:
     return name == UNNAMED or bool(UNNAMED_LATER.fullmatch(name))
 
 
-class NotFound(InputError):
+class NotInTable(InputError):
     """A table does not have what was asked for, in the layout that was tried."""
 
 
-class Names:
+class NameLookup:
     """The names that a file offers. Each is found as typed, or else in another case. One such as
     the World Bank's 'Population, total [SP.POP.TOTL]' is also found by either part."""
 
@@ -60,14 +60,14 @@ class Names:
             raise InputError(f"{self.source} has {len(loose)} {self.what}s called '{name}'")
         return name if name in loose else next(iter(loose), None)
 
-    def missing(self, typed: str) -> NotFound:
+    def missing(self, typed: str) -> NotInTable:
         known = [name for name in self.known if not is_unnamed(name)]
         # A publisher's names are long, and the user may have typed only the start.
         longer = [name for name in known if name.casefold().startswith(f"{typed.casefold()} ")]
         advice = suggest(typed, known)
         if longer:
             advice = "Did you mean " + " or ".join(f"'{name}'" for name in longer[:5]) + "?"
-        return NotFound(f"{self.source} has no {self.what} '{typed}'. {advice}")
+        return NotInTable(f"{self.source} has no {self.what} '{typed}'. {advice}")
 
     def need(self, typed: str) -> str:
         name = self.find(typed)
@@ -80,7 +80,7 @@ class Names:
         return [text] if self.find(text) else split_list(text, self._spellings)
 
     def keys(self, text: str | None) -> list[str]:
-        """The columns that --unit or --time names. NotFound if one is absent."""
+        """The columns that --unit or --time names. NotInTable if one is absent."""
         return [self.need(item) for item in self.items(text)] if text else []
 
     def has(self, text: str | None) -> bool:
@@ -95,7 +95,7 @@ class Names:
         except InputError as error:
             if re.fullmatch(r"[\w ,%]+", text) and not JOINING_WORD.search(text):
                 raise self.missing(text) from None
-            raise NotFound(f"{self.missing(text)} As an expression: {error.cause}") from None
+            raise NotInTable(f"{self.missing(text)} As an expression: {error.cause}") from None
         if isinstance(term, Number):
             raise self.missing(text)
         return self._bound(term)
@@ -187,7 +187,7 @@ class DataRequest:
                 return True
         return False
 
-    def terms(self, names: Names) -> list[tuple[str, Term]]:
+    def terms(self, names: NameLookup) -> list[tuple[str, Term]]:
         """Each variable as typed, and what it stands for."""
         lists = [names.items(text) for text in self.variables]
         if self.first_is_y and len(lists[0]) > 1 and all(map(names.find, lists[0])):
@@ -196,8 +196,8 @@ class DataRequest:
             lists[0] = [self.variables[0]]
         return [(item, names.term(item)) for items in lists for item in items]
 
-    def used(self, names: Names) -> list[str]:
-        return used_by([term for _, term in self.terms(names)])
+    def used(self, names: NameLookup) -> list[str]:
+        return columns_used_by([term for _, term in self.terms(names)])
 
     def sole_name(self) -> str | None:
         """For a table that holds one variable and does not name it."""
@@ -205,7 +205,7 @@ class DataRequest:
         if self.first_is_y and len(self.variables) == 1:
             items = [self.variables[0]]  # --y is one variable, whatever commas its name has.
         try:
-            found = used_by([parse_columns(item, ()) for item in items])
+            found = columns_used_by([parse_columns(item, ()) for item in items])
         except InputError:
             # Not 'log(a b)', which would be taken for a name, and its logarithm not taken.
             if any(re.search(r"\w\(|[*/+^]", item) for item in items):
@@ -215,7 +215,7 @@ class DataRequest:
             found = list(dict.fromkeys(names))
         return found[0] if len(found) == 1 else None
 
-    def conditions(self, names: Names) -> list[Term]:
+    def conditions(self, names: NameLookup) -> list[Term]:
         try:
             return [part for text in self.where for part in _conjuncts(names.term(text))]
         except InputError as error:
@@ -223,5 +223,5 @@ class DataRequest:
             raise InputError(f"in --where: {cause}") from None
 
 
-def used_by(terms: Sequence[Term]) -> list[str]:
+def columns_used_by(terms: Sequence[Term]) -> list[str]:
     return list(dict.fromkeys(name for term in terms for name in names_in(term)))

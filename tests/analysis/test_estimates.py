@@ -9,11 +9,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from mcframe.analysis.agreement import verdict
+from mcframe.analysis.agreement import agreement_verdict
 from mcframe.analysis.curves import LEVELS, discrepancy_curve, size_power_curve
-from mcframe.analysis.estimates import measure
+from mcframe.analysis.estimates import measure_quantity
 from mcframe.analysis.failures import failure_of, warnings_of
-from mcframe.analysis.precision import cautious_se, imprecise, raised_targets
+from mcframe.analysis.precision import conservative_se, imprecise_cells, raised_targets
 from mcframe.analysis.ranking import overall_ranking, rank_tests, size_is_off
 from mcframe.analysis.summary import Finding, Summary, summarise
 from mcframe.design.file.keys import PublishedKeys, TableKeys
@@ -120,11 +120,13 @@ X, Y = 3 + 2 * normal(1, lose=9), 1 + normal(1) + normal(2, lose=14)
 
 
 def figure(kind, values=X, number=None):
-    return measure(run_of({"a": values}), 0, Quantity("f", kind, (A,), number=number))
+    return measure_quantity(run_of({"a": values}), 0, Quantity("f", kind, (A,), number=number))
 
 
 def formula(text, a=X, b=Y):
-    return measure(run_of({"a": a, "b": b}), 0, Quantity("f", "formula", (A, B), formula=text))
+    return measure_quantity(
+        run_of({"a": a, "b": b}), 0, Quantity("f", "formula", (A, B), formula=text)
+    )
 
 
 def se_of_mean(values):
@@ -190,7 +192,7 @@ def test_a_variance_survives_a_large_mean():
 def test_a_figure_of_two_methods_counts_what_both_have_run():
     run = run_of({"m": method({"a": [1, 2, 6, NAN]}, 3), "n": method({"b": [1, 1, NAN, NAN]}, 2)})
     quantity = Quantity("f", "formula", (A, statistic("b", "n")), formula="mean(a + b)")
-    found = measure(run, 0, quantity)
+    found = measure_quantity(run, 0, quantity)
     assert (found.value, found.reps, found.failed) == (2.5, 2, 0)
 
 
@@ -299,7 +301,7 @@ NULL, OWN = normal(3, 150, lose=11), 1 + normal(3, lose=17) + 0.5 * normal(4)
 
 def test_a_raw_rate_counts_pvalues_strictly_below_the_level():
     def raw(*pvalues):
-        return measure(run_of({"a.pvalue": pvalues}), 0, rate(P))
+        return measure_quantity(run_of({"a.pvalue": pvalues}), 0, rate(P))
 
     assert raw(0, 0.09, 0.1, 0.5, NAN, 1, 0.7, 0.2) == close((2 / 7, np.sqrt(10 / 7**3), 8, 1))
     assert raw(0, 0.5) == close((0.5, np.sqrt(1 / 8), 2, 0))
@@ -311,7 +313,9 @@ def test_a_raw_rate_counts_pvalues_strictly_below_the_level():
     ("tail", "turn"), [("right", np.positive), ("left", np.negative), ("both", np.abs)]
 )
 def test_adjusted_power_resamples_the_null_and_the_alternative_together(tail, turn):
-    found = measure(run_of({"a": NULL}, {"a": OWN}), 1, rate(statistic(tail=tail), reference=0))
+    found = measure_quantity(
+        run_of({"a": NULL}, {"a": OWN}), 1, rate(statistic(tail=tail), reference=0)
+    )
     se = np.std([power(*r) for r in resamples(turn(OWN), turn(NULL))], ddof=1)
     assert found == close((power(turn(OWN), turn(NULL)), se, 120, 7))
 
@@ -319,8 +323,8 @@ def test_adjusted_power_resamples_the_null_and_the_alternative_together(tail, tu
 def test_warp_speed_takes_its_critical_value_from_its_own_draws_unless_there_is_a_null():
     warp = statistic(tail="left", pvalue=True, warp=True)
     run = run_of({"a": -NULL}, {"a": -OWN, "a.draw": 2 * NULL[:120]})
-    assert measure(run, 1, rate(warp)).value == power(OWN, -2 * NULL[:120])
-    assert measure(run, 1, rate(warp, reference=0)).value == power(OWN, NULL)
+    assert measure_quantity(run, 1, rate(warp)).value == power(OWN, -2 * NULL[:120])
+    assert measure_quantity(run, 1, rate(warp, reference=0)).value == power(OWN, NULL)
 
 
 @pytest.mark.parametrize(
@@ -330,15 +334,15 @@ def test_a_null_cell_rejects_exactly_at_the_level_even_if_all_its_values_tie(
     level, count, rejected
 ):
     for values in (np.arange(count), np.zeros(count)):
-        found = measure(run_of({"a": [*values, NAN]}), 0, rate(level=level, reference=0))
+        found = measure_quantity(run_of({"a": [*values, NAN]}), 0, rate(level=level, reference=0))
         assert found == (rejected / count, 0, count + 1, 1)
 
 
 def test_a_cell_or_a_null_with_no_value_gives_no_rate():
     run = run_of({"a": [NAN] * 4}, {"a": [1, 2, 3, 4]})
-    assert measure(run, 1, rate(reference=0)) == close((NAN, NAN, 4, 0))
-    assert measure(run, 0, rate(reference=1)) == close((NAN, NAN, 4, 4))
-    assert measure(run, 0, rate(reference=0)) == close((NAN, NAN, 4, 4))
+    assert measure_quantity(run, 1, rate(reference=0)) == close((NAN, NAN, 4, 0))
+    assert measure_quantity(run, 0, rate(reference=1)) == close((NAN, NAN, 4, 4))
+    assert measure_quantity(run, 0, rate(reference=0)) == close((NAN, NAN, 4, 4))
 
 
 def test_the_lot_favours_no_part_of_a_run():
@@ -468,15 +472,15 @@ def printed_run(*cells, replications=500, percent=False, rows=(), **keys):
 def judged(run, quantity, text, status="ok"):
     """The verdict on the last cell."""
     cell = len(run.keys) - 1
-    return verdict(
-        run, Row(cell, {}, quantity, Printed(text, status)), measure(run, cell, quantity)
+    return agreement_verdict(
+        run, Row(cell, {}, quantity, Printed(text, status)), measure_quantity(run, cell, quantity)
     )
 
 
 def assert_band(run, quantity, variance, scale=1):
     """On each side, the verdict turns where the gap is 3 standard errors. `variance` is that of
     the difference, given the printed value."""
-    ours = measure(run, len(run.keys) - 1, quantity).value
+    ours = measure_quantity(run, len(run.keys) - 1, quantity).value
     for side in (-1, 1):
         gap = 0
         for _ in range(40):
@@ -523,7 +527,7 @@ def test_the_band_of_adjusted_power_has_the_slope_of_power(level, given, step):
 @pytest.mark.parametrize("quantity", [rate(reference=0), Quantity("f", "mean", (A,))])
 def test_other_bands_scale_our_variance_to_both_counts(quantity):
     run = printed_run({"a": NULL}, {"a": OWN}, critical_value_noise="resample")
-    se = measure(run, 1, quantity).se
+    se = measure_quantity(run, 1, quantity).se
     assert_band(run, quantity, lambda printed: se**2 * 113 * (1 / 500 + 1 / 113))
 
 
@@ -560,7 +564,10 @@ def test_verdicts_that_are_no_comparison():
         "no value",
         "no value",
     ]
-    assert verdict(run, Row(0, {}, mean), measure(run, 0, mean)) == "no printed value"
+    assert (
+        agreement_verdict(run, Row(0, {}, mean), measure_quantity(run, 0, mean))
+        == "no printed value"
+    )
     assert judged(run_of({"a": [1, 2]}), mean, "1") == ""
 
 
@@ -636,7 +643,7 @@ def test_a_standard_error_of_zero_is_believed_only_by_construction(
     quantity, value, se, expected, scale
 ):
     found = finding(quantity, value * scale, se * scale, reps=113, failed=12, cell=reloaded(1000))
-    assert cautious_se(found, scale) == close(expected)
+    assert conservative_se(found, scale) == close(expected)
 
 
 def test_a_cell_is_as_imprecise_as_its_worst_figure_and_those_that_it_serves():
@@ -650,7 +657,7 @@ def test_a_cell_is_as_imprecise_as_its_worst_figure_and_those_that_it_serves():
         finding(rate(reference=4), 50, se=25, cell=5),
     ]
     summary = Summary(plan_of(percent=True), findings, [], 1, 1)
-    assert imprecise(summary, 0.1) == close({0: 3, 2: 1, 3: 1.5, 4: 2.5, 5: 2.5})
+    assert imprecise_cells(summary, 0.1) == close({0: 3, 2: 1, 3: 1.5, 4: 2.5, 5: 2.5})
 
 
 @pytest.mark.parametrize(

@@ -155,9 +155,9 @@ def test_the_quick_way_through_a_long_text_reads_the_same(odd, block, monkeypatc
 
     lines = CLEAN.to_csv(index=False).splitlines()
     raw = "\n".join(["A title", *lines[:70], *ODD_LINES[odd], *lines[70:], "The end"]).encode()
-    careful, plain_fields, quick = read(), delimited._plain_fields, []
+    careful, plain_fields, quick = read(), delimited._regular_fields, []
     monkeypatch.setattr(
-        delimited, "_plain_fields", lambda *a: quick.append(plain_fields(*a)) or quick[-1]
+        delimited, "_regular_fields", lambda *a: quick.append(plain_fields(*a)) or quick[-1]
     )
     monkeypatch.setattr(delimited, "EDGE", 200)
     monkeypatch.setattr(delimited, "CHARACTERS_AT_ONCE", block)

@@ -12,8 +12,8 @@ from matplotlib.colors import to_hex
 import mcframe
 from mcframe.cli.plots import inches
 from mcframe.report.plots import as_bytes, canvas, heat_map, size_power
-from mcframe.report.plots.competing_curves import Styles
-from mcframe.report.plots.rates import Choice, Rates
+from mcframe.report.plots.competing_curves import LineStyles
+from mcframe.report.plots.rates import Choice, RunRates
 
 RESULTS = committed_results()
 
@@ -137,8 +137,8 @@ def test_curves_are_computed_only_for_the_pages_that_are_drawn(monkeypatch):
         "size_power_curve",
         lambda run, cell, *_: cells.append(cell) or size_power.LEVELS,
     )
-    rates = Rates(result._summary, Choice())
-    (figure,) = dict(size_power.size_power_curves(rates, None, Styles())).values()
+    rates = RunRates(result._summary, Choice())
+    (figure,) = dict(size_power.size_power_curves(rates, None, LineStyles())).values()
     assert cells == [1, 2, 3, 4]
     assert "page 1 of 2" in figure.get_suptitle()
 

@@ -9,7 +9,7 @@ from typesetting import latex_faults, needs_latex
 
 import mcframe
 from mcframe.report.render.formats import render_tables
-from mcframe.report.render.markup import width
+from mcframe.report.render.markup import display_width
 from mcframe.report.render.table import Entry, Line, Table, simple_table
 
 KAO = "studies-power-kao@compare"
@@ -35,7 +35,7 @@ def test_text_is_split_to_the_terminal_and_loses_no_figure(name, columns, monkey
     def rows(columns):
         monkeypatch.setenv("COLUMNS", str(columns))
         text = committed(name).report(part="table", brackets=True)
-        assert max(map(width, text.splitlines())) <= columns
+        assert max(map(display_width, text.splitlines())) <= columns
         return text[text.index("─") : text.rindex("─")]
 
     def with_errors(text):
@@ -63,14 +63,14 @@ def test_a_split_keeps_groups_whole_and_repeats_the_row_labels(monkeypatch):
 def test_a_pipe_is_100_columns_wide(monkeypatch):
     monkeypatch.delenv("COLUMNS")
     done = command("report", committed_results() / KAO, "--part", "errors")
-    assert 80 < max(map(width, done.stdout.splitlines())) <= 100
+    assert 80 < max(map(display_width, done.stdout.splitlines())) <= 100
 
 
 @pytest.mark.parametrize("label", ["plain", "漢字", "$\\tilde{Z}$"])
 def test_columns_line_up_and_keep_their_digits(label):
     table = simple_table("", ["name", "value"], [[label, "0.050"], ["other one", "1e5"]])
     lines = render_tables([table], "text").splitlines()
-    assert len(set(map(width, lines))) == 1
+    assert len(set(map(display_width, lines))) == 1
     assert cells(render_tables([table], "markdown"))[1][1] == lines[3].split()[1] == "0.050"
 
 

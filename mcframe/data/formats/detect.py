@@ -13,28 +13,28 @@ from typing import Any
 
 from mcframe.data import limits
 from mcframe.data.formats import frames
-from mcframe.data.formats.libraries import reading
+from mcframe.data.formats.libraries import translate_reader_errors
 from mcframe.data.formats.r_files import r_tables
-from mcframe.data.formats.raw_table import RawTable, Score
+from mcframe.data.formats.raw_table import HeaderScore, RawTable
 from mcframe.data.formats.text import text_table
 from mcframe.data.formats.workbook import calamine_tables, xlsx_tables
 from mcframe.errors import InputError
 
 BYTES_AT_ONCE = 1 << 20
 # An archive of compressed files, such as R's.
-DEEPEST = 2
+DEEPEST_NESTING = 2
 COMPRESSED: dict[bytes, Callable[[Any], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9]1AY": bz2.open,
     rb"\xfd7zXZ": lzma.open,
 }
-TYPED = {
+TYPED_FORMATS = {
     rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\0": frames.stata_tables,
     rb"\$FL[23]": frames.spss_tables,
     rb"PAR1[^ -~]": frames.parquet_tables,
     rb"RD[XA][23]\r?\n|X\n\0\0\0|A\r?\n[23]\r?\n\d{6}": r_tables,
 }
-NOT_READ = {
+UNSUPPORTED_FORMATS = {
     rb"%PDF-": "a PDF file",
     rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|(?s:.{257})ustar": "an archive other than .zip",
     rb"ARROW1": "a Feather file",
@@ -58,7 +58,7 @@ def _read_bytes(path: Path) -> bytes:
 
 def _decompressed(raw: bytes, opener: Callable[[Any], Any], source: str) -> bytes:
     content = io.BytesIO()
-    with reading(source, "a compressed file"), opener(io.BytesIO(raw)) as file:
+    with translate_reader_errors(source, "a compressed file"), opener(io.BytesIO(raw)) as file:
         while content.write(file.read(BYTES_AT_ONCE)):
             limits.check_unpacked(source, content.tell(), len(raw))
     return content.getvalue()
@@ -66,7 +66,7 @@ def _decompressed(raw: bytes, opener: Callable[[Any], Any], source: str) -> byte
 
 @dataclass
 class _FormatReader:
-    score: Score
+    score: HeaderScore
     encoding: str | None
     # Counted over all archives within the file.
     packed: int
@@ -78,7 +78,7 @@ class _FormatReader:
 
     def tables(self, raw: bytes, file: str, source: str, depth: int = 0) -> list[RawTable]:
         name = PurePosixPath(file).stem
-        if depth > DEEPEST:
+        if depth > DEEPEST_NESTING:
             raise InputError(f"{source} has archives within archives: unpack it first")
         for start, opener in COMPRESSED.items():
             if re.match(start, raw):
@@ -89,18 +89,21 @@ class _FormatReader:
             return self.archive(raw, source, depth)
         if raw.startswith(b"\xd0\xcf\x11\xe0"):
             return calamine_tables(raw, source)
-        for start, tables in TYPED.items():
+        for start, tables in TYPED_FORMATS.items():
             if re.match(start, raw):
                 return tables(raw, name, source)
         if file.lower().endswith(".dta"):
             return frames.stata_tables(raw, name, source)
-        for start, kind in NOT_READ.items():
+        for start, kind in UNSUPPORTED_FORMATS.items():
             if re.match(start, raw):
                 raise InputError(f"{source} is {kind}, which is not read: save the table as .csv")
         return [text_table(raw, name, source, self.score, self.encoding)]
 
     def archive(self, raw: bytes, source: str, depth: int) -> list[RawTable]:
-        with reading(source, "a workbook or a .zip file"), zipfile.ZipFile(io.BytesIO(raw)) as zip_:
+        with (
+            translate_reader_errors(source, "a workbook or a .zip file"),
+            zipfile.ZipFile(io.BytesIO(raw)) as zip_,
+        ):
             # By the sizes that the archive declares, since no part is read beyond its own.
             self.count(sum(part.file_size for part in zip_.infolist()), source)
             names = zip_.namelist()
@@ -126,7 +129,7 @@ class _FormatReader:
         return tables
 
 
-def file_tables(path: Path, score: Score, encoding: str | None) -> list[RawTable]:
+def file_tables(path: Path, score: HeaderScore, encoding: str | None) -> list[RawTable]:
     """One for each sheet, file of an archive or data frame that is not empty."""
     raw = _read_bytes(path)
     found = _FormatReader(score, encoding, len(raw)).tables(raw, path.name, str(path))

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from mcframe.data import limits
-from mcframe.data.cells import Cells, Columns, Labelled, Places, as_cells, text_of
-from mcframe.data.formats.libraries import optional_reader, reading
+from mcframe.data.cells import Cells, Columns, LabelledValue, RowPlaces, as_cells, text_of
+from mcframe.data.formats.libraries import import_optional_reader, translate_reader_errors
 from mcframe.data.formats.raw_table import RawTable
 from mcframe.data.formats.stata_header import read_stata_variables
 from mcframe.data.formats.stored_dates import spss_periods, stata_periods
@@ -27,7 +27,7 @@ TIME_NAMES = re.compile(
 )
 ValueLabels = Mapping[Any, str]
 # The columns at some positions, and the value labels of those that have any.
-Load = Callable[[list[int]], tuple[pd.DataFrame, Mapping[str, ValueLabels]]]
+LoadColumns = Callable[[list[int]], tuple[pd.DataFrame, Mapping[str, ValueLabels]]]
 
 
 def _cells(column: "pd.Series[Any]") -> Cells:
@@ -40,7 +40,7 @@ def _cells(column: "pd.Series[Any]") -> Cells:
     return as_cells([*distinct.tolist(), None])[codes]
 
 
-def _with_labels(cells: Cells, labels: ValueLabels, name: str, notes: list[str]) -> Cells:
+def _apply_value_labels(cells: Cells, labels: ValueLabels, name: str, notes: list[str]) -> Cells:
     """Stata's `encode` hides numbers and dates behind codes in alphabetical order."""
     codes, distinct = pd.factorize(cells)
     texts = [text_of(labels.get(code, period_label(code))) for code in distinct.tolist()]
@@ -53,15 +53,15 @@ def _with_labels(cells: Cells, labels: ValueLabels, name: str, notes: list[str])
         return as_cells([*texts, None])[codes]
     if len(set(texts)) < len(texts):
         return cells
-    labelled = [Labelled(text) for text in texts]
+    labelled = [LabelledValue(text) for text in texts]
     for one, code in zip(labelled, distinct.tolist(), strict=True):
         one.code = code
     return as_cells([*labelled, None])[codes]
 
 
-def _table(
+def _typed_table(
     header: Sequence[Sequence[Any]],
-    load: Load,
+    load: LoadColumns,
     name: str,
     source: str,
     notes: Mapping[str, str] | None = None,
@@ -69,13 +69,13 @@ def _table(
     def read(first: int, last: int, positions: Mapping[str, int]) -> Columns:
         used = sorted(set(positions.values()))
         frame, labels = load(used)
-        columns = Columns({}, Places.of("row", np.arange(1, len(frame) + 1)))
+        columns = Columns({}, RowPlaces.of("row", np.arange(1, len(frame) + 1)))
         at = {n: position for position, n in enumerate(used)}
         for wanted, n in positions.items():
             cells = _cells(frame.iloc[:, at[n]])
             own = labels.get(frame.columns[at[n]])
             if own and cells.dtype.kind in "fiu":
-                cells = _with_labels(cells, own, wanted, columns.notes)
+                cells = _apply_value_labels(cells, own, wanted, columns.notes)
             columns.values[wanted] = cells
             if notes and header[0][n] in notes:
                 columns.notes.append(notes[header[0][n]])
@@ -112,7 +112,7 @@ def frame_table(
         }
         return pd.DataFrame(parts, copy=False), {n: (labels or {}).get(header[0][n]) for n in used}
 
-    return _table(header, load, name, source, notes)
+    return _typed_table(header, load, name, source, notes)
 
 
 def is_path(data: Any) -> bool:
@@ -138,7 +138,7 @@ def as_frame(data: Any) -> pd.DataFrame:
     if isinstance(data, pd.Series):
         return data.to_frame("y" if data.name is None else data.name)
     if isinstance(data, Mapping) or getattr(getattr(data, "dtype", None), "names", None):
-        with reading("the data", "columns of one length"):
+        with translate_reader_errors("the data", "columns of one length"):
             return pd.DataFrame(data)
     if not isinstance(data, pd.DataFrame) and hasattr(data, "to_pandas"):
         data = data.to_pandas()
@@ -177,7 +177,7 @@ def _convert_dates(
 def stata_tables(raw: bytes, name: str, source: str) -> list[RawTable]:
     def load(used: list[int]) -> tuple[pd.DataFrame, dict[str, Any]]:
         wanted = [names[n] for n in used]
-        with reading(source, "a Stata file"), opened() as reader:
+        with translate_reader_errors(source, "a Stata file"), opened() as reader:
             try:
                 frame = reader.read(limits.MAX_ROWS + 1, columns=wanted)
             except StopIteration:
@@ -193,18 +193,18 @@ def stata_tables(raw: bytes, name: str, source: str) -> list[RawTable]:
             io.BytesIO(raw), convert_dates=False, convert_categoricals=False, iterator=True
         )
 
-    with reading(source, "a Stata file"), opened() as reader:
+    with translate_reader_errors(source, "a Stata file"), opened() as reader:
         names = list(reader.variable_labels())
         limits.check_shape(source, 0, len(names))
         variables = read_stata_variables(raw, names)
-    return [_table([names], load, name, source)]
+    return [_typed_table([names], load, name, source)]
 
 
 def spss_tables(raw: bytes, name: str, source: str) -> list[RawTable]:
-    pyreadstat = optional_reader("pyreadstat", source, "an SPSS file")
+    pyreadstat = import_optional_reader("pyreadstat", source, "an SPSS file")
 
     def read(**options: Any) -> tuple[pd.DataFrame, Any]:
-        with reading(source, "an SPSS file"), TemporaryDirectory() as folder:
+        with translate_reader_errors(source, "an SPSS file"), TemporaryDirectory() as folder:
             path = Path(folder, "data.sav")
             path.write_bytes(raw)
             return pyreadstat.read_sav(str(path), disable_datetime_conversion=True, **options)
@@ -218,12 +218,12 @@ def spss_tables(raw: bytes, name: str, source: str) -> list[RawTable]:
     about = read(metadataonly=True)[1]
     names = about.column_names
     limits.check_shape(source, about.number_rows or 0, len(names))
-    return [_table([names], load, name, source)]
+    return [_typed_table([names], load, name, source)]
 
 
 def parquet_tables(raw: bytes, name: str, source: str) -> list[RawTable]:
-    parquet = optional_reader("pyarrow.parquet", source, "a Parquet file")
-    with reading(source, "a Parquet file"):
+    parquet = import_optional_reader("pyarrow.parquet", source, "a Parquet file")
+    with translate_reader_errors(source, "a Parquet file"):
         file = parquet.ParquetFile(io.BytesIO(raw))
         about, names = file.metadata, file.schema_arrow.names
         limits.check_shape(source, about.num_rows, len(names))
@@ -234,7 +234,7 @@ def parquet_tables(raw: bytes, name: str, source: str) -> list[RawTable]:
         wanted = [names[n] for n in used]
         # A repeated value takes no room in the file, and eight bytes once it is read.
         limits.check_unpacked(source, 8 * about.num_rows * len(used), limits.MAX_BYTES)
-        with reading(source, "a Parquet file"):
+        with translate_reader_errors(source, "a Parquet file"):
             return file.read(wanted, use_threads=False).to_pandas().reset_index()[wanted], {}
 
-    return [_table([names], load, name, source)]
+    return [_typed_table([names], load, name, source)]

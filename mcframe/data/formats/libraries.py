@@ -10,7 +10,7 @@ from mcframe.errors import InputError
 
 
 @contextmanager
-def reading(source: str, kind: str, quiet: bool = True) -> Iterator[None]:
+def translate_reader_errors(source: str, kind: str, quiet: bool = True) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore") if quiet else nullcontext():
             yield
@@ -23,7 +23,7 @@ def reading(source: str, kind: str, quiet: bool = True) -> Iterator[None]:
         raise InputError(f"cannot read {source} as {kind}: {error}") from None
 
 
-def optional_reader(module: str, source: str, kind: str) -> Any:
+def import_optional_reader(module: str, source: str, kind: str) -> Any:
     try:
         return import_module(module)
     except ImportError:

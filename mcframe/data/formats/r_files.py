@@ -10,9 +10,9 @@ import pandas as pd
 from mcframe.data import limits
 from mcframe.data.cells import Cells
 from mcframe.data.formats.frames import ValueLabels, frame_table
-from mcframe.data.formats.libraries import optional_reader, reading
+from mcframe.data.formats.libraries import import_optional_reader, translate_reader_errors
 from mcframe.data.formats.raw_table import RawTable
-from mcframe.data.formats.stored_dates import r_days, r_moments, zoo_periods
+from mcframe.data.formats.stored_dates import r_datetimes, r_days, zoo_periods
 from mcframe.errors import InputError
 from mcframe.panel import Floats
 
@@ -20,7 +20,7 @@ Attributes = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
-class _Coded:
+class _LabelledColumn:
     codes: Floats
     labels: ValueLabels
 
@@ -30,18 +30,18 @@ def _floats(numbers: Any) -> Floats:
 
 
 @dataclass(frozen=True)
-class _Dated:
+class _DateColumn:
     periods: Cells
     assumed: str = ""
 
 
-def _days(stored: Any, _: Attributes) -> _Dated:
-    return _Dated(r_days(_floats(stored)))
+def _convert_dates(stored: Any, _: Attributes) -> _DateColumn:
+    return _DateColumn(r_days(_floats(stored)))
 
 
-def _moments(stored: Any, attributes: Attributes) -> _Dated:
+def _convert_datetimes(stored: Any, attributes: Attributes) -> _DateColumn:
     zones = attributes.get("tzone")
-    return _Dated(*r_moments(_floats(stored), "" if zones is None else str(zones[0])))
+    return _DateColumn(*r_datetimes(_floats(stored), "" if zones is None else str(zones[0])))
 
 
 def _large_integers(stored: Any, _: Attributes) -> Floats:
@@ -50,7 +50,7 @@ def _large_integers(stored: Any, _: Attributes) -> Floats:
     return np.where(whole == np.iinfo(np.int64).min, np.nan, whole)
 
 
-def _labelled(stored: Any, attributes: Attributes) -> Any:
+def _convert_labelled(stored: Any, attributes: Attributes) -> Any:
     """What haven makes of a variable of Stata's or SPSS's, with SPSS's codes for missing."""
     if stored.dtype.kind not in "fiu":
         return stored
@@ -61,17 +61,17 @@ def _labelled(stored: Any, attributes: Attributes) -> Any:
     named = attributes.get("labels")
     if named is not None and len(named):
         labels = dict(zip(named.values.tolist(), named[named.dims[0]].values.tolist(), strict=True))
-    return _Coded(np.where(missing, np.nan, codes), labels)
+    return _LabelledColumn(np.where(missing, np.nan, codes), labels)
 
 
 def r_tables(raw: bytes, name: str, source: str) -> list[RawTable]:
     """The data frame of an .rds file, or each of those in an .rda file."""
-    rdata = optional_reader("rdata", source, "an R data file")
+    rdata = import_optional_reader("rdata", source, "an R data file")
     usual = rdata.conversion.DEFAULT_CLASS_MAP
 
     def data_frame(columns: Mapping[str, Any], attributes: Attributes) -> pd.DataFrame:
-        coded = {key: one for key, one in columns.items() if isinstance(one, _Coded)}
-        dated = {key: one for key, one in columns.items() if isinstance(one, _Dated)}
+        coded = {key: one for key, one in columns.items() if isinstance(one, _LabelledColumn)}
+        dated = {key: one for key, one in columns.items() if isinstance(one, _DateColumn)}
         plain = {**columns, **{key: one.codes for key, one in coded.items()}}
         # Dates go in afterwards, or pandas would convert them to a type of its own.
         plain |= {key: np.zeros(len(one.periods)) for key, one in dated.items()}
@@ -89,20 +89,20 @@ def r_tables(raw: bytes, name: str, source: str) -> list[RawTable]:
     classes = {
         **usual,
         "data.frame": data_frame,
-        "Date": _days,
-        "POSIXct": _moments,
-        "yearqtr": lambda stored, _: _Dated(zoo_periods(_floats(stored), "q")),
-        "yearmon": lambda stored, _: _Dated(zoo_periods(_floats(stored), "m")),
+        "Date": _convert_dates,
+        "POSIXct": _convert_datetimes,
+        "yearqtr": lambda stored, _: _DateColumn(zoo_periods(_floats(stored), "q")),
+        "yearmon": lambda stored, _: _DateColumn(zoo_periods(_floats(stored), "m")),
         # tsibble stores each period as its first day.
-        **dict.fromkeys(("yearquarter", "yearmonth", "yearweek"), _days),
+        **dict.fromkeys(("yearquarter", "yearmonth", "yearweek"), _convert_dates),
         "integer64": _large_integers,
-        "haven_labelled": _labelled,
+        "haven_labelled": _convert_labelled,
         # haven's earlier name. Hmisc puts it on factors and dates too, whose own class must decide.
         "labelled": lambda stored, own: (
-            _labelled(stored, own) if "labels" in own else NotImplemented
+            _convert_labelled(stored, own) if "labels" in own else NotImplemented
         ),
     }
-    with reading(source, "an R data file"):
+    with translate_reader_errors(source, "an R data file"):
         parsed = rdata.parser.parse_data(raw, extension=".rda" if raw[:2] == b"RD" else ".rds")
         found = rdata.conversion.convert(parsed, classes, default_encoding="utf-8")
     objects = found if isinstance(found, dict) else {name: found}

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from mcframe.data.cells import Columns, Places, text_of
+from mcframe.data.cells import Columns, RowPlaces, text_of
 from mcframe.errors import InputError, suggest
 from mcframe.wording import short_list
 
@@ -17,10 +17,10 @@ HEADER_WITHIN, FEWEST_TOP_ROWS, TOP_CELLS = 100, 12, 30_000
 ROWS_AT_ONCE = 200
 
 # A row's number in its file, and its cells.
-Row = tuple[int, list[Any]]
-Rows = list[Row]
+NumberedRow = tuple[int, list[Any]]
+NumberedRows = list[NumberedRow]
 # How much a row looks like the header. The first number counts names that were asked for.
-Score = Callable[[Sequence[Any]], tuple[int, ...]]
+HeaderScore = Callable[[Sequence[Any]], tuple[int, ...]]
 
 
 @dataclass(frozen=True)
@@ -30,25 +30,28 @@ class RawTable:
 
     name: str
     source: str
-    top: Rows
+    top: NumberedRows
     read: Callable[[int, int, Mapping[str, int]], Columns]
     # What a message about its names should add.
     remark: str = ""
 
 
-def by_names(wanted: Sequence[str]) -> Score:
+def score_by_names(wanted: Sequence[str]) -> HeaderScore:
     """The row with the most wanted names, and then with the most cells."""
-    return lambda cells: (len(_positions(cells, wanted)), sum(map(bool, map(text_of, cells))))
+    return lambda cells: (
+        len(_positions_of_names(cells, wanted)),
+        sum(map(bool, map(text_of, cells))),
+    )
 
 
-def best_header(rows: Rows, score: Score) -> tuple[tuple[int, ...], int]:
+def best_header(rows: NumberedRows, score: HeaderScore) -> tuple[tuple[int, ...], int]:
     """Its score and its position."""
     scores = [score(cells) for _, cells in rows]
     best = max(scores, default=(0,))
     return best, scores.index(best) if scores else 0
 
 
-def _positions(header: Sequence[Any], wanted: Sequence[str]) -> dict[str, list[int]]:
+def _positions_of_names(header: Sequence[Any], wanted: Sequence[str]) -> dict[str, list[int]]:
     """Where each name stands: as typed, or else in another case."""
     names = [text_of(cell) for cell in header]
     in_any_case: dict[str, list[int]] = {text_of(name).casefold(): [] for name in wanted}
@@ -62,8 +65,8 @@ def _positions(header: Sequence[Any], wanted: Sequence[str]) -> dict[str, list[i
     return found
 
 
-def located_columns(header: Sequence[Any], wanted: Sequence[str], source: str) -> dict[str, int]:
-    positions = _positions(header, wanted)
+def locate_columns(header: Sequence[Any], wanted: Sequence[str], source: str) -> dict[str, int]:
+    positions = _positions_of_names(header, wanted)
     for name in wanted:
         if name not in positions:
             known = filter(None, map(text_of, header))
@@ -73,9 +76,11 @@ def located_columns(header: Sequence[Any], wanted: Sequence[str], source: str) -
     return {name: found[0] for name, found in positions.items()}
 
 
-def _body(rows: Iterator[Row], header: list[Any], skipped: list[int]) -> Iterator[Rows]:
+def _body_batches(
+    rows: Iterator[NumberedRow], header: list[Any], skipped: list[int]
+) -> Iterator[NumberedRows]:
     """The rows, some at a time. Repeated headers and the remarks at the end go to `skipped`."""
-    held: Rows = []
+    held: NumberedRows = []
     while batch := list(islice(rows, ROWS_AT_ONCE)):
         end = len(batch)
         while end and len(header) > 1 and _is_remark(batch[end - 1][1]):
@@ -93,7 +98,9 @@ def _body(rows: Iterator[Row], header: list[Any], skipped: list[int]) -> Iterato
     skipped += [number for number, _ in held]
 
 
-def _checked_lines(body: Iterator[Rows], header: list[Any], source: str) -> Iterator[Rows]:
+def _checked_lines(
+    body: Iterator[NumberedRows], header: list[Any], source: str
+) -> Iterator[NumberedRows]:
     """Lines that have a field for each name, without the row names that R writes first."""
     named = max((n for n, cell in enumerate(header) if text_of(cell)), default=0) + 1
 
@@ -134,13 +141,13 @@ def _is_remark(cells: Iterable[Any]) -> bool:
     return len(rest) < len(texts) <= 2 and not re.search(r"\d", "".join(rest))
 
 
-def _gives_measures(cells: Sequence[Any], below: Sequence[Any]) -> bool:
+def _is_row_of_measurement_units(cells: Sequence[Any], below: Sequence[Any]) -> bool:
     """A row under the header that has no key and no number, but such as 'kg' or 'US$'."""
     texts = [text_of(cell) for cell in cells]
     return not texts[0] and bool(text_of(below[0])) and not re.search(r"\d", "".join(texts))
 
 
-def _filled(rows: Iterable[Row]) -> Iterator[Row]:
+def _non_empty_rows(rows: Iterable[NumberedRow]) -> Iterator[NumberedRow]:
     # The first test is quick, and settles nearly every line of a text file.
     return (
         row
@@ -150,10 +157,10 @@ def _filled(rows: Iterable[Row]) -> Iterator[Row]:
     )
 
 
-def top_rows(rows: Iterable[Row]) -> Rows:
+def top_rows(rows: Iterable[NumberedRow]) -> NumberedRows:
     top = []
     cells = 0
-    for row in islice(_filled(rows), HEADER_WITHIN):
+    for row in islice(_non_empty_rows(rows), HEADER_WITHIN):
         top.append(row)
         # Weighing each cell of a very wide table would take longer than reading it.
         cells += len(row[1])
@@ -162,7 +169,9 @@ def top_rows(rows: Iterable[Row]) -> Rows:
     return top
 
 
-def table_of(rows: Callable[[], Iterable[Row]], name: str, source: str, word: str) -> RawTable:
+def table_from_rows(
+    rows: Callable[[], Iterable[NumberedRow]], name: str, source: str, word: str
+) -> RawTable:
     """`rows` is called anew for each reading, so that only the wanted columns are ever kept."""
     top = top_rows(rows())
     is_text = word == "line"
@@ -172,10 +181,10 @@ def table_of(rows: Callable[[], Iterable[Row]], name: str, source: str, word: st
         header = max((cells for _, cells in reversed(top[first : last + 1])), key=len)
         skipped = [number for number, _ in top[:first]]
         start = last + 1
-        if len(top) > start + 1 and _gives_measures(top[start][1], top[start + 1][1]):
+        if len(top) > start + 1 and _is_row_of_measurement_units(top[start][1], top[start + 1][1]):
             skipped.append(top[start][0])
             start += 1
-        body = _body(islice(_filled(rows()), start, None), header, skipped)
+        body = _body_batches(islice(_non_empty_rows(rows()), start, None), header, skipped)
         parts = {name: [np.empty(0, kind)] for name in positions}
         numbers = [np.empty(0, np.int64)]
         width = max(positions.values(), default=0) + 1
@@ -191,6 +200,8 @@ def table_of(rows: Callable[[], Iterable[Row]], name: str, source: str, word: st
         values = {name: np.concatenate(parts.pop(name)) for name in positions}
         passed_over = short_list(sorted(skipped), 20)
         note = f"Read as titles, repeated headers or footnotes: {word} {passed_over}."
-        return Columns(values, Places.of(word, np.concatenate(numbers)), [note] if skipped else [])
+        return Columns(
+            values, RowPlaces.of(word, np.concatenate(numbers)), [note] if skipped else []
+        )
 
     return RawTable(name, source, top, read)

@@ -33,7 +33,7 @@ AFTER_LEAP_SECONDS = sorted(
 MOST_HOURS_AHEAD = 14
 
 
-def _converted(numbers: Any, convert: Callable[[float], Any]) -> Cells:
+def _convert_distinct(numbers: Any, convert: Callable[[float], Any]) -> Cells:
     """Each distinct number is converted once. One that is no date stays, and is refused later."""
     codes, distinct = pd.factorize(np.asarray(numbers, float))
     periods = []
@@ -73,14 +73,14 @@ def stata_periods(numbers: Any, display_format: str) -> Cells | None:
             return _without_leap_seconds(moment) if letter == "C" else moment
         return _part_of_year(STATA_EPOCH.year * PER_YEAR[letter] + number, letter)
 
-    return _converted(numbers, convert)
+    return _convert_distinct(numbers, convert)
 
 
 def spss_periods(numbers: Any, display_format: str) -> Cells | None:
     """None for other formats. SPSS holds every kind of date as seconds."""
     kind = display_format.rstrip("0123456789.")
     if kind in SPSS_MOMENTS:
-        return _converted(numbers, lambda seconds: SPSS_EPOCH + timedelta(seconds=seconds))
+        return _convert_distinct(numbers, lambda seconds: SPSS_EPOCH + timedelta(seconds=seconds))
     if kind not in SPSS_DAYS and kind not in SPSS_PARTS:
         return None
 
@@ -92,27 +92,29 @@ def spss_periods(numbers: Any, display_format: str) -> Cells | None:
         letter = SPSS_PARTS[kind]
         return _part_of_year(months * PER_YEAR[letter] // 12, letter)
 
-    days = _converted(numbers, day)
+    days = _convert_distinct(numbers, day)
     if kind in SPSS_DAYS:
         return days
-    parts = _converted(numbers, part)
+    parts = _convert_distinct(numbers, part)
     # Months that are only displayed as quarters are still months.
     return parts if len(set(parts)) == len(set(days)) else days
 
 
 def r_days(numbers: Any) -> Cells:
-    return _converted(numbers, lambda days: (R_EPOCH + timedelta(days=days)).date())
+    return _convert_distinct(numbers, lambda days: (R_EPOCH + timedelta(days=days)).date())
 
 
 def zoo_periods(numbers: Any, letter: str) -> Cells:
     """zoo's yearqtr and yearmon are decimal years."""
     per_year = PER_YEAR[letter]
-    return _converted(numbers, lambda year: _part_of_year(year * per_year + ROUNDING, letter))
+    return _convert_distinct(
+        numbers, lambda year: _part_of_year(year * per_year + ROUNDING, letter)
+    )
 
 
-def r_moments(numbers: Any, zone_name: str) -> tuple[Cells, str]:
+def r_datetimes(numbers: Any, zone_name: str) -> tuple[Cells, str]:
     """The times in their zone, and what was assumed if the file names none."""
-    in_utc = _converted(numbers, lambda seconds: R_EPOCH + timedelta(seconds=seconds))
+    in_utc = _convert_distinct(numbers, lambda seconds: R_EPOCH + timedelta(seconds=seconds))
     moments = {moment for moment in in_utc if isinstance(moment, datetime)}
     if zone_name:
         try:

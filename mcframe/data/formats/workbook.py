@@ -11,22 +11,22 @@ from xml.parsers import expat
 
 from mcframe.data import limits
 from mcframe.data.cells import Columns, refuse_uncalculated
-from mcframe.data.formats.libraries import reading
-from mcframe.data.formats.raw_table import RawTable, Row, table_of
-from mcframe.data.formats.xlsx_cells import Package, Survey
+from mcframe.data.formats.libraries import translate_reader_errors
+from mcframe.data.formats.raw_table import NumberedRow, RawTable, table_from_rows
+from mcframe.data.formats.xlsx_cells import SheetSurvey, XlsxPackage
 from mcframe.wording import short_list
 
 # A few rows of formulas below a table are its totals and averages.
 MOST_SUMMARY_ROWS = 5
 
 
-def _opened(raw: bytes) -> Any:
+def _open_workbook(raw: bytes) -> Any:
     from python_calamine import CalamineWorkbook
 
     return CalamineWorkbook.from_filelike(io.BytesIO(raw))
 
 
-def _xlsx_rows(sheet: Any, survey: Survey) -> Iterator[Row]:
+def _xlsx_rows(sheet: Any, survey: SheetSurvey) -> Iterator[NumberedRow]:
     """The rows that hold something, each with its cells in their own columns."""
     if sheet.start is None:
         lines: Iterator[list[Any]] = iter(())
@@ -39,24 +39,24 @@ def _xlsx_rows(sheet: Any, survey: Survey) -> Iterator[Row]:
             filled = {
                 c: v for c, v in zip(survey.columns, next(lines, []), strict=False) if v != ""
             }
-            cells = _spread(filled, [])
+            cells = _place_cells(filled, [])
         else:
             cells = next(islice(lines, number - before - 1, None), [])
-        cells = _spread(survey.unread.get(number, {}), cells)
+        cells = _place_cells(survey.unread.get(number, {}), cells)
         while cells and cells[-1] == "":
             cells.pop()
         before = number
         yield number, cells
 
 
-def _spread(by_column: Mapping[int, Any], cells: list[Any]) -> list[Any]:
+def _place_cells(by_column: Mapping[int, Any], cells: list[Any]) -> list[Any]:
     cells += [""] * (max(by_column, default=0) - len(cells))
     for column, value in by_column.items():
         cells[column - 1] = value
     return cells
 
 
-def _minding_formulas(table: RawTable, survey: Survey) -> RawTable:
+def _with_formula_checks(table: RawTable, survey: SheetSurvey) -> RawTable:
     """Formulas without values are refused where they are headings or whole rows. Elsewhere they
     are refused only if they are used."""
     every = survey.formulas(survey.unread)
@@ -83,27 +83,29 @@ def _minding_formulas(table: RawTable, survey: Survey) -> RawTable:
 
 def xlsx_tables(raw: bytes, source: str) -> list[RawTable]:
     kind = "an Excel workbook"
-    with reading(source, kind):
-        package = Package(raw)
-        book = _opened(raw)
+    with translate_reader_errors(source, kind):
+        package = XlsxPackage(raw)
+        book = _open_workbook(raw)
         surveys = {name: package.survey(name, source) for name in package.sheets}
 
     # Only one sheet at a time is held in memory.
     @lru_cache(maxsize=1)
     def sheet(name: str) -> Any:
-        with reading(source, kind):
+        with translate_reader_errors(source, kind):
             if surveys[name].is_sparse:
-                return _opened(package.closed_up(name, surveys[name])).get_sheet_by_name(name)
+                return _open_workbook(package.closed_up(name, surveys[name])).get_sheet_by_name(
+                    name
+                )
             return book.get_sheet_by_name(name)
 
-    def rows(name: str) -> Iterator[Row]:
-        with reading(source, kind, quiet=False):
+    def rows(name: str) -> Iterator[NumberedRow]:
+        with translate_reader_errors(source, kind, quiet=False):
             yield from _xlsx_rows(sheet(name), surveys[name])
 
     tables = []
     for name, survey in surveys.items():
-        table = table_of(partial(rows, name), name, f"{source} (sheet {name})", "row")
-        tables.append(_minding_formulas(table, survey))
+        table = table_from_rows(partial(rows, name), name, f"{source} (sheet {name})", "row")
+        tables.append(_with_formula_checks(table, survey))
     if not any(table.top for table in tables):
         for survey in surveys.values():
             refuse_uncalculated(survey.formulas(survey.unread), source)
@@ -138,18 +140,18 @@ def calamine_tables(raw: bytes, source: str) -> list[RawTable]:
     is_ods = raw.startswith(b"PK")
     kind = "an OpenDocument spreadsheet" if is_ods else "an Excel workbook"
 
-    def rows(name: str) -> Iterator[Row]:
-        with reading(source, kind):
+    def rows(name: str) -> Iterator[NumberedRow]:
+        with translate_reader_errors(source, kind):
             sheet = book.get_sheet_by_name(name)
             limits.check_shape(source, sheet.height, sheet.width)
             return enumerate(sheet.to_python(skip_empty_area=False), 1)
 
-    with reading(source, kind):
+    with translate_reader_errors(source, kind):
         if is_ods:
             with zipfile.ZipFile(io.BytesIO(raw)) as archive, archive.open("content.xml") as part:
                 _check_ods_area(part, source)
-        book = _opened(raw)
+        book = _open_workbook(raw)
     return [
-        table_of(partial(rows, name), name, f"{source} (sheet {name})", "row")
+        table_from_rows(partial(rows, name), name, f"{source} (sheet {name})", "row")
         for name in book.sheet_names
     ]

@@ -15,7 +15,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from mcframe.data import limits
-from mcframe.data.cells import Uncalculated, uncalculated
+from mcframe.data.cells import UncalculatedFormula, uncalculated_formulas
 
 DIGITS = "0123456789"
 # An area of this many cells costs too little to be worth closing up.
@@ -23,7 +23,7 @@ SMALL_AREA = 100_000
 
 
 @dataclass
-class Survey:
+class SheetSurvey:
     """The rows and the columns that hold something, counted from 1.
     `unread` has, by row and column, the cells that calamine does not read as they are meant."""
 
@@ -36,13 +36,15 @@ class Survey:
         area = max(self.rows, default=0) * max(self.columns, default=0)
         return area > max(SMALL_AREA, 2 * len(self.rows) * len(self.columns))
 
-    def formulas(self, rows: Iterable[int]) -> list[Uncalculated]:
+    def formulas(self, rows: Iterable[int]) -> list[UncalculatedFormula]:
         """Those without a value, in these rows."""
-        return uncalculated([cell for row in sorted(rows) for cell in self.unread[row].values()])
+        return uncalculated_formulas(
+            [cell for row in sorted(rows) for cell in self.unread[row].values()]
+        )
 
 
 @cache
-def _local(name: str) -> str:
+def _without_namespace(name: str) -> str:
     """Without the namespace, which differs in Strict Open XML."""
     return name.rpartition("}")[2]
 
@@ -68,7 +70,7 @@ def _filled_rows(archive: zipfile.ZipFile, part: str) -> Iterator[tuple[int, dic
     number = 0
     with archive.open(part) as stream:
         for _, row in ElementTree.iterparse(stream):
-            if _local(row.tag) != "row":
+            if _without_namespace(row.tag) != "row":
                 continue
             # A row or a cell without a reference follows the one before it.
             number = int(row.get("r") or number + 1)
@@ -84,7 +86,7 @@ def _filled_rows(archive: zipfile.ZipFile, part: str) -> Iterator[tuple[int, dic
             row.clear()
 
 
-class Package:
+class XlsxPackage:
     """The parts of an .xlsx file."""
 
     def __init__(self, raw: bytes) -> None:
@@ -95,10 +97,10 @@ class Package:
         self.sheets: dict[str, str] = {}
         self.asks_to_calculate = False
         for element in ElementTree.fromstring(self.archive.read(workbook)).iter():
-            attributes = {_local(name): value for name, value in element.items()}
-            if _local(element.tag) == "calcPr":
+            attributes = {_without_namespace(name): value for name, value in element.items()}
+            if _without_namespace(element.tag) == "calcPr":
                 self.asks_to_calculate = attributes.get("fullCalcOnLoad") in ("1", "true")
-            if _local(element.tag) == "sheet" and attributes.get("id") in links:
+            if _without_namespace(element.tag) == "sheet" and attributes.get("id") in links:
                 part, kind = links[attributes["id"]]
                 if kind == "worksheet":
                     self.sheets[attributes["name"]] = part
@@ -115,7 +117,7 @@ class Package:
             links[link.attrib["Id"]] = names.get(target.lower(), target), kind
         return links
 
-    def survey(self, sheet: str, source: str) -> Survey:
+    def survey(self, sheet: str, source: str) -> SheetSurvey:
         rows: set[int] = set()
         columns: set[int] = set()
         count = 0
@@ -128,9 +130,11 @@ class Package:
             count += len(cells)
             limits.check_shape(source, len(rows), max(cells))
             for column, cell in cells.items():
-                if cell.get("t") != "e" and _local(cell[0].tag) != "f":
+                if cell.get("t") != "e" and _without_namespace(cell[0].tag) != "f":
                     continue
-                value = next((part.text for part in cell if _local(part.tag) == "v"), None)
+                value = next(
+                    (part.text for part in cell if _without_namespace(part.tag) == "v"), None
+                )
                 if cell.get("t") == "e":
                     unread.setdefault(number, {})[column] = value
                 elif value == "0":
@@ -138,17 +142,17 @@ class Package:
                 elif value or cell.get("t") in ("str", "inlineStr"):
                     has_results = True
                 else:
-                    unread.setdefault(number, {})[column] = _uncalculated(number, column)
+                    unread.setdefault(number, {})[column] = _formula_at(number, column)
         # XlsxWriter gives every formula the value 0, and asks Excel to calculate them on opening.
         if self.asks_to_calculate and not has_results:
             for number, column in zeros:
-                unread.setdefault(number, {})[column] = _uncalculated(number, column)
-        survey = Survey(sorted(rows), sorted(columns), unread)
+                unread.setdefault(number, {})[column] = _formula_at(number, column)
+        survey = SheetSurvey(sorted(rows), sorted(columns), unread)
         if len(rows) * len(columns) > 2 * count:
             limits.check_limit(source, len(rows) * len(columns), limits.MAX_GRID, "cells")
         return survey
 
-    def closed_up(self, sheet: str, survey: Survey) -> bytes:
+    def closed_up(self, sheet: str, survey: SheetSurvey) -> bytes:
         """The workbook with this sheet alone, and without its empty rows and columns."""
         rows = {number: n for n, number in enumerate(survey.rows, 1)}
         letters = {number: column_letters(n) for n, number in enumerate(survey.columns, 1)}
@@ -168,5 +172,5 @@ class Package:
         return content.getvalue()
 
 
-def _uncalculated(row: int, column: int) -> Uncalculated:
-    return Uncalculated(f"{column_letters(column)}{row}")
+def _formula_at(row: int, column: int) -> UncalculatedFormula:
+    return UncalculatedFormula(f"{column_letters(column)}{row}")

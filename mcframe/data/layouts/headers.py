@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from mcframe.data.cells import Columns, as_cells
-from mcframe.data.formats.raw_table import RawTable, Score, best_header, located_columns
+from mcframe.data.formats.raw_table import HeaderScore, RawTable, best_header, locate_columns
 from mcframe.data.parsing.numbers import holds_numbers
 from mcframe.data.parsing.periods import names_a_period, period_label
 from mcframe.data.request import UNNAMED, DataRequest
@@ -23,7 +23,7 @@ MOST_CODE_ROWS, CELLS_TO_TRY = 10, 30
 # Words that show a corner cell to be the heading of its column, and no title.
 COLUMN_HEADING = re.compile(r"\b(?:name|code|id|series|indicator|variable)$", re.IGNORECASE)
 # Between the upper and the lower name of a column under a header of two rows.
-UNDER = " › "
+LEVEL_SEPARATOR = " › "
 CORNER = re.compile(r"(time|year|date|period)s?([ _]period)?", re.IGNORECASE)
 
 
@@ -36,7 +36,7 @@ def period_of(name: str) -> str | None:
     return bare if names_a_period(bare) else None
 
 
-def _is_periods(names: Sequence[str]) -> bool:
+def _are_periods(names: Sequence[str]) -> bool:
     filled = [name for name in names if name]
     # The last names are enough, and a data row of thousands of cells would be slow.
     last = filled[-12:]
@@ -44,7 +44,7 @@ def _is_periods(names: Sequence[str]) -> bool:
     return count >= FEWEST_PERIODS and 2 * count > len(last)
 
 
-def dimensions(name: str) -> list[str]:
+def eurostat_dimensions(name: str) -> list[str]:
     """Those in Eurostat's first column, which is called 'freq,unit,geo\\TIME_PERIOD', or
     'unit,time\\geo' if the countries run across."""
     match = re.fullmatch(r"(.+)\\(?:time(?:[_ ]period)?|(?<=time\\)geo)", name, re.IGNORECASE)
@@ -53,7 +53,7 @@ def dimensions(name: str) -> list[str]:
 
 def split_dimension_names(names: Sequence[str]) -> list[str]:
     """The names that are not empty, with Eurostat's first column as its several dimensions."""
-    return [part for name in names if name for part in dimensions(name) or [name]]
+    return [part for name in names if name for part in eurostat_dimensions(name) or [name]]
 
 
 def _width(names: Sequence[str]) -> int:
@@ -61,12 +61,12 @@ def _width(names: Sequence[str]) -> int:
     return 1 + sum(map(bool, names[1:]))
 
 
-def header_score(request: DataRequest) -> Score:
+def header_score(request: DataRequest) -> HeaderScore:
     def score(cells: Sequence[Any]) -> tuple[int, ...]:
         names = [period_label(cell) for cell in cells]
         distinct = set(split_dimension_names(names))
         keys = sum(map(request.is_key, distinct))
-        periods = request.time is not None and _is_periods(names)
+        periods = request.time is not None and _are_periods(names)
         mentioned = sum(map(request.mentions, distinct))
         # In a wide or stacked table, rows of data mention the variables too.
         found = 2 * keys + mentioned if keys or not request.time else int(periods)
@@ -95,7 +95,7 @@ class Header:
                     f"{self.table.source} has {len(self.full_names[name])} columns called "
                     f"'{name}'. Add the heading above the one that you mean: {choices}"
                 )
-        return self._read(located_columns(self.names, wanted, self.table.source))
+        return self._read(locate_columns(self.names, wanted, self.table.source))
 
     def read_all(self) -> Columns:
         """Every named column. Of those that share a name, the first."""
@@ -114,7 +114,7 @@ class Header:
         return columns.take(np.flatnonzero(~is_code))
 
 
-def _two_rows(upper: list[str], lower: list[str]) -> list[str] | None:
+def _join_two_rows(upper: list[str], lower: list[str]) -> list[str] | None:
     """The names, if each of several upper cells spans the same lower ones."""
     width = max(len(upper), len(lower))
     upper = upper + [""] * (width - len(upper))
@@ -131,7 +131,7 @@ def _two_rows(upper: list[str], lower: list[str]) -> list[str] | None:
         group = groups.setdefault(above, [])
         if low:
             group.append(low)
-        names.append(f"{above}{UNDER}{low}" if low else "")
+        names.append(f"{above}{LEVEL_SEPARATOR}{low}" if low else "")
     sets = {frozenset(group) for group in groups.values()}
     distinct = all(len(set(group)) == len(group) > 1 for group in groups.values())
     return names if len(groups) > 1 and len(sets) == 1 and distinct else None
@@ -142,20 +142,20 @@ def _row_of_names(row: list[str], above: list[str], start: int) -> list[str] | N
     return None if any(row[start:]) else [*row[:start], *[""] * (start - len(row)), *above[start:]]
 
 
-def _several_rows(
+def _multi_row_header(
     rows: list[list[str]], best: int, request: DataRequest
 ) -> tuple[int, int, list[str]] | None:
     """The first and the last row of a header of two or three, and its names."""
     for upper in range(max(best - 2, 0), min(best + 1, len(rows) - 1)):
         a, b, c = [*rows, []][upper : upper + 3]
-        if joined := _two_rows(a, b):
+        if joined := _join_two_rows(a, b):
             # pandas writes the names of the index on a third row.
-            start = next(n for n, name in enumerate(joined) if UNDER in name)
+            start = next(n for n, name in enumerate(joined) if LEVEL_SEPARATOR in name)
             third = _row_of_names(c, joined, start) if any(map(request.is_key, c)) else None
             return (upper, upper + 2, third) if third else (upper, upper + 1, joined)
         # Eurostat and the OECD put the periods on one row, and the other names on the next.
         named = upper + 1 == best or re.match("GEO|Reference area", "".join(b))
-        if named and upper >= best - 1 and _is_periods(a):
+        if named and upper >= best - 1 and _are_periods(a):
             start = next(n for n, name in enumerate(a) if period_of(name))
             if names := _row_of_names(b, a, start):
                 if sum(map(bool, b)) == 1 and not any(map(request.is_key, b)):
@@ -175,7 +175,7 @@ def _is_word(label: str) -> bool:
     return not holds_numbers(as_cells([label]), or_nothing=True)
 
 
-def _code_rows(below: list[list[str]]) -> int:
+def _count_code_rows(below: list[list[str]]) -> int:
     """How many rows of words stand above the first numbers, as Datastream's codes do."""
     rows = [row[:CELLS_TO_TRY] for row in below[:MOST_CODE_ROWS]]
     for count, row in enumerate(rows):
@@ -230,16 +230,16 @@ def _corner_is_title(names: list[str], below: list[list[str]], request: DataRequ
     rest = [name for name in names[1:] if name]
     if not (request.unit and request.time) or any(map(request.is_key, names)):
         return False
-    if dimensions(corner) or COLUMN_HEADING.search(corner):
+    if eurostat_dimensions(corner) or COLUMN_HEADING.search(corner):
         return False
     if " " not in corner and not request.mentions(corner):
         return False
-    if _is_periods(rest):
+    if _are_periods(rest):
         return period_of(rest[0]) is not None
-    return _is_periods([row[0] for row in below])
+    return _are_periods([row[0] for row in below])
 
 
-def _with_unnamed(names: list[str], below: list[list[str]]) -> list[str]:
+def _name_unnamed_columns(names: list[str], below: list[list[str]]) -> list[str]:
     """A column of texts may name the variables, although it has no heading itself."""
     names = list(names)
     if not names[0] and UNNAMED not in names:
@@ -258,18 +258,18 @@ def find_header(table: RawTable, request: DataRequest) -> Header:
     rows = [[period_label(cell) for cell in cells] for _, cells in table.top]
     # A row that has the unit and the time is the whole header.
     whole = sum(map(request.is_key, set(rows[best]))) > 1
-    several = None if whole else _several_rows(rows[: best + 3], best, request)
+    several = None if whole else _multi_row_header(rows[: best + 3], best, request)
     header = Header(table, *several) if several else Header(table, best, best, rows[best])
     if whole:
         header = _under_headings(header, rows, request)
     names = header.names
     below = rows[header.last + 1 :]
     # "TIME" in the corner may name the row that it starts, and not the column.
-    names_its_row = CORNER.fullmatch(names[0]) and _is_periods(names) and period_of(names[1])
+    names_its_row = CORNER.fullmatch(names[0]) and _are_periods(names) and period_of(names[1])
     periods_run_down = all(period_of(row[0]) for row in rows[header.last + 1 : best + 3])
     if (names_its_row and not periods_run_down) or _corner_is_title(names, below, request):
         names = ["", *names[1:]]
     # Where the periods run across, a row of words is a unit whose values are withheld.
-    count = 0 if _is_periods(names) else _code_rows(below)
+    count = 0 if _are_periods(names) else _count_code_rows(below)
     code_rows = [number for number, _ in table.top[header.last + 1 :][:count]]
-    return replace(header, names=_with_unnamed(names, below), code_rows=code_rows)
+    return replace(header, names=_name_unnamed_columns(names, below), code_rows=code_rows)

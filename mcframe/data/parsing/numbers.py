@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mcframe.data.cells import Cells, Columns, Labelled, text_of
+from mcframe.data.cells import Cells, Columns, LabelledValue, text_of
 from mcframe.errors import InputError
 from mcframe.panel import Floats
 from mcframe.wording import short_list
 
-SAMPLE = 500
+SAMPLE_SIZE = 500
 LOOKALIKES = str.maketrans("−０１２３４５６７８９．，－", "-0123456789.,-")
 MISSING = re.compile(r"|\.{1,3}|…|\.[a-z]|#?n/?a|n\.a\.|nan|null|none|<na>|[-–—:]", re.IGNORECASE)
 
@@ -31,30 +31,30 @@ FLAGGED = re.compile(
 )
 
 
-def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:[{thousands} '’][0-9]{{3}})+"
     return re.compile(
         rf"[-+]?(?:(?:{whole})(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][-+]?[0-9]+)?"
     )
 
 
-STYLES = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+PATTERN_BY_DECIMAL_MARK = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 # Nearly every cell of a text file, and what Python reads as it stands.
-PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]*)?")
+PLAIN_DECIMAL = re.compile(r"-?[0-9]+(?:\.[0-9]*)?")
 
 
 def read_number(cell: Any, decimal: str) -> float | None:
     """NaN for a missing value, and None for a cell that is no number with this decimal mark."""
-    if isinstance(cell, Labelled):
+    if isinstance(cell, LabelledValue):
         return cell.code
-    is_plain_text = isinstance(cell, str) and decimal == "." and PLAIN.fullmatch(cell)
+    is_plain_text = isinstance(cell, str) and decimal == "." and PLAIN_DECIMAL.fullmatch(cell)
     if is_plain_text or isinstance(cell, float | Real | Decimal | np.bool_):
         value = float(cell)
     else:
         text = text_of(cell).translate(LOOKALIKES)
         if MISSING.fullmatch(text):
             return math.nan
-        if not STYLES[decimal].fullmatch(text):
+        if not PATTERN_BY_DECIMAL_MARK[decimal].fullmatch(text):
             return None
         value = float(re.sub(f"[^0-9eE+{decimal}-]", "", text).replace(",", "."))
     return None if math.isinf(value) else value
@@ -99,8 +99,8 @@ def _read_column(cells: Cells, mark: str, flagged: list[str] | None) -> Floats:
 def holds_numbers(cells: Cells, or_nothing: bool = False) -> bool:
     """Whether most of a sample of the cells that are not missing are numbers. With `or_nothing`
     half are enough, and so a column with no value at all passes."""
-    sample = cells[:: len(cells) // SAMPLE + 1]
-    for mark in STYLES:
+    sample = cells[:: len(cells) // SAMPLE_SIZE + 1]
+    for mark in PATTERN_BY_DECIMAL_MARK:
         values = _read_column(sample, mark, [])
         numbers, others = np.isfinite(values).sum(), np.isinf(values).sum()
         if numbers > others or (or_nothing and numbers == others):
@@ -126,7 +126,7 @@ def read_numbers(
 ) -> Floats:
     """The columns as (rows, names). One decimal mark must fit all of them. With `flags`, flagged
     numbers and spreadsheet errors are read too, and noted."""
-    if decimal not in (None, *STYLES):
+    if decimal not in (None, *PATTERN_BY_DECIMAL_MARK):
         raise InputError("the decimal mark is '.' or ','")
     flagged: dict[str, list[str]] = {}
 
@@ -149,7 +149,7 @@ def read_numbers(
         return int(np.isinf(reading(mark, rows)).sum())
 
     # The first rows say which mark to try first, since a reading that fails is slow.
-    best = decimal or min(STYLES, key=lambda mark: unread(mark, SAMPLE))
+    best = decimal or min(PATTERN_BY_DECIMAL_MARK, key=lambda mark: unread(mark, SAMPLE_SIZE))
     other = "," if best == "." else "."
     values = reading(best)
     count = np.isinf(values).sum()
@@ -166,7 +166,7 @@ def read_numbers(
     may_have_decimal_commas = (
         decimal is None
         and best == "."
-        and not unread(",", SAMPLE)
+        and not unread(",", SAMPLE_SIZE)
         and (semicolons or any(_has_comma(columns.values[name]) for name in names))
     )
     with_commas = reading(",") if may_have_decimal_commas else None

@@ -14,7 +14,14 @@ from numpy.typing import NDArray
 from mcframe.data.parsing import intervals
 from mcframe.data.parsing.intervals import STATA_EPOCH, Interval
 from mcframe.data.parsing.numbers import MISSING, read_number
-from mcframe.data.parsing.periods import CALENDAR_YEAR, CLOCK, YEAR, Form, best_forms, readings
+from mcframe.data.parsing.periods import (
+    CALENDAR_YEAR,
+    CLOCK,
+    YEAR,
+    PeriodForm,
+    best_forms,
+    period_readings,
+)
 from mcframe.errors import InputError
 from mcframe.expressions.functions import apply
 from mcframe.panel import Floats, Ints
@@ -28,7 +35,7 @@ ZONE = re.compile(r":[0-9]{2}(?:\.[0-9]+)? ?(?:z|utc|[-+][0-9:]{2,5})$")
 class _Calendar:
     """One way to read a column: its form, and the interval of each label that is not missing."""
 
-    form: Form | None
+    form: PeriodForm | None
     periods: Sequence[Interval | None]
 
     @cached_property
@@ -56,7 +63,7 @@ def _order(left: tuple[Times, Times], right: tuple[Times, Times]) -> Floats:
 def _without_context(typed: str, kinds: set[str]) -> Interval | None:
     """A period in another form than the column's, whose periods are of these `kinds`. None if it
     is no period, or could be several."""
-    found = {reading.form(typed) for reading in readings([typed]) if reading.form}
+    found = {reading.form(typed) for reading in period_readings([typed]) if reading.form}
     numbered = re.fullmatch(YEAR + r"(?P<mark>[-:/._]?)(?P<part>[0-9]{1,2})", typed)
     if not numbered:
         if len(found) > 1 and not re.search("[a-z]", typed):

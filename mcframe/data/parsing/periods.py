@@ -82,15 +82,15 @@ FIRST_OF_TWO_DAYS = re.compile(r"^[0-9]{4}-[0-9]{2}-[0-9]{2}/")
 LATEST_FIRST_YEAR = 2040
 
 # One way to write periods: it reads a label in lower case, or raises a ValueError.
-Form = Callable[[str], Interval]
+PeriodForm = Callable[[str], Interval]
 
 
-class Reading(NamedTuple):
+class PeriodReading(NamedTuple):
     """Labels as numbers on one scale. Labels that only count the periods have no `form`. Among
     `working_days`, the days that no unit has are holidays."""
 
     numbers: list[float]
-    form: Form | None = None
+    form: PeriodForm | None = None
     working_days: bool = False
 
 
@@ -101,31 +101,31 @@ class Periods(NamedTuple):
     labels: dict[int, str]
 
 
-def _calendar(dates: Sequence[date], form: Form | None) -> Iterator[Reading]:
+def _calendar_readings(dates: Sequence[date], form: PeriodForm | None) -> Iterator[PeriodReading]:
     """Dates counted in months, days, weeks or working days."""
     months = [12.0 * day.year + day.month for day in dates]
     if len(set(months)) == len(set(dates)):
-        yield Reading(months, form)
-    yield Reading([float(day.toordinal()) for day in dates], form)
+        yield PeriodReading(months, form)
+    yield PeriodReading([float(day.toordinal()) for day in dates], form)
     # A weekly close moves to Thursday when Friday is a holiday.
     weeks = [float((day.toordinal() - 1) // 7) for day in dates]
     if len(set(weeks)) == len(set(dates)):
-        yield Reading(weeks, form)
+        yield PeriodReading(weeks, form)
     # Stata's weeks start on 1 January, and the 52nd runs to the year's end.
     parts = [divmod(day.timetuple().tm_yday - 1, 7) for day in dates]
     if all(week < WEEKS_IN_YEAR and not rest for week, rest in parts):
         weeks = [52.0 * day.year + week for day, (week, _) in zip(dates, parts, strict=True)]
-        yield Reading(weeks, form)
+        yield PeriodReading(weeks, form)
     weekdays = {day.weekday() for day in dates}
     for mask in ("1111100", "1111001", "1111110"):
         if all(mask[weekday] == "1" for weekday in weekdays):
             days = np.array(dates, "datetime64[D]")
             counts = np.busday_count(days.min(), days, mask).astype(float).tolist()
-            yield Reading(counts, form, working_days=True)
+            yield PeriodReading(counts, form, working_days=True)
             break
 
 
-def _matched(pattern: re.Pattern[str], label: str) -> re.Match[str]:
+def _match_or_raise(pattern: re.Pattern[str], label: str) -> re.Match[str]:
     match = pattern.fullmatch(label)
     if match is None:
         raise ValueError(f"'{label}' is of another form")
@@ -133,7 +133,7 @@ def _matched(pattern: re.Pattern[str], label: str) -> re.Match[str]:
 
 
 def _sub_period(pattern: re.Pattern[str], per_year: int, label: str) -> Interval:
-    match = _matched(pattern, label)
+    match = _match_or_raise(pattern, label)
     letter = match.groupdict().get("kind")
     if letter and PER_YEAR[letter] != min(per_year, WEEKS_IN_YEAR):
         raise ValueError(f"'{label}' is another part of a year")
@@ -145,7 +145,7 @@ def _sub_period(pattern: re.Pattern[str], per_year: int, label: str) -> Interval
     return intervals.week_of_year(year, part, per_year, has_dates=is_stata)
 
 
-def _sub_periods(pattern: re.Pattern[str], matches: Sequence[Any]) -> Iterator[Reading]:
+def _sub_periods(pattern: re.Pattern[str], matches: Sequence[Any]) -> Iterator[PeriodReading]:
     parts = [int(match["part"]) for match in matches]
     kinds = {match.groupdict().get("kind") for match in matches}
     if len(kinds) > 1:
@@ -154,15 +154,15 @@ def _sub_periods(pattern: re.Pattern[str], matches: Sequence[Any]) -> Iterator[R
         with suppress(ValueError):
             mondays = [date.fromisocalendar(int(m["year"]), int(m["part"]), 1) for m in matches]
             days = [float(day.toordinal()) for day in mondays]
-            yield Reading(days, partial(_sub_period, pattern, 53))
+            yield PeriodReading(days, partial(_sub_period, pattern, 53))
     letter = kinds.pop()
     for per_year in [PER_YEAR[letter]] if letter else [4, 12]:
         if min(parts) >= 1 and max(parts) <= per_year:
             numbers = [float(per_year * int(m["year"]) + int(m["part"])) for m in matches]
-            yield Reading(numbers, partial(_sub_period, pattern, per_year))
+            yield PeriodReading(numbers, partial(_sub_period, pattern, per_year))
 
 
-def _all(parse: Callable[[str], Any], labels: Sequence[str]) -> list[Any]:
+def _parse_all(parse: Callable[[str], Any], labels: Sequence[str]) -> list[Any]:
     """Every label parsed, or nothing."""
     parsed = []
     for label in labels:
@@ -194,7 +194,7 @@ def _decimal_year(mark: str, per_year: int, label: str) -> Interval:
     return intervals.named_year(math.floor(number))
 
 
-def _decimal_years(numbers: Sequence[float], mark: str) -> Form | None:
+def _decimal_years(numbers: Sequence[float], mark: str) -> PeriodForm | None:
     """The form of numbers such as 1990, 1990.25 and 1990.5."""
     distinct = np.unique(numbers)
     if distinct[0] < 1000 or distinct[-1] >= 3000 or (distinct == distinct.round()).all():
@@ -204,26 +204,26 @@ def _decimal_years(numbers: Sequence[float], mark: str) -> Form | None:
     return partial(_decimal_year, mark, round(1 / step))
 
 
-def _as_numbers(labels: Sequence[str]) -> Iterator[Reading]:
+def _as_numbers(labels: Sequence[str]) -> Iterator[PeriodReading]:
     for mark in ".,":
-        numbers = _all(partial(_number, mark=mark), labels)
+        numbers = _parse_all(partial(_number, mark=mark), labels)
         if not numbers:
             continue
-        yield Reading(numbers, _decimal_years(numbers, mark))
+        yield PeriodReading(numbers, _decimal_years(numbers, mark))
         # 1991.01 to 1991.12, where October may have lost its zero.
         years, months = np.divmod(np.round(np.clip(numbers, 0, 1e4) * 100, 1), 100)
         if np.isin(months, range(1, 13)).all():
             form = partial(_year_dot_month, mark) if years.min() >= 1000 else None
-            yield Reading((12 * years + months).tolist(), form)
+            yield PeriodReading((12 * years + months).tolist(), form)
         if all(number in EXCEL_DATES for number in map(math.floor, numbers)):
             # Stata and SAS count their days from another year, so the dates are not known.
             dates = [EXCEL_EPOCH + timedelta(int(number)) for number in numbers]
-            yield from islice(_calendar(dates, None), 1)
+            yield from islice(_calendar_readings(dates, None), 1)
         return
 
 
 def _labelled_year(label: str) -> Interval:
-    match = _matched(YEAR_LABEL, label)
+    match = _match_or_raise(YEAR_LABEL, label)
     if match["end"] or label.startswith("fy"):
         return intervals.named_year(int(match["year"]))
     return intervals.whole_year(int(match["year"]))
@@ -266,18 +266,18 @@ def _date(layout: str, last_year: int, label: str) -> Interval:
     return intervals.whole_day(day)
 
 
-def _as_dates(labels: Sequence[str]) -> Iterator[Reading]:
+def _as_dates(labels: Sequence[str]) -> Iterator[PeriodReading]:
     clocks = {match[0] if match else "" for match in map(CLOCK.search, labels)}
     if len(clocks) > 1 and len({CLOCK.sub("", label) for label in labels}) < len(labels):
-        if moments := _all(lambda label: datetime.fromisoformat(label.upper()), labels):
-            yield Reading(_seconds(moments), _moment)
+        if moments := _parse_all(lambda label: datetime.fromisoformat(label.upper()), labels):
+            yield PeriodReading(_seconds(moments), _moment)
         return
     days = [_bare_date(label) for label in labels]
     layouts = list(DATE_FORMATS)
     if all(len(day) == 8 for day in days):
         layouts.append("%Y%m%d")
     for layout in layouts:
-        dates = _all(partial(_parse_date, layout), days)
+        dates = _parse_all(partial(_parse_date, layout), days)
         if not dates:
             continue
         last_years = [date.max.year]
@@ -288,18 +288,18 @@ def _as_dates(labels: Sequence[str]) -> Iterator[Reading]:
             last_years += years[:-1]
         for last_year in last_years:
             form = partial(_date, layout, last_year)
-            yield from _calendar([_not_after(last_year, day) for day in dates], form)
+            yield from _calendar_readings([_not_after(last_year, day) for day in dates], form)
 
 
-def readings(labels: Sequence[str]) -> Iterator[Reading]:
+def period_readings(labels: Sequence[str]) -> Iterator[PeriodReading]:
     """Every way in which all the labels, in lower case, can be read as numbers on one scale."""
     yield from _as_numbers(labels)
     for pattern in (*LETTERED, *NUMBERED):
-        if matches := _all(pattern.fullmatch, labels):
+        if matches := _parse_all(pattern.fullmatch, labels):
             yield from _sub_periods(pattern, matches)
-    matches = _all(YEAR_LABEL.fullmatch, labels)
+    matches = _parse_all(YEAR_LABEL.fullmatch, labels)
     if matches and len({(int(m["end"] or m["year"]) - int(m["year"])) % 100 for m in matches}) == 1:
-        yield Reading([float(match["year"]) for match in matches], _labelled_year)
+        yield PeriodReading([float(match["year"]) for match in matches], _labelled_year)
     yield from _as_dates(labels)
 
 
@@ -309,16 +309,16 @@ def _not_after(last_year: int, day: date) -> date:
     return day.replace(year=day.year - 100, day=min(day.day, 28) if day.month == 2 else day.day)
 
 
-def _positions(numbers: Floats) -> Ints | None:
+def _grid_positions(numbers: Floats) -> Ints | None:
     """Whole steps from the first; None if the numbers lie on no even grid."""
     distinct = np.unique(numbers)
-    gaps = np.diff(distinct)
-    if not len(gaps):
+    spacings = np.diff(distinct)
+    if not len(spacings):
         return np.zeros(len(numbers), np.int64)
     if (distinct == distinct.round()).all() and np.abs(distinct).max() < 2**53:
-        return (numbers - distinct[0]).astype(np.int64) // np.gcd.reduce(gaps.astype(np.int64))
-    # Decimal years are rounded, so the step is the mean of the smallest gaps.
-    steps = gaps / gaps[gaps < 1.5 * gaps.min()].mean()
+        return (numbers - distinct[0]).astype(np.int64) // np.gcd.reduce(spacings.astype(np.int64))
+    # Decimal years are rounded, so the step is the mean of the smallest spacings.
+    steps = spacings / spacings[spacings < 1.5 * spacings.min()].mean()
     if np.abs(steps - steps.round()).max() > 0.15 or steps.sum() > 1e15:
         return None
     positions = np.concatenate([[0], steps.round().cumsum()]).astype(np.int64)
@@ -339,14 +339,14 @@ def names_a_period(label: str) -> bool:
     # Trying every form is slow, and most cells of data are told apart sooner.
     if not re.fullmatch(r"(?:[\w ./:\[\]–-]|, ){4,30}", label):
         return False
-    return any(readings([label.lower()]))
+    return any(period_readings([label.lower()]))
 
 
-def _best_readings(labels: Sequence[str]) -> list[tuple[Ints, Reading]]:
+def _best_readings(labels: Sequence[str]) -> list[tuple[Ints, PeriodReading]]:
     """Those that leave the fewest periods empty, each with its positions."""
     found = []
-    for reading in readings([label.lower() for label in labels]):
-        positions = _positions(np.array(reading.numbers))
+    for reading in period_readings([label.lower() for label in labels]):
+        positions = _grid_positions(np.array(reading.numbers))
         if positions is not None:
             found.append((positions, reading))
     # A reading that merges labels (1990.1 and 1990.10) is worse than one with gaps.
@@ -365,13 +365,13 @@ def best_reading(labels: Sequence[str], name: str) -> tuple[Ints, bool] | None:
     return positions, reading.working_days
 
 
-def best_forms(labels: Sequence[str]) -> list[Form]:
+def best_forms(labels: Sequence[str]) -> list[PeriodForm]:
     """The forms that fit the labels best. There are none if the labels only count the periods."""
     forms = (reading.form for _, reading in _best_readings(labels))
     return list(dict.fromkeys(form for form in forms if form is not None))
 
 
-def in_time_order(labels: Sequence[str], name: str) -> Ints | None:
+def time_positions(labels: Sequence[str], name: str) -> Ints | None:
     """The labels' positions, if all are periods of one form."""
     reading = best_reading(labels, name)
     return None if reading is None else reading[0]

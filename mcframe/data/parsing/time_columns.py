@@ -5,16 +5,23 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from mcframe.data.cells import Cells, Columns, Labelled, as_cells, coded, combined
+from mcframe.data.cells import (
+    Cells,
+    Columns,
+    LabelledValue,
+    as_cells,
+    combine_codes,
+    factorize_labels,
+)
 from mcframe.data.parsing.periods import (
     CALENDAR_YEAR,
     PER_YEAR,
     ROMAN,
     Periods,
     best_reading,
-    in_time_order,
     period_label,
-    readings,
+    period_readings,
+    time_positions,
 )
 from mcframe.errors import InputError
 from mcframe.panel import Ints
@@ -53,12 +60,12 @@ def _part_letter(name: str, parts: Sequence[str]) -> str:
 
 def _joined_labels(columns: Mapping[str, Cells]) -> Cells:
     """One label from a year and its part, or from a year, a month and a day."""
-    parts = {name: coded(cells, period_label) for name, cells in columns.items()}
+    parts = {name: factorize_labels(cells, period_label) for name, cells in columns.items()}
     names = sorted(
         parts,
         key=lambda n: (not all(map(CALENDAR_YEAR.search, parts[n][1])), n.lower() in ("day", "d")),
     )
-    key = combined([codes for codes, _ in parts.values()])
+    key = combine_codes([codes for codes, _ in parts.values()])
     rows = np.unique(key, return_index=True)[1]
     letter = _part_letter(names[1], parts[names[1]][1])
     in_rows = [as_cells(texts)[codes[rows]] for codes, texts in map(parts.__getitem__, names)]
@@ -71,15 +78,17 @@ def _joined_labels(columns: Mapping[str, Cells]) -> Cells:
     return as_cells(labels)[key]
 
 
-def _unreadable(labels: Sequence[str], codes: Ints, columns: Columns, name: str) -> InputError:
+def _unreadable_period_error(
+    labels: Sequence[str], codes: Ints, columns: Columns, name: str
+) -> InputError:
     lower = [label.lower() for label in labels]
-    if any(readings(lower)):
+    if any(period_readings(lower)):
         return InputError(f"the values of {name} are not evenly spaced")
     # The first label that cannot be read together with those before it, by bisection.
     good, bad = 0, len(labels)
     while bad - good > 1:
         middle = (good + bad) // 2
-        if any(readings(lower[:middle])):
+        if any(period_readings(lower[:middle])):
             good = middle
         else:
             bad = middle
@@ -95,15 +104,17 @@ def _unreadable(labels: Sequence[str], codes: Ints, columns: Columns, name: str)
 def time_labels(columns: Columns, names: Sequence[str]) -> tuple[Ints, list[str]]:
     """Each row's position among the distinct periods, as they are written."""
     parts = {name: columns.values[name] for name in names}
-    return coded(parts[names[0]] if len(names) == 1 else _joined_labels(parts), period_label)
+    return factorize_labels(
+        parts[names[0]] if len(names) == 1 else _joined_labels(parts), period_label
+    )
 
 
-def closed_up(periods: Periods, every: Sequence[str]) -> tuple[str, str] | None:
+def first_hidden_gap(periods: Periods, every: Sequence[str]) -> tuple[str, str] | None:
     """The first two periods that count as consecutive although one of `every` lies between."""
     kept = dict(sorted(periods.labels.items()))
     labels = list(dict.fromkeys([*kept.values(), *filter(None, every)]))
     try:
-        order = in_time_order(labels, "time") if len(labels) > len(kept) else None
+        order = time_positions(labels, "time") if len(labels) > len(kept) else None
     except InputError:
         return None
     if order is None:  # Those left out are of another form, such as years among quarters.
@@ -120,18 +131,18 @@ def read_periods(columns: Columns, names: Sequence[str]) -> Periods:
     name = ", ".join(names)
     cells = columns.values[names[0]]
     codes, labels = time_labels(columns, names)
-    is_labelled = len(names) == 1 and isinstance(cells[0], Labelled)
+    is_labelled = len(names) == 1 and isinstance(cells[0], LabelledValue)
     reading = best_reading(labels, name)
     if reading is None and is_labelled:
         # Labels such as "First wave" say nothing of time, and their codes do.
         numbers = as_cells([getattr(cell, "code", cell) for cell in cells])
-        codes, labels = coded(numbers, period_label)
+        codes, labels = factorize_labels(numbers, period_label)
         reading = best_reading(labels, name)
         columns.notes.append(f"The value labels of {name} are no periods, so its codes were used.")
     elif is_labelled:
         columns.notes.append(f"{name} was read from its value labels, and not from their codes.")
     if reading is None:
-        raise _unreadable(labels, codes, columns, name)
+        raise _unreadable_period_error(labels, codes, columns, name)
     positions, counts_working_days = reading
     if counts_working_days:
         positions = _without_holidays(positions, labels, columns.notes)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from mcframe.data.cells import Columns, coded, is_blank
+from mcframe.data.cells import Columns, factorize_labels, is_blank
 from mcframe.errors import InputError
 from mcframe.panel import Floats, Ints
 from mcframe.wording import short_list
@@ -20,23 +20,23 @@ TOTAL = re.compile(
 FEWEST_ADDED = 5
 
 
-def says_total(columns: Columns, names: Sequence[str]) -> NDArray[np.bool_]:
+def is_labelled_total(columns: Columns, names: Sequence[str]) -> NDArray[np.bool_]:
     """The rows that have a word such as "Total" in any of these columns."""
     found = np.zeros(len(columns.places), bool)
     for name in names:
-        codes, labels = coded(columns.values[name])
+        codes, labels = factorize_labels(columns.values[name])
         found |= np.array([bool(TOTAL.fullmatch(label)) for label in labels], bool)[codes]
     return found
 
 
-def without_totals(columns: Columns, unit: Sequence[str], time: Sequence[str]) -> Ints:
+def rows_without_totals(columns: Columns, unit: Sequence[str], time: Sequence[str]) -> Ints:
     """All rows but those that have a word such as "Total" and no period. A unit called Total that
     has periods is a unit."""
-    totals = says_total(columns, time)
+    totals = is_labelled_total(columns, time)
     for name in time:
         blank = is_blank(columns.values[name])
         if blank.any():
-            totals |= blank & says_total(columns, unit)
+            totals |= blank & is_labelled_total(columns, unit)
     if totals.all():  # Then the column is no time at all, which is said later.
         return np.arange(len(totals))
     if totals.any():

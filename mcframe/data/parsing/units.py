@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mcframe.data.cells import Columns, coded, combined, text_of
+from mcframe.data.cells import Columns, combine_codes, factorize_labels, text_of
 from mcframe.data.parsing.periods import period_label
 from mcframe.data.parsing.totals import TOTAL
 from mcframe.errors import InputError
@@ -32,15 +32,15 @@ AGGREGATE_CODES = re.compile(
 )
 
 
-def _natural(name: str) -> list[Any]:
+def _natural_sort_key(name: str) -> list[Any]:
     """Sorts unit2 before unit10."""
     return [
         part.zfill(30) if part.isdecimal() else part for part in re.split(r"(\d+)", name.casefold())
     ]
 
 
-def _names(columns: Columns, column: str) -> tuple[Ints, list[str]]:
-    codes, names = coded(
+def _unit_names(columns: Columns, column: str) -> tuple[Ints, list[str]]:
+    codes, names = factorize_labels(
         columns.values[column], lambda c: period_label(c) if isinstance(c, float) else text_of(c)
     )
     if "" in names:
@@ -59,13 +59,13 @@ def read_units(columns: Columns, keys: Sequence[str]) -> tuple[Ints, list[str]]:
     """Each row's unit, as a position among the sorted names. Several columns make one name."""
     if not keys:
         return np.zeros(len(columns.places), np.int64), [""]
-    parts = [_names(columns, key) for key in keys]
+    parts = [_unit_names(columns, key) for key in keys]
     codes, names = parts[0]
     if len(parts) > 1:
-        codes = combined([own for own, _ in parts])
+        codes = combine_codes([own for own, _ in parts])
         rows = np.unique(codes, return_index=True)[1]
         names = [" / ".join(labels[own[row]] for own, labels in parts) for row in rows]
-    order = sorted(range(len(names)), key=lambda n: _natural(names[n]))
+    order = sorted(range(len(names)), key=lambda n: _natural_sort_key(names[n]))
     return np.argsort(order)[codes], [names[n] for n in order]
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mcframe.data import limits
-from mcframe.data.cells import Places
+from mcframe.data.cells import RowPlaces
 from mcframe.data.parsing.periods import Periods
 from mcframe.errors import InputError
 from mcframe.methods.redundancy import RankCondition, redundancies, refusal
@@ -19,7 +19,7 @@ from mcframe.wording import short_list
 FEWEST_PERIODS = 3
 
 
-class Window(NamedTuple):
+class BalancedWindow(NamedTuple):
     """`units` have every period from `start` to the one before `stop`."""
 
     start: int
@@ -29,7 +29,7 @@ class Window(NamedTuple):
 
 def largest_window(
     starts: Ints, stops: Ints, fewest_units: int, long_enough: Callable[[int], bool]
-) -> Window | None:
+) -> BalancedWindow | None:
     """Of unbroken spans, which do not overlap within a unit: the window with the most
     observations; of equals, the one with the most units, and then the latest."""
     ends, end_of = np.unique(stops, return_inverse=True)
@@ -48,7 +48,7 @@ def largest_window(
                 size = int(sizes[n]), int(units[n])
                 if size >= best:
                     best = size
-                    found = Window(start, int(ends[n]), int(units[n]))
+                    found = BalancedWindow(start, int(ends[n]), int(units[n]))
                 break
     return found
 
@@ -85,38 +85,43 @@ class Prepared:
 
 @dataclass(frozen=True)
 class Observations:
-    """A row for each unit and period. `owners` has each row's position among the `units`, and
+    """A row for each unit and period. `unit_of_row` has each row's position among the `units`, and
     `faults` are the units that are already known to be bad."""
 
     names: Sequence[str]
     values: Floats
     units: Sequence[str]
-    owners: Ints
+    unit_of_row: Ints
     periods: Periods
-    places: Places
+    places: RowPlaces
     faults: dict[int, str]
 
 
-class _Selection:
+class _SpanSelection:
     """Narrows the unbroken spans of complete rows down to at most one for each unit. A span is
     a range of the rows, once they are sorted by unit and period."""
 
     def __init__(self, data: Observations, needs: Needs) -> None:
         self.data, self.needs = data, needs
-        self.order = np.lexsort((data.periods.positions, data.owners))
-        self.owners, self.times = data.owners[self.order], data.periods.positions[self.order]
+        self.order = np.lexsort((data.periods.positions, data.unit_of_row))
+        self.unit_of_row, self.times = (
+            data.unit_of_row[self.order],
+            data.periods.positions[self.order],
+        )
         self.values = data.values.take(self.order, axis=0)
         self.fewest = cache(lambda length: max(needs.periods(length), FEWEST_PERIODS))
         self.problems = dict(data.faults)
         self.notes: list[str] = []
-        same_unit = np.diff(self.owners) == 0
+        same_unit = np.diff(self.unit_of_row) == 0
         steps = np.diff(self.times)
         twice = np.flatnonzero(same_unit & (steps == 0))
-        for row in twice[np.unique(self.owners[twice], return_index=True)[1]]:
+        for row in twice[np.unique(self.unit_of_row[twice], return_index=True)[1]]:
             first, second = data.places[self.order[row]], data.places[self.order[row + 1]]
             cause = f"duplicate rows for {self.label(row)} ({first} and {second})"
-            self.problems[int(self.owners[row])] = cause
-        complete = ~np.isnan(self.values).any(axis=1) & ~np.isin(self.owners, list(self.problems))
+            self.problems[int(self.unit_of_row[row])] = cause
+        complete = ~np.isnan(self.values).any(axis=1) & ~np.isin(
+            self.unit_of_row, list(self.problems)
+        )
         linked = same_unit & (steps == 1) & complete[1:] & complete[:-1]
         self.starts = np.flatnonzero(complete & ~np.r_[False, linked])
         self.stops = np.flatnonzero(complete & ~np.r_[linked, False]) + 1
@@ -128,13 +133,13 @@ class _Selection:
     def span(self, n: int) -> str:
         return f"{self.label(self.starts[n])} to {self.label(self.stops[n] - 1)}"
 
-    def between(self, window: Window) -> str:
+    def between(self, window: BalancedWindow) -> str:
         labels = self.data.periods.labels
         return f"{labels[window.start]} to {labels[window.stop - 1]}"
 
     @property
     def units(self) -> Ints:
-        return self.owners[self.starts]
+        return self.unit_of_row[self.starts]
 
     @property
     def lengths(self) -> Ints:
@@ -181,7 +186,8 @@ class _Selection:
         self.keep(order[np.r_[np.diff(units[order]) != 0, True][: len(order)]])
         cut = np.flatnonzero(np.bincount(units)[self.units] > 1).tolist()
         kept = [
-            f"{self.data.units[self.owners[self.starts[n]]]} {self.span(n)}".strip() for n in cut
+            f"{self.data.units[self.unit_of_row[self.starts[n]]]} {self.span(n)}".strip()
+            for n in cut
         ]
         if kept:
             self.notes.append(f"Kept the longest span without a gap: {short_list(kept)}.")
@@ -235,12 +241,16 @@ class _Selection:
     def is_long_enough(self, length: int) -> bool:
         return length >= self.fewest(length)
 
-    def largest_shared(self, units: int, long_enough: Callable[[int], bool]) -> Window | None:
+    def largest_shared(
+        self, units: int, long_enough: Callable[[int], bool]
+    ) -> BalancedWindow | None:
         """The largest window that at least this many units cover without a gap."""
         starts, stops = self.every_span
         return largest_window(self.times[starts], self.times[stops - 1] + 1, units, long_enough)
 
-    def largest_balanced(self, long_enough: Callable[[int], bool] | None = None) -> Window | None:
+    def largest_balanced(
+        self, long_enough: Callable[[int], bool] | None = None
+    ) -> BalancedWindow | None:
         return self.largest_shared(min(2, len(self.data.units)), long_enough or self.is_long_enough)
 
     def keep_balanced(self) -> dict[int, str]:
@@ -259,7 +269,7 @@ class _Selection:
         self.notes.append(
             f"The largest balanced part was taken: {window.units} of {len(self.data.units)} units "
             f"over {self.between(window)}, with {self.lengths.sum():,} of "
-            f"{len(self.owners):,} rows."
+            f"{len(self.unit_of_row):,} rows."
         )
         cause = f"it does not cover {self.between(window)}"
         return dict.fromkeys(np.setdiff1d(before, self.units).tolist(), cause)
@@ -281,7 +291,7 @@ class _Selection:
 
     def note_trimmed(self) -> None:
         units = self.units
-        trimmed = np.bincount(self.owners)[units] - self.lengths
+        trimmed = np.bincount(self.unit_of_row)[units] - self.lengths
         names = [self.data.units[unit] for unit in units[trimmed > 0]]
         counts = [
             f"{count}" + (f" of unit {name}" if name else "")
@@ -309,8 +319,8 @@ class _Selection:
         return Panel(data[0], data[1:], spans, tuple(self.data.units[n] for n in self.units))
 
 
-def assemble(data: Observations, needs: Needs, remedies: Remedies) -> Prepared:
-    chosen = _Selection(data, needs)
+def assemble_panel(data: Observations, needs: Needs, remedies: Remedies) -> Prepared:
+    chosen = _SpanSelection(data, needs)
     empty = chosen.empty_units()
     has_gaps = bool((np.diff(chosen.units) == 0).any())
     left_out: dict[int, str] = {}

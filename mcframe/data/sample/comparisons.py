@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mcframe.data.cells import Columns, Labelled, coded, combined, text_of
+from mcframe.data.cells import Columns, LabelledValue, combine_codes, factorize_labels, text_of
 from mcframe.data.parsing.numbers import MISSING, holds_numbers, read_number
 from mcframe.data.parsing.period_comparison import WAYS_TO_WRITE, PeriodColumn, period_column
 from mcframe.data.parsing.periods import CALENDAR_YEAR, YEAR, period_label
@@ -33,12 +33,12 @@ def _date_parts(term: Term) -> list[float]:
     return []
 
 
-def _digits(label: str) -> int:
+def _count_whole_digits(label: str) -> int:
     return len(re.split("[.,]", label)[0])
 
 
 @dataclass
-class Comparer:
+class ColumnComparer:
     """Compares the columns of one table, of which `unit` and `time` place the rows."""
 
     columns: Columns
@@ -70,17 +70,17 @@ class Comparer:
     def _read_periods(self, name: str) -> PeriodColumn | None:
         cells = self.columns.values[name]
         if name in self.time or not holds_numbers(cells):
-            return period_column(name, *coded(cells, period_label))
-        sample = coded(cells[:: len(cells) // CELLS_TO_TRY + 1], period_label)[1]
+            return period_column(name, *factorize_labels(cells, period_label))
+        sample = factorize_labels(cells[:: len(cells) // CELLS_TO_TRY + 1], period_label)[1]
         if not all(CALENDAR_YEAR.search(text) or MISSING.fullmatch(text) for text in sample):
             return None
-        found = period_column(name, *coded(cells, period_label))
+        found = period_column(name, *factorize_labels(cells, period_label))
         if found is None or found.is_annual or self._is_labelled(name):
             return found
         # Amounts and codes can look like 199501 too, but they do not follow the time column.
         if self.time:
             times, labels = time_labels(self.columns, self.time)
-            if combined([times, found.codes]).max() >= len(labels):
+            if combine_codes([times, found.codes]).max() >= len(labels):
                 return None
             # An amount that grows from 1990.0 to 2009.5 has other years than the time column.
             dated = period_column(", ".join(self.time), times, labels)
@@ -90,13 +90,15 @@ class Comparer:
 
     def _is_labelled(self, name: str) -> bool:
         cells = self.columns.values[name]
-        return cells.dtype == object and Labelled in set(map(type, cells))
+        return cells.dtype == object and LabelledValue in set(map(type, cells))
 
     def _is_code(self, name: str, number: float) -> bool:
         """Whether a number lies among the codes behind a column's value labels."""
         if not self._is_labelled(name):
             return False
-        codes = [cell.code for cell in set(self.columns.values[name]) if isinstance(cell, Labelled)]
+        codes = [
+            cell.code for cell in set(self.columns.values[name]) if isinstance(cell, LabelledValue)
+        ]
         return min(codes) <= number <= max(codes)
 
     def as_years(self, term: Term, other: Term) -> Floats | None:
@@ -148,7 +150,7 @@ class Comparer:
                 )
             else:
                 # Numbers as the column has them, and those that are no period, keep their order.
-                has_same_digits = _digits(typed) == _digits(periods.example)
+                has_same_digits = _count_whole_digits(typed) == _count_whole_digits(periods.example)
                 is_plain = has_same_digits or not CALENDAR_YEAR.match(typed)
             if is_plain:
                 return self._as_shown(name, operator, float(typed))
@@ -192,7 +194,7 @@ class Comparer:
             )
 
     def _numbers(self, name: str) -> Floats | None:
-        codes, labels = coded(self.columns.values[name], period_label)
+        codes, labels = factorize_labels(self.columns.values[name], period_label)
         numbers = [read_number(label, ".") for label in labels]
         return None if None in numbers else np.array(numbers, float)[codes]
 
@@ -222,7 +224,7 @@ class Comparer:
         return periods.compared_with(operator, typed)
 
     def _same_text(self, name: str, operator: str, typed: str) -> Floats:
-        codes, labels = coded(self.columns.values[name], period_label)
+        codes, labels = factorize_labels(self.columns.values[name], period_label)
         missing = np.array(self._are_missing(name, labels), bool)
         if not typed:
             return (missing == (operator == "=="))[codes].astype(float)

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from mcframe.data.cells import Columns, Labelled
+from mcframe.data.cells import Columns, LabelledValue
 from mcframe.data.parsing.numbers import holds_numbers, read_numbers
 from mcframe.data.parsing.periods import Periods, period_label
 from mcframe.data.parsing.totals import refuse_closing_total
-from mcframe.data.request import used_by
-from mcframe.data.sample.comparisons import Comparer
+from mcframe.data.request import columns_used_by
+from mcframe.data.sample.comparisons import ColumnComparer
 from mcframe.errors import InputError
 from mcframe.expressions.columns import QuotedText, Term
 from mcframe.expressions.functions import apply, check_call
@@ -33,7 +33,7 @@ LOGIC: dict[str, Callable[..., Any]] = {
 
 
 @dataclass(frozen=True, eq=False)
-class _Known:
+class _Evaluated:
     """A part of an expression whose values are already worked out."""
 
     values: Floats
@@ -41,12 +41,12 @@ class _Known:
 
 @dataclass
 class ColumnEvaluator:
-    """`owners` has each row's unit, and `periods` its period: lags need both. `faults` collects
-    the rows at which an expression has no value although its parts have, with the cause."""
+    """`unit_of_row` and `periods` place the rows, for lags. `faults` collects the rows at which an
+    expression has no value although its parts have, with the cause."""
 
     columns: Columns
     numbers: Callable[[str], Floats]
-    owners: Ints | None = None
+    unit_of_row: Ints | None = None
     periods: Periods | None = None
     faults: dict[int, str] = field(default_factory=dict)
 
@@ -61,8 +61,8 @@ class ColumnEvaluator:
             raise InputError(f"{typed} alone is no condition. Write a list as year in (1990, 1991)")
         return self(term)
 
-    def _value(self, term: Term | _Known) -> Any:
-        if isinstance(term, _Known):
+    def _value(self, term: Term | _Evaluated) -> Any:
+        if isinstance(term, _Evaluated):
             return term.values
         if isinstance(term, Number):
             return np.float64(term.value)
@@ -88,22 +88,22 @@ class ColumnEvaluator:
         found = LOGARITHMS[function](*values) if function in LOGARITHMS else apply(function, values)
         undefined = ~np.isfinite(found) & np.isfinite(values).all(axis=0)
         for row in self._first_of_each_unit(undefined):
-            self.faults.setdefault(row, _fault(function, [value[row] for value in values]))
+            self.faults.setdefault(row, _describe_fault(function, [value[row] for value in values]))
         return np.where(undefined, np.nan, found)
 
     def _first_of_each_unit(self, marked: Any) -> list[int]:
-        if self.owners is None or self.periods is None:
+        if self.unit_of_row is None or self.periods is None:
             return []
         rows = np.flatnonzero(marked)
         rows = rows[np.argsort(self.periods.positions[rows], kind="stable")]
-        return rows[np.unique(self.owners[rows], return_index=True)[1]].tolist()
+        return rows[np.unique(self.unit_of_row[rows], return_index=True)[1]].tolist()
 
     @cached_property
     def _keys(self) -> tuple[Ints, Ints, Ints, Ints]:
-        if self.owners is None or self.periods is None:
+        if self.unit_of_row is None or self.periods is None:
             raise InputError("--where cannot hold a lag or a difference")
         distinct, ranks = np.unique(self.periods.positions, return_inverse=True)
-        starts = self.owners * len(distinct)
+        starts = self.unit_of_row * len(distinct)
         order = np.argsort(starts + ranks, kind="stable")
         return distinct, starts, order, (starts + ranks)[order]
 
@@ -124,7 +124,7 @@ class ColumnEvaluator:
         return values - other if function == "diff" else other
 
 
-def _fault(function: str, values: Sequence[float]) -> str:
+def _describe_fault(function: str, values: Sequence[float]) -> str:
     if function in LOGARITHMS:
         return f"takes the log of {values[0]:g}, which is not positive,"
     if function == "/" and values[1] == 0:
@@ -132,7 +132,7 @@ def _fault(function: str, values: Sequence[float]) -> str:
     return f"has no finite value, from {function}({', '.join(f'{v:g}' for v in values)}),"
 
 
-def _with_labels_compared(term: Term, comparer: Comparer) -> Any:
+def _with_labels_compared(term: Term, comparer: ColumnComparer) -> Any:
     """The term, with its values in place of each comparison of texts or periods."""
     if not isinstance(term, Call):
         return term
@@ -146,9 +146,9 @@ def _with_labels_compared(term: Term, comparer: Comparer) -> Any:
             function, left, right = MIRRORED[function], right, left
         values = comparer.compare(function, left, right)
         if values is not None:
-            return _Known(values)
+            return _Evaluated(values)
         years = comparer.as_years(left, right)
-        parts = (left if years is None else _Known(years), right)
+        parts = (left if years is None else _Evaluated(years), right)
     return Call(function, tuple(_with_labels_compared(part, comparer) for part in parts))
 
 
@@ -160,7 +160,7 @@ def rows_where(
     time: Sequence[str],
 ) -> Ints:
     """The rows in which every condition holds. In arithmetic, a period counts as its year."""
-    comparer = Comparer(columns, unit, time)
+    comparer = ColumnComparer(columns, unit, time)
 
     def numbers(name: str) -> Floats:
         if not holds_numbers(columns.values[name]):
@@ -200,31 +200,31 @@ def _in_variable(typed: str) -> Iterator[None]:
         raise InputError(f"in '{typed}': {error.cause}") from None
 
 
-def variables(
+def evaluate_variables(
     columns: Columns,
     terms: Mapping[str, Term],
-    owners: Ints,
+    unit_of_row: Ints,
     periods: Periods,
     decimal: str | None,
     unit: Sequence[str],
     time: Sequence[str],
 ) -> tuple[Floats, dict[int, str]]:
     """The values as (rows, variables), and by unit the first at which one is not defined."""
-    comparer = Comparer(columns, unit, time)
+    comparer = ColumnComparer(columns, unit, time)
     compared = {}
     for typed, term in terms.items():
         with _in_variable(typed):
             compared[typed] = _with_labels_compared(term, comparer)
-    names = used_by(list(compared.values()))
+    names = columns_used_by(list(compared.values()))
     numbers = read_numbers(columns, names, decimal, flags=True).T if names else ()
     for name in names:
         cells = columns.values[name]
-        if cells.dtype == object and any(isinstance(cell, Labelled) for cell in cells):
+        if cells.dtype == object and any(isinstance(cell, LabelledValue) for cell in cells):
             columns.notes.append(f"{name} has value labels, and the codes behind them were used.")
     if names and not time:
         refuse_closing_total(np.transpose(numbers), columns.places[-1])
     evaluator = ColumnEvaluator(
-        columns, dict(zip(names, numbers, strict=True)).__getitem__, owners, periods
+        columns, dict(zip(names, numbers, strict=True)).__getitem__, unit_of_row, periods
     )
     values = []
     problems: dict[int, str] = {}
@@ -233,5 +233,5 @@ def variables(
             values.append(evaluator(term))
         for row, fault in evaluator.faults.items():
             period = periods.labels[periods.positions[row]]
-            problems.setdefault(int(owners[row]), f"{typed} {fault} at {period}")
+            problems.setdefault(int(unit_of_row[row]), f"{typed} {fault} at {period}")
     return np.stack(values, axis=1), problems

@@ -21,11 +21,11 @@ from mcframe.wording import join_with_and
 WORST_SIZE, OVERSTATED_POWER = 12, 32
 
 
-def coarse(share: float) -> str:
+def _rough_percent(share: float) -> str:
     return "" if np.isnan(share) else str(evidence.rough_percent(share))
 
 
-def _pvalue(value: float, draws: int) -> str:
+def _format_pvalue(value: float, draws: int) -> str:
     """With the digits that the smallest needs."""
     return "" if np.isnan(value) else number(value, max(3, len(str(draws))))
 
@@ -34,11 +34,11 @@ def _periods(life: float) -> str:
     return "1 period" if life == 1 else f"{life:g} periods"
 
 
-def _unsettled(pvalue: float, calibration: Calibration) -> bool:
+def _depends_on_seed(pvalue: float, calibration: Calibration) -> bool:
     return evidence.depends_on_seed(pvalue, calibration.draws, calibration.level)
 
 
-def _limits() -> str:
+def _study_limits() -> str:
     return (
         f"In our study, calibrated tests at 5% rejected a true null up to {WORST_SIZE}% of the "
         "time, and far more where the only unit root was one that the units share"
@@ -51,14 +51,16 @@ def joint_sentence(calibration: Calibration) -> str:
         return ""
     pvalue = calibration.joint_pvalue
     verdict = "reject" if calibrated_rejects(pvalue, calibration.level) else "do not reject"
-    shown = _pvalue(pvalue, calibration.draws)
+    shown = _format_pvalue(pvalue, calibration.draws)
     return f" Taken together they {verdict} it, with a joint p-value of {shown}."
 
 
 def calibration_notes(calibration: Calibration) -> list[Note]:
     """For one method."""
     sizes = [
-        f"{coarse(t.size)}% ({t.statistic.name})" for t in calibration.usable if coarse(t.size)
+        f"{_rough_percent(t.size)}% ({t.statistic.name})"
+        for t in calibration.usable
+        if _rough_percent(t.size)
     ]
     note = (
         f"The calibrated p-values come from {calibration.draws:,} panels of a process fitted to "
@@ -66,9 +68,11 @@ def calibration_notes(calibration: Calibration) -> list[Note]:
     )
     if sizes:
         note += f" On those, the usual p-values reject about {join_with_and(sizes)}."
-    note += f" {_limits()}."
+    note += f" {_study_limits()}."
     near = [
-        t.statistic.name for t in calibration.usable if _unsettled(t.calibrated_pvalue, calibration)
+        t.statistic.name
+        for t in calibration.usable
+        if _depends_on_seed(t.calibrated_pvalue, calibration)
     ]
     if not near:
         return [note]
@@ -89,7 +93,7 @@ def left_out_notes(left_out: Mapping[str, str]) -> list[str]:
     ]
 
 
-def _reach(calibration: Calibration, what: str) -> str:
+def _power_sentence(calibration: Calibration, what: str) -> str:
     """What a failure to reject rules out."""
     found = zip(calibration.half_lives, calibration.joint_power, strict=False)
     power = {life: share for life, share in found if not np.isnan(share)}
@@ -100,22 +104,23 @@ def _reach(calibration: Calibration, what: str) -> str:
         life = min(power)
         return (
             f" That says little: even {what} with a half-life of {_periods(life)} would be "
-            f"detected only about {coarse(power[life])}% of the time."
+            f"detected only about {_rough_percent(power[life])}% of the time."
         )
     text = f" It would probably have detected {what} with a half-life of {_periods(detected)}"
     slower = [life for life in power if life > detected]
     if not slower:
         return f"{text} or less."
-    return f"{text}, but one of {slower[0]:g} only about {coarse(power[slower[0]])}% of the time."
+    percent = _rough_percent(power[slower[0]])
+    return f"{text}, but one of {slower[0]:g} only about {percent}% of the time."
 
 
-def _most_powerful(calibration: Calibration) -> str:
+def _most_powerful_sentence(calibration: Calibration) -> str:
     tests = calibration.usable
     best = [tests[n] for n in evidence.most_powerful([test.power for test in tests])]
     if not best:
         return ""
     named = [
-        f"{test.statistic.full_name} ({_pvalue(test.calibrated_pvalue, calibration.draws)})"
+        f"{test.statistic.full_name} ({_format_pvalue(test.calibrated_pvalue, calibration.draws)})"
         for test in best
     ]
     return f" Among the most powerful here, with their calibrated p-values: {join_with_and(named)}."
@@ -128,7 +133,7 @@ def conclusion(calibration: Calibration, null: str, notes: Sequence[Note]) -> st
     text = (
         f"At the {100 * level:g}% level, the null hypothesis ({null}) is "
         f"{'rejected' if rejected else 'not rejected'}: the joint p-value is "
-        f"{_pvalue(pvalue, calibration.draws)}."
+        f"{_format_pvalue(pvalue, calibration.draws)}."
     )
     if rejected:
         weak = evidence.is_weak_rejection(pvalue, calibration.draws, level)
@@ -137,15 +142,17 @@ def conclusion(calibration: Calibration, null: str, notes: Sequence[Note]) -> st
         text += f" That is {strength} that some units are {state}, though not that all are, "
         text += "and perhaps only apart from a stochastic trend that they share."
     else:
-        text += _reach(calibration, "error correction" if tests_cointegration else "mean reversion")
+        text += _power_sentence(
+            calibration, "error correction" if tests_cointegration else "mean reversion"
+        )
     both = [test for test in calibration.usable if not np.isnan(test.pvalue)]
     if len(both) > 1:
         usual = sum(usual_rejects(test.pvalue, level) for test in both)
         after = sum(calibrated_rejects(test.calibrated_pvalue, level) for test in both)
         text += f" Of {len(both)} statistics, the usual p-values reject with {usual}, "
         text += f"and the calibrated ones with {after}."
-    text += _most_powerful(calibration)
-    if _unsettled(pvalue, calibration):
+    text += _most_powerful_sentence(calibration)
+    if _depends_on_seed(pvalue, calibration):
         reason = "another seed may reverse the verdict, so give more --reps"
         notes = [*notes, Caution("", reason)]
     return with_cautions(text, notes, mixed=False)
@@ -163,10 +170,10 @@ def _row(test: CalibratedTest, calibration: Calibration) -> Line:
         Entry(test.statistic.full_name),
         Entry(number(test.value, 3)),
         Entry("" if np.isnan(test.pvalue) else number(test.pvalue, 3)),
-        Entry(coarse(test.size)),
-        Entry(_pvalue(test.calibrated_pvalue, calibration.draws), marked=marked),
+        Entry(_rough_percent(test.size)),
+        Entry(_format_pvalue(test.calibrated_pvalue, calibration.draws), marked=marked),
     ]
-    return Line("body", entries + [Entry(coarse(share)) for share in test.power])
+    return Line("body", entries + [Entry(_rough_percent(share)) for share in test.power])
 
 
 def statistics_table(
@@ -178,7 +185,7 @@ def statistics_table(
         over.append(Entry("Power at half-life", len(lives)))
     heads = ["statistic", "value", "p-value", "size", "p-value", *(f"{life:g}" for life in lives)]
     joint = Entry(
-        _pvalue(calibration.joint_pvalue, calibration.draws),
+        _format_pvalue(calibration.joint_pvalue, calibration.draws),
         marked=calibrated_rejects(calibration.joint_pvalue, level),
     )
     lines = [
@@ -188,7 +195,7 @@ def statistics_table(
         Line(
             "body",
             [Entry("All jointly"), *[Entry("")] * 3, joint]
-            + [Entry(coarse(share)) for share in calibration.joint_power],
+            + [Entry(_rough_percent(share)) for share in calibration.joint_power],
         ),
     ]
     alternative = (
@@ -203,11 +210,11 @@ def statistics_table(
     if lives:
         legend += (
             f" Power: roughly how often the calibrated test rejects if in every unit {alternative};"
-            f" half-lives are in periods. {_limits()}; power was overstated by up to "
+            f" half-lives are in periods. {_study_limits()}; power was overstated by up to "
             f"{OVERSTATED_POWER} points."
         )
     else:
-        legend += f" {_limits()}."
+        legend += f" {_study_limits()}."
     return Table("Usual and calibrated tests", lines, notes=[verdict, legend, *notes])
 
 

@@ -1,4 +1,4 @@
-"""A paper's table of real data, beside its printed figures."""
+"""A paper's table of real data, beside its printed results."""
 
 from typing import Any
 

@@ -7,8 +7,8 @@ from mcframe.analysis.verdicts import (
     Statistics,
     deciding_field,
     ranks_by_test,
+    rejections_by_statistic,
     sort_cautions,
-    verdicts,
 )
 from mcframe.methods.base import LEVEL
 from mcframe.methods.caution import Caution, Note
@@ -26,7 +26,7 @@ def _opening(statistics: Statistics, level: float) -> str:
 
 
 def rejection_conclusion(statistics: Statistics, null: str, level: float = LEVEL) -> str:
-    found = verdicts(statistics, level)
+    found = rejections_by_statistic(statistics, level)
     if not found:
         return "There is no p-value under these options, so no conclusion is drawn."
     reject = [name for name, rejected in found.items() if rejected]

@@ -12,7 +12,13 @@ from matplotlib.patches import Patch
 
 from mcframe.calibration.pvalues import CalibratedTest, Calibration
 from mcframe.report.plots.canvas import SETTINGS, Plot, add_panels
-from mcframe.report.plots.competing_curves import GUIDE, Curve, Frame, Styles, rivals_plot
+from mcframe.report.plots.competing_curves import (
+    GUIDE,
+    Curve,
+    CurveFrame,
+    LineStyles,
+    competing_curves_plot,
+)
 
 COLUMNS, BINS = 4, 30
 # The share of draws at each end that a histogram leaves out, so that outliers do not squash it.
@@ -71,8 +77,8 @@ def _power(calibration: Calibration) -> Figure:
         Curve(t.statistic.full_name, places, np.r_[level, t.power[::-1]], np.array(t.power))
         for t in calibration.usable
     ]
-    frame = Frame("half-life, in periods", "rejection rate", "mean power", guide)
-    return rivals_plot("Power of the calibrated tests", {"": curves}, frame, Styles())
+    frame = CurveFrame("half-life, in periods", "rejection rate", "mean power", guide)
+    return competing_curves_plot("Power of the calibrated tests", {"": curves}, frame, LineStyles())
 
 
 def advice_plots(calibration: Calibration) -> dict[str, Figure]:

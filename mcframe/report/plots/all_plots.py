@@ -1,4 +1,4 @@
-"""All the plots of a run, and the one of printed against reproduced figures."""
+"""All the plots of a run, and the one of printed against reproduced results."""
 
 from collections.abc import Iterator, Sequence
 
@@ -9,10 +9,10 @@ from mcframe.analysis.agreement import AGREE, DISAGREE
 from mcframe.analysis.summary import Finding, Summary
 from mcframe.engine.store.stored_run import StoredRun
 from mcframe.report.plots.canvas import MEDIUM, SETTINGS, Size, add_panels, new_plot
-from mcframe.report.plots.competing_curves import GUIDE, Styles
+from mcframe.report.plots.competing_curves import GUIDE, LineStyles
 from mcframe.report.plots.heat_map import heat_maps
 from mcframe.report.plots.power import power_curves
-from mcframe.report.plots.rates import Choice, Rates
+from mcframe.report.plots.rates import Choice, RunRates
 from mcframe.report.plots.size_power import discrepancy_curves, size_power_curves
 from mcframe.report.simulation.tables import title_of
 
@@ -39,7 +39,7 @@ def _printed_against_reproduced(
 
 def run_plots(summary: Summary, run: StoredRun | None, choice: Choice) -> dict[str, Figure]:
     """By name, with the main plot first."""
-    rates, styles = Rates(summary, choice), Styles()
+    rates, styles = RunRates(summary, choice), LineStyles()
     with rc_context(SETTINGS):
         plots = dict(power_curves(rates, styles))
         plots.update(heat_maps(rates))

@@ -89,18 +89,18 @@ def checked_size(size: Any) -> Size | None:
     return float(sides[0]), float(sides[1])
 
 
-def plain_text(label: str) -> str:
+def matplotlib_text(label: str) -> str:
     return render(label, "text").replace("$", r"\$")
 
 
-def wrapped(label: str, inches: float, points: float) -> str:
+def wrap_label(label: str, inches: float, points: float) -> str:
     """A letter is a little over half as wide as its size."""
-    return textwrap.fill(plain_text(label), max(int(inches * 72 / (0.56 * points)), 8))
+    return textwrap.fill(matplotlib_text(label), max(int(inches * 72 / (0.56 * points)), 8))
 
 
 def new_plot(title: str, size: Size | None, height: float) -> Plot:
     """`height` is what the panels would like, where the user has given no size."""
-    heading = wrapped(title, size[0] if size else WIDTH, LARGE)
+    heading = wrap_label(title, size[0] if size else WIDTH, LARGE)
     usual = WIDTH, height + TITLE_HEIGHT * (1 + heading.count("\n") / 2)
     figure = Plot(figsize=size or usual, dpi=DOTS_PER_INCH, layout="constrained")
     figure.suptitle(heading, fontsize=LARGE)
@@ -113,7 +113,7 @@ def add_panels(figure: Figure, titles: Sequence[str], columns: int) -> list[Axes
     for place, title in enumerate(titles, 1):
         axes = figure.add_subplot(rows, columns, place)
         width = (figure.get_figwidth() - 0.5) / columns
-        axes.set_title(wrapped(title, width, MEDIUM), fontsize=MEDIUM)
+        axes.set_title(wrap_label(title, width, MEDIUM), fontsize=MEDIUM)
         axes.spines[["top", "right"]].set_visible(False)
         axes.tick_params(labelsize=SMALL)
         panels.append(axes)
@@ -126,12 +126,12 @@ def add_legend(
     """Under the panels, in as many columns as fit. A figure of no given size grows to hold it."""
     handles = [handle for handle, _ in entries]
     # matplotlib drops a label that starts with an underscore.
-    labels = [" " + plain_text(label) for _, label in entries]
+    labels = [" " + matplotlib_text(label) for _, label in entries]
     width, height = figure.get_size_inches()
     # No more columns than this can fit, which spares most of the trials.
     most = int(width * 72 / (TINY * (4 + 0.45 * sum(map(len, labels)) / len(labels))))
     evenly = {math.ceil(len(entries) / rows) for rows in range(1, len(entries) + 1)}
-    heading = wrapped(title, width, SMALL) if title else None
+    heading = wrap_label(title, width, SMALL) if title else None
     for columns in sorted((count for count in evenly if count <= max(most, 1)), reverse=True):
         legend = figure.legend(
             handles, labels, loc="outside lower center", ncols=columns, frameon=False,
@@ -154,7 +154,7 @@ def add_legend(
         )
 
 
-def pages(
+def paginate(
     name: str, title: str, panels: Mapping[str, T], per_page: int
 ) -> Iterator[tuple[str, str, dict[str, T]]]:
     """The name, the title and the panels of each page that is drawn."""

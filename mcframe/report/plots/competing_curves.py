@@ -13,7 +13,14 @@ from matplotlib.lines import Line2D
 
 from mcframe.analysis.curves import error_band
 from mcframe.panel import Floats
-from mcframe.report.plots.canvas import MEDIUM, Size, add_legend, add_panels, new_plot, plain_text
+from mcframe.report.plots.canvas import (
+    MEDIUM,
+    Size,
+    add_legend,
+    add_panels,
+    matplotlib_text,
+    new_plot,
+)
 from mcframe.report.render import formats
 
 COLOURS = ("#000000", "#0072B2", "#D55E00", "#007A59", "#9A4F86", "#8A6A00", "#332288", "#A50F15")
@@ -27,7 +34,7 @@ MOST_IN_LEGEND, MOST_MARKERS = 36, 25
 
 
 class Curve(NamedTuple):
-    """`scores` are the figures by whose mean it is ranked, highest first."""
+    """`scores` are the results by whose mean it is ranked, highest first."""
 
     name: str
     x: Floats
@@ -36,7 +43,7 @@ class Curve(NamedTuple):
     se: Floats | None = None
 
 
-class Frame(NamedTuple):
+class CurveFrame(NamedTuple):
     """What surrounds the curves. `guide` sets up a panel; what it labels joins the legend."""
 
     x_label: str
@@ -45,7 +52,7 @@ class Frame(NamedTuple):
     guide: Callable[[Axes], None]
 
 
-class Styles:
+class LineStyles:
     """A name keeps its style through all the plots that share this."""
 
     def __init__(self) -> None:
@@ -64,7 +71,7 @@ class Styles:
         }
 
 
-def _ranked(curves: Sequence[Curve]) -> dict[str, float]:
+def _mean_scores(curves: Sequence[Curve]) -> dict[str, float]:
     """Each name's mean score, highest first; NaN, and last, where it has none."""
     scores: dict[str, list[float]] = {}
     for curve in curves:
@@ -80,7 +87,7 @@ def _leaders(panels: Sequence[Sequence[Curve]]) -> list[str]:
     if len(names) <= len(COLOURS):
         return names
     scored = [curves for curves in panels if any(len(curve.scores) for curve in curves)] or panels
-    in_turn = (name for tier in zip_longest(*map(_ranked, scored)) for name in tier)
+    in_turn = (name for tier in zip_longest(*map(_mean_scores, scored)) for name in tier)
     ordered = [name for name in dict.fromkeys(in_turn) if name is not None]
     return ordered[: max(LEADERS, len(scored))]
 
@@ -117,11 +124,11 @@ def _legend(
     return entries
 
 
-def rivals_plot(
+def competing_curves_plot(
     title: str,
     panels: Mapping[str, Sequence[Curve]],
-    frame: Frame,
-    styles: Styles,
+    frame: CurveFrame,
+    styles: LineStyles,
     columns: int = 1,
     size: Size | None = None,
 ) -> Figure:
@@ -139,12 +146,12 @@ def rivals_plot(
         axes.locator_params(axis="x", nbins=5 if columns <= 2 else 3)
         frame.guide(axes)
         if place >= len(every) - columns:
-            axes.set_xlabel(plain_text(frame.x_label), fontsize=MEDIUM)
+            axes.set_xlabel(matplotlib_text(frame.x_label), fontsize=MEDIUM)
         if place % columns:
             axes.tick_params(labelleft=False)
         else:
             axes.set_ylabel(frame.y_label, fontsize=MEDIUM)
-    ranking = _ranked([curve for curves in panels.values() for curve in curves])
+    ranking = _mean_scores([curve for curves in panels.values() for curve in curves])
     guides = zip(*every[0].get_legend_handles_labels(), strict=True)
     heading = f"In order of {frame.ranked_by}"
     if len(own) < len(ranking) and len(panels) > 1:

@@ -11,7 +11,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from mcframe.analysis.ranking import SIZE_OFF, is_near_level
+from mcframe.analysis.ranking import SIZE_STANDARD_ERRORS, is_near_level
 from mcframe.errors import InputError
 from mcframe.report.plots.canvas import (
     MEDIUM,
@@ -20,11 +20,17 @@ from mcframe.report.plots.canvas import (
     Size,
     add_legend,
     add_panels,
+    matplotlib_text,
     new_plot,
-    pages,
-    plain_text,
+    paginate,
 )
-from mcframe.report.plots.rates import CHOSEN_PER_PAGE, Rate, Rates, values_of, varying
+from mcframe.report.plots.rates import (
+    CHOSEN_PER_PAGE,
+    PlottedRate,
+    RunRates,
+    values_of,
+    varying_keys,
+)
 from mcframe.report.render.formats import number
 
 TILE_WIDTH, TILE_HEIGHT, TALLEST = 0.36, 0.17, 14.0
@@ -42,7 +48,7 @@ class Shade(NamedTuple):
 
 FAR_BELOW = Shade("under half the level", "#8DBBDD", "////")
 BELOW = Shade("below the level", "#CFE2F1", "////")
-NEAR = Shade(f"within {SIZE_OFF} standard errors", "#FFFFFF")
+NEAR = Shade(f"within {SIZE_STANDARD_ERRORS} standard errors", "#FFFFFF")
 ABOVE = Shade("above the level", "#FBD9B5")
 TWICE = Shade("over twice the level", "#EE9455")
 FOUR_TIMES = Shade("over 4 times the level", "#9C2F0B", text="white")
@@ -55,7 +61,7 @@ class HeatMapLayout(NamedTuple):
     facets: list[str]
 
 
-def shade_of(rate: Rate) -> Shade:
+def shade_of(rate: PlottedRate) -> Shade:
     if is_near_level(rate.value, rate.finding):
         return NEAR
     ratio = round(rate.value / rate.level, 9)
@@ -66,8 +72,10 @@ def shade_of(rate: Rate) -> Shade:
     return TWICE if ratio > 2 else ABOVE
 
 
-def _chosen_layout(rates: Rates, sizes: Sequence[Rate], axes: Sequence[str]) -> HeatMapLayout:
-    known = [*varying(sizes, rates.varying), rates.statistic]
+def _chosen_layout(
+    rates: RunRates, sizes: Sequence[PlottedRate], axes: Sequence[str]
+) -> HeatMapLayout:
+    known = [*varying_keys(sizes, rates.varying), rates.statistic]
     facets = rates.choice.facets
     if len(axes) != 2 or axes[0] == axes[1]:
         raise InputError(f"a heat map has two different axes, out of {', '.join(known)}")
@@ -84,9 +92,9 @@ def _chosen_layout(rates: Rates, sizes: Sequence[Rate], axes: Sequence[str]) -> 
     return HeatMapLayout([*(key for key in rest if key not in facets), axes[0]], [axes[1]], facets)
 
 
-def _usual_layout(rates: Rates, sizes: Sequence[Rate]) -> HeatMapLayout | None:
+def _usual_layout(rates: RunRates, sizes: Sequence[PlottedRate]) -> HeatMapLayout | None:
     """A panel per statistic over two keys, if that fits a page; or else statistics by cells."""
-    keys = varying(sizes, rates.varying)
+    keys = varying_keys(sizes, rates.varying)
     facets = [] if rates.choice.facets is None else rates.facets(keys)
     keys = [key for key in keys if key not in facets]
     if not keys:
@@ -106,7 +114,7 @@ def _order(values: list[Any]) -> dict[Any, int]:
     return {value: n for n, value in enumerate(sorted(values) if numbers else values)}
 
 
-def _places(sizes: Sequence[Rate], keys: Sequence[str]) -> dict[tuple[Any, ...], int]:
+def _places(sizes: Sequence[PlottedRate], keys: Sequence[str]) -> dict[tuple[Any, ...], int]:
     """Each combination of values that occurs, with the first key outermost."""
     order = [_order(values_of(sizes, key)) for key in keys]
     found = {tuple(rate.keys[key] for key in keys) for rate in sizes}
@@ -114,20 +122,22 @@ def _places(sizes: Sequence[Rate], keys: Sequence[str]) -> dict[tuple[Any, ...],
     return {values: place for place, values in enumerate(ordered)}
 
 
-def _mark(axis: Axis, rates: Rates, keys: Sequence[str], places: Sequence[Any], room: int) -> int:
+def _label_axis(
+    axis: Axis, rates: RunRates, keys: Sequence[str], places: Sequence[Any], room: int
+) -> int:
     """Name the tiles, or as many as there is room for. Returns the longest name's length."""
     shown = range(0, len(places), math.ceil(len(places) / max(room, 1)))
     names = [
-        plain_text(", ".join("–" if value is None else str(value) for value in places[place]))
+        matplotlib_text(", ".join("–" if value is None else str(value) for value in places[place]))
         for place in shown
     ]
     axis.set_ticks([place + 0.5 for place in shown], names)
     if list(keys) != [rates.statistic]:
-        axis.set_label_text(plain_text(", ".join(map(rates.label, keys))), fontsize=MEDIUM)
+        axis.set_label_text(matplotlib_text(", ".join(map(rates.label, keys))), fontsize=MEDIUM)
     return max(map(len, names))
 
 
-def _percent(rates: Rates, rate: Rate) -> str:
+def _percent(rates: RunRates, rate: PlottedRate) -> str:
     """Rounded in the table's own unit, so that a half goes the same way in both."""
     if rates.plan.table.percent:
         return number(rate.finding.value, 1)
@@ -135,14 +145,14 @@ def _percent(rates: Rates, rate: Rate) -> str:
 
 
 def _draw(
-    axes: Axes, rates: Rates, sizes: Sequence[Rate], layout: HeatMapLayout, room: Size
+    axes: Axes, rates: RunRates, sizes: Sequence[PlottedRate], layout: HeatMapLayout, room: Size
 ) -> None:
     """`room` is the panel's rough width and height."""
     rows, columns = _places(sizes, layout.rows), _places(sizes, layout.columns)
-    longest = _mark(axes.yaxis, rates, layout.rows, list(rows), int(room[1] / 0.11))
+    longest = _label_axis(axes.yaxis, rates, layout.rows, list(rows), int(room[1] / 0.11))
     tile_width = (room[0] - 0.3 - 0.06 * longest) / len(columns)
     fitting = int(tile_width * len(columns) / 0.13)
-    longest = _mark(axes.xaxis, rates, layout.columns, list(columns), fitting)
+    longest = _label_axis(axes.xaxis, rates, layout.columns, list(columns), fitting)
     if 0.065 * longest > tile_width:
         axes.tick_params(axis="x", labelrotation=90)
     points = min(SMALL, tile_width * 72 / 2.6, room[1] / len(rows) * 72 / 1.25)
@@ -159,7 +169,7 @@ def _draw(
             )  # fmt: skip
     for shade, corners in tiles.items():
         axes.add_collection(PolyCollection(corners, **_fill(shade)))
-    # A place without a figure must not pass for a white tile, whose size is right.
+    # A place without a result must not pass for a white tile, whose size is right.
     axes.set(xlim=(0, len(columns)), ylim=(len(rows), 0), facecolor="0.6")
     axes.spines[:].set(visible=True, color="0.6", linewidth=0.5)
     axes.tick_params(length=0)
@@ -170,7 +180,9 @@ def _fill(shade: Shade) -> dict[str, Any]:
     return {"facecolor": shade.colour, "hatch": shade.hatch, "edgecolor": edge, "linewidth": 0.4}
 
 
-def _page(title: str, panels: dict[str, list[Rate]], rates: Rates, layout: HeatMapLayout) -> Figure:
+def _page(
+    title: str, panels: dict[str, list[PlottedRate]], rates: RunRates, layout: HeatMapLayout
+) -> Figure:
     size = rates.choice.size
     high = max(len(_places(own, layout.rows)) for own in panels.values())
     wide = max(len(_places(own, layout.columns)) for own in panels.values())
@@ -189,7 +201,7 @@ def _page(title: str, panels: dict[str, list[Rate]], rates: Rates, layout: HeatM
     return figure
 
 
-def heat_maps(rates: Rates) -> Iterator[tuple[str, Figure]]:
+def heat_maps(rates: RunRates) -> Iterator[tuple[str, Figure]]:
     sizes, null_stated = rates.sizes()
     axes = rates.choice.axes
     if axes is not None and not sizes:
@@ -208,5 +220,5 @@ def heat_maps(rates: Rates) -> Iterator[tuple[str, Figure]]:
     if not null_stated:
         title = f"Rejection rate{at}, in percent: the size, where the null holds"
     panels = rates.panels(sizes, layout.facets)
-    for name, heading, page in pages("heat-map", rates.title(title), panels, CHOSEN_PER_PAGE):
+    for name, heading, page in paginate("heat-map", rates.title(title), panels, CHOSEN_PER_PAGE):
         yield name, _page(heading, page, rates, layout)

@@ -8,12 +8,18 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mcframe.analysis.best_in_row import RATE, roles
+from mcframe.analysis.best_in_row import REJECTION_RATE, role_classifier
 from mcframe.analysis.curves import BAND_STANDARD_ERRORS
 from mcframe.errors import InputError
-from mcframe.report.plots.canvas import pages, plain_text
-from mcframe.report.plots.competing_curves import GUIDE, Curve, Frame, Styles, rivals_plot
-from mcframe.report.plots.rates import Rate, Rates, values_of, varying
+from mcframe.report.plots.canvas import matplotlib_text, paginate
+from mcframe.report.plots.competing_curves import (
+    GUIDE,
+    Curve,
+    CurveFrame,
+    LineStyles,
+    competing_curves_plot,
+)
+from mcframe.report.plots.rates import PlottedRate, RunRates, values_of, varying_keys
 
 MOST_NAMED_TICKS = 12
 
@@ -27,7 +33,7 @@ class Point(NamedTuple):
     ranked: bool
 
 
-def _differing(rates: Rates, rate: Rate) -> set[str]:
+def _keys_differing_from_null(rates: RunRates, rate: PlottedRate) -> set[str]:
     """The keys in which a rate's cell differs from its null."""
     row, cells = rate.finding.row, rates.plan.cells
     if row.quantity.null_cell is None:
@@ -36,7 +42,7 @@ def _differing(rates: Rates, rate: Rate) -> set[str]:
     return {key for key, value in cells[row.cell].items() if null[key] != value}
 
 
-def _along(rates: Rates, away: set[str]) -> str | None:
+def _horizontal_key(rates: RunRates, away: set[str]) -> str | None:
     """By default the key that leads away from the null; or else the one with the most values."""
     along = rates.choice.along
     facets = rates.choice.facets or ()
@@ -54,14 +60,18 @@ def _along(rates: Rates, away: set[str]) -> str | None:
     )
 
 
-def _lines(rates: Rates, shown: Sequence[Rate], keys: Sequence[str]) -> list[list[Rate]]:
-    lines: dict[tuple[Any, ...], list[Rate]] = {}
+def _lines(
+    rates: RunRates, shown: Sequence[PlottedRate], keys: Sequence[str]
+) -> list[list[PlottedRate]]:
+    lines: dict[tuple[Any, ...], list[PlottedRate]] = {}
     for rate in shown:
         lines.setdefault(tuple(rate.keys[key] for key in (rates.statistic, *keys)), []).append(rate)
     return list(lines.values())
 
 
-def _other_keys(rates: Rates, shown: Sequence[Rate], along: str, away: set[str]) -> list[str]:
+def _other_keys(
+    rates: RunRates, shown: Sequence[PlottedRate], along: str, away: set[str]
+) -> list[str]:
     """Keys that leave the null together, such as a case and its parameter, make one line."""
     others = [key for key in rates.varying if key != along]
     fewer = [key for key in others if key not in away or key in (rates.choice.facets or ())]
@@ -69,22 +79,22 @@ def _other_keys(rates: Rates, shown: Sequence[Rate], along: str, away: set[str])
     return fewer if all(len(values_of(line, along)) == len(line) for line in lines) else others
 
 
-def _is_adjusted(line: Sequence[Rate]) -> bool:
+def _is_adjusted(line: Sequence[PlottedRate]) -> bool:
     return any(rate.finding.row.is_adjusted_power for rate in line)
 
 
-def _null_along(rates: Rates, line: Sequence[Rate], along: str) -> Any:
+def _null_along(rates: RunRates, line: Sequence[PlottedRate], along: str) -> Any:
     """Where an adjusted line meets its null cell; None if it does not lead there."""
     nulls = {rate.finding.row.quantity.null_cell for rate in line}
     null = nulls.pop()
     if nulls or null is None or not _is_adjusted(line):
         return None
-    moving = {along, *varying(line, rates.varying)}
-    leads_there = all(_differing(rates, rate) <= moving for rate in line)
+    moving = {along, *varying_keys(line, rates.varying)}
+    leads_there = all(_keys_differing_from_null(rates, rate) <= moving for rate in line)
     return rates.plan.cells[null][along] if leads_there else None
 
 
-def _points(rates: Rates, line: Sequence[Rate], along: str) -> list[Point]:
+def _points(rates: RunRates, line: Sequence[PlottedRate], along: str) -> list[Point]:
     """Adjusted, a test rejects at the level in its null cell, where the table gives raw size."""
     adjusted = _is_adjusted(line)
     points = {}
@@ -99,7 +109,7 @@ def _points(rates: Rates, line: Sequence[Rate], along: str) -> list[Point]:
     return list(points.values())
 
 
-class _Scale:
+class _AxisScale:
     """Numbers stand at their values, and names in a row. Either way the null is on the left."""
 
     def __init__(self, values: Sequence[Any], nulls: set[Any]) -> None:
@@ -117,13 +127,13 @@ class _Scale:
         axes.xaxis.set_inverted(self.inverted)
         if self.named:
             names = list(self.places)[:: math.ceil(len(self.places) / MOST_NAMED_TICKS)]
-            labels = [plain_text(str(name)) for name in names]
+            labels = [matplotlib_text(str(name)) for name in names]
             slant: dict[str, Any] = {"rotation": 30, "ha": "right"}
             crowded = sum(map(len, labels)) > 30
             axes.set_xticks([self.places[n] for n in names], labels, **(slant if crowded else {}))
 
 
-def _frame(rates: Rates, along: str, scale: _Scale, ranked_by: str) -> Frame:
+def _frame(rates: RunRates, along: str, scale: _AxisScale, ranked_by: str) -> CurveFrame:
     levels = sorted({rate.level for rate in rates.all})
     named = "the levels" if len(levels) > 1 else "the level"
     named += "".join(f", {100 * a:g}%" for a in levels)
@@ -139,23 +149,23 @@ def _frame(rates: Rates, along: str, scale: _Scale, ranked_by: str) -> Frame:
         for level in levels:
             axes.axhline(level, label=named if level == levels[0] else "_", **GUIDE)
 
-    return Frame(rates.label(along), "rejection rate", ranked_by, guide)
+    return CurveFrame(rates.label(along), "rejection rate", ranked_by, guide)
 
 
-def _wording(rates: Rates, shown: Sequence[Rate], all_adjusted: bool) -> tuple[str, str]:
+def _wording(rates: RunRates, shown: Sequence[PlottedRate], all_adjusted: bool) -> tuple[str, str]:
     """What the curves are, and what ranks them."""
     if not all_adjusted:
         return "Rejection rates", "mean rejection rate"
     adjusted = (rate for rate in shown if rate.finding.row.quantity.reference is not None)
     # Under `critical_values` the null may hold in other cells too, so a rate need not be power.
-    if RATE in map(roles(rates.plan), (rate.finding for rate in adjusted)):
+    if REJECTION_RATE in map(role_classifier(rates.plan), (rate.finding for rate in adjusted)):
         return "Rejection rates at simulated critical values", "mean rate in the other cells"
     return "Size-adjusted power", "mean power away from the null"
 
 
-def power_curves(rates: Rates, styles: Styles) -> Iterator[tuple[str, Figure]]:
-    away = {key for rate in rates.all for key in _differing(rates, rate)}
-    along = _along(rates, away)
+def power_curves(rates: RunRates, styles: LineStyles) -> Iterator[tuple[str, Figure]]:
+    away = {key for rate in rates.all for key in _keys_differing_from_null(rates, rate)}
+    along = _horizontal_key(rates, away)
     if along is None:
         return
     shown = [rate for rate in rates.all if rate.keys[along] is not None]
@@ -184,14 +194,14 @@ def power_curves(rates: Rates, styles: Styles) -> Iterator[tuple[str, Figure]]:
     if not panels:
         return
     values = [p.x for lines in panels.values() for points in lines.values() for p in points]
-    scale = _Scale(values, nulls - {None})
+    scale = _AxisScale(values, nulls - {None})
     what, ranked_by = _wording(rates, shown, all_adjusted)
     frame = _frame(rates, along, scale, ranked_by)
     per_page, columns = rates.arrangement(shown, facets)
     full_title = rates.title(f"{what}, with bands of {BAND_STANDARD_ERRORS} standard errors")
-    for name, title, page in pages("power", full_title, panels, per_page):
+    for name, title, page in paginate("power", full_title, panels, per_page):
         curves = {
             heading: [scale.curve(*line) for line in lines.items()]
             for heading, lines in page.items()
         }
-        yield name, rivals_plot(title, curves, frame, styles, columns, rates.choice.size)
+        yield name, competing_curves_plot(title, curves, frame, styles, columns, rates.choice.size)

@@ -29,7 +29,7 @@ class Choice:
     size: Size | None = None
 
 
-class Rate(NamedTuple):
+class PlottedRate(NamedTuple):
     """One rejection rate. `keys` has its place in the grid, and its method and statistic. `value`
     and `se` are shares, never percent."""
 
@@ -40,8 +40,10 @@ class Rate(NamedTuple):
     se: float
 
 
-def _chosen(findings: Sequence[Finding], wanted: Sequence[str] | None) -> Sequence[Finding]:
-    """By a figure's own name, or as `compare` names statistics."""
+def _chosen_findings(
+    findings: Sequence[Finding], wanted: Sequence[str] | None
+) -> Sequence[Finding]:
+    """By a result's own name, or as `compare` names statistics."""
     if wanted is None:
         return findings
     if not wanted:
@@ -63,15 +65,15 @@ def _chosen(findings: Sequence[Finding], wanted: Sequence[str] | None) -> Sequen
     ]
 
 
-def varying(rates: Sequence[Rate], keys: Iterable[str]) -> list[str]:
+def varying_keys(rates: Sequence[PlottedRate], keys: Iterable[str]) -> list[str]:
     return [key for key in keys if len(values_of(rates, key)) > 1]
 
 
-def values_of(rates: Sequence[Rate], key: str) -> list[Any]:
+def values_of(rates: Sequence[PlottedRate], key: str) -> list[Any]:
     return list(dict.fromkeys(rate.keys[key] for rate in rates))
 
 
-class Rates:
+class RunRates:
     """`all` has the rejection rates; of a comparison, those that it ranks. `varying` are the keys
     of the grid in which they differ."""
 
@@ -79,16 +81,16 @@ class Rates:
         self.summary = summary
         self.plan = summary.plan
         self.choice = choice
-        self.findings = _chosen(summary.findings, choice.statistics)
+        self.findings = _chosen_findings(summary.findings, choice.statistics)
         # A key of the grid keeps its name, and ours gives way.
         self.method = f"{METHOD}_" if METHOD in self.plan.keys else METHOD
         self.statistic = f"{STATISTIC}_" if STATISTIC in self.plan.keys else STATISTIC
         self.all = self._rates()
-        self.varying = varying(self.all, self.plan.keys)
+        self.varying = varying_keys(self.all, self.plan.keys)
         for facet in choice.facets or ():
             self.require(facet, "make panels by", self.method, self.statistic)
 
-    def _rates(self) -> list[Rate]:
+    def _rates(self) -> list[PlottedRate]:
         compared = self.plan.comparison
         found = []
         for finding in self.findings:
@@ -101,7 +103,7 @@ class Rates:
                 name = test.full_name if compared else quantity.name
                 keys = finding.row.keys | {self.method: test.label, self.statistic: name}
                 value, se = finding.value / scale, finding.se / scale
-                found.append(Rate(finding, keys, quantity.level, value, se))
+                found.append(PlottedRate(finding, keys, quantity.level, value, se))
         # Under a table's spanning heads two statistics may have one label, but not in a legend.
         labels = {name: self.label(name) for name in values_of(found, self.statistic)}
         uses = Counter(labels.values())
@@ -135,10 +137,12 @@ class Rates:
             if values.get(key) is not None
         )
 
-    def panels(self, rates: Sequence[Rate], keys: Sequence[str]) -> dict[str, list[Rate]]:
+    def panels(
+        self, rates: Sequence[PlottedRate], keys: Sequence[str]
+    ) -> dict[str, list[PlottedRate]]:
         """By title, with the first key outermost."""
         places = {key: {v: n for n, v in enumerate(values_of(rates, key))} for key in keys}
-        found: dict[str, list[Rate]] = {}
+        found: dict[str, list[PlottedRate]] = {}
         for rate in sorted(rates, key=lambda rate: [places[k][rate.keys[k]] for k in keys]):
             found.setdefault(self.describe(rate.keys, keys), []).append(rate)
         return found
@@ -149,12 +153,12 @@ class Rates:
             return list(keys)
         return [key for key in self.choice.facets if key in (*keys, self.method, self.statistic)]
 
-    def curve_name(self, rate: Rate, keys: Sequence[str]) -> str:
+    def curve_name(self, rate: PlottedRate, keys: Sequence[str]) -> str:
         facets = self.facets(keys)
         rest = [key for key in (self.statistic, *keys) if key not in facets]
         return self.describe(rate.keys, rest) or "the test"
 
-    def arrangement(self, rates: Sequence[Rate], facets: Sequence[str]) -> tuple[int, int]:
+    def arrangement(self, rates: Sequence[PlottedRate], facets: Sequence[str]) -> tuple[int, int]:
         """The panels on a page and in a row. The last of several facets makes the columns."""
         if self.choice.facets is None:
             return USUAL_PER_PAGE, 2
@@ -163,12 +167,12 @@ class Rates:
             return 4 * count, count
         return CHOSEN_PER_PAGE, 2 if len(self.panels(rates, facets)) <= USUAL_PER_PAGE else 3
 
-    def sizes(self) -> tuple[list[Rate], bool]:
+    def sizes(self) -> tuple[list[PlottedRate], bool]:
         """The raw rates in the null cells, and True; or where the design names no null, all the
         raw rates, and False."""
         quantities = [rate.finding.row.quantity for rate in self.all]
         nulls = {(q.null_cell, q.statistics) for q in quantities if q.null_cell is not None}
-        found: dict[Any, Rate] = {}
+        found: dict[Any, PlottedRate] = {}
         for rate, quantity in zip(self.all, quantities, strict=True):
             place = rate.finding.row.cell, quantity.statistics
             if quantity.reference is None and (place in nulls or not nulls):

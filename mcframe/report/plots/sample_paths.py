@@ -16,7 +16,7 @@ from mcframe.report.plots.canvas import (
     add_legend,
     add_panels,
     new_plot,
-    wrapped,
+    wrap_label,
 )
 from mcframe.report.plots.competing_curves import COLOURS, DASHES, GUIDE
 
@@ -33,22 +33,26 @@ class UnitPaths(NamedTuple):
     further: Mapping[str, Sequence[Floats]]
 
 
-def fitted_gap(y: Floats, regressors: Sequence[Floats]) -> Floats:
+def regression_residuals(y: Floats, regressors: Sequence[Floats]) -> Floats:
     """What least squares leaves of y, given a constant and the regressors; NaN where that is
     nothing but rounding error, or where a series is not finite."""
     terms = np.column_stack([np.ones(len(y)), *regressors])
     if len(y) <= terms.shape[1] or not (np.isfinite(terms).all() and np.isfinite(y).all()):
         return np.full(len(y), np.nan)
     terms = terms / np.maximum(np.abs(terms).max(axis=0), np.finfo(float).tiny)
-    gap: Floats = y - terms @ np.linalg.lstsq(terms, y, rcond=None)[0]
-    return gap if np.abs(gap).max() > 1e-12 * np.abs(y).max() else np.full(len(y), np.nan)
+    residuals: Floats = y - terms @ np.linalg.lstsq(terms, y, rcond=None)[0]
+    return (
+        residuals if np.abs(residuals).max() > 1e-12 * np.abs(y).max() else np.full(len(y), np.nan)
+    )
 
 
 def _rows(paths: UnitPaths) -> list[tuple[str, Sequence[Floats]]]:
     (y_name, y), *others = paths.tested.items()
     rows: list[tuple[str, Sequence[Floats]]] = [("levels", list(paths.tested.values()))]
     if others:
-        rows.append((f"gap: {y_name} less its fit", [fitted_gap(y, [x for _, x in others])]))
+        rows.append(
+            (f"gap: {y_name} less its fit", [regression_residuals(y, [x for _, x in others])])
+        )
     return [*rows, *paths.further.items()]
 
 
@@ -92,7 +96,7 @@ def paths_plot(title: str, units: Sequence[UnitPaths], periods: int, size: Size 
             if row == count - 1:
                 axes.set_xlabel("period", fontsize=SMALL)
             if column == 0:
-                axes.set_ylabel(wrapped(label, ROW_HEIGHT - 0.1, SMALL), fontsize=SMALL)
+                axes.set_ylabel(wrap_label(label, ROW_HEIGHT - 0.1, SMALL), fontsize=SMALL)
         entries = list(zip(panels[0].get_lines(), units[0].tested, strict=True))
         add_legend(figure, entries[:MOST_IN_LEGEND], None, size)
     return figure

@@ -15,23 +15,29 @@ from mcframe.analysis.curves import (
     size_power_curve,
 )
 from mcframe.engine.store.stored_run import StoredRun
-from mcframe.report.plots.canvas import pages
-from mcframe.report.plots.competing_curves import GUIDE, Curve, Frame, Styles, rivals_plot
-from mcframe.report.plots.rates import Rate, Rates
+from mcframe.report.plots.canvas import paginate
+from mcframe.report.plots.competing_curves import (
+    GUIDE,
+    Curve,
+    CurveFrame,
+    LineStyles,
+    competing_curves_plot,
+)
+from mcframe.report.plots.rates import PlottedRate, RunRates
 
 
 def _plot(
     name: str,
     title: str,
-    frame: Frame,
-    rates: Rates,
-    shown: Sequence[Rate],
-    curve: Callable[[str, Rate], Curve],
-    styles: Styles,
+    frame: CurveFrame,
+    rates: RunRates,
+    shown: Sequence[PlottedRate],
+    curve: Callable[[str, PlottedRate], Curve],
+    styles: LineStyles,
 ) -> Iterator[tuple[str, Figure]]:
     """A curve reads replications, so it is computed only once its page is sure to be drawn."""
     # A curve runs over all levels, so one rate stands for a test in a cell.
-    single: dict[tuple[object, ...], Rate] = {}
+    single: dict[tuple[object, ...], PlottedRate] = {}
     for rate in shown:
         row = rate.finding.row
         single.setdefault((row.cell, row.quantity.null_cell, row.quantity.statistics), rate)
@@ -40,16 +46,21 @@ def _plot(
     facets = rates.facets(keys)
     per_page, columns = rates.arrangement(shown, facets)
     panels = rates.panels(shown, facets)
-    for page_name, heading, page in pages(name, rates.title(title), panels, per_page):
+    for page_name, heading, page in paginate(name, rates.title(title), panels, per_page):
         curves = {
             panel: [curve(rates.curve_name(rate, keys), rate) for rate in own]
             for panel, own in page.items()
         }
-        yield page_name, rivals_plot(heading, curves, frame, styles, columns, rates.choice.size)
+        yield (
+            page_name,
+            competing_curves_plot(heading, curves, frame, styles, columns, rates.choice.size),
+        )
 
 
-def size_power_curves(rates: Rates, run: StoredRun, styles: Styles) -> Iterator[tuple[str, Figure]]:
-    def curve(name: str, rate: Rate) -> Curve:
+def size_power_curves(
+    rates: RunRates, run: StoredRun, styles: LineStyles
+) -> Iterator[tuple[str, Figure]]:
+    def curve(name: str, rate: PlottedRate) -> Curve:
         cell, quantity = rate.finding.row.cell, rate.finding.row.quantity
         assert quantity.null_cell is not None
         power = size_power_curve(run, cell, quantity.null_cell, quantity.statistics[0])
@@ -60,11 +71,11 @@ def size_power_curves(rates: Rates, run: StoredRun, styles: Styles) -> Iterator[
         axes.plot(LEVELS, LEVELS, label="power equal to size", **GUIDE)
 
     shown = [rate for rate in rates.all if rate.finding.row.is_adjusted_power]
-    frame = Frame("true size", "power", "mean power over these sizes", diagonal)
+    frame = CurveFrame("true size", "power", "mean power over these sizes", diagonal)
     return _plot("size-power", "Size-power curves", frame, rates, shown, curve, styles)
 
 
-def _at_null(rates: Rates, rate: Rate) -> Rate:
+def _at_null(rates: RunRates, rate: PlottedRate) -> PlottedRate:
     """The same test in its null cell, which need not be in the table."""
     row = rate.finding.row
     null = row.quantity.null_cell
@@ -77,9 +88,9 @@ def _at_null(rates: Rates, rate: Rate) -> Rate:
 
 
 def discrepancy_curves(
-    rates: Rates, run: StoredRun, styles: Styles
+    rates: RunRates, run: StoredRun, styles: LineStyles
 ) -> Iterator[tuple[str, Figure]]:
-    def curve(name: str, rate: Rate) -> Curve:
+    def curve(name: str, rate: PlottedRate) -> Curve:
         row = rate.finding.row
         discrepancy = discrepancy_curve(run, row.cell, row.quantity.statistics[0])
         return Curve(name, LEVELS, discrepancy, np.abs(discrepancy))
@@ -97,5 +108,5 @@ def discrepancy_curves(
         if rate.finding.row.quantity.statistics[0].has_pvalue
     ]
     ranked_by = "mean distance from the level, furthest first"
-    frame = Frame("nominal level", "rejection rate less level", ranked_by, band)
+    frame = CurveFrame("nominal level", "rejection rate less level", ranked_by, band)
     return _plot("pvalue-discrepancy", "P-value discrepancy", frame, rates, shown, curve, styles)

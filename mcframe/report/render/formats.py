@@ -11,7 +11,7 @@ from mcframe.analysis.estimates import KEPT_DIGITS
 from mcframe.errors import InputError, suggest
 from mcframe.expressions.scalars import read_scalar
 from mcframe.report.render.html import as_html
-from mcframe.report.render.latex import as_latex, captioned
+from mcframe.report.render.latex import as_latex, with_headings_as_captions
 from mcframe.report.render.markdown import as_markdown
 from mcframe.report.render.table import Table
 from mcframe.report.render.text import as_text
@@ -28,7 +28,9 @@ def check_format(form: str, also_known: Sequence[str] = ()) -> None:
 def render_tables(tables: Iterable[Table], form: str, also_known: Sequence[str] = ()) -> str:
     check_format(form, also_known)
     if form == "latex":
-        return "% Needs \\usepackage{booktabs}.\n" + "\n".join(map(as_latex, captioned(tables)))
+        return "% Needs \\usepackage{booktabs}.\n" + "\n".join(
+            map(as_latex, with_headings_as_captions(tables))
+        )
     return "\n".join(map(RENDERERS[form], tables))
 
 

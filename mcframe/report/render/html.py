@@ -43,7 +43,7 @@ img { max-width: 100%; max-height: 46rem; display: block; margin: 1rem 0; }
   table { font-size: .75rem; } th, td { padding: .12rem .25rem; }
 }
 """
-# A row label with more characters may wrap, to leave room for the figures.
+# A row label with more characters may wrap, to leave room for the numbers.
 LONG_LABEL = 16
 AFTER_METHOD = re.compile(r"(?<=\.)(?=[A-Za-z])")
 

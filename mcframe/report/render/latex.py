@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from mcframe.fingerprint import digest
-from mcframe.report.render.latex_fit import NOTES, Fitted, fit
+from mcframe.report.render.latex_fit import NOTES, PageFit, fit_to_pages
 from mcframe.report.render.markup import render
-from mcframe.report.render.table import Entry, Line, Table, aligned
+from mcframe.report.render.table import Entry, Line, Table, align_columns
 
-# The sign of a figure, of a value after "=", or of a printed figure in brackets.
+# The sign of a number, of a value after "=", or of a printed number in brackets.
 MINUS = re.compile(r"(?:^|(?<=[*\[]\})|(?<== ))-(?=[0-9][^$]*$)")
 NUMBERED = re.compile(
     r"(?P<before>.*?: )??(?P<paper>[^:]*, )?(?P<table>Tables? [0-9IVX][0-9A-Z.-]*): "
@@ -39,7 +39,7 @@ def _entry(table: Table, line: Line, column: int, entry: Entry) -> str:
     if table.is_bold(entry):
         text = rf"\textbf{{{text}}}"
     if line.kind == "errors":
-        # So that its digits stand under those of the figure.
+        # So that its digits stand under those of the number.
         text = text.replace(")", r"\rlap{)}")
     if entry.span > 1:
         alignment = "@{}l" if column == 0 and table.stubs else "c"
@@ -54,7 +54,7 @@ def _tabular(table: Table) -> Iterator[str]:
     if table.has_spans:
         texts = [" & ".join(row) + r" \\" for row in cells]
     else:
-        texts = aligned(cells, table.stubs, " & ", r" \\")
+        texts = align_columns(cells, table.stubs, " & ", r" \\")
     columns = "l" * table.stubs + "r" * (table.columns - table.stubs)
     edge = r"@{\hphantom{)}}" if table.has_errors else "@{}"
     yield rf"\begin{{tabular*}}{{\linewidth}}{{@{{\extracolsep{{\fill}}}}{columns}{edge}}}"
@@ -78,13 +78,14 @@ def _paragraphs(notes: Iterable[str]) -> list[str]:
     return [rf"{render(note, 'latex')}\par" for note in notes]
 
 
-def _float(table: Table, fitted: Fitted, page: int) -> str:
+def _table_environment(table: Table, fitted: PageFit, page: int) -> str:
     out = [r"\begin{table}[htbp]", r"\centering"]
     if table.title and page:
         out.append(
             rf"\addtocounter{{table}}{{-1}}\caption[]{{{_caption(table.title)} (continued)}}"
         )
     elif table.title:
+        # The repr holds the names of Line, Entry and their fields: renaming one changes labels.
         content = digest(repr((table.title, table.lines)))[:8]
         out += [rf"\caption{{{_caption(table.title)}}}", rf"\label{{tab:{table.label or content}}}"]
     out.append(rf"\smallskip\begin{{minipage}}{{{fitted.share:g}\linewidth}}")
@@ -106,11 +107,11 @@ def as_latex(table: Table) -> str:
             out.append(rf"\textbf{{{render(table.title, 'latex')}}}\par")
         out += [*_paragraphs(table.notes), r"\end{flushleft}"]
         return "\n".join(out) + "\n"
-    fitted = fit(table)
-    return "\n".join(_float(table, fitted, page) for page in range(len(fitted.pages)))
+    fitted = fit_to_pages(table)
+    return "\n".join(_table_environment(table, fitted, page) for page in range(len(fitted.pages)))
 
 
-def captioned(tables: Iterable[Table]) -> list[Table]:
+def with_headings_as_captions(tables: Iterable[Table]) -> list[Table]:
     """A float drifts away from the heading above it, so one with no title takes that along."""
     out: list[Table] = []
     for table in tables:

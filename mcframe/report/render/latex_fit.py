@@ -9,12 +9,12 @@ from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
-from mcframe.report.render.markup import render, width
-from mcframe.report.render.splitting import split
+from mcframe.report.render.markup import display_width, render
+from mcframe.report.render.splitting import split_wide_table
 from mcframe.report.render.table import Entry, Line, Ruler, Table
 
 
-class Size(NamedTuple):
+class TypeSize(NamedTuple):
     """A type size of LaTeX's. In points, `em` is the width of two digits, and `line` the height
     of a line."""
 
@@ -23,7 +23,11 @@ class Size(NamedTuple):
     line: float
 
 
-SIZES = (Size("small", 9.25, 11), Size("footnotesize", 8.5, 9.5), Size("scriptsize", 8, 8))
+SIZES = (
+    TypeSize("small", 9.25, 11),
+    TypeSize("footnotesize", 8.5, 9.5),
+    TypeSize("scriptsize", 8, 8),
+)
 NOTES = SIZES[-1]
 # In points. The height leaves room for a caption of three lines.
 TEXT_WIDTH, TEXT_HEIGHT = 345, 495
@@ -40,22 +44,22 @@ CHARACTERS = (
 MINUS, BOLD = 45, 1.15
 
 
-class Fitted(NamedTuple):
+class PageFit(NamedTuple):
     """Each page holds pieces of the table, one above another. `share` is of the line's width."""
 
-    size: Size
+    size: TypeSize
     share: float
     pages: list[list[Table]]
 
 
-def _measure(entry: Entry) -> int:
+def _entry_width(entry: Entry) -> int:
     text = render(entry.text, "text")
-    total = sum(CHARACTERS.get(c) or (75 if c.isupper() else 53 * width(c)) for c in text)
+    total = sum(CHARACTERS.get(c) or (75 if c.isupper() else 53 * display_width(c)) for c in text)
     total += MINUS * len(re.findall("-[0-9]", text))
     return math.ceil(total * (BOLD if entry.marked or entry.best else 1))
 
 
-def _height(line: Line, size: Size) -> float:
+def _height(line: Line, size: TypeSize) -> float:
     """Heads come with rules, and sections and groups with a space."""
     if line.kind == "head":
         return size.line + 2 * RULE
@@ -75,7 +79,7 @@ def _runs(piece: Table) -> Iterator[list[Line]]:
     yield run
 
 
-def _unbroken(run: list[Line], size: Size, room: float) -> Iterator[list[Line]]:
+def _unbroken(run: list[Line], size: TypeSize, room: float) -> Iterator[list[Line]]:
     """The lines that stay together: a whole run if a page can hold it, or else each row with
     its errors."""
     if sum(_height(line, size) for line in run) <= room:
@@ -86,7 +90,7 @@ def _unbroken(run: list[Line], size: Size, room: float) -> Iterator[list[Line]]:
         yield run[start:end]
 
 
-def _pages(pieces: list[Table], size: Size, room: float) -> list[list[Table]]:
+def _pages(pieces: list[Table], size: TypeSize, room: float) -> list[list[Table]]:
     """What goes on to another page does so under its latest heads."""
     pages: list[list[Table]] = [[]]
     used = 0.0
@@ -110,22 +114,22 @@ def _pages(pieces: list[Table], size: Size, room: float) -> list[list[Table]]:
     return pages
 
 
-def _at_size(table: Table, size: Size, measure: Callable[[Entry], int]) -> Fitted:
+def _at_size(table: Table, size: TypeSize, measure: Callable[[Entry], int]) -> PageFit:
     unit = size.em / 100
     ruler = Ruler(measure, math.ceil(LEAST_GAP / unit))
-    pieces = split(table, ruler, int(TEXT_WIDTH / unit))
+    pieces = split_wide_table(table, ruler, int(TEXT_WIDTH / unit))
     ample = ruler._replace(gap=math.ceil(AMPLE_GAP / unit))
     wanted = unit * max(ample.across(ruler.widths(piece)) for piece in pieces) / TEXT_WIDTH
     share = min(max(math.ceil(20 * wanted) / 20, LEAST_SHARE), 1)
     per_line = share * TEXT_WIDTH / (NOTES.em / 2)
     notes = NOTES.line * sum(math.ceil(len(note) / per_line) for note in table.all_notes())
-    return Fitted(size, share, _pages(pieces, size, max(TEXT_HEIGHT - notes, TEXT_HEIGHT / 4)))
+    return PageFit(size, share, _pages(pieces, size, max(TEXT_HEIGHT - notes, TEXT_HEIGHT / 4)))
 
 
-def fit(table: Table) -> Fitted:
+def fit_to_pages(table: Table) -> PageFit:
     """The largest type in which the table is whole. If it must be split in any case, the largest
     of those that take the fewest pages."""
-    measure = cache(_measure)
+    measure = cache(_entry_width)
     tried = []
     for size in SIZES:
         fitted = _at_size(table, size, measure)

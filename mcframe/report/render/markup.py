@@ -34,36 +34,36 @@ BLOCK_START = re.compile(r"^(?:(?=[-+](?: |$)|-[- ]+$)|\d{1,9}(?=[.)](?: |$)))")
 SURROGATE = re.compile("[\ud800-\udfff]")
 UNDECODED = re.compile("[\udc80-\udcff]+")
 # Most entries of a table, and the same in every format.
-FIGURE = re.compile(r"\(?-?[0-9]+\.[0-9]+\)?( \([0-9]+\.[0-9]+\))?")
+PLAIN_NUMBER = re.compile(r"\(?-?[0-9]+\.[0-9]+\)?( \([0-9]+\.[0-9]+\))?")
 MATH_TOKEN = re.compile(r"\\[a-zA-Z]+|.")
 
 
-class Part(NamedTuple):
+class MathPart(NamedTuple):
     """A character or a symbol's name; or a group, script or accent with its content."""
 
     head: str
-    content: tuple["Part", ...] | None = None
+    content: tuple["MathPart", ...] | None = None
 
 
-def _parse_part(tokens: list[str]) -> Part:
+def _parse_part(tokens: list[str]) -> MathPart:
     token = tokens.pop()
     if token == "{":
         content = _parse_parts(tokens)
         tokens.pop()
-        return Part("", content)
+        return MathPart("", content)
     if token in ("_", "^") or (token[0] == "\\" and token[1:] in ACCENTS):
         inner = _parse_part(tokens)
         if inner.head in ("_", "^", " "):
             raise ValueError(token)
-        return Part(token.lstrip("\\"), (inner,))
+        return MathPart(token.lstrip("\\"), (inner,))
     is_symbol = token[0] == "\\" and token[1:] in SYMBOLS
     if is_symbol or re.fullmatch(r"[A-Za-z0-9 +\-*/=<>|()'.,]", token):
-        return Part(token.lstrip("\\"))
+        return MathPart(token.lstrip("\\"))
     raise ValueError(token)
 
 
-def _parse_parts(tokens: list[str]) -> tuple[Part, ...]:
-    parts: list[Part] = []
+def _parse_parts(tokens: list[str]) -> tuple[MathPart, ...]:
+    parts: list[MathPart] = []
     scripts = ""
     while tokens and tokens[-1] != "}":
         parts.append(_parse_part(tokens))
@@ -74,7 +74,7 @@ def _parse_parts(tokens: list[str]) -> tuple[Part, ...]:
     return tuple(parts)
 
 
-def _parse(math: str) -> tuple[Part, ...] | None:
+def _parse(math: str) -> tuple[MathPart, ...] | None:
     tokens = MATH_TOKEN.findall(math)[::-1]
     try:
         parts = _parse_parts(tokens)
@@ -111,15 +111,15 @@ def _unicode_script(sign: str, text: str) -> str:
     return f"^({text})" if sign == "^" else text
 
 
-def _math(parts: tuple[Part, ...], form: Format) -> str:
+def _render_math(parts: tuple[MathPart, ...], form: Format) -> str:
     out = ""
     for head, content in parts:
         if content is None:
             out += escape(SYMBOLS.get(head, head), form)
             continue
-        inner = _math(content, form)
+        inner = _render_math(content, form)
         if head in ACCENTS:
-            out += escape("".join(c + ACCENTS[head] for c in _math(content, "text")), form)
+            out += escape("".join(c + ACCENTS[head] for c in _render_math(content, "text")), form)
         elif head and form != "text":
             tag = "sub" if head == "_" else "sup"
             out += f"<{tag}>{inner}</{tag}>"
@@ -131,7 +131,7 @@ def _math(parts: tuple[Part, ...], form: Format) -> str:
 
 
 def render(label: str, form: Format) -> str:
-    if not label or FIGURE.fullmatch(label):
+    if not label or PLAIN_NUMBER.fullmatch(label):
         return label
     label = " ".join(readable(label).split())
     out = ""
@@ -139,14 +139,14 @@ def render(label: str, form: Format) -> str:
     for match in MATH.finditer(label):
         parts = _parse(match[1])
         if parts is not None:
-            math = match[0] if form == "latex" else _math(parts, form)
+            math = match[0] if form == "latex" else _render_math(parts, form)
             out += escape(label[position : match.start()], form) + math
             position = match.end()
     out += escape(label[position:], form)
     return BLOCK_START.sub(r"\g<0>\\", out) if form == "markdown" else out
 
 
-def width(text: str) -> int:
+def display_width(text: str) -> int:
     """Columns on a terminal."""
     if text.isascii():
         return len(text)

@@ -17,7 +17,7 @@ def _blocks(table: Table) -> Iterator[Table]:
         yield replace(table, lines=table.lines[start:end])
 
 
-def _packed(groups: Sequence[list[int]], widths: Sequence[int], room: int) -> list[list[int]]:
+def _pack_groups(groups: Sequence[list[int]], widths: Sequence[int], room: int) -> list[list[int]]:
     """Groups of columns in the fewest pieces, and those as even as they can be."""
     sizes = [sum(widths[column] for column in group) for group in groups]
 
@@ -36,27 +36,27 @@ def _packed(groups: Sequence[list[int]], widths: Sequence[int], room: int) -> li
     return filled(bisect_left(range(room), True, key=lambda limit: len(filled(limit)) <= fewest))
 
 
-def _cut(
+def _cut_columns(
     columns: list[int], heads: Sequence[Sequence[int]], widths: Sequence[int], room: int
 ) -> Iterator[list[int]]:
     """`heads` tell, line by line from the top, which head stands over each column. A group is
     cut only if it is too wide alone, and then between the groups of the next line."""
     if not heads:
-        yield from _packed([[column] for column in columns], widths, room)
+        yield from _pack_groups([[column] for column in columns], widths, room)
         return
     groups = [list(group) for _, group in groupby(columns, heads[0].__getitem__)]
     for fits, run in groupby(groups, lambda group: sum(widths[c] for c in group) <= room):
         if fits:
-            yield from _packed(list(run), widths, room)
+            yield from _pack_groups(list(run), widths, room)
         else:
             for group in run:
-                yield from _cut(group, heads[1:], widths, room)
+                yield from _cut_columns(group, heads[1:], widths, room)
 
 
 def _pieces(block: Table, ruler: Ruler, room: int) -> Iterator[Table]:
     widths = [width + ruler.gap for width in ruler.widths(block)]
-    stubs, figures = list(range(block.stubs)), list(range(block.stubs, len(widths)))
-    if not figures:
+    stubs, values = list(range(block.stubs)), list(range(block.stubs, len(widths)))
+    if not values:
         yield block
         return
     # For each line, the position of the entry that covers each column.
@@ -65,7 +65,9 @@ def _pieces(block: Table, ruler: Ruler, room: int) -> Iterator[Table]:
         for line, placed in block.placed()
     ]
     heads = [covering for line, _, covering in rows if line.kind == "head"]
-    for columns in _cut(figures, heads, widths, room + ruler.gap - sum(widths[: block.stubs])):
+    for columns in _cut_columns(
+        values, heads, widths, room + ruler.gap - sum(widths[: block.stubs])
+    ):
         lines = []
         for line, placed, covering in rows:
             runs = groupby(covering[column] for column in stubs + columns)
@@ -75,8 +77,8 @@ def _pieces(block: Table, ruler: Ruler, room: int) -> Iterator[Table]:
         yield replace(block, lines=lines)
 
 
-def split(table: Table, ruler: Ruler, room: int) -> list[Table]:
-    """A piece has at least one column of figures, even if it is then wider than `room`."""
+def split_wide_table(table: Table, ruler: Ruler, room: int) -> list[Table]:
+    """A piece has at least one column of numbers, even if it is then wider than `room`."""
     if not table.lines or ruler.across(ruler.widths(table)) <= room:
         return [table]
     return [piece for block in _blocks(table) for piece in _pieces(block, ruler, room)]

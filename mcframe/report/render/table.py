@@ -29,7 +29,7 @@ class Line(NamedTuple):
 
 @dataclass
 class Table:
-    """The first `stubs` columns hold row labels. A table with no lines is its notes alone.
+    """The first `stubs` columns hold the row labels. A table with no lines is its notes alone.
     `best` says what its best entries are, and `label` is what LaTeX refers to it by."""
 
     title: str
@@ -112,7 +112,7 @@ class Ruler(NamedTuple):
         return widths
 
 
-def aligned(rows: Rows, stubs: int, between: str, end: str = "") -> list[str]:
+def align_columns(rows: Rows, stubs: int, between: str, end: str = "") -> list[str]:
     """A line for each row, with the first `stubs` columns to the left and the rest to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = []

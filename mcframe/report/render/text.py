@@ -5,17 +5,17 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 
-from mcframe.report.render.markup import render, width
-from mcframe.report.render.splitting import split
-from mcframe.report.render.table import Entry, Ruler, Table, aligned
+from mcframe.report.render.markup import display_width, render
+from mcframe.report.render.splitting import split_wide_table
+from mcframe.report.render.table import Entry, Ruler, Table, align_columns
 
-GAP, BEST = "  ", "†"
+COLUMN_SEPARATOR, BEST_MARK = "  ", "†"
 WITHOUT_TERMINAL, NARROWEST_NOTES = 100, 88
-RULER = Ruler(lambda entry: width(entry.text), len(GAP))
+RULER = Ruler(lambda entry: display_width(entry.text), len(COLUMN_SEPARATOR))
 
 
 def _rendered(table: Table) -> Table:
-    # A bracket hangs to the right, so that its digits stand under those of the figure.
+    # A bracket hangs to the right, so that its digits stand under those of the number.
     hanging = " " if table.has_errors else ""
     lines = []
     for line, placed in table.placed():
@@ -23,7 +23,7 @@ def _rendered(table: Table) -> Table:
         for column, entry in placed[: len(line.entries)]:
             text = render(entry.text, "text")
             if entry.best:
-                text = BEST + text
+                text = BEST_MARK + text
             hangs = text and line.kind != "errors" and column >= table.stubs and entry.span == 1
             entries.append(Entry(text + hanging if hangs else text, entry.span))
         lines.append(line._replace(entries=entries))
@@ -33,15 +33,17 @@ def _rendered(table: Table) -> Table:
 def _rows(table: Table, widths: Sequence[int]) -> list[str]:
     """One for each line; that of a spanning head ends with its underline."""
     texts = [[entry.text for _, entry in placed] for _, placed in table.placed()]
-    # `aligned` would count an accent as a column, and a Chinese character as one.
-    if not table.has_spans and all(width(text) == len(text) for row in texts for text in row):
-        return aligned(texts, table.stubs, GAP)
+    # `align_columns` would count an accent as a column, and a Chinese character as one.
+    if not table.has_spans and all(
+        display_width(text) == len(text) for row in texts for text in row
+    ):
+        return align_columns(texts, table.stubs, COLUMN_SEPARATOR)
     rows = []
     for line, placed in table.placed():
         cells, underlines = [], []
         for column, (text, span, *_) in placed:
             room = RULER.across(widths[column : column + span])
-            spare = max(room - width(text), 0)
+            spare = max(room - display_width(text), 0)
             if column < table.stubs:
                 left = 0
             elif span > 1:
@@ -50,7 +52,9 @@ def _rows(table: Table, widths: Sequence[int]) -> list[str]:
                 left = spare
             cells.append(" " * left + text + " " * (spare - left))
             underlines.append(("─" if line.kind == "head" and span > 1 and text else " ") * room)
-        rows.append(f"{GAP.join(cells).rstrip()}\n{GAP.join(underlines)}".rstrip())
+        rows.append(
+            f"{COLUMN_SEPARATOR.join(cells).rstrip()}\n{COLUMN_SEPARATOR.join(underlines)}".rstrip()
+        )
     return rows
 
 
@@ -60,7 +64,7 @@ def _wrapped(text: str, room: int) -> list[str]:
 
 def as_text(table: Table) -> str:
     room = shutil.get_terminal_size((WITHOUT_TERMINAL, 0)).columns
-    pieces = split(_rendered(table), RULER, room) if table.lines else []
+    pieces = split_wide_table(_rendered(table), RULER, room) if table.lines else []
     widths = [RULER.widths(piece) for piece in pieces]
     rule = "─" * min(max(map(RULER.across, widths), default=0), room)
     out = _wrapped(render(table.title, "text"), room)
@@ -72,7 +76,7 @@ def as_text(table: Table) -> str:
                 out.append(rule)
             out.append(row)
         out.append(rule)
-    for note in table.all_notes(BEST):
+    for note in table.all_notes(BEST_MARK):
         # A note may end in a command to copy, which must stay on one line.
         prose, mark, command = render(note, "text").partition(": mcframe ")
         out += _wrapped(prose + mark[:1], min(max(len(rule), NARROWEST_NOTES), room))

@@ -1,11 +1,11 @@
-"""A run's figures beside the printed ones, and how many agree."""
+"""A run's results beside the printed ones, and how many agree."""
 
 from mcframe.analysis import agreement
 from mcframe.analysis.summary import Finding, Summary
 from mcframe.report.render.formats import number
 from mcframe.report.render.table import Entry, Table
 from mcframe.report.simulation.layout import TableLayout
-from mcframe.report.simulation.notes import describe, digits_of
+from mcframe.report.simulation.notes import decimal_places, describe
 from mcframe.report.simulation.tables import MARKS, WIDEST_PAIRS
 
 
@@ -36,7 +36,7 @@ def agreement_sentence(summary: Summary) -> str:
     return text
 
 
-def print_table(summary: Summary) -> Table:
+def published_comparison_table(summary: Summary) -> Table:
     plan = summary.plan
 
     def show(finding: Finding) -> Entry:
@@ -45,7 +45,7 @@ def print_table(summary: Summary) -> Table:
         beside = "none"
         if printed is not None:
             beside = printed.text or "lost"
-        ours = number(finding.value, digits_of(plan, finding))
+        ours = number(finding.value, decimal_places(plan, finding))
         return Entry(f"{mark}{ours} [{beside}]", marked=finding.verdict in agreement.DIFFERING)
 
     table = TableLayout(plan.table, summary.findings).table(

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from mcframe.analysis.ranking import SIZE_OFF, size_is_off
+from mcframe.analysis.ranking import SIZE_STANDARD_ERRORS, size_is_off
 from mcframe.analysis.summary import Finding, Summary
 from mcframe.design.plan import Comparison
 from mcframe.report.render.table import Table
@@ -17,12 +17,12 @@ def _hypothesis(finding: Finding) -> str:
     return finding.row.quantity.statistics[0].null
 
 
-class ByTest:
+class ComparisonTables:
     """The tables of a comparison. Each function gives a list, empty if there is nothing to show."""
 
     def __init__(self, summary: Summary, comparison: Comparison, style: Style) -> None:
         self.summary, self.comparison, self.style = summary, comparison, style
-        self.rivals = [f for f in summary.findings if _hypothesis(f) == comparison.hypothesis]
+        self.competing = [f for f in summary.findings if _hypothesis(f) == comparison.hypothesis]
         self.null = describe(comparison.null)
         self.level = f"{100 * comparison.level:g}%"
 
@@ -59,15 +59,16 @@ class ByTest:
     def size(self) -> list[Table]:
         return self._table(
             f"Size at {self.level}, where {self.null}",
-            [f for f in self.rivals if f.row.is_size],
+            [f for f in self.competing if f.row.is_size],
             self.comparison.null,
-            f"! the size is off: more than {SIZE_OFF} standard errors from {self.level}.",
+            f"! the size is off: more than {SIZE_STANDARD_ERRORS} standard errors "
+            f"from {self.level}.",
         )
 
     def power(self) -> list[Table]:
-        null_cells = {f.row.quantity.null_cell for f in self.rivals}
-        raw = [f for f in self.rivals if f.row.quantity.null_cell is None]
-        adjusted = [f for f in self.rivals if f.row.is_adjusted_power]
+        null_cells = {f.row.quantity.null_cell for f in self.competing}
+        raw = [f for f in self.competing if f.row.quantity.null_cell is None]
+        adjusted = [f for f in self.competing if f.row.is_adjusted_power]
         # A null's parameter that is no axis of the design tells only the null apart.
         axes = self.summary.plan.document.get("grid", {})
         added = [name for name in self.comparison.null if name not in axes]
@@ -82,7 +83,7 @@ class ByTest:
 
     def raw_rates(self) -> list[Table]:
         """Size beside raw power, and then the tests of any other null."""
-        raw = [f for f in self.rivals if f.row.quantity.null_cell is None]
+        raw = [f for f in self.competing if f.row.quantity.null_cell is None]
         return [*self._table(f"Raw rejection rates at {self.level}", raw), *self.other_nulls()]
 
     def other_nulls(self) -> list[Table]:

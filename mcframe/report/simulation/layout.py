@@ -139,7 +139,7 @@ class TableLayout:
         nested = self._ordered(self.findings, [*sections, *self.rows])
         position = {values: n for n, values in enumerate(nested)}
         band_of = {column: n for n, band in enumerate(bands) for column in band}
-        # Only the rows that a band has figures for, which may be few of all.
+        # Only the rows that a band has results for, which may be few of all.
         rows_of: dict[tuple[Key, int], dict[int, Key]] = {}
         for section, row, column in place:
             rows_of.setdefault((section, band_of[column]), {})[position[section + row]] = row
@@ -155,8 +155,8 @@ class TableLayout:
                 for _, row in sorted(rows_of.get((section, number), {}).items()):
                     found = [place.get((section, row, column)) for column in band]
                     stubs = self._stubs(row, previous)
-                    figures = [show(finding) if finding else Entry("") for finding in found]
-                    table.lines.append(Line("body", [*map(Entry, stubs), *figures]))
+                    values = [show(finding) if finding else Entry("") for finding in found]
+                    table.lines.append(Line("body", [*map(Entry, stubs), *values]))
                     if below:
                         errors = [below(finding) if finding else Entry("") for finding in found]
                         table.lines.append(Line("errors", [Entry("")] * len(stubs) + errors))

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from mcframe.analysis.failures import NO_VALUE, Failure, Warned
-from mcframe.analysis.precision import imprecise, reported_se
+from mcframe.analysis.precision import imprecise_cells, reported_se
 from mcframe.analysis.summary import Finding, Summary
 from mcframe.design.file.extends import DEFAULT_READING
 from mcframe.design.plan import Plan
@@ -18,7 +18,7 @@ from mcframe.report.render.formats import number
 FAILURES_SHOWN, WARNINGS_SHOWN = 3, 6
 
 
-def _shown(value: Any) -> str:
+def _format_option(value: Any) -> str:
     if isinstance(value, dict):
         return f"({describe(value)})"
     if isinstance(value, list):
@@ -27,7 +27,7 @@ def _shown(value: Any) -> str:
 
 
 def describe(options: Mapping[str, Any]) -> str:
-    return ", ".join(f"{name} = {_shown(value)}" for name, value in options.items())
+    return ", ".join(f"{name} = {_format_option(value)}" for name, value in options.items())
 
 
 def at_cell(plan: Plan, cell: int) -> str:
@@ -39,7 +39,7 @@ def _values_of(option: str, variants: Sequence[Mapping[str, Any]]) -> str:
     """All that it has in any cell. A description leaves out an option that is off or not in use."""
     given = [variant[option] for variant in variants if option in variant]
     absent = False if isinstance(given[0], bool) else "none"
-    values = (_shown(variant.get(option, absent)) for variant in variants)
+    values = (_format_option(variant.get(option, absent)) for variant in variants)
     return " or ".join(dict.fromkeys(values))
 
 
@@ -60,7 +60,7 @@ def _method_note(plan: Plan) -> str:
     return list_methods(methods)
 
 
-def digits_of(plan: Plan, finding: Finding) -> int:
+def decimal_places(plan: Plan, finding: Finding) -> int:
     if plan.table.digits is not None:
         return plan.table.digits
     if finding.row.quantity.level is None:
@@ -68,7 +68,7 @@ def digits_of(plan: Plan, finding: Finding) -> int:
     return 1 if plan.table.percent else 3
 
 
-def _quoted(word: str) -> str:
+def _shell_quote(word: str) -> str:
     """In double quotes where needed, which cmd.exe and PowerShell know as well as Unix shells."""
     if re.fullmatch(r"[\w@+=:./-]+", word):
         return word
@@ -86,10 +86,10 @@ def replay_command(plan: Plan, cell: int, replication: int) -> str:
     if plan.reading != DEFAULT_READING:
         words += ["--reading", plan.reading]
     words += ["--replication", str(replication), "--out", "replay.csv"]
-    return " ".join(map(_quoted, words))
+    return " ".join(map(_shell_quote, words))
 
 
-def _size_note(summary: Summary) -> str:
+def _replications_note(summary: Summary) -> str:
     plan, findings = summary.plan, summary.findings
     fewest, most = min(f.reps for f in findings), max(f.reps for f in findings)
     counts = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
@@ -108,7 +108,7 @@ def _size_note(summary: Summary) -> str:
 
     if errors := [finding for finding in findings if math.isfinite(finding.se)]:
         worst = max(errors, key=error)
-        largest = number(error(worst), digits_of(plan, worst))
+        largest = number(error(worst), decimal_places(plan, worst))
         note += f" Monte Carlo standard errors are at most {largest}."
     return note
 
@@ -138,19 +138,19 @@ def _missing_notes(summary: Summary) -> Iterator[str]:
 
 def _failure_notes(summary: Summary) -> Iterator[str]:
     plan = summary.plan
-    leaning = Counter(
+    users_of_null = Counter(
         (row.quantity.reference, row.quantity.statistics[0].label)
         for row in plan.rows
         if row.is_adjusted_power
     )
 
-    def leans(failure: Failure) -> int:
+    def dependents(failure: Failure) -> int:
         """How many results take their critical values from the cell that failed."""
-        return leaning[failure.cell, failure.method]
+        return users_of_null[failure.cell, failure.method]
 
     # A value that is merely missing in a cell of the table has been counted above.
-    told = [f for f in summary.failures if leans(f) or not f.message.startswith(NO_VALUE)]
-    told.sort(key=lambda failure: -failure.times if leans(failure) else 0)
+    told = [f for f in summary.failures if dependents(f) or not f.message.startswith(NO_VALUE)]
+    told.sort(key=lambda failure: -failure.times if dependents(failure) else 0)
     for failure in told[:FAILURES_SHOWN]:
         of = f" of {failure.reps:,}" if failure.reps else ""
         note = (
@@ -158,16 +158,16 @@ def _failure_notes(summary: Summary) -> Iterator[str]:
             f"{at_cell(plan, failure.cell)}, first in replication {failure.replication} "
             f"({failure.message})."
         )
-        if leans(failure):
+        if dependents(failure):
             outcome = (
                 "no critical value"
                 if failure.times == failure.reps
                 else "critical values from the rest alone"
             )
-            note += f" That is a null cell, so {leans(failure)} of the figures get {outcome}."
+            note += f" That is a null cell, so {dependents(failure)} of the figures get {outcome}."
         yield f"{note} To get that panel: {replay_command(plan, failure.cell, failure.replication)}"
     if others := told[FAILURES_SHOWN:]:
-        nulls = sum(map(bool, map(leans, others)))
+        nulls = sum(map(bool, map(dependents, others)))
         among = f", {nulls} of them in null cells" if nulls else ""
         yield f"manifest.json lists {len(others)} more such failures{among}."
 
@@ -196,9 +196,9 @@ def run_notes(summary: Summary) -> list[str]:
             f"UNFINISHED: {summary.done:,} of {summary.wanted:,} results are stored. "
             "The same run command carries on."
         )
-    notes.append(_size_note(summary))
+    notes.append(_replications_note(summary))
     if precision := plan.overrides.get("precision"):
-        short = len(imprecise(summary, precision))
+        short = len(imprecise_cells(summary, precision))
         outcome = f"not reached in {short} cells" if short else "reached in every cell"
         notes.append(
             f"Precision {precision:g}, up to a cap of {plan.overrides['max_reps']:,} "

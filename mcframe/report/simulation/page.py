@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from mcframe.analysis.best_in_row import SIZE, roles
-from mcframe.analysis.ranking import SIZE_OFF, Ranked, size_is_off
+from mcframe.analysis.best_in_row import SIZE, role_classifier
+from mcframe.analysis.ranking import SIZE_STANDARD_ERRORS, Ranked, size_is_off
 from mcframe.analysis.summary import Finding, Summary
 from mcframe.design.file.yaml_writer import as_yaml
 from mcframe.report.render.formats import number
@@ -14,7 +14,7 @@ from mcframe.report.render.table import Table
 from mcframe.report.simulation import tables
 from mcframe.report.simulation.beside_print import agreement_sentence
 from mcframe.report.simulation.files import manifest
-from mcframe.report.simulation.notes import at_cell, digits_of
+from mcframe.report.simulation.notes import at_cell, decimal_places
 from mcframe.report.simulation.run_report import RunReport
 
 ROLE_NAMES = {
@@ -29,9 +29,9 @@ MOST_RANGES = 3
 
 
 def _ranges(summary: Summary, rates: str | None) -> Iterator[str]:
-    """For each sort of figure, its least and its greatest."""
+    """For each sort of result, its least and its greatest."""
     plan = summary.plan
-    role = roles(summary.plan, rates)
+    role = role_classifier(summary.plan, rates)
     sorts: dict[tuple[str, float | None], list[Finding]] = {}
     for finding in summary.findings:
         if math.isfinite(finding.value):
@@ -40,7 +40,7 @@ def _ranges(summary: Summary, rates: str | None) -> Iterator[str]:
     def shown(finding: Finding) -> str:
         name = plan.table.labels.get(finding.row.quantity.name, finding.row.quantity.name)
         unit = "" if plan.scale(finding.row.quantity) == 1 else "%"
-        value = number(finding.value, digits_of(plan, finding))
+        value = number(finding.value, decimal_places(plan, finding))
         return f"{value}{unit} ({name}{at_cell(plan, finding.row.cell)})"
 
     for (name, level), findings in list(sorts.items())[:MOST_RANGES]:
@@ -54,7 +54,10 @@ def _ranges(summary: Summary, rates: str | None) -> Iterator[str]:
             yield f"{subject} runs from {shown(low)} to {shown(high)}."
         if name == SIZE and low.row.is_size:
             off = sum(size_is_off(f, plan.scale(f.row.quantity)) for f in findings)
-            yield f"It is over {SIZE_OFF} standard errors off in {off} of {len(findings)} figures."
+            yield (
+                f"It is over {SIZE_STANDARD_ERRORS} standard errors off in {off} of "
+                f"{len(findings)} figures."
+            )
 
 
 def _conclusion(summary: Summary, rates: str | None) -> str:

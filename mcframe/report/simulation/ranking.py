@@ -3,7 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from mcframe.analysis.ranking import SIZE_OFF, TIE, Ranked, Record, size_is_off, tie_groups
+from mcframe.analysis.ranking import (
+    SIZE_STANDARD_ERRORS,
+    TIE_STANDARD_ERRORS,
+    Ranked,
+    Record,
+    size_is_off,
+    tie_groups,
+)
 from mcframe.analysis.summary import Finding, Summary
 from mcframe.report.render.formats import number
 from mcframe.report.render.table import Entry, Line, Table
@@ -58,14 +65,14 @@ def _standings(summary: Summary, ranked: Ranked) -> list[list[Standing]]:
     return groups
 
 
-def _unranked(summary: Summary, groups: Sequence[Sequence[Standing]]) -> list[str]:
+def _unranked_notes(summary: Summary, groups: Sequence[Sequence[Standing]]) -> list[str]:
     placed = {standing.record["statistic"] for group in groups for standing in group}
     tests = dict.fromkeys(name_of_test(f) for f in summary.findings if f.row.is_adjusted_power)
     lacking = ", ".join(test for test in tests if test not in placed)
     return [f"Not ranked, for want of a figure in some cells: {lacking}."] if lacking else []
 
 
-def _leaders(group: Sequence[Standing], alone: bool) -> str:
+def _leaders_sentence(group: Sequence[Standing], alone: bool) -> str:
     first = number(group[0].record["power"], 3)
     last = number(group[-1].record["power"], 3)
     if len(group) == 1:
@@ -83,7 +90,7 @@ def ranking_conclusion(summary: Summary, ranked: Ranked) -> str:
     groups = _standings(summary, ranked)
     if not groups:
         return "No test can be ranked."
-    text = _leaders(groups[0], len(groups) == 1)
+    text = _leaders_sentence(groups[0], len(groups) == 1)
     first = groups[0][0]
     tests = [standing for group in groups for standing in group if standing.size]
     sound = next((standing for standing in tests if not standing.is_off), None)
@@ -115,16 +122,17 @@ def _line(standing: Standing, opens_group: bool) -> Line:
 
 def ranking_table(summary: Summary, ranked: Ranked, level: str) -> Table:
     groups = _standings(summary, ranked)
-    unranked = _unranked(summary, groups)
+    unranked = _unranked_notes(summary, groups)
     if not groups:
         return Table("Ranking", notes=unranked or ["No cell lies away from the null."])
     lines = [Line("head", [*map(Entry, ["place", "test", "power (se)", "size", "gap (se)"])])]
     lines += [_line(standing, n == 0) for group in groups for n, standing in enumerate(group)]
     notes = [
         "Power is size-adjusted, and averaged over the alternatives. The gap is to the test "
-        f"above. Tests share a place if no two of them differ by more than {TIE} paired standard "
-        "errors; neighbours across two places may be as close.",
+        f"above. Tests share a place if no two of them differ by more than {TIE_STANDARD_ERRORS} "
+        "paired standard errors; neighbours across two places may be as close.",
         "Size is that of the test's own p-value, as a range where the null cells differ. ! marks "
-        f"one that is off: in some cell, more than {SIZE_OFF} standard errors from {level}.",
+        f"one that is off: in some cell, more than {SIZE_STANDARD_ERRORS} standard errors "
+        f"from {level}.",
     ]
     return Table("Ranking", lines, 2, [*notes, *unranked])

@@ -12,14 +12,14 @@ from mcframe.errors import InputError, suggest
 from mcframe.fingerprint import digest
 from mcframe.report.render.latex import safe_label
 from mcframe.report.render.table import Table
-from mcframe.report.simulation.beside_print import print_table
-from mcframe.report.simulation.comparison import ByTest
+from mcframe.report.simulation.beside_print import published_comparison_table
+from mcframe.report.simulation.comparison import ComparisonTables
 from mcframe.report.simulation.notes import rate_note, run_notes
 from mcframe.report.simulation.ranking import ranking_conclusion, ranking_table
 from mcframe.report.simulation.tables import (
     Style,
     errors_table,
-    figures_table,
+    results_table,
     role_tables,
     title_of,
 )
@@ -60,7 +60,7 @@ class RunReport:
         }
         self._made: dict[str, list[Table]] = {}
         if plan.comparison:
-            by_test = ByTest(summary, plan.comparison, style)
+            by_test = ComparisonTables(summary, plan.comparison, style)
             self.conclusion = ranking_conclusion(summary, ranked)
             self.key_notes = [by_test.null_note()]
             self.sections = ["ranking", "size", "power", OTHER_NULLS]
@@ -76,8 +76,8 @@ class RunReport:
             self.key_notes = [*plan.table.notes, *rate_note(summary)]
             self.sections = ["table", "print"]
             self._makers |= {
-                "table": lambda: [figures_table(summary, style)],
-                "print": lambda: [print_table(summary)] if plan.published else [],
+                "table": lambda: [results_table(summary, style)],
+                "print": lambda: [published_comparison_table(summary)] if plan.published else [],
                 "size": lambda: role_tables(summary, style, [SIZE]),
                 "power": lambda: role_tables(summary, style, [ADJUSTED_POWER, POWER]),
             }
@@ -107,7 +107,7 @@ class RunReport:
             raise InputError(f"this run has no part '{name}': it needs {NEEDS[name]}. Try {others}")
         lead = [self.conclusion] if name == "ranking" else []
         return [
-            _noted(self._with_run_title(table), lead, [*self.key_notes, *self.run_notes])
+            _with_notes(self._with_run_title(table), lead, [*self.key_notes, *self.run_notes])
             for table in tables
         ]
 
@@ -119,16 +119,16 @@ class RunReport:
         first, *others = [table for section in self.sections for table in self.tables(section)]
         extra = self.tables("errors") if errors else []
         if not self.conclusion:
-            tables = [_noted(first, [], [*self.key_notes, *self.run_notes]), *extra, *others]
+            tables = [_with_notes(first, [], [*self.key_notes, *self.run_notes]), *extra, *others]
         elif floating:
             notes = [*self.key_notes, *self.run_notes]
-            tables = [_noted(first, [self.conclusion], notes), *others, *extra]
+            tables = [_with_notes(first, [self.conclusion], notes), *others, *extra]
         else:
             *body, last = first, *others
             heading = Table(self.title, notes=[self.conclusion, *self.key_notes])
-            tables = [heading, *body, _noted(last, [], self.run_notes), *extra]
+            tables = [heading, *body, _with_notes(last, [], self.run_notes), *extra]
         return list(map(self._with_run_title, tables)) if floating else tables
 
 
-def _noted(table: Table, before: list[str], after: list[str]) -> Table:
+def _with_notes(table: Table, before: list[str], after: list[str]) -> Table:
     return replace(table, notes=[*before, *table.notes, *after])

@@ -1,4 +1,4 @@
-"""results/README.md: each published table's agreement with print, from the saved manifests."""
+"""results/README.md: each published table's agreement with ours, from the saved manifests."""
 
 import json
 from collections import Counter

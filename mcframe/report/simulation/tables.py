@@ -1,18 +1,18 @@
-"""A run's tables: the figures, their standard errors, and the comparison with print."""
+"""A run's tables of results, and of their standard errors."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from mcframe.analysis import agreement
-from mcframe.analysis.best_in_row import BEST, POWER, SIZE, best_of, roles
+from mcframe.analysis.best_in_row import BEST_CRITERIA, POWER, SIZE, best_findings, role_classifier
 from mcframe.analysis.summary import Finding, Summary
 from mcframe.design.plan import Plan
 from mcframe.errors import InputError
 from mcframe.report.render.formats import number
 from mcframe.report.render.table import Entry, Table
 from mcframe.report.simulation.layout import TableLayout
-from mcframe.report.simulation.notes import digits_of
+from mcframe.report.simulation.notes import decimal_places
 
 MARKS = {
     agreement.DISAGREE: "*",
@@ -42,7 +42,7 @@ def title_of(summary: Summary, text: str = "") -> str:
     return (text or summary.plan.title) + ("" if summary.finished else " (unfinished)")
 
 
-def _among(layout: TableLayout) -> str:
+def _scope_of_best(layout: TableLayout) -> str:
     if layout.columns == ["statistic"]:
         return "of each row"
     if layout.rows == ["statistic"] and not layout.keys.sections:
@@ -59,27 +59,27 @@ def styled_table(
     is_marked: Callable[[Finding], bool],
     sign: str,
 ) -> Table:
-    """Figures as the style asks for them. `sign` goes before those that are marked."""
-    role = roles(plan, style.rates)
+    """Results as the style asks for them. `sign` goes before those that are marked."""
+    role = role_classifier(plan, style.rates)
 
     def rounded(finding: Finding) -> float:
-        return float(number(finding.value, digits_of(plan, finding)))
+        return float(number(finding.value, decimal_places(plan, finding)))
 
-    winners = best_of(plan, layout.findings, role, rounded) if style.bold else []
+    winners = best_findings(plan, layout.findings, role, rounded) if style.bold else []
     best = set(map(id, winners))
 
     def show(finding: Finding) -> Entry:
-        text = number(finding.value, digits_of(plan, finding))
+        text = number(finding.value, decimal_places(plan, finding))
         marked = is_marked(finding)
         return Entry(sign + text if marked else text, marked=marked, best=id(finding) in best)
 
     def error(finding: Finding) -> Entry:
-        return Entry(f"({number(finding.se, digits_of(plan, finding))})")
+        return Entry(f"({number(finding.se, decimal_places(plan, finding))})")
 
     table = layout.table(title, show, widest, error if style.brackets else None)
     if winners:
-        criteria = "; ".join(dict.fromkeys(BEST[role(finding)] for finding in winners))
-        table.best = f"the best {_among(layout)}, however small its lead: {criteria}"
+        criteria = "; ".join(dict.fromkeys(BEST_CRITERIA[role(finding)] for finding in winners))
+        table.best = f"the best {_scope_of_best(layout)}, however small its lead: {criteria}"
     if style.brackets:
         table.notes.append("Monte Carlo standard errors are in brackets.")
     return table
@@ -96,13 +96,13 @@ def _in_own_layout(plan: Plan, findings: Sequence[Finding], title: str, style: S
     return table
 
 
-def figures_table(summary: Summary, style: Style) -> Table:
+def results_table(summary: Summary, style: Style) -> Table:
     return _in_own_layout(summary.plan, summary.findings, title_of(summary), style)
 
 
 def role_tables(summary: Summary, style: Style, wanted: Sequence[str]) -> list[Table]:
-    """A table for each of these roles that some figure has."""
-    role = roles(summary.plan, style.rates)
+    """A table for each of these roles that some result has."""
+    role = role_classifier(summary.plan, style.rates)
     tables = []
     for name in wanted:
         findings = [finding for finding in summary.findings if role(finding) == name]
@@ -113,7 +113,7 @@ def role_tables(summary: Summary, style: Style, wanted: Sequence[str]) -> list[T
 
 def errors_table(summary: Summary) -> Table:
     def show(finding: Finding) -> Entry:
-        digits = digits_of(summary.plan, finding)
+        digits = decimal_places(summary.plan, finding)
         return Entry(f"{number(finding.value, digits)} ({number(finding.se, digits)})")
 
     layout = TableLayout(summary.plan.table, summary.findings)
