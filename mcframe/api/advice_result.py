@@ -42,21 +42,26 @@ def _checksum(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def _record(folder: Path, contents: Iterable[bytes]) -> None:
+def _write_checksums(folder: Path, contents: Iterable[bytes]) -> None:
     write_file(folder / CHECKSUMS, as_json({"mcframe advise": list(map(_checksum, contents))}))
 
 
-def check_folder(folder: Path) -> None:
+def check_output_folder(folder: Path) -> None:
     """Only what `save` wrote there, and no one has changed since, may be replaced."""
     for path in {folder, *((folder / name).parent for name in FILES)}:
         if path.exists() and not path.is_dir():
             raise InputError(f"{path} is not a folder")
-    ours: list[str] = []
-    if (record := folder / CHECKSUMS).is_file():
+    recorded: list[str] = []
+    record = folder / CHECKSUMS
+    if record.is_file():
         with suppress(ValueError, TypeError, LookupError):
-            ours = list(json.loads(record.read_bytes())["mcframe advise"])
-    for path in (folder / name for name in (*FILES, *[CHECKSUMS] * (not ours))):
-        if path.is_dir() or (path.exists() and _checksum(path.read_bytes()) not in ours):
+            recorded = list(json.loads(record.read_bytes())["mcframe advise"])
+    paths = [folder / name for name in FILES]
+    if not recorded:
+        # A file of that name without our checksums is someone else's.
+        paths.append(record)
+    for path in paths:
+        if path.is_dir() or (path.exists() and _checksum(path.read_bytes()) not in recorded):
             raise InputError(
                 f"{path} has been edited, or is not from advise, and has been left as it is: "
                 "move it away, or choose another folder with --out"
@@ -104,8 +109,8 @@ class Advice:
 
     @property
     def joint_power(self) -> "pd.Series[float]":
-        lives = pd.Index(self._calibration.half_lives, name="half_life")
-        return pd.Series(self._calibration.joint_power, lives, float)
+        half_lives = pd.Index(self._calibration.half_lives, name="half_life")
+        return pd.Series(self._calibration.joint_power, half_lives, float)
 
     @property
     def level(self) -> float:
@@ -171,19 +176,21 @@ class Advice:
     def save(self, folder: str | Path) -> None:
         """Write design.yaml with its data files, and the report in every format."""
         folder = user_path(folder)
-        check_folder(folder)
+        check_output_folder(folder)
         texts = {DESIGN: self._design, **data_files(self._process, self._units)}
         texts |= {name: self.report(form) for name, form in REPORTS.items()}
-        files = {n: readable(text).encode() for n, text in (texts | {JSON: self.to_json()}).items()}
-        earlier = [path.read_bytes() for name in FILES if (path := folder / name).exists()]
-        # Both generations at first, so that an interrupted save leaves no file that looks edited.
-        _record(folder, [*earlier, *files.values()])
+        texts[JSON] = self.to_json()
+        files = {name: readable(text).encode() for name, text in texts.items()}
+        paths = [folder / name for name in FILES]
+        earlier = [path.read_bytes() for path in paths if path.exists()]
+        # The old checksums stay until the end, so that after an interruption no file looks edited.
+        _write_checksums(folder, [*earlier, *files.values()])
         for name in FILES:
             if name in files:
                 write_file(folder / name, files[name])
             else:
                 (folder / name).unlink(missing_ok=True)
-        _record(folder, files.values())
+        _write_checksums(folder, files.values())
 
     def __repr__(self) -> str:
         return self.report()

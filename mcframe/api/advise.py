@@ -6,19 +6,19 @@ from typing import Any
 
 import pandas as pd
 
-from mcframe.api.advice_result import Advice, check_folder
+from mcframe.api.advice_result import Advice, check_output_folder
 from mcframe.api.support.data_arguments import (
     DataArguments,
-    Listed,
     PanelConsumer,
+    TextOrList,
     checked_level,
     checked_seed,
-    prepared_panel,
-    sample_of,
+    describe_sample,
+    prepare_panel,
 )
-from mcframe.api.support.progress import reporting
+from mcframe.api.support.progress import progress_callback
 from mcframe.calibration.candidates import choose_tests
-from mcframe.calibration.cautions import season_cautions, unseen_trend_cautions
+from mcframe.calibration.cautions import season_cautions, trend_and_unit_root_cautions
 from mcframe.calibration.experiment import (
     DRAWS,
     CalibrationSettings,
@@ -27,48 +27,33 @@ from mcframe.calibration.experiment import (
 )
 from mcframe.calibration.fit.estimation import check_panel, fewest_periods
 from mcframe.calibration.half_lives import checked_half_lives
-from mcframe.calibration.unit_root_check import stationarity_cautions
 from mcframe.data.sample.assemble import Needs
 from mcframe.design.competing_methods import Methods
 from mcframe.engine.runner import Progress, workers_of
 from mcframe.engine.signals import stop_on_signals
 from mcframe.errors import InputError
-from mcframe.methods.caution import Note
-from mcframe.methods.cautions.drift import drifting_names
 from mcframe.methods.redundancy import RankCondition
-from mcframe.panel import Panel
 from mcframe.paths import user_path
 from mcframe.report.data.fitted_files import design_text
 
 
-def _needs(names: list[str]) -> Needs:
+def _needs_of_fit(names: list[str]) -> Needs:
     return Needs(
-        lambda length: fewest_periods(len(names) - 1),
-        False,
-        RankCondition(),
+        periods=lambda length: fewest_periods(len(names) - 1),
+        balanced=False,
+        rank=RankCondition(),
         why="fitting a process needs",
     )
-
-
-def _trend_and_root_cautions(panel: Panel, names: Sequence[str], trend: str) -> list[Note]:
-    drifting = drifting_names(names, (panel.y, *panel.x), panel) if trend == "c" else []
-    if not len(panel.x):
-        return unseen_trend_cautions(drifting, "stationarity")
-    trending = names if trend == "ct" else drifting
-    return [
-        *stationarity_cautions(panel, names, trending),
-        *unseen_trend_cautions(drifting, "cointegration"),
-    ]
 
 
 @stop_on_signals()
 def advise(
     data: pd.DataFrame | str | Path,
     *,
-    y: Listed = None,
-    x: Listed = None,
-    unit: Listed = None,
-    time: Listed = None,
+    y: TextOrList = None,
+    x: TextOrList = None,
+    unit: TextOrList = None,
+    time: TextOrList = None,
     trend: str = "c",
     methods: str | Methods | None = None,
     options: Mapping[str, Any] | None = None,
@@ -78,7 +63,7 @@ def advise(
     level: float | None = None,
     out: str | Path | None = None,
     jobs: int | None = None,
-    where: Listed = None,
+    where: TextOrList = None,
     drop_bad_units: bool = False,
     balance: bool = False,
     longest_span: bool = False,
@@ -102,41 +87,63 @@ def advise(
     trend = options.pop("trend", trend)
     if trend not in ("c", "ct"):
         raise InputError(f"the trend is c, or ct for a trend in each unit: not {trend!r}")
-    level, seed, workers = checked_level(level), checked_seed(seed), workers_of(jobs)
+    level = checked_level(level)
+    seed = checked_seed(seed)
+    workers = workers_of(jobs)
     reps = checked_draws(reps, level, "--reps")
     if out is not None:
-        check_folder(user_path(out))
+        check_output_folder(user_path(out))
     arguments = DataArguments(
-        y, x, None, unit, time, where, drop_bad_units, balance, longest_span, variable_column,
-        value_column, sheet, encoding, decimal,
-    )  # fmt: skip
-    prepared = prepared_panel(PanelConsumer("advise", "regression", 0, _needs), data, arguments)
+        y=y,
+        x=x,
+        unit=unit,
+        time=time,
+        where=where,
+        drop_bad_units=drop_bad_units,
+        balance=balance,
+        longest_span=longest_span,
+        variable_column=variable_column,
+        value_column=value_column,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+    )
+    consumer = PanelConsumer("advise", inputs="regression", min_regressors=0, needs=_needs_of_fit)
+    prepared = prepare_panel(consumer, data, arguments)
     panel, names = prepared.panel, prepared.names
     check_panel(panel, names)
-    lives = checked_half_lives(half_lives, panel)
+    simulated_half_lives = checked_half_lives(half_lives, panel)
     chosen = choose_tests(panel, methods, options, trend, seed)
-    with reporting(progress, "advise") as report:
-        settings = CalibrationSettings(trend == "ct", reps, seed, level, lives, workers, report)
-        found = run_calibration(panel, chosen.methods, chosen.outcomes, settings)
-    if not found.calibration.usable:
-        raise InputError(f"no statistic can be calibrated. {' '.join(found.notes)}".strip())
+    with progress_callback(progress, "advise") as report:
+        settings = CalibrationSettings(
+            trend=trend == "ct",
+            draws=reps,
+            seed=seed,
+            level=level,
+            half_lives=simulated_half_lives,
+            workers=workers,
+            progress=report,
+        )
+        run = run_calibration(panel, chosen.methods, chosen.outcomes, settings)
+    if not run.calibration.usable:
+        raise InputError(f"no statistic can be calibrated. {' '.join(run.notes)}".strip())
     notes = [
-        *_trend_and_root_cautions(panel, names, trend),
-        *found.notes,
-        *season_cautions(panel, names, found.fitted.process),
+        *trend_and_unit_root_cautions(panel, names, trend),
+        *run.notes,
+        *season_cautions(panel, names, run.fitted.process),
         *prepared.notes,
     ]
     advice = Advice(
         null=chosen.hypothesis.value,
         options={"trend": trend, **options, "reps": reps, "seed": seed},
-        sample=sample_of(prepared),
+        sample=describe_sample(prepared),
         methods={label: method.describe() for label, method in chosen.methods.items()},
         left_out=chosen.left_out,
         dropped=prepared.dropped,
         _notes=notes,
-        _calibration=found.calibration,
-        _design=design_text(found.fitted, names),
-        _process=found.fitted.process,
+        _calibration=run.calibration,
+        _design=design_text(run.fitted, names),
+        _process=run.fitted.process,
         _units=panel.unit_names or (),
     )
     if out is not None:

@@ -1,4 +1,4 @@
-"""A paper's table of real data: run the tests that its file lists, and set them beside print."""
+"""A paper's table of real data: run the tests that its file lists, and compare the results."""
 
 import math
 from pathlib import Path
@@ -6,6 +6,7 @@ from typing import Any
 
 from mcframe.api.support.run_folder import RESULTS
 from mcframe.api.test import test
+from mcframe.api.test_result import TestResult
 from mcframe.data.download import download, sha256
 from mcframe.design.file.catalogue import bundled_applications, find_printed
 from mcframe.design.file.yaml_reader import load_yaml, plain
@@ -37,37 +38,42 @@ def _agrees(value: float, printed: Printed, quantity: str, draws: int) -> bool:
     return abs(value - float(printed.text)) <= band
 
 
-def _records(
+def _records_of_test(
+    result: TestResult, entry: dict[str, Any], series: str, printed: dict[Any, Printed]
+) -> list[Record]:
+    """One record for each number of this test that the paper prints."""
+    records = []
+    draws = result.options.get("bootstrap", 0)
+    for statistic, (name, label) in entry["statistics"].items():
+        for quantity in QUANTITIES:
+            if (series, quantity, name) not in printed:
+                continue
+            value = result._statistics[statistic][quantity]
+            published = printed[series, quantity, name]
+            agrees = value is not None and _agrees(value, published, quantity, draws)
+            records.append(
+                {
+                    "series": series,
+                    "study": entry["study"],
+                    "label": label,
+                    "statistic": name,
+                    "quantity": quantity,
+                    "value": value,
+                    "published": published.text,
+                    "verdict": "agree" if agrees else "disagree",
+                }
+            )
+    return records
+
+
+def _records_of_part(
     spec: dict[str, Any], part: dict[str, Any], data: Path, printed: dict[Any, Printed]
 ) -> list[Record]:
     records = []
     for series, variables in part["series"].items():
         for entry in part["tests"]:
-            found = test(entry["method"], data, **spec["keys"], **variables, **entry["options"])
-            for statistic, (name, label) in entry["statistics"].items():
-                for quantity in (q for q in QUANTITIES if (series, q, name) in printed):
-                    value, theirs = (
-                        found._statistics[statistic][quantity],
-                        printed[series, quantity, name],
-                    )
-                    agrees = value is not None and _agrees(
-                        value, theirs, quantity, found.options.get("bootstrap", 0)
-                    )
-                    keys = {
-                        "series": series,
-                        "study": entry["study"],
-                        "label": label,
-                        "statistic": name,
-                        "quantity": quantity,
-                    }
-                    records.append(
-                        keys
-                        | {
-                            "value": value,
-                            "published": theirs.text,
-                            "verdict": "agree" if agrees else "disagree",
-                        }
-                    )
+            result = test(entry["method"], data, **spec["keys"], **variables, **entry["options"])
+            records += _records_of_test(result, entry, series, printed)
     return records
 
 
@@ -78,10 +84,13 @@ def apply(name: str, data: Path | None, out: Path | None, url: str | None, form:
     if name not in known:
         raise InputError(f"there is no table of real data called '{name}'. {suggest(name, known)}")
     render_tables([], form)  # Refuses an unknown format before any download.
-    spec, folder = plain(load_yaml(known[name])), user_path(out or RESULTS / name)
+    spec = plain(load_yaml(known[name]))
+    folder = user_path(out or RESULTS / name)
     printed = read_printed(find_printed(name, folder))[1]
     data = data or _data_file(spec["data"], folder, url)
-    parts = {title: _records(spec, part, data, printed) for title, part in spec["parts"].items()}
+    parts = {
+        title: _records_of_part(spec, part, data, printed) for title, part in spec["parts"].items()
+    }
     tables = [
         application_table(f"{spec['title']}: {title}", records) for title, records in parts.items()
     ]

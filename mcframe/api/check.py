@@ -4,7 +4,7 @@ import sys
 from collections.abc import Mapping
 from contextlib import redirect_stdout
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mcframe.design.build import Design, as_design
 from mcframe.engine.signals import stop_on_signals
@@ -18,9 +18,6 @@ from mcframe.plugins import conformance
 from mcframe.plugins.loading import plugin_names
 from mcframe.plugins.plugin import Plugin
 
-if TYPE_CHECKING:
-    pass
-
 
 @stop_on_signals()
 def check(
@@ -32,37 +29,37 @@ def check(
 ) -> dict[str, Any]:
     """Validate a design, or raise an InputError; then time a few replications of it."""
     design = as_design(design, reps, None, set, reading)
-    size = {
+    return {
+        "name": design.name,
         "cells": len(design.cells),
         "replications": design.replications,
         "figures": len(design.plan.rows),
-    }
-    return {
-        "name": design.name,
-        **size,
         "methods": design.plan.methods,
         "warnings": list(design.plan.warnings),
         **try_design(design)._asdict(),
     }
 
 
-def _problems(method: Method, shape: Shape | None = None) -> list[str]:
+def _conformance_problems(method: Method, shape: Shape | None = None) -> list[str]:
     shape = shape or conformance.trial_shape(method)
     with redirect_stdout(sys.stderr):
-        # Results that differ from call to call would also differ on a worker, for no new cause.
-        return conformance.problems(method, shape) or [
-            *filter(None, [travel_problem(method, shape)])
-        ]
+        problems = conformance.problems(method, shape)
+        if problems:
+            # Results that differ from call to call would also differ on a worker, for no new cause.
+            return problems
+        on_worker = travel_problem(method, shape)
+    return [on_worker] if on_worker else []
 
 
 def problems_of_plugins(options: Mapping[str, Any]) -> dict[str, list[str]]:
-    """For each plug-in that is loaded. Each takes those of the options that it has."""
-    found, unused = {}, set(options)
+    """The failed checks of each loaded plug-in. Each takes those of the options that it has."""
+    found = {}
+    unused = set(options)
     for name in plugin_names():
         own = {key: value for key, value in options.items() if key in method_traits(name).options}
         unused -= set(own)
         try:
-            found[name] = _problems(make_method(name, own))
+            found[name] = _conformance_problems(make_method(name, own))
         except InputError as error:
             raise InputError(f"{name}: {error}. Give it with --option, or name a design") from None
     if unused:
@@ -71,9 +68,10 @@ def problems_of_plugins(options: Mapping[str, Any]) -> dict[str, list[str]]:
 
 
 def problems_in_design(design: Design) -> dict[str, list[str]]:
-    """For each plug-in that it uses, with the options and the size of its first cell."""
+    """The failed checks of each plug-in in a design, at the options and size of its first cell."""
     found: dict[str, list[str]] = {}
-    for applied in (applied for cell in design.cells for applied in cell.methods):
-        if isinstance(applied.method, Plugin) and applied.label not in found:
-            found[applied.label] = _problems(applied.method, applied.shape)
+    for cell in design.cells:
+        for applied in cell.methods:
+            if isinstance(applied.method, Plugin) and applied.label not in found:
+                found[applied.label] = _conformance_problems(applied.method, applied.shape)
     return found

@@ -15,12 +15,12 @@ from mcframe.engine.runner import Progress
 from mcframe.expressions.name_lists import split_names
 
 
-def _unboxed(options: Any) -> Any:
+def _with_python_numbers(options: Any) -> Any:
     """With NumPy's single numbers as Python's. A plug-in's option may be any other object."""
     if isinstance(options, Mapping):
-        return {name: _unboxed(value) for name, value in options.items()}
+        return {name: _with_python_numbers(value) for name, value in options.items()}
     if type(options) in (list, tuple):
-        return type(options)(map(_unboxed, options))
+        return type(options)(map(_with_python_numbers, options))
     return options.item() if isinstance(options, np.generic) else options
 
 
@@ -56,9 +56,15 @@ def compare(
         methods = split_names(methods)
     if statistics is not None:
         statistics = split_names(statistics)
-    null = null and settings_of(null, "--null")
+    if null:
+        null = settings_of(null, "--null")
     request = ComparisonRequest(
-        _unboxed(methods), along, null, native(level), _unboxed(options), statistics
+        _with_python_numbers(methods),
+        along,
+        null,
+        native(level),
+        _with_python_numbers(options),
+        statistics,
     )
     built = build_comparison(read_draft(design, reps, seed, set, reading), request)
     return execute_design(built, out, jobs, precision, max_reps, scheduler, progress, fresh)

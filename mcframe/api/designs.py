@@ -20,10 +20,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 SCHEMA_FILE = "mcframe.schema.json"
+TEMPLATE = PACKAGE / "design" / "file" / "template.yaml"
 
 
-def titles() -> dict[str, str]:
-    """Of the bundled designs, and then of the tables of real data."""
+def bundled_titles() -> dict[str, str]:
+    """By name: first the bundled designs, and then the tables of real data."""
     paths = bundled_designs() | bundled_applications()
     return {name: str(load_yaml(path).get("title", "")) for name, path in paths.items()}
 
@@ -32,7 +33,7 @@ def list_designs() -> "pd.DataFrame":
     """The bundled designs: the name that `run` takes, and the title."""
     import pandas as pd
 
-    found = titles()
+    found = bundled_titles()
     return pd.DataFrame(
         [(name, found[name]) for name in bundled_designs()], columns=["name", "title"]
     )
@@ -48,11 +49,10 @@ def new_design(name: str | Path, source: str | Path | None = None) -> Path:
     path = user_path(name if Path(name).suffix in (".yaml", ".yml") else f"{name}.yaml")
     if path.exists():
         raise InputError(f"{path} exists already, and has been left as it is")
-    origin = (
-        PACKAGE / "design" / "file" / "template.yaml" if source is None else find_design(source)[1]
-    )
+    origin = TEMPLATE if source is None else find_design(source)[1]
     text = read_text(origin)
-    if "extends" in (document := load_yaml(origin)):
+    document = load_yaml(origin)
+    if "extends" in document:
         document = prepare(document, origin.parent)
         usual_order = {key: document[key] for key in DesignKeys.model_fields if key in document}
         text = f"# A copy of {source}, with what it extends written out.\n"
@@ -65,16 +65,17 @@ def new_design(name: str | Path, source: str | Path | None = None) -> Path:
 
 
 def _copy_data_files(document: Section, folder: Path) -> None:
-    """Those of every reading, under the names by which the copy knows them."""
+    """Copy the data files of every reading, under the names that the new design uses."""
     readings = subsection(document, "readings")
     files = {
         folder / name: source.read_bytes()
         for part in (document, *(subsection(readings, reading) for reading in readings))
         for name, source, _ in data_paths(part)
     }
-    for path in (
-        path for path, content in files.items() if path.exists() and path.read_bytes() != content
-    ):
-        raise InputError(f"{path} exists already with other content, and has been left as it is")
+    for path, content in files.items():
+        if path.exists() and path.read_bytes() != content:
+            raise InputError(
+                f"{path} exists already with other content, and has been left as it is"
+            )
     for path, content in files.items():
         write_file(path, content)

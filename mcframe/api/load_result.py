@@ -13,7 +13,7 @@ import numpy as np
 from mcframe.analysis.failures import Failure, Warned
 from mcframe.analysis.ranking import Ranked, Record
 from mcframe.analysis.summary import Finding, Summary, summarise
-from mcframe.api.result import Result, result_of
+from mcframe.api.result import Result, result_from_store
 from mcframe.design.build import build_design
 from mcframe.design.comparison import ComparisonRequest, build_comparison
 from mcframe.design.draft import draft_of
@@ -39,11 +39,11 @@ def load_result(folder: str | Path) -> Result:
         with closing(Store(folder)) as store:
             if record := store.record():
                 run = StoredRun(store, record)
-                return result_of(folder, run, summarise(run))
+                return result_from_store(folder, run, summarise(run))
     if not (folder / "manifest.json").is_file():
         raise InputError(f"'{folder}' holds no run: it has neither a store nor a manifest.json")
     try:
-        return _from_files(folder)
+        return _result_from_files(folder)
     except InputError:
         raise
     except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
@@ -52,17 +52,23 @@ def load_result(folder: str | Path) -> Result:
         ) from None
 
 
-def _texts(path: Path) -> list[dict[str, str]]:
+def _read_csv_as_text(path: Path) -> list[dict[str, str]]:
     return list(csv.DictReader(io.StringIO(path.read_text("utf-8"))))
 
 
 def _read_csv(path: Path) -> list[Record]:
-    return [{name: read_scalar(text) for name, text in row.items()} for row in _texts(path)]
+    return [
+        {name: read_scalar(text) for name, text in row.items()} for row in _read_csv_as_text(path)
+    ]
+
+
+def _float_or_nan(value: Any) -> float:
+    return np.nan if value is None else float(value)
 
 
 def _require_plugins(manifest: dict[str, Any]) -> None:
     """The first format kept no plan, and had only the reserved methods. Any other was a plug-in,
-    whose figures must not pass for those of a method that has been bundled since."""
+    whose results must not pass for those of a method that has been bundled since."""
     for variants in manifest.get("methods", {}).values():
         for name in {variant["method"] for variant in variants} - RESERVED:
             if is_bundled(name):
@@ -77,20 +83,26 @@ def _plan_of(manifest: dict[str, Any], path: Path) -> Plan:
         return Plan.from_json(json.loads(saved.read_text("utf-8")))
     if "format" not in manifest:
         _require_plugins(manifest)
-    name, overrides = manifest["name"], dict(manifest["overrides"])
+    name = manifest["name"]
+    overrides = dict(manifest["overrides"])
     document = prepare(parse_yaml(as_yaml(manifest["design"]), str(path)), path.parent)
-    source, settings = manifest.get("file") or name, overrides.get("set")
+    source = manifest.get("file") or name
+    settings = overrides.get("set")
     draft = draft_of(
         name, source, path, document, None, manifest["seed"], settings, manifest["reading"]
     )
     compared = overrides.pop("compare", None)
-    comparison = compared and Comparison(**{"asked": {}} | compared)
+    comparison = Comparison(**{"asked": {}} | compared) if compared else None
     # The first format wrote a comparison out as a design of its own.
     if comparison and "format" in manifest:
         plan = build_comparison(draft, ComparisonRequest(**comparison.asked)).plan
     else:
-        own_print = str((draft.keys.published or {}).get("values")).lower().endswith(".csv")
-        printed = printed_in_summary(_texts(path.with_name("summary.csv"))) if own_print else None
+        has_own_file = str((draft.keys.published or {}).get("values")).lower().endswith(".csv")
+        printed = (
+            printed_in_summary(_read_csv_as_text(path.with_name("summary.csv")))
+            if has_own_file
+            else None
+        )
         plan = build_design(draft, printed).plan
     warnings = tuple(manifest.get("warnings", ()))
     return replace(
@@ -102,15 +114,15 @@ def _plan_of(manifest: dict[str, Any], path: Path) -> Plan:
     )
 
 
-def _from_files(folder: Path) -> Result:
+def _result_from_files(folder: Path) -> Result:
     """Committed results come without their store: the design in the manifest gives the layout."""
     path = folder / "manifest.json"
     manifest = json.loads(path.read_text("utf-8"))
-    plan, findings = _plan_of(manifest, path), []
+    plan = _plan_of(manifest, path)
+    findings = []
     for row, saved in zip(plan.rows, _read_csv(folder / "summary.csv"), strict=True):
-        value, se = (
-            np.nan if saved[field] is None else float(saved[field]) for field in ("value", "se")
-        )
+        value = _float_or_nan(saved["value"])
+        se = _float_or_nan(saved["se"])
         findings.append(
             Finding(row, value, se, saved["reps"], saved["failed"], saved["verdict"] or "")
         )
@@ -120,5 +132,7 @@ def _from_files(folder: Path) -> Result:
     summary = Summary(
         plan, findings, failures, counts["stored"], counts["wanted"], manifest["versions"], warned
     )
-    ranked = Ranked(*(_read_csv(folder / file) for file in RANKING_FILES if plan.comparison))
+    ranked = Ranked()
+    if plan.comparison:
+        ranked = Ranked(*(_read_csv(folder / file) for file in RANKING_FILES))
     return Result(folder, summary, ranked, None)

@@ -26,38 +26,38 @@ from mcframe.report.data.rank_tables import (
 from mcframe.report.render.formats import render_tables
 
 
-def _asymptotic(found: TestResult, kind: str) -> list[Asymptotic]:
-    eigenvalues, tests = found.eigenvalues or [], []
-    trend, drift = found.options["trend"], found.options.get("drift", True)
+def _asymptotic_tests(result: TestResult, kind: str) -> list[Asymptotic]:
+    eigenvalues = result.eigenvalues or []
+    tests = []
+    trend = result.options["trend"]
+    drift = result.options.get("drift", True)
     for rank, eigenvalue in enumerate(eigenvalues):
-        value, pvalue = found.statistics.loc[f"{kind}_r{rank}"].to_numpy()[[0, 2]]
+        value, pvalue = result.statistics.loc[f"{kind}_r{rank}"].to_numpy()[[0, 2]]
         trends = len(eigenvalues) - rank
         critical = johansen_critical_value(LEVEL, kind, trend, trends, drift)
         tests.append(Asymptotic(eigenvalue, value, critical, pvalue))
     return tests
 
 
-def _lags(found: TestResult) -> int:
+def _lag_order(result: TestResult) -> int:
     """As given, or as chosen from a range."""
-    return int(found._extras.get("lags", found.options["lags"]))
+    return int(result._extras.get("lags", result.options["lags"]))
 
 
-def _rows(found: TestResult) -> int:
-    return int(found.sample["longest"]) - _lags(found) - 1
+def _observations(result: TestResult) -> int:
+    return int(result.sample["longest"]) - _lag_order(result) - 1
 
 
-def _bootstrapped(found: TestResult, method: RankTest, kind: str, ranks: int) -> list[Bootstrapped]:
-    def at(rank: int) -> Bootstrapped:
-        value, draws = (
-            method.values(eigenvalues, kind, rank, _rows(found))
-            for eigenvalues in (
-                np.array(found.eigenvalues),
-                found._extras[f"bootstrap_eigenvalues_r{rank}"],
-            )
-        )
-        return float(value), draws
-
-    return [at(rank) for rank in range(ranks)]
+def _bootstrap_tests(
+    result: TestResult, method: RankTest, kind: str, ranks: int
+) -> list[Bootstrapped]:
+    rows = _observations(result)
+    tests = []
+    for rank in range(ranks):
+        value = method.values(np.array(result.eigenvalues), kind, rank, rows)
+        draws = method.values(result._extras[f"bootstrap_eigenvalues_r{rank}"], kind, rank, rows)
+        tests.append((float(value), draws))
+    return tests
 
 
 @stop_on_signals()
@@ -89,21 +89,23 @@ def rank_tables(
     if not 0 <= null_rank < size:
         raise InputError(f"--null-rank must lie between 0 and {size - 1}")
     draws = box_tiao._extras[f"bootstrap_eigenvalues_r{null_rank}"]
-    terms = f"trend = {trend}" + f" ({ALL_TERMS[trend]} for Box-Tiao)" * (ALL_TERMS[trend] != trend)
+    terms = f"trend = {trend}"
+    if ALL_TERMS[trend] != trend:
+        terms += f" ({ALL_TERMS[trend]} for Box-Tiao)"
     if seasons := johansen.options.get("seasons"):
         terms += f", with centred dummies for {seasons} seasons"
     sample = (
-        f"Series: {', '.join(johansen.sample['series'])}. {_rows(johansen)} observations "
-        f"after {_lags(johansen)} lagged differences; {terms}; {bootstrap:,} bootstrap draws, "
+        f"Series: {', '.join(johansen.sample['series'])}. {_observations(johansen)} observations "
+        f"after {_lag_order(johansen)} lagged differences; {terms}; {bootstrap:,} bootstrap draws, "
         f"seed {johansen.options['seed']}."
     )
     method = Johansen()
     tables = rank_test_tables(
         [sample, *johansen.notes],
         johansen.dropped,
-        {kind: _asymptotic(johansen, kind) for kind in method.tests},
-        {kind: _bootstrapped(johansen, method, kind, max(size - 1, 1)) for kind in method.tests},
-        _bootstrapped(box_tiao, BoxTiao(), "trace", size),
+        {kind: _asymptotic_tests(johansen, kind) for kind in method.tests},
+        {kind: _bootstrap_tests(johansen, method, kind, max(size - 1, 1)) for kind in method.tests},
+        _bootstrap_tests(box_tiao, BoxTiao(), "trace", size),
         list(zip(eigenvalues, draws.T, strict=True)),
         null_rank,
     )

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, closing, contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,8 +13,7 @@ import numpy as np
 from mcframe.analysis.failures import Failure, Warned
 from mcframe.analysis.ranking import Ranked, rank_tests
 from mcframe.analysis.summary import Summary
-from mcframe.api.support.plot_files import checked_formats, write_plots
-from mcframe.api.support.run_folder import remove_plots
+from mcframe.api.support.plot_files import checked_formats, remove_plots, write_plots
 from mcframe.engine.store.database import FILE_NAME, Store
 from mcframe.engine.store.stored_run import StoredRun
 from mcframe.errors import InputError
@@ -26,75 +25,12 @@ from mcframe.report.simulation.run_report import RunReport
 from mcframe.report.simulation.tables import Style, summary_records
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 STORED_FIELDS = {"value": "", "z": ".z", "pvalue": ".pvalue"}
 
 log = logging.getLogger("mcframe")
-
-
-class PlotMethods:
-    folder: Path
-    _summary: Summary
-
-    def _stored(self) -> AbstractContextManager[StoredRun | None]:
-        raise NotImplementedError
-
-    def plots(
-        self,
-        along: str | None = None,
-        *,
-        statistics: Names | None = None,
-        facets: Names | None = None,
-        axes: Sequence[str] | None = None,
-        size: tuple[float, float] | None = None,
-    ) -> "dict[str, Figure]":
-        """The matplotlib figures that this run allows, by name, with the main plot first.
-
-        `along` is the key on the power plot's axis, and `axes` the heat map's rows and columns.
-        `facets` make the panels: keys, "method" or "statistic". `size` is in inches."""
-        from mcframe.report.plots.all_plots import run_plots
-        from mcframe.report.plots.canvas import checked_size
-        from mcframe.report.plots.rates import Choice
-
-        choice = Choice(
-            along,
-            as_names(statistics, "statistics"),
-            as_names(facets, "facets"),
-            as_names(axes, "axes"),
-            checked_size(size),
-        )
-        with self._stored() as run:
-            return run_plots(self._summary, run, choice)
-
-    def save_plots(
-        self,
-        along: str | None = None,
-        *,
-        statistics: Names | None = None,
-        facets: Names | None = None,
-        axes: Sequence[str] | None = None,
-        size: tuple[float, float] | None = None,
-        format: Names | None = None,
-        out: str | Path | None = None,
-    ) -> list[Path]:
-        """Write what `plots` gives into the folder `out`, by default the run's own. `format` is
-        png, pdf or svg, or several; by default the first two."""
-        formats = checked_formats(format)
-        plots = self.plots(along, statistics=statistics, facets=facets, axes=axes, size=size)
-        paths = write_plots(plots, self.folder if out is None else user_path(out), formats)
-        if out is None:
-            # Pages left from a longer series of the same plot, in the same format.
-            remove_plots(
-                self.folder,
-                lambda path, plot: (
-                    plot in plots and path.suffix[1:] in formats and path not in paths
-                ),
-            )
-        return paths
 
 
 def _frame(data: Any, **options: Any) -> "pd.DataFrame":
@@ -104,7 +40,7 @@ def _frame(data: Any, **options: Any) -> "pd.DataFrame":
 
 
 @dataclass(frozen=True, repr=False)
-class Result(PlotMethods):
+class Result:
     """What `run`, `compare` and `load_result` return.
 
     `computed` and `reused` count one method on one replication of one cell.
@@ -157,7 +93,7 @@ class Result(PlotMethods):
         return _frame(rows, columns=[*cells[0], *Failure._fields[1:]])
 
     @contextmanager
-    def _stored(self) -> Iterator[StoredRun | None]:
+    def _open_store(self) -> Iterator[StoredRun | None]:
         if self._record is None or not (self.folder / FILE_NAME).is_file():
             yield None
             return
@@ -169,17 +105,19 @@ class Result(PlotMethods):
         import pandas as pd
 
         frames = []
-        with self._stored() as run:
+        with self._open_store() as run:
             if run is None:
                 raise InputError(f"{self.folder} has no store, so no replications: run the design")
             for cell, labels in enumerate(run.keys):
                 for label in labels:
                     stored = run.replications(cell, label)
                     head = run.plan.cells[cell] | {"replication": np.flatnonzero(stored.done) + 1}
-                    for name in (name for name in stored.columns if "." not in name):
+                    for name in stored.columns:
+                        if "." in name:
+                            continue  # A z or a p-value, which goes beside its statistic.
                         fields = {
-                            f: stored.column(name + s)[stored.done]
-                            for f, s in STORED_FIELDS.items()
+                            field: stored.column(name + suffix)[stored.done]
+                            for field, suffix in STORED_FIELDS.items()
                         }
                         frames.append(_frame(head | {"statistic": f"{label}.{name}"} | fields))
         return pd.concat(frames, ignore_index=True) if frames else _frame([])
@@ -214,7 +152,9 @@ class Result(PlotMethods):
         if part is None:
             tables = report.whole(se, floating=format == "latex")
         else:
-            tables = report.part(part) + (report.part("errors") if se and part != "errors" else [])
+            tables = report.part(part)
+            if se and part != "errors":
+                tables = [*tables, *report.part("errors")]
         if bold and not any(table.best for table in tables):
             log.warning(
                 "Nothing is in bold: no figure here is better than a rival. If these are rejection "
@@ -227,6 +167,59 @@ class Result(PlotMethods):
             return run_page(self._summary, self._ranked, style, images)
         return render_tables(tables, format)
 
+    def plots(
+        self,
+        along: str | None = None,
+        *,
+        statistics: Names | None = None,
+        facets: Names | None = None,
+        axes: Sequence[str] | None = None,
+        size: tuple[float, float] | None = None,
+    ) -> "dict[str, Figure]":
+        """The matplotlib figures that this run allows, by name, with the main plot first.
+
+        `along` is the key on the power plot's axis, and `axes` the heat map's rows and columns.
+        `facets` make the panels: keys, "method" or "statistic". `size` is in inches."""
+        from mcframe.report.plots.all_plots import run_plots
+        from mcframe.report.plots.canvas import checked_size
+        from mcframe.report.plots.rates import Choice
+
+        choice = Choice(
+            along,
+            as_names(statistics, "statistics"),
+            as_names(facets, "facets"),
+            as_names(axes, "axes"),
+            checked_size(size),
+        )
+        with self._open_store() as run:
+            return run_plots(self._summary, run, choice)
+
+    def save_plots(
+        self,
+        along: str | None = None,
+        *,
+        statistics: Names | None = None,
+        facets: Names | None = None,
+        axes: Sequence[str] | None = None,
+        size: tuple[float, float] | None = None,
+        format: Names | None = None,
+        out: str | Path | None = None,
+    ) -> list[Path]:
+        """Write what `plots` gives into the folder `out`, by default the run's own. `format` is
+        png, pdf or svg, or several; by default the first two."""
+        formats = checked_formats(format)
+        plots = self.plots(along, statistics=statistics, facets=facets, axes=axes, size=size)
+        paths = write_plots(plots, self.folder if out is None else user_path(out), formats)
+        if out is None:
+            # Pages left from a longer series of the same plot, in the same format.
+            remove_plots(
+                self.folder,
+                lambda path, plot: (
+                    plot in plots and path.suffix[1:] in formats and path not in paths
+                ),
+            )
+        return paths
+
     def __repr__(self) -> str:
         return self.report()
 
@@ -234,7 +227,7 @@ class Result(PlotMethods):
         return render_tables(RunReport(self._summary, self._ranked, Style()).whole(), "html")
 
 
-def result_of(
+def result_from_store(
     folder: Path, run: StoredRun, summary: Summary, computed: int = 0, reused: int = 0
 ) -> Result:
     ranked = rank_tests(run, summary) if run.plan.comparison else Ranked()

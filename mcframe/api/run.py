@@ -8,10 +8,10 @@ from typing import Any
 
 from mcframe.analysis.precision import raised_targets
 from mcframe.analysis.summary import Summary, summarise
-from mcframe.api.result import Result, result_of
+from mcframe.api.result import Result, result_from_store
 from mcframe.api.support import run_folder
-from mcframe.api.support.progress import reporting
-from mcframe.api.support.run_folder import warning_of_earlier_tables, write_run_files
+from mcframe.api.support.progress import progress_callback
+from mcframe.api.support.run_folder import warn_of_old_tables_on_error, write_run_files
 from mcframe.design.build import Design, as_design
 from mcframe.design.file.keys import MAX_REPLICATIONS
 from mcframe.design.grid.parameters import native
@@ -41,8 +41,12 @@ def execute_design(
     progress: Progress | bool | None,
     fresh: bool,
 ) -> Result:
-    workers, (precision, max_reps) = workers_of(jobs), native([precision, max_reps])
-    cap = max(run_folder.DEFAULT_CAP, design.replications) if max_reps is None else int(max_reps)
+    """The work of `run` and `compare`, once the design is built."""
+    workers = workers_of(jobs)
+    precision, max_reps = native([precision, max_reps])
+    cap = (
+        max(run_folder.DEFAULT_MAX_REPS, design.replications) if max_reps is None else int(max_reps)
+    )
     if precision is not None:
         if not (precision > 0 and math.isfinite(precision)):
             raise InputError(
@@ -54,7 +58,7 @@ def execute_design(
     elif max_reps is not None:
         raise InputError("--max-reps is the cap of --precision, and needs it")
     folder = user_path(out or run_folder.default_folder(design))
-    others = run_folder.relatives(design, folder) if out is None else []
+    others = run_folder.sibling_folders(design, folder) if out is None else []
     run_folder.warn_if_taken(folder, design)
     for warning in design.plan.warnings:
         log.warning("Warning: %s", warning)
@@ -63,20 +67,21 @@ def execute_design(
     targets = [start] * len(design.cells)
     with (
         writing(folder) as store,
-        warning_of_earlier_tables(folder),
-        reporting(progress, design.name) as report,
+        warn_of_old_tables_on_error(folder),
+        progress_callback(progress, design.name) as report,
     ):
         held_run = store.record() is not None
         runner = Runner(design, store, workers, scheduler, report, others, fresh)
         while True:
             stored = runner.reach(targets)
             summary = summarise(stored)
-            if precision is None or targets == (
-                raised := raised_targets(summary, targets, precision, cap)
-            ):
+            if precision is None:
+                break
+            raised = raised_targets(summary, targets, precision, cap)
+            if raised == targets:
                 break
             targets = raised
-        result = result_of(
+        result = result_from_store(
             folder, stored, summary, runner.computed, runner.wanted - runner.computed
         )
         _refuse_unusable_process(summary)

@@ -27,11 +27,13 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-USUAL_UNITS, MOST_UNITS, MOST_SHOWN = 3, 6, 8
+DEFAULT_UNITS = 3
+MOST_UNITS = 6
+MOST_SHOWN = 8
 
 
 def _suffixes(process: Process, name: str) -> list[str]:
-    """Those of x1, x2, ...; or of A1_1, A1_2, ... with two further indexes."""
+    """The endings of a variable's columns: as in x1, x2, or with two further indexes A1_1."""
     axes = [axis for axis in process.variables[name].axes if axis not in ("i", "t")]
     if axes and set(axes) <= {"j", "k"}:
         return [str(number) for number in range(1, process.columns(name) + 1)]
@@ -39,8 +41,9 @@ def _suffixes(process: Process, name: str) -> list[str]:
     return ["_".join(numbers) for numbers in itertools.product(*ranges)]
 
 
-class _Sample:
-    """`columns` and `observed` are (T, N). `owned` names the columns of each variable."""
+class _SimulatedPanel:
+    """One simulated panel. `columns` and `observed` are (T, N), and `columns_of` has the names of
+    each variable's columns."""
 
     def __init__(
         self,
@@ -52,17 +55,22 @@ class _Sample:
     ) -> None:
         if isinstance(design, Design):
             refuse_overrides(seed, settings, reading)
-            plan, cell = design.plan, design.cells[0]
-            seed, process, self.values = plan.seed, cell.process, cell.values
-            self.name, self.document = plan.name, plan.document
+            plan = design.plan
+            seed = plan.seed
+            process = design.cells[0].process
+            self.values = design.cells[0].values
+            self.name = plan.name
+            self.document = plan.document
             self.keys = [*plan.keys, *plan.overrides.get("set", ())]
         else:
             # The methods are not built, so no plug-in is needed.
             draft = read_draft(design, None, seed, settings, reading)
             grid = draft.grid_without_methods()
-            seed, self.values = draft.keys.seed, grid.values(grid.points()[0])
+            seed = draft.keys.seed
+            self.values = grid.values(grid.points()[0])
             process = draft.process(self.values)
-            self.name, self.document = draft.name, draft.as_written
+            self.name = draft.name
+            self.document = draft.as_written
             self.keys = [*grid.keys, *draft.settings]
         self._simulate(process, seed, native(replication))
 
@@ -77,45 +85,50 @@ class _Sample:
         time, unit = np.indices((periods, units)) + 1
         self.observed = simulation.observed()[:, 0]
         self.columns: dict[str, Any] = {"unit": unit, "time": time}
-        self.owned: dict[str, list[str]] = {}
-        for name in (name for name in process.variables if "@" not in name):
+        self.columns_of: dict[str, list[str]] = {}
+        for name in process.variables:
+            if "@" in name:
+                continue  # Not a variable that the user wrote.
             series = zip(_suffixes(process, name), simulation.sample(name), strict=True)
             for suffix, values in series:
                 column = name + suffix
                 while column in self.columns or (column != name and column in process.variables):
                     column += "_"
                 self.columns[column] = values[:, position]
-                self.owned.setdefault(name, []).append(column)
+                self.columns_of.setdefault(name, []).append(column)
 
-    def tested(self) -> list[str]:
+    def tested_columns(self) -> list[str]:
         """The columns of y and its regressors, as the first method takes them."""
         first = next(iter((self.document.get("methods") or {}).values()), None)
         wiring = first if isinstance(first, dict) else {}
         given = [wiring["series"]] if "series" in wiring else [wiring.get(n, n) for n in "yx"]
         names = [str(n) for part in given for n in (part if isinstance(part, list) else [part])]
-        if not (columns := [column for name in names for column in self.owned.get(name, ())]):
+        columns = [column for name in names for column in self.columns_of.get(name, ())]
+        if not columns:
             raise InputError(f"the dgp defines none of the tested variables: {', '.join(names)}")
         return columns
 
     def series(self, text: str) -> list[Floats]:
         """Each column of a variable, or the values of an expression."""
-        if text in self.owned:
-            return [self.columns[column] for column in self.owned[text]]
+        if text in self.columns_of:
+            return [self.columns[column] for column in self.columns_of[text]]
         try:
             with np.errstate(all="ignore"):
-                return [np.broadcast_to(self._value(parse_expression(text)), self.observed.shape)]
+                return [
+                    np.broadcast_to(self._evaluate(parse_expression(text)), self.observed.shape)
+                ]
         except InputError as error:
             raise InputError(f"cannot show '{text:.60}': {error.cause}") from None
 
-    def _value(self, node: Node) -> Any:
+    def _evaluate(self, node: Node) -> Any:
         if isinstance(node, Number):
             return np.float64(node.value)
         if isinstance(node, Call):
             check_call(node)
-            return apply(node.function, [self._value(part) for part in node.arguments])
+            return apply(node.function, [self._evaluate(part) for part in node.arguments])
         if not isinstance(node, Name):
             raise InputError(f"write {node.name} without an index, as `sample` names its columns")
-        column, *more = self.owned.get(node.name, [node.name])
+        column, *more = self.columns_of.get(node.name, [node.name])
         if more:
             raise InputError(f"{node.name} has several columns: name one, such as {column}")
         if column in self.columns:
@@ -135,18 +148,19 @@ def sample(
     """One replication (from 1) of the first cell, exactly as a run sees it, with every variable."""
     import pandas as pd
 
-    drawn = _Sample(design, replication, seed, set, reading)
+    drawn = _SimulatedPanel(design, replication, seed, set, reading)
     return pd.DataFrame({name: own.T[drawn.observed.T] for name, own in drawn.columns.items()})
 
 
-def _units(given: Any, count: int) -> list[int]:
+def _units_to_plot(given: Any, count: int) -> list[int]:
     if given is None:
-        return list(range(1, min(USUAL_UNITS, count) + 1))
+        return list(range(1, min(DEFAULT_UNITS, count) + 1))
     units = [native(unit) for unit in given] if np.ndim(given) == 1 else []
     if not 1 <= len(units) <= MOST_UNITS:
         raise InputError(f"units is a list of 1 to {MOST_UNITS} units' numbers, such as [1, 2]")
-    for unit in (unit for unit in units if type(unit) is not int or not 1 <= unit <= count):
-        raise InputError(f"the units count from 1 to {count}, so there is no {unit!r:.60}")
+    for unit in units:
+        if type(unit) is not int or not 1 <= unit <= count:
+            raise InputError(f"the units count from 1 to {count}, so there is no {unit!r:.60}")
     return units
 
 
@@ -167,17 +181,22 @@ def plot_sample(
     from mcframe.report.plots.canvas import checked_size
     from mcframe.report.plots.sample_paths import UnitPaths, paths_plot
 
-    size, texts = checked_size(size), as_names(show, "show") or []
+    size = checked_size(size)
+    texts = as_names(show, "show") or []
     if len(texts) > MOST_SHOWN:
         raise InputError(f"a picture shows at most {MOST_SHOWN} further variables")
-    drawn = _Sample(design, replication, seed, set, reading)
-    (periods, count), tested = drawn.observed.shape, drawn.tested()
-    further, paths = {text: drawn.series(text) for text in texts}, []
-    for unit in _units(units, count):
+    drawn = _SimulatedPanel(design, replication, seed, set, reading)
+    periods, count = drawn.observed.shape
+    tested = drawn.tested_columns()
+    further = {text: drawn.series(text) for text in texts}
+    paths = []
+    for unit in _units_to_plot(units, count):
         seen = drawn.observed[:, unit - 1], unit - 1
         own = {name: drawn.columns[name][seen] for name in tested}
         more = {text: [values[seen] for values in series] for text, series in further.items()}
         paths.append(UnitPaths(unit, drawn.columns["time"][seen], own, more))
     cell = describe({key: label_of(drawn.values[key]) for key in drawn.keys if key in drawn.values})
-    title = f"{drawn.name}, replication {int(replication)}" + f": {cell}" * bool(cell)
+    title = f"{drawn.name}, replication {int(replication)}"
+    if cell:
+        title += f": {cell}"
     return paths_plot(title, paths, periods, size)

@@ -8,17 +8,17 @@ from typing import Any
 import pandas as pd
 
 from mcframe.analysis.slopes import slopes_of
-from mcframe.analysis.verdicts import CALIBRATED, disagree
+from mcframe.analysis.verdicts import CALIBRATED, Statistics, disagree
 from mcframe.api.support.data_arguments import (
     DataArguments,
-    Listed,
+    TextOrList,
     checked_level,
     checked_seed,
     consumer_for,
-    prepared_panel,
-    sample_of,
+    describe_sample,
+    prepare_panel,
 )
-from mcframe.api.support.progress import reporting
+from mcframe.api.support.progress import progress_callback
 from mcframe.api.test_result import TestResult
 from mcframe.calibration.experiment import CalibrationSettings
 from mcframe.calibration.one_method import calibrate_method
@@ -27,7 +27,7 @@ from mcframe.engine.runner import Progress
 from mcframe.engine.signals import stop_on_signals
 from mcframe.errors import InputError
 from mcframe.method_lookup import make_method, takes_option
-from mcframe.methods.base import Method
+from mcframe.methods.base import Method, Outcome
 from mcframe.methods.cautions.review import review
 from mcframe.methods.estimators.base import Estimator
 from mcframe.methods.on_data import compute_on_data
@@ -37,20 +37,32 @@ from mcframe.report.data.conclusions import rank_conclusion, rejection_conclusio
 from mcframe.report.data.slopes import slopes_conclusion
 
 
-def _result(
+def _statistics_of(outcome: Outcome) -> Statistics:
+    """The numbers of the one panel, with None for any that is missing or not finite."""
+    statistics: Statistics = {}
+    for name, estimate in outcome.statistics.items():
+        statistics[name] = {}
+        for field in test_tables.HEADS:
+            if field == CALIBRATED:
+                continue
+            values = getattr(estimate, field)
+            if values is None and field == "bootstrap_pvalue":
+                continue
+            exists = values is not None and math.isfinite(values[0])
+            statistics[name][field] = float(values[0]) if exists else None
+    return statistics
+
+
+def _test_panel(
     method: Method, prepared: Prepared, calibrate: int | str | None, settings: CalibrationSettings
 ) -> TestResult:
     seed, level = settings.seed, settings.level
-    panel, names = prepared.panel, list(prepared.names)
-    method, units = method.resolve_defaults(panel.shape), panel.unit_names or ()
-    outcome, statistics = compute_on_data(method, panel, seed), {}
-    for name, estimate in outcome.statistics.items():
-        fields = {f: getattr(estimate, f) for f in test_tables.HEADS if f != CALIBRATED}
-        statistics[name] = {
-            f: None if values is None or not math.isfinite(values[0]) else float(values[0])
-            for f, values in fields.items()
-            if values is not None or f != "bootstrap_pvalue"
-        }
+    panel = prepared.panel
+    names = list(prepared.names)
+    units = panel.unit_names or ()
+    method = method.resolve_defaults(panel.shape)
+    outcome = compute_on_data(method, panel, seed)
+    statistics = _statistics_of(outcome)
     calibration, remarks = calibrate_method(method, prepared, outcome, calibrate, settings)
     if calibration:
         remarks = [*calibration_notes(calibration), *remarks]
@@ -74,7 +86,7 @@ def _result(
         null=method.null,
         alternative=method.alternative,
         options=method.describe() | ({"seed": seed} if method.draws or calibration else {}),
-        sample=sample_of(prepared, system),
+        sample=describe_sample(prepared, system),
         conclusion=with_cautions(conclusion, [*cautions, *remarks], mixed, calibration is not None),
         notes=[*map(str, [*cautions, *remarks]), *prepared.notes],
         dropped=prepared.dropped,
@@ -101,16 +113,17 @@ def run_test(
     calibrate: int | str | None = None,
     progress: Progress | bool | None = None,
 ) -> TestResult:
-    """`test`, for a caller that has told the method's options from the other keywords."""
+    """`test`, for a caller that has separated the method's options from the other keywords."""
     given = {name: value for name, value in options.items() if value is not None}
     chosen = make_method(method, given).for_data()
     if getattr(chosen, "warp_speed", False):
         raise InputError("warp_speed pools the draws of many replications: on data, give bootstrap")
-    seed, level = checked_seed(seed), checked_level(level)
-    prepared = prepared_panel(consumer_for(chosen), data, arguments)
-    with reporting(progress, "calibrating") as report:
+    seed = checked_seed(seed)
+    level = checked_level(level)
+    prepared = prepare_panel(consumer_for(chosen), data, arguments)
+    with progress_callback(progress, "calibrating") as report:
         settings = CalibrationSettings(seed=seed, level=level, progress=report)
-        return _result(chosen, prepared, calibrate, settings)
+        return _test_panel(chosen, prepared, calibrate, settings)
 
 
 def test(
@@ -118,11 +131,11 @@ def test(
     data: pd.DataFrame | str | Path,
     *,
     y: str | None = None,
-    x: Listed = None,
-    series: Listed = None,
-    unit: Listed = None,
-    time: Listed = None,
-    where: Listed = None,
+    x: TextOrList = None,
+    series: TextOrList = None,
+    unit: TextOrList = None,
+    time: TextOrList = None,
+    where: TextOrList = None,
     level: float | None = None,
     calibrate: int | str | None = None,
     seed: int = 1,
@@ -152,10 +165,19 @@ def test(
             if value is not None and takes_option(method, name):
                 options[name] = keywords.pop(name)
     arguments = DataArguments(
-        y, x, series, unit, time, drop_bad_units=drop_bad_units, sheet=sheet, encoding=encoding,
-        decimal=decimal, **about_data,
-    )  # fmt: skip
+        y=y,
+        x=x,
+        series=series,
+        unit=unit,
+        time=time,
+        drop_bad_units=drop_bad_units,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        **about_data,
+    )
     return run_test(method, data, arguments, options, seed, **about_test)
 
 
+# Keeps pytest from collecting it in a user's own tests.
 test.__test__ = False  # type: ignore[attr-defined]

@@ -57,9 +57,12 @@ class TestResult:
         """Of a rank test: a cointegrating vector per column, with 1 for the first series."""
         if "vectors" not in self._extras:
             return None
-        names, term = self.sample["series"], RESTRICTED.get(self.options["trend"])
-        columns = [str(n + 1) for n in range(len(names))]
-        return pd.DataFrame(self._extras["vectors"], [*names, *filter(None, [term])], columns)
+        rows = list(self.sample["series"])
+        columns = [str(n + 1) for n in range(len(rows))]
+        restricted_term = RESTRICTED.get(self.options["trend"])
+        if restricted_term:
+            rows.append(restricted_term)
+        return pd.DataFrame(self._extras["vectors"], rows, columns)
 
     def normalised_vectors(self, rank: int | None = None) -> pd.DataFrame | None:
         """Of a rank test: `rank` vectors, in which the first `rank` series have the identity.
@@ -67,7 +70,8 @@ class TestResult:
         By default the rank is the one tested, or else the one that the trace test chooses. There
         are none if that is 0 or the number of series.
         """
-        if (vectors := self.vectors) is None:
+        vectors = self.vectors
+        if vectors is None:
             return None
         size = len(vectors.columns)
         if rank is None:
@@ -95,11 +99,15 @@ class TestResult:
             return None
         return pd.DataFrame(self._slopes).set_index(["regressor", "estimator"])
 
-    def _labelled(self) -> dict[str, Any]:
-        """For JSON, what a bare array would leave unexplained."""
+    def _labelled_for_json(self) -> dict[str, Any]:
+        """The results that need labels, since a bare array would not explain itself."""
         frames = {"normalised_vectors": self.normalised_vectors(), "criteria": self.criteria}
-        found = {name: frame.to_dict() for name, frame in frames.items() if frame is not None}
-        return found | ({"slopes": [s._asdict() for s in self._slopes]} if self._slopes else {})
+        found: dict[str, Any] = {
+            name: frame.to_dict() for name, frame in frames.items() if frame is not None
+        }
+        if self._slopes:
+            found["slopes"] = [slope._asdict() for slope in self._slopes]
+        return found
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -116,7 +124,13 @@ class TestResult:
             name: value.tolist() for name, value in self._extras.items() if "bootstrap" not in name
         }
         units = {"units": self.units.to_dict("index")} if per_unit else {}
-        whole = {"statistics": self._statistics, **extras, **self._labelled(), **public, **units}
+        whole = {
+            "statistics": self._statistics,
+            **extras,
+            **self._labelled_for_json(),
+            **public,
+            **units,
+        }
         if self._exhibits:
             whole["tables"] = {exhibit.key: exhibit_mapping(exhibit) for exhibit in self._exhibits}
         return as_json(whole)

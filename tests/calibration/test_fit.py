@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers import data_file
 
-from mcframe.api.support.data_arguments import DataArguments, consumer_for, prepared_panel
+from mcframe.api.support.data_arguments import DataArguments, consumer_for, prepare_panel
 from mcframe.calibration.fit.estimation import check_panel, fit_process
 from mcframe.calibration.fit.process import BURN_IN
 from mcframe.errors import InputError
@@ -176,7 +176,7 @@ def test_growth_in_the_health_panel_is_a_drift():
     """Its common growth is so persistent that corrected lags would pass the drift off as chance."""
     columns = DataArguments(y="loghex", x="loggdp", unit="ctr", time="year")
     kao = consumer_for(make_method("kao", {}))
-    panel = prepared_panel(kao, data_file("xtwestdata.csv"), columns).panel
+    panel = prepare_panel(kao, data_file("xtwestdata.csv"), columns).panel
     means = [np.diff(v, axis=0).mean() for v in (panel.y, panel.x[0])]
     assert fit_process(panel, False).arrays.drift.mean(axis=0) == pytest.approx(means, rel=0.15)
 

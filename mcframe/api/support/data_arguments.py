@@ -1,4 +1,4 @@
-"""The words of a call that are about the data, and not about the method."""
+"""The arguments of a call that are about the data, and not about the method."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ from mcframe.methods.validation import validate
 from mcframe.panel import Shape
 
 # A name, several between commas, or a list of those.
-Listed = str | Iterable[str] | None
+TextOrList = str | Iterable[str] | None
 # In place of the number of units, which is not known while each is judged.
 MANY_UNITS = 1_000
 
@@ -29,12 +29,12 @@ MANY_UNITS = 1_000
 class DataArguments:
     """The keywords that say which panel is meant. `mcframe.test` explains each."""
 
-    y: Listed = None
-    x: Listed = None
-    series: Listed = None
-    unit: Listed = None
-    time: Listed = None
-    where: Listed = None
+    y: TextOrList = None
+    x: TextOrList = None
+    series: TextOrList = None
+    unit: TextOrList = None
+    time: TextOrList = None
+    where: TextOrList = None
     drop_bad_units: bool = False
     balance: bool | None = None
     longest_span: bool | None = None
@@ -52,7 +52,7 @@ def checked_level(level: float | None) -> float:
     return float(level)
 
 
-def _texts(given: Any) -> tuple[str, ...]:
+def _as_texts(given: Any) -> tuple[str, ...]:
     """Not yet split at commas, since a file's own names may have them."""
     if isinstance(given, pd.Series | pd.DataFrame):
         raise InputError("columns and conditions are given as text, such as 'gdp' or 'year > 1990'")
@@ -67,13 +67,20 @@ def _needs(method: Method, names: list[str]) -> Needs:
         raise InputError(f"{method.name} needs regressors: give --x")
 
     # What a panel needs as a whole is checked once its units are known.
-    units = 1 if method.inputs == "system" else MANY_UNITS if method.pools_slopes else 2
+    if method.inputs == "system":
+        units = 1
+    elif method.pools_slopes:
+        units = MANY_UNITS
+    else:
+        units = 2
 
     def fewest_periods(length: int, candidate: Method = method) -> int:
-        settled = candidate.with_defaults(shape := Shape(units, length, len(names) - 1))
-        return max(settled.min_periods(shape), (getattr(settled, "bandwidth", None) or 0) + 1)
+        shape = Shape(units, length, len(names) - 1)
+        resolved = candidate.with_defaults(shape)
+        bandwidth = getattr(resolved, "bandwidth", None) or 0
+        return max(resolved.min_periods(shape), bandwidth + 1)
 
-    def shorter(length: int) -> str:
+    def flags_for_short_unit(length: int) -> str:
         """The flags with the most lags and leads that a unit of this length allows."""
         shape = Shape(units, length, len(names) - 1)
         options = method.with_defaults(shape).describe()
@@ -97,12 +104,13 @@ def _needs(method: Method, names: list[str]) -> Needs:
         fewest_periods,
         not method.allows_unbalanced,
         method.rank_condition,
-        shorter=cache(shorter),
+        shorter=cache(flags_for_short_unit),
     )
 
 
 class PanelConsumer(NamedTuple):
-    """Who asks for a panel. `inputs` are as a method's, and `needs` gets the variables' names."""
+    """The method or command that will use a panel. `inputs` is as in `Method`, and `needs` gives
+    its requirements for the variables with these names."""
 
     name: str
     inputs: str
@@ -122,14 +130,19 @@ def checked_seed(seed: Any) -> int:
     return int(seed)
 
 
-def prepared_panel(consumer: PanelConsumer, data: Any, given: DataArguments) -> Prepared:
-    ys, xs, system = _texts(given.y), _texts(given.x), _texts(given.series)
-    units, times = (",".join(_texts(key)) or None for key in (given.unit, given.time))
+def prepare_panel(consumer: PanelConsumer, data: Any, given: DataArguments) -> Prepared:
+    """Check the arguments, read the data, and return the panel that the consumer can use."""
+    ys = _as_texts(given.y)
+    xs = _as_texts(given.x)
+    system = _as_texts(given.series)
+    units = ",".join(_as_texts(given.unit)) or None
+    times = ",".join(_as_texts(given.time)) or None
     if not is_path(data):
-        is_series, data = isinstance(data, pd.Series), as_frame(data)
+        is_series = isinstance(data, pd.Series)
+        data = as_frame(data)
         if is_series and not (ys or system):
             ys = (str(data.columns[0]),)
-        if units is times is None and data.index.nlevels == 2:
+        if units is None and times is None and data.index.nlevels == 2:
             data, units, times = index_roles(data)
     if system and (ys or xs):
         raise InputError("give either --series, or --y and --x")
@@ -146,21 +159,31 @@ def prepared_panel(consumer: PanelConsumer, data: Any, given: DataArguments) -> 
             "are the file's columns or sheets, give any name for them"
         )
     request = DataRequest(
-        system or ys + xs, not system, units, times, _texts(given.where), given.sheet,
-        given.encoding, given.decimal, given.variable_column, given.value_column,
-    )  # fmt: skip
+        system or ys + xs,
+        not system,
+        units,
+        times,
+        _as_texts(given.where),
+        given.sheet,
+        given.encoding,
+        given.decimal,
+        given.variable_column,
+        given.value_column,
+    )
     remedies = Remedies(given.drop_bad_units, bool(given.balance), bool(given.longest_span))
     return read_panel(data, request, consumer.needs, remedies)
 
 
-def sample_of(prepared: Prepared, system: bool = False) -> dict[str, Any]:
+def describe_sample(prepared: Prepared, system: bool = False) -> dict[str, Any]:
     """What a result says about its data."""
     panel, names = prepared.panel, prepared.names
     units = panel.unit_names or ()
+    if system or len(names) == 1:
+        variables = ", ".join(names)
+    else:
+        variables = f"{names[0]} on {', '.join(names[1:])}"
     sample = {
-        "variables": ", ".join(names)
-        if system
-        else " on ".join(filter(None, [names[0], ", ".join(names[1:])])),
+        "variables": variables,
         "N": len(units),
         "shortest": int(panel.lengths.min()),
         "longest": int(panel.lengths.max()),

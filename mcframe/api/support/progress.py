@@ -18,7 +18,9 @@ class ProgressDisplay:
     """Writes to standard error, and shows nothing for the first `after` seconds."""
 
     def __init__(self, name: str, after: float = 0) -> None:
-        self.name, self.after, self.started = name, after, time.monotonic()
+        self.name = name
+        self.after = after
+        self.started = time.monotonic()
         self._terminal_bar: Any = None
         self._line_is_open = False
         self._tenths = -1
@@ -77,7 +79,7 @@ def _terminal_bar() -> Any:
 
 
 @contextmanager
-def reporting(progress: "Progress | bool | None", name: str) -> "Iterator[Progress | None]":
+def progress_callback(progress: "Progress | bool | None", name: str) -> "Iterator[Progress | None]":
     """The function that the keyword `progress` stands for."""
     if progress is True:
         with closing(ProgressDisplay(name)) as display:

@@ -4,10 +4,11 @@ import glob
 import json
 import logging
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
+from mcframe.api.support.plot_files import remove_plots
 from mcframe.design.build import Design
 from mcframe.design.file.catalogue import bundled_designs, find_design
 from mcframe.design.file.extends import DEFAULT_READING
@@ -18,21 +19,25 @@ from mcframe.report.files import write_file
 from mcframe.report.simulation.files import OPTIONAL_FILES
 
 RESULTS = Path("results")
-DEFAULT_CAP = 100_000
+DEFAULT_MAX_REPS = 100_000
 LONGEST_SUFFIX = 60
 
 log = logging.getLogger("mcframe")
-PLOT_FILE = re.compile(
-    r"(power|size-power|pvalue-discrepancy|printed|heat-map|paths)(-\d)?\.(png|pdf|svg)"
-)
 
 
-def _choices(design: Design) -> list[str]:
-    plan, overrides = design.plan, design.plan.overrides
-    parts = ["compare"] * bool(plan.comparison) + [plan.reading] * (plan.reading != DEFAULT_READING)
-    parts += _copy_of_bundled(design)
+def _changes_to_design(design: Design) -> list[str]:
+    """How this run differs from the design as it stands, as words for the folder's name."""
+    plan = design.plan
+    overrides = plan.overrides
+    parts = []
+    if plan.comparison:
+        parts.append("compare")
+    if plan.reading != DEFAULT_READING:
+        parts.append(plan.reading)
+    parts += _mark_of_copy(design)
     flags = ["reps", "seed", "precision"]
-    flags += ["max_reps"] * (overrides.get("max_reps") != max(DEFAULT_CAP, design.replications))
+    if overrides.get("max_reps") != max(DEFAULT_MAX_REPS, design.replications):
+        flags.append("max_reps")
     parts += [f"{flag}={overrides[flag]}" for flag in flags if flag in overrides]
     asked = plan.comparison.asked if plan.comparison else {}
     for name, values in [*asked.items(), *sorted(overrides.get("set", {}).items())]:
@@ -40,24 +45,26 @@ def _choices(design: Design) -> list[str]:
     return parts
 
 
-def _copy_of_bundled(design: Design) -> list[str]:
+def _mark_of_copy(design: Design) -> list[str]:
+    """Keeps a user's file apart from the bundled design of the same name."""
     return ["file"] if design.plan.origin and design.name in bundled_designs() else []
 
 
-def _folder(name: str, parts: list[str]) -> Path:
+def _folder_named(name: str, parts: list[str]) -> Path:
     wanted = ",".join(parts)
     suffix = re.sub(r"[^\w.=+,-]", "_", wanted)[:LONGEST_SUFFIX]
-    suffix += f"-{digest(wanted)[:8]}" if suffix != wanted else ""
+    if suffix != wanted:
+        suffix += f"-{digest(wanted)[:8]}"
     own = f"{name}@{suffix}" if suffix else name
     # Windows and macOS take names that differ only by case for one folder.
     alike = [p.name for p in RESULTS.glob("*") if p.name.casefold() == own.casefold()]
     marked = f"{name}@{suffix}-{digest(own)[:8]}"
-    return RESULTS / (
-        marked if (alike and own not in alike) or (RESULTS / marked).is_dir() else own
-    )
+    if (alike and own not in alike) or (RESULTS / marked).is_dir():
+        return RESULTS / marked
+    return RESULTS / own
 
 
-def _holder(folder: Path) -> tuple[str, str | None] | None:
+def _design_in_folder(folder: Path) -> tuple[str, str | None] | None:
     """The name and the file of the design whose run a folder holds."""
     with suppress(McframeError):
         if (folder / FILE_NAME).is_file():
@@ -70,9 +77,10 @@ def _holder(folder: Path) -> tuple[str, str | None] | None:
     return None
 
 
-def _is_own(folder: Path, design: Design) -> bool | None:
-    """None if the folder holds no run that says where it came from."""
-    if (holder := _holder(folder)) is None:
+def _holds_design(folder: Path, design: Design) -> bool | None:
+    """Whether the folder's run is of this design; None if it holds no run that says so."""
+    holder = _design_in_folder(folder)
+    if holder is None:
         return None
     name, origin = holder
     if name != design.name or origin is None:
@@ -86,28 +94,32 @@ def _is_own(folder: Path, design: Design) -> bool | None:
 def default_folder(design: Design) -> Path:
     """results/NAME for the design as it stands. Any change to it, and another file of the same
     name, gets a folder of its own beside that."""
-    parts = _choices(design)
-    folder, plain = _folder(design.name, parts), _folder(design.name, _copy_of_bundled(design))
+    parts = _changes_to_design(design)
+    folder = _folder_named(design.name, parts)
+    unchanged = _folder_named(design.name, _mark_of_copy(design))
     origin = Path(design.plan.origin or design.name)
-    apart = _folder(
-        design.name, [f"from={origin.parent.as_posix() if origin.parent.name else origin}", *parts]
-    )
-    own = _is_own(folder, design)
-    if not own and (own is False or _is_own(apart, design) or _is_own(plain, design) is False):
-        # Files in one folder can differ by their ending alone.
-        taken = _is_own(apart, design) is False
-        return _folder(design.name, [f"from={origin.as_posix()}", *parts]) if taken else apart
+    source = origin.parent.as_posix() if origin.parent.name else origin
+    apart = _folder_named(design.name, [f"from={source}", *parts])
+    own = _holds_design(folder, design)
+    if own:
+        return folder
+    if own is False or _holds_design(apart, design) or _holds_design(unchanged, design) is False:
+        if _holds_design(apart, design) is False:
+            # Files in one folder can differ by their ending alone.
+            return _folder_named(design.name, [f"from={origin.as_posix()}", *parts])
+        return apart
     return folder
 
 
-def relatives(design: Design, folder: Path) -> list[Path]:
+def sibling_folders(design: Design, folder: Path) -> list[Path]:
     """The design's other folders, from which a run can borrow."""
     found = [RESULTS / design.name, *sorted(RESULTS.glob(f"{glob.escape(design.name)}@*"))]
     return [other for other in found if other != folder]
 
 
 def warn_if_taken(folder: Path, design: Design) -> None:
-    if _is_own(folder, design) is False and (holder := _holder(folder)):
+    holder = _design_in_folder(folder)
+    if holder and _holds_design(folder, design) is False:
         log.warning(
             "%s held a run of %s. Its tables are replaced; its replications stay in the store.",
             folder,
@@ -116,7 +128,7 @@ def warn_if_taken(folder: Path, design: Design) -> None:
 
 
 @contextmanager
-def warning_of_earlier_tables(folder: Path) -> Iterator[None]:
+def warn_of_old_tables_on_error(folder: Path) -> Iterator[None]:
     try:
         yield
     except BaseException:
@@ -125,15 +137,6 @@ def warning_of_earlier_tables(folder: Path) -> Iterator[None]:
                 "The tables and plots in %s are still those of the last finished run.", folder
             )
         raise
-
-
-def remove_plots(folder: Path, which: Callable[[Path, str], bool] = lambda *_: True) -> list[Path]:
-    """`which` is given each file, and the plot that it is a page of."""
-    plots = ((path, PLOT_FILE.fullmatch(path.name)) for path in folder.iterdir())
-    stale = [path for path, match in plots if match and which(path, match[1])]
-    for path in stale:
-        path.unlink()
-    return stale
 
 
 def write_run_files(folder: Path, files: Mapping[str, str], held_run: bool) -> None:
@@ -145,11 +148,15 @@ def write_run_files(folder: Path, files: Mapping[str, str], held_run: bool) -> N
         for name in ("manifest.json", "summary.csv")
         if (folder / name).is_file()
     }
-    changed = any(files[name].encode() != old for name, old in earlier.items())
-    if changed if "manifest.json" in earlier else held_run:
+    if "manifest.json" in earlier:
+        replaces_a_run = any(files[name].encode() != old for name, old in earlier.items())
+    else:
+        replaces_a_run = held_run
+    if replaces_a_run:
         if remove_plots(folder):
             log.warning("The plots in %s were of an earlier run, and have been removed.", folder)
-        for name in (name for name in OPTIONAL_FILES if name not in files):
-            (folder / name).unlink(missing_ok=True)
+        for name in OPTIONAL_FILES:
+            if name not in files:
+                (folder / name).unlink(missing_ok=True)
     for name, content in files.items():
         write_file(folder / name, content)
