@@ -11,8 +11,8 @@ import typer
 
 from mcframe.cli import data, designs, plots, runs
 from mcframe.cli.conflicts import StrictCommand
-from mcframe.cli.flag_groups import with_groups_spread
-from mcframe.cli.progress import exit_code
+from mcframe.cli.flag_groups import expand_flag_groups
+from mcframe.cli.messages import exit_code
 from mcframe.engine.signals import stop_on_signals
 from mcframe.errors import InputError, McframeError
 from mcframe.flags_as_keywords import on_command_line
@@ -26,7 +26,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 COMMANDS: dict[str, Callable[..., None]] = {
-    "list": designs.list_,
+    "list": designs.list_designs_and_methods,
     "run": runs.run,
     "report": runs.report,
     "plot": plots.plot,
@@ -42,7 +42,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "scoreboard": runs.scoreboard,
 }
 for _name, _command in COMMANDS.items():
-    app.command(_name, cls=StrictCommand)(with_groups_spread(_command))
+    app.command(_name, cls=StrictCommand)(expand_flag_groups(_command))
 
 
 def _print_version(asked: bool) -> None:

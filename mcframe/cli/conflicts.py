@@ -9,10 +9,13 @@ from typer.core import TyperCommand
 
 from mcframe.errors import InputError
 
+# Where a command's context keeps the flags as the user typed them.
 TYPED = "mcframe.typed"
 
 
 class StrictCommand(TyperCommand):
+    """A command that refuses a flag given twice with different values."""
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         typed = list(_typed_flags(self.params, args))
         # First, so that --help and the parser's own errors come before ours.
@@ -20,7 +23,7 @@ class StrictCommand(TyperCommand):
         first: dict[str, tuple[Any, str]] = {}
         for parameter, value, words in typed:
             earlier, earlier_words = first.setdefault(parameter.name, (value, words))
-            if not parameter.multiple and not _same(value, earlier):
+            if not parameter.multiple and not _same_value(value, earlier):
                 raise InputError(f"{earlier_words} and {words} conflict: give one of them")
         ctx.meta[TYPED] = {name: words for name, (_, words) in first.items()}
         return rest
@@ -40,11 +43,12 @@ def _typed_flags(parameters: list[Any], args: list[str]) -> Iterator[tuple[Any, 
         if parameter.is_flag:
             yield parameter, flag in parameter.opts, flag
         else:
-            value = value if equals else next(words, "")
+            if not equals:
+                value = next(words, "")
             yield parameter, value, f"{flag} {value}"
 
 
-def _same(first: Any, second: Any) -> bool:
+def _same_value(first: Any, second: Any) -> bool:
     """0.1 and .10 are one value."""
     try:
         return first == second or float(first) == float(second)
@@ -54,12 +58,14 @@ def _same(first: Any, second: Any) -> bool:
 
 def _as_list(value: Any) -> list[Any]:
     """So that 0-2 equals [0, 2], and a name equals a list of that name alone."""
-    if isinstance(value, str) and (ends := re.fullmatch(r"(\d+)-(\d+)", value)):
-        return [int(end) for end in ends.groups()]
+    if isinstance(value, str):
+        ends = re.fullmatch(r"(\d+)-(\d+)", value)
+        if ends:
+            return [int(end) for end in ends.groups()]
     return value if isinstance(value, list) else [value]
 
 
-def with_options(
+def merge_flags_and_options(
     context: typer.Context, flags: Mapping[str, Any], options: Mapping[str, Any]
 ) -> dict[str, Any]:
     """The flags' values, and those of --option. An option may replace only a flag's default."""
@@ -71,6 +77,6 @@ def with_options(
     return {**flags, **options}
 
 
-def check_json(as_json: bool, form: str) -> None:
+def refuse_json_with_format(as_json: bool, form: str) -> None:
     if as_json and form != "text":
         raise InputError(f"--json and --format {form} conflict: give one of them")

@@ -1,15 +1,15 @@
 """Commands for real data."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
 import mcframe
-from mcframe.cli import options as o
-from mcframe.cli.conflicts import check_json, with_options
+from mcframe.cli.conflicts import merge_flags_and_options, refuse_json_with_format
 from mcframe.cli.flag_groups import DataFlags
-from mcframe.cli.progress import showing_progress
+from mcframe.cli.messages import print_to_stderr, show_progress
+from mcframe.cli.options import Format, Jobs, Out, Plugins, load_plugins, parse_assignments
 
 QUIET_SECONDS = 3
 # The other flags about the data leave their names to the options of plug-ins.
@@ -32,7 +32,7 @@ Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Bandwidth = Annotated[
     int | None, Option("--bandwidth", "--lrwindow", help="Lags of the Bartlett kernel.")
 ]
-Extra = Annotated[
+MethodOptions = Annotated[
     list[str] | None, Option("--option", metavar="NAME=V", help="Any other option of the method.")
 ]
 
@@ -72,32 +72,43 @@ def test(
     ] = None,
     seed: Seed = 1,
     demean: Annotated[bool, Option("--demean", help="First subtract each period's mean.")] = False,
-    extra: Extra = None,
+    extra: MethodOptions = None,
     level: Level = None,
     per_unit: Annotated[bool, Option("--per-unit", help="Also show each unit's results.")] = False,
     as_json: Json = False,
-    form: o.Format = "text",
-    plugins: o.Plugins = None,
+    form: Format = "text",
+    plugins: Plugins = None,
 ) -> None:
     """Run a test on your data."""
     from mcframe.api.support.data_arguments import DataArguments
     from mcframe.api.test import run_test
     from mcframe.expressions.scalars import read_scalar
 
-    check_json(as_json, form)
-    o.load_plugins(plugins)
-    orders = {name: text and read_scalar(text) for name, text in (("lags", lags), ("leads", leads))}
+    refuse_json_with_format(as_json, form)
+    load_plugins(plugins)
     # The settings that --option can give too.
     flags = {
-        "y": y, "x": x, "series": series, "seed": seed, "trend": trend, "bandwidth": bandwidth,
-        "conventions": conventions, "bootstrap": bootstrap, "criterion": criterion,
-        "seasons": seasons, "rank": rank, "demean": demean or None, **orders,
+        "y": y,
+        "x": x,
+        "series": series,
+        "seed": seed,
+        "trend": trend,
+        "bandwidth": bandwidth,
+        "conventions": conventions,
+        "bootstrap": bootstrap,
+        "criterion": criterion,
+        "seasons": seasons,
+        "rank": rank,
+        "demean": True if demean else None,
+        "lags": read_scalar(lags) if lags else lags,
+        "leads": read_scalar(leads) if leads else leads,
         **{name: getattr(data, name) for name in DATA_OPTIONS},
-    }  # fmt: skip
-    options = with_options(context, flags, o.assignments(extra, "--option"))
+    }
+    options = merge_flags_and_options(context, flags, parse_assignments(extra, "--option"))
     about_data = {name: options.pop(name) for name in ("y", "x", "series", *DATA_OPTIONS)}
-    arguments, seed = DataArguments(**vars(data) | about_data), options.pop("seed")
-    with showing_progress("calibrating", resumes=False, after=QUIET_SECONDS) as progress:
+    arguments = DataArguments(**vars(data) | about_data)
+    seed = options.pop("seed")
+    with show_progress("calibrating", resumes=False, after=QUIET_SECONDS) as progress:
         result = run_test(
             method,
             file,
@@ -138,29 +149,42 @@ def advise(
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Write the fitted design and the reports here.")
     ] = None,
-    jobs: o.Jobs = None,
+    jobs: Jobs = None,
     as_json: Json = False,
     form: Annotated[str, Option("--format", help="text, markdown, latex, csv or html.")] = "text",
-    plugins: o.Plugins = None,
+    plugins: Plugins = None,
 ) -> None:
     """Say which test to believe on your data."""
     from mcframe.expressions.scalars import read_scalar
     from mcframe.report.render.formats import check_format
 
     check_format(form, ["csv"])
-    check_json(as_json, form)
-    o.load_plugins(plugins)
-    flags = {"trend": trend, "lags": read_scalar(lags)} if lags else {"trend": trend}
-    options = with_options(context, flags, o.assignments(extra, "--option"))
+    refuse_json_with_format(as_json, form)
+    load_plugins(plugins)
+    flags: dict[str, Any] = {"trend": trend}
+    if lags:
+        flags["lags"] = read_scalar(lags)
+    options = merge_flags_and_options(context, flags, parse_assignments(extra, "--option"))
     lives = None if half_lives is None else ",".join(half_lives)
-    with showing_progress("advise", resumes=False) as progress:
+    with show_progress("advise", resumes=False) as progress:
         advice = mcframe.advise(
-            file, y=y, x=x, methods=methods, options=options, half_lives=lives, reps=reps,
-            seed=seed, level=level, out=out, jobs=jobs, progress=progress, **vars(data),
-        )  # fmt: skip
+            file,
+            y=y,
+            x=x,
+            methods=methods,
+            options=options,
+            half_lives=lives,
+            reps=reps,
+            seed=seed,
+            level=level,
+            out=out,
+            jobs=jobs,
+            progress=progress,
+            **vars(data),
+        )
     print(advice.to_json() if as_json else advice.report(form), end="")
     if out:
-        o.say(f"The fitted design, the tables and advice.html are in {out}.")
+        print_to_stderr(f"The fitted design, the tables and advice.html are in {out}.")
 
 
 def rank_tables(
@@ -176,13 +200,23 @@ def rank_tables(
     null_rank: Annotated[int | None, Option(help="The rank behind Table 7B.")] = None,
     rank: Annotated[int | None, Option(help="The rank at which to normalise the vectors.")] = None,
     seed: Seed = 1,
-    form: o.Format = "text",
+    form: Format = "text",
 ) -> None:
     """Tables 5-7 of Anderson, Qian and Rasche, from your own series."""
     text = mcframe.rank_tables(
-        file, series=series, lags=lags, trend=trend, bootstrap=bootstrap, null_rank=null_rank,
-        seed=seed, format=form, criterion=criterion, seasons=seasons, rank=rank, **vars(data),
-    )  # fmt: skip
+        file,
+        series=series,
+        lags=lags,
+        trend=trend,
+        bootstrap=bootstrap,
+        null_rank=null_rank,
+        seed=seed,
+        format=form,
+        criterion=criterion,
+        seasons=seasons,
+        rank=rank,
+        **vars(data),
+    )
     print(text, end="")
 
 
@@ -194,8 +228,8 @@ def apply(
     url: Annotated[
         str | None, Option(envvar="MCFRAME_DATA_URL", help="Download from this mirror.")
     ] = None,
-    out: o.Out = None,
-    form: o.Format = "text",
+    out: Out = None,
+    form: Format = "text",
 ) -> None:
     """Reproduce a paper's table of real data."""
     from mcframe.api.apply import apply as apply_to_data

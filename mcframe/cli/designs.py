@@ -6,21 +6,32 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import mcframe
-from mcframe.cli import options as o
+from mcframe.cli.messages import print_to_stderr, refuse_methods_without_value
+from mcframe.cli.options import (
+    DesignName,
+    Plugins,
+    Reading,
+    Reps,
+    Seed,
+    Settings,
+    load_plugins,
+    parse_assignments,
+    split_items,
+)
 from mcframe.cli.plots import Size, inches
 from mcframe.errors import InputError
 from mcframe.paths import user_path
 
 
-def list_(plugins: o.Plugins = None) -> None:
+def list_designs_and_methods(plugins: Plugins = None) -> None:
     """List the bundled designs and the methods."""
-    from mcframe.api.designs import titles
+    from mcframe.api.designs import bundled_titles
     from mcframe.method_lookup import is_bundled, method_class, method_names
     from mcframe.report.render.markup import render
 
-    o.load_plugins(plugins)
+    load_plugins(plugins)
     methods = {n: method_class(n).title if is_bundled(n) else "A plug-in" for n in method_names()}
-    for head, entries in (("Designs", titles()), ("\nMethods", methods)):
+    for head, entries in (("Designs", bundled_titles()), ("\nMethods", methods)):
         print(head)
         for name, title in entries.items():
             print(f"  {name:<28} {render(title, 'text')}")
@@ -37,17 +48,17 @@ def new(
 
     path = new_design(name, source)
     print(path)
-    o.say(f"Edit it, and then: mcframe run {path} --plots")
+    print_to_stderr(f"Edit it, and then: mcframe run {path} --plots")
 
 
 def check(
     design: Annotated[
         str | None, Argument(metavar="[DESIGN]", help="A bundled name, or a YAML file.")
     ] = None,
-    reps: o.Reps = None,
-    settings: o.Settings = None,
-    reading: o.Reading = None,
-    plugins: o.Plugins = None,
+    reps: Reps = None,
+    settings: Settings = None,
+    reading: Reading = None,
+    plugins: Plugins = None,
     options: Annotated[
         list[str] | None,
         Option("--option", metavar="NAME=V", help="With no design, an option of the plug-ins."),
@@ -59,14 +70,17 @@ def check(
 
     if (design is None and not plugins) or (design is not None and options):
         raise InputError("give a design, or --plugin FILE and any --option that its methods need")
-    o.load_plugins(plugins)
+    load_plugins(plugins)
     if design is None:
-        problems = problems_of_plugins(o.assignments(options, "--option"))
+        problems = problems_of_plugins(parse_assignments(options, "--option"))
         _print_conformance(problems)
-        if failed := [name for name, found in problems.items() if found]:
+        failed = [name for name, found in problems.items() if found]
+        if failed:
             raise InputError(f"{', '.join(failed)} did not pass")
         return
-    loaded = load_design(design, reps=reps, set=o.assignments(settings, "--set"), reading=reading)
+    loaded = load_design(
+        design, reps=reps, set=parse_assignments(settings, "--set"), reading=reading
+    )
     _print_check(mcframe.check(loaded))
     # A design's own panels may suit a method that the suite's random walks do not.
     _print_conformance(problems_in_design(loaded))
@@ -75,7 +89,7 @@ def check(
 def _print_conformance(problems: dict[str, list[str]]) -> None:
     passes = "passes: its shapes, determinism, the same result in a batch, and on a worker."
     for name, found in problems.items():
-        print("\n".join(found) or f"{name} {passes}")
+        print("\n".join(found) if found else f"{name} {passes}")
 
 
 def _print_check(found: dict[str, Any]) -> None:
@@ -83,22 +97,23 @@ def _print_check(found: dict[str, Any]) -> None:
     from mcframe.report.simulation.notes import describe
 
     causes = {name: found["failures"].get(name, "all are NaN") for name in found["without_value"]}
-    o.refuse_methods_without_value(causes)
+    refuse_methods_without_value(causes)
     size = "{cells:,} cells, {replications:,} replications, {figures:,} figures".format(**found)
     print(f"{found['name']} is valid: {size}.")
     for label, variants in found["methods"].items():
         for options in variants[:6]:
             print(f"  {label}: {describe(options)}")
-    seconds, cores = found["cpu_seconds"], core_count()
+    seconds = found["cpu_seconds"]
+    cores = core_count()
     print(
         f"Estimated time: {_duration(seconds)} of CPU, about {_duration(seconds / cores)} "
         f"on {cores} cores."
     )
     print(f"Estimated memory: {found['megabytes_per_process']:,.0f} MB per process.")
     for warning in found["warnings"]:
-        o.say(f"Warning: {warning}")
+        print_to_stderr(f"Warning: {warning}")
     for label, message in found["failures"].items():
-        o.say(f"Warning: {label} failed on a trial panel ({message}).")
+        print_to_stderr(f"Warning: {label} failed on a trial panel ({message}).")
 
 
 def _duration(seconds: float) -> str:
@@ -109,15 +124,15 @@ def _duration(seconds: float) -> str:
 
 
 def sample(
-    design: o.DesignName,
-    settings: o.Settings = None,
+    design: DesignName,
+    settings: Settings = None,
     replication: Annotated[int, Option(help="Which replication, counted from 1.")] = 1,
-    seed: o.Seed = None,
-    reading: o.Reading = None,
+    seed: Seed = None,
+    reading: Reading = None,
     out: Annotated[
         Path | None, Option(metavar="FILE.csv", help="By default, standard output.")
     ] = None,
-    plugins: o.Plugins = None,
+    plugins: Plugins = None,
     plot: Annotated[
         Path | None, Option(metavar="FILE", help="Draw its paths, as .png, .pdf or .svg.")
     ] = None,
@@ -137,15 +152,17 @@ def sample(
 
     if plot is None and (show or units or size):
         raise InputError("--show, --units and --size go with --plot FILE")
-    o.load_plugins(plugins)
-    given = o.assignments(settings, "--set")
+    load_plugins(plugins)
+    given = parse_assignments(settings, "--set")
     which: dict[str, Any] = {"replication": replication, "seed": seed, "reading": reading}
     if plot is not None:
         from mcframe.report.plots import as_bytes
 
-        numbers: Any = None if units is None else [read_scalar(n) for n in o.listed(units) or ()]
+        numbers: Any = None
+        if units is not None:
+            numbers = [read_scalar(unit) for unit in split_items(units) or ()]
         figure = mcframe.plot_sample(
-            design, show=o.listed(show), units=numbers, size=inches(size), set=given, **which
+            design, show=split_items(show), units=numbers, size=inches(size), set=given, **which
         )
         write_file(user_path(plot), as_bytes(figure, plot.suffix[1:] or plot.name))
         if out is None:

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from mcframe.cli import options as o
+from mcframe.cli.options import Jobs, Out, Reading, Reps, Seed, Settings, parse_assignments
 
 
 @dataclass(frozen=True)
@@ -51,11 +51,11 @@ class DataFlags:
 class RunFlags:
     """How a design is changed and simulated."""
 
-    reps: o.Reps = None
-    seed: o.Seed = None
-    jobs: o.Jobs = None
-    settings: o.Settings = None
-    reading: o.Reading = None
+    reps: Reps = None
+    seed: Seed = None
+    jobs: Jobs = None
+    settings: Settings = None
+    reading: Reading = None
     precision: Annotated[
         float | None,
         Option(metavar="SE", help="Add replications until standard errors are this small."),
@@ -63,7 +63,7 @@ class RunFlags:
     max_reps: Annotated[int | None, Option(help="The cap of --precision; by default 100,000.")] = (
         None
     )
-    out: o.Out = None
+    out: Out = None
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None
@@ -74,11 +74,11 @@ class RunFlags:
     def keywords(self) -> dict[str, Any]:
         """As `run` and `compare` take them."""
         given = dict(vars(self))
-        given["set"] = o.assignments(given.pop("settings"), "--set")
+        given["set"] = parse_assignments(given.pop("settings"), "--set")
         return given
 
 
-def with_groups_spread(command: Callable[..., None]) -> Callable[..., None]:
+def expand_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
     """The command as typer must see it: with a parameter for each flag of its groups."""
     parameters = []
     groups: dict[str, Any] = {}
@@ -91,11 +91,11 @@ def with_groups_spread(command: Callable[..., None]) -> Callable[..., None]:
             parameters.append(parameter)
 
     @wraps(command)
-    def spread(**values: Any) -> None:
+    def expanded(**values: Any) -> None:
         for name, group in groups.items():
             values[name] = group(**{field.name: values.pop(field.name) for field in fields(group)})
         command(**values)
 
-    spread.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return spread
+    expanded.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return expanded

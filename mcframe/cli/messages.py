@@ -1,13 +1,36 @@
-"""A command's progress, and what it says when it is stopped."""
+"""What commands write to standard error: progress, remarks, and why they stopped."""
 
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
+from pathlib import Path
 
 import typer
 
 from mcframe.api.support.progress import ProgressDisplay
-from mcframe.cli.options import say
 from mcframe.engine.signals import Terminated, stop_on_signals
+from mcframe.errors import InputError
+
+
+def print_to_stderr(message: str) -> None:
+    """Everything but results goes to standard error."""
+    print(message, file=sys.stderr)
+
+
+def announce_plots(paths: Sequence[Path]) -> None:
+    if not paths:
+        print_to_stderr("This run has nothing to plot.")
+        return
+    first, *others = dict.fromkeys(path.suffix for path in paths)
+    also = f", each also as {' and '.join(s[1:].upper() for s in others)}" if others else ""
+    print_to_stderr(f"Plots{also}: {' '.join(str(path) for path in paths if path.suffix == first)}")
+
+
+def refuse_methods_without_value(causes: dict[str, str]) -> None:
+    if causes:
+        raise InputError(
+            "; ".join(f"{name} never gave a value ({cause})" for name, cause in causes.items())
+        )
 
 
 def exit_code(stop: KeyboardInterrupt) -> int:
@@ -16,9 +39,7 @@ def exit_code(stop: KeyboardInterrupt) -> int:
 
 
 @contextmanager
-def showing_progress(
-    name: str, resumes: bool = True, after: float = 0
-) -> Iterator[ProgressDisplay]:
+def show_progress(name: str, resumes: bool = True, after: float = 0) -> Iterator[ProgressDisplay]:
     """Also turns Ctrl-C and SIGTERM into a message and the usual exit code. Nothing is shown for
     the first `after` seconds."""
     try:
@@ -26,5 +47,5 @@ def showing_progress(
             yield display
     except KeyboardInterrupt as stop:
         kept = "What was finished is kept, and the same command carries on from there."
-        say(f"Interrupted. {kept}" if resumes else "Interrupted.")
+        print_to_stderr(f"Interrupted. {kept}" if resumes else "Interrupted.")
         raise typer.Exit(exit_code(stop)) from None

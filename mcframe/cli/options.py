@@ -1,7 +1,8 @@
-"""Arguments that several commands share."""
+"""Arguments that several commands share, and how their text is read."""
 
 import re
 import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -29,12 +30,7 @@ Along = Annotated[
 Format = Annotated[str, Option("--format", help="text, markdown, latex or html.")]
 
 
-def say(message: str) -> None:
-    """Everything but results goes to standard error."""
-    print(message, file=sys.stderr)
-
-
-def _bracketed(text: str) -> list[Any] | None:
+def _parse_bracketed_list(text: str) -> list[Any] | None:
     """A list of numbers such as [1, 2], or a list of such lists."""
     from mcframe.design.file.yaml_reader import parse_yaml, plain
 
@@ -43,7 +39,7 @@ def _bracketed(text: str) -> list[Any] | None:
     return plain(parse_yaml(f"value: {text}", text)["value"])
 
 
-def assignments(given: list[str] | None, flag: str) -> dict[str, Any]:
+def parse_assignments(given: list[str] | None, flag: str) -> dict[str, Any]:
     """NAME=V1,V2 as a list of values, and NAME=V as one value."""
     from mcframe.expressions.scalars import read_scalar
 
@@ -54,14 +50,16 @@ def assignments(given: list[str] | None, flag: str) -> dict[str, Any]:
         if not name or not all(items):
             raise InputError(f"write {flag} NAME=VALUE or {flag} NAME=V1,V2, not '{text}'")
         scalars = [read_scalar(item) for item in items]
-        value = _bracketed(values) or (scalars if len(scalars) > 1 else scalars[0])
+        value: Any = _parse_bracketed_list(values)
+        if not value:
+            value = scalars if len(scalars) > 1 else scalars[0]
         if found.setdefault(name, value) != value:
             remedy = f"list its values as {name}=V1,V2" if flag == "--set" else "give one of them"
             raise InputError(f"{flag} {name} is given twice, and the values conflict: {remedy}")
     return found
 
 
-def listed(given: list[str] | None) -> list[str] | None:
+def split_items(given: list[str] | None) -> list[str] | None:
     """The items of a flag that is repeated, or that has commas."""
     from mcframe.expressions.name_lists import split_names
 
@@ -69,17 +67,8 @@ def listed(given: list[str] | None) -> list[str] | None:
 
 
 def load_plugins(paths: list[Path] | None) -> None:
-    from contextlib import redirect_stdout
-
     from mcframe.plugins.loading import load_plugin
 
     with redirect_stdout(sys.stderr):
         for path in paths or ():
             load_plugin(path)
-
-
-def refuse_methods_without_value(causes: dict[str, str]) -> None:
-    if causes:
-        raise InputError(
-            "; ".join(f"{name} never gave a value ({cause})" for name, cause in causes.items())
-        )

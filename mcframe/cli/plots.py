@@ -1,13 +1,13 @@
 """Commands that draw."""
 
 import re
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from mcframe.cli import options as o
+from mcframe.cli.messages import announce_plots
+from mcframe.cli.options import Along, split_items
 from mcframe.errors import InputError
 from mcframe.paths import user_path
 
@@ -21,19 +21,11 @@ CENTIMETRES_PER_INCH = 2.54
 def inches(text: str | None) -> tuple[float, float] | None:
     if text is None:
         return None
-    if not (found := re.fullmatch(f"{NUMBER}[x×,]{NUMBER}(in|cm)?", text.lower())):
+    found = re.fullmatch(f"{NUMBER}[x×,]{NUMBER}(in|cm)?", text.lower())
+    if not found:
         raise InputError(f"write --size in inches as 6.5x4, or as 16x10cm, not '{text}'")
     unit = CENTIMETRES_PER_INCH if found[3] == "cm" else 1
     return float(found[1]) / unit, float(found[2]) / unit
-
-
-def announce(paths: Sequence[Path]) -> None:
-    if not paths:
-        o.say("This run has nothing to plot.")
-        return
-    first, *others = dict.fromkeys(path.suffix for path in paths)
-    also = f", each also as {' and '.join(s[1:].upper() for s in others)}" if others else ""
-    o.say(f"Plots{also}: {' '.join(str(path) for path in paths if path.suffix == first)}")
 
 
 def _design_name(source: Path) -> str:
@@ -49,7 +41,7 @@ def plot(
     source: Annotated[
         Path, Argument(metavar="DIR", help="A run's folder; or a design, for its sample paths.")
     ],
-    along: o.Along = None,
+    along: Along = None,
     statistics: Annotated[
         list[str] | None, Option(metavar="A,B", help="Draw only these statistics or methods.")
     ] = None,
@@ -75,14 +67,17 @@ def plot(
     from mcframe.api.support.plot_files import checked_formats, write_plots
     from mcframe.api.support.run_folder import RESULTS
 
-    forms, sides = checked_formats(o.listed(formats)), inches(size)
-    source, out = user_path(source), out and user_path(out)
+    forms = checked_formats(split_items(formats))
+    sides = inches(size)
+    source = user_path(source)
+    if out is not None:
+        out = user_path(out)
     if source.is_dir():
         paths = load_result(source).save_plots(
             along,
-            statistics=o.listed(statistics),
-            facets=[] if facets == ["none"] else o.listed(facets),
-            axes=o.listed(axes),
+            statistics=split_items(statistics),
+            facets=[] if facets == ["none"] else split_items(facets),
+            axes=split_items(axes),
             size=sides,
             format=forms,
             out=out,
@@ -96,4 +91,4 @@ def plot(
             )
         figure = plot_sample(str(source), size=sides)
         paths = write_plots({"paths": figure}, out or RESULTS / name, forms)
-    announce(paths)
+    announce_plots(paths)

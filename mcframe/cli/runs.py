@@ -6,43 +6,47 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 import mcframe
-from mcframe.cli import options as o
 from mcframe.cli.flag_groups import RunFlags
-from mcframe.cli.plots import announce
-from mcframe.cli.progress import showing_progress
+from mcframe.cli.messages import (
+    announce_plots,
+    print_to_stderr,
+    refuse_methods_without_value,
+    show_progress,
+)
+from mcframe.cli.options import Along, DesignName, Folder, Plugins, load_plugins, parse_assignments
 from mcframe.paths import user_path
 
 if TYPE_CHECKING:
     from mcframe.api.result import Result
 
 
-def _finish(result: "Result", plots: bool) -> None:
+def _print_result(result: "Result", plots: bool) -> None:
     print(result.report(), end="", flush=True)
-    o.say(
+    print_to_stderr(
         f"Computed {result.computed:,} results and reused {result.reused:,}. Saved in "
         f"{result.folder}"
     )
     if plots:
-        announce(result.save_plots())
-    o.refuse_methods_without_value(result._summary.without_value)
+        announce_plots(result.save_plots())
+    refuse_methods_without_value(result._summary.without_value)
 
 
 def run(
-    design: o.DesignName,
+    design: DesignName,
     *,
     flags: RunFlags,
-    plugins: o.Plugins = None,
+    plugins: Plugins = None,
     plots: Annotated[bool, Option("--plots", help="Also write the plots.")] = False,
 ) -> None:
     """Simulate a design, and print its table."""
-    o.load_plugins(plugins)
-    with showing_progress(Path(design).stem) as progress:
+    load_plugins(plugins)
+    with show_progress(Path(design).stem) as progress:
         result = mcframe.run(design, progress=progress, **flags.keywords())
-    _finish(result, plots)
+    _print_result(result, plots)
 
 
 def compare(
-    design: o.DesignName,
+    design: DesignName,
     *,
     methods: Annotated[
         list[str] | None, Option(metavar="A,B", help="By default, the design's own.")
@@ -54,35 +58,34 @@ def compare(
         list[str] | None,
         Option("--option", metavar="[METHOD.]NAME=V", help="An option of one method, or of all."),
     ] = None,
-    along: o.Along = None,
+    along: Along = None,
     null: Annotated[
         list[str] | None, Option(metavar="NAME=V", help="Where the null holds.")
     ] = None,
     level: Annotated[float | None, Option(help="The nominal level, such as 0.05.")] = None,
     flags: RunFlags,
-    plugins: o.Plugins = None,
+    plugins: Plugins = None,
     plots: Annotated[bool, Option(help="Write the plots.")] = True,
 ) -> None:
     """Compare the size and power of methods on the same draws, and rank them."""
-
-    o.load_plugins(plugins)
-    with showing_progress(Path(design).stem) as progress:
+    load_plugins(plugins)
+    with show_progress(Path(design).stem) as progress:
         result = mcframe.compare(
             design,
             methods or [],
             statistics=statistics or [],
-            options=o.assignments(options, "--option"),
+            options=parse_assignments(options, "--option"),
             along=along,
-            null=o.assignments(null, "--null"),
+            null=parse_assignments(null, "--null"),
             level=level,
             progress=progress,
             **flags.keywords(),
         )
-    _finish(result, plots)
+    _print_result(result, plots)
 
 
 def report(
-    folder: o.Folder,
+    folder: Folder,
     form: Annotated[str, Option("--format", help="text, markdown, latex, html or csv.")] = "text",
     se: Annotated[bool, Option("--se", help="Add a table of standard errors.")] = False,
     part: Annotated[
@@ -97,16 +100,18 @@ def report(
         str | None,
         Option(metavar="size|power", help="What the rates are, if the design names no null."),
     ] = None,
-    plugins: o.Plugins = None,
+    plugins: Plugins = None,
 ) -> None:
     """Print a stored run again, finished or not."""
     from mcframe.api.load_result import load_result
 
-    o.load_plugins(plugins)
+    load_plugins(plugins)
     result = load_result(folder)
     print(result.report(form, se=se, part=part, brackets=brackets, bold=bold, rates=rates), end="")
     if not result.finished:
-        o.say("This run is unfinished: each figure is over the replications stored so far.")
+        print_to_stderr(
+            "This run is unfinished: each figure is over the replications stored so far."
+        )
 
 
 def scoreboard(folder: Annotated[Path, Argument(metavar="DIR")] = Path("results")) -> None:
