@@ -25,14 +25,15 @@ from mcframe.panel import Panel
 
 # It tests for no cointegration at rank 0, but only when asked to.
 SYSTEM_TEST = "panel-rank"
-OF_THE_SYSTEM = (
+WHY_NO_SYSTEM_TEST = (
     "it also rejects when the regressors are cointegrated without y; --methods can name it"
 )
 
 
 @dataclass
 class ChosenTests:
-    """By label. `left_out` holds reasons."""
+    """The methods and their outcomes on the data, by label. `left_out` has the reason for each
+    method that cannot run."""
 
     hypothesis: Hypothesis
     methods: dict[str, Method] = field(default_factory=dict)
@@ -40,7 +41,7 @@ class ChosenTests:
     left_out: dict[str, str] = field(default_factory=dict)
 
 
-def _unsuitable(name: str, hypothesis: Hypothesis) -> str | None:
+def _reason_unsuitable(name: str, hypothesis: Hypothesis) -> str | None:
     """Why the method is no test of this hypothesis, whatever its options."""
     traits = method_traits(name)
     own = traits.hypothesis
@@ -52,28 +53,29 @@ def _unsuitable(name: str, hypothesis: Hypothesis) -> str | None:
     if own == hypothesis or (name == SYSTEM_TEST and hypothesis == Hypothesis.NO_COINTEGRATION):
         return None
     if own in FITTED_NULLS:
-        return (
-            f"its null is {own.value}: {'leave out' if own == Hypothesis.UNIT_ROOT else 'give'} --x"
-        )
+        remedy = "leave out" if own == Hypothesis.UNIT_ROOT else "give"
+        return f"its null is {own.value}: {remedy} --x"
     if is_bundled(name):
         return f"its null is '{traits.null}'"
     return f"its null is '{traits.null}'; if that means the same, declare null='{hypothesis.value}'"
 
 
-def _every_test(found: ChosenTests) -> dict[str, dict[str, Any]]:
+def _default_entries(chosen: ChosenTests) -> dict[str, dict[str, Any]]:
+    """An entry for each test of the null. The methods worth a mention go into `left_out`."""
     entries: dict[str, dict[str, Any]] = {}
     for name in method_names():
-        reason, bundled = _unsuitable(name, found.hypothesis), is_bundled(name)
+        reason = _reason_unsuitable(name, chosen.hypothesis)
+        bundled = is_bundled(name)
         if reason is None and name == SYSTEM_TEST and bundled:
-            found.left_out[name] = OF_THE_SYSTEM
+            chosen.left_out[name] = WHY_NO_SYSTEM_TEST
         elif reason is None:
             entries[label_of_method(name)] = {"method": name}
-        elif method_traits(name).hypothesis == found.hypothesis.opposite or not bundled:
-            found.left_out[name] = reason
+        elif method_traits(name).hypothesis == chosen.hypothesis.opposite or not bundled:
+            chosen.left_out[name] = reason
     return entries
 
 
-def _named(methods: str | Methods) -> dict[str, dict[str, Any]]:
+def _named_entries(methods: str | Methods) -> dict[str, dict[str, Any]]:
     if isinstance(methods, Mapping):
         return {label: dict(options or {}) for label, options in methods.items()}
     return {
@@ -82,8 +84,9 @@ def _named(methods: str | Methods) -> dict[str, dict[str, Any]]:
     }
 
 
-def _settled(name: str, options: dict[str, Any], panel: Panel, trend: str) -> Method | str:
-    """Or the reason why it cannot run. A wrong option is an error, and no such reason."""
+def _build_method(name: str, options: dict[str, Any], panel: Panel, trend: str) -> Method | str:
+    """The method with its defaults resolved, or the reason why it cannot run on this panel.
+    A wrong option raises an error instead."""
     if is_bundled(name) and name == SYSTEM_TEST:
         options = {"rank": 0, "trend": "rt" if trend == "ct" else "rc"} | options
     elif "trend" in method_traits(name).options:
@@ -105,33 +108,36 @@ def _settled(name: str, options: dict[str, Any], panel: Panel, trend: str) -> Me
         method = method.resolve_defaults(panel.shape)
     except InputError as error:
         return str(error)
-    return reason_not_to_calibrate(method, panel.shape) or method
+    reason = reason_not_to_calibrate(method, panel.shape)
+    return reason if reason else method
 
 
 def choose_tests(
     panel: Panel, methods: str | Methods | None, options: Mapping[str, Any], trend: str, seed: int
 ) -> ChosenTests:
-    found = ChosenTests(Hypothesis.NO_COINTEGRATION if len(panel.x) else Hypothesis.UNIT_ROOT)
-    entries = _every_test(found) if methods is None else _named(methods)
-    rivals = CompetingMethods(None, options)
+    chosen = ChosenTests(Hypothesis.NO_COINTEGRATION if len(panel.x) else Hypothesis.UNIT_ROOT)
+    entries = _default_entries(chosen) if methods is None else _named_entries(methods)
+    competing = CompetingMethods(None, options)
     for label, given in entries.items():
-        entry = plain(rivals.with_options(label, section_of(given, METHODS_FLAG)))
+        entry = plain(competing.with_options(label, section_of(given, METHODS_FLAG)))
         name = canonical_name(str(entry.pop("method", label)))
-        method = _unsuitable(name, found.hypothesis) or _settled(name, entry, panel, trend)
+        reason = _reason_unsuitable(name, chosen.hypothesis)
+        if reason:
+            chosen.left_out[label] = reason
+            continue
+        method = _build_method(name, entry, panel, trend)
         if isinstance(method, str):
-            found.left_out[label] = method
+            chosen.left_out[label] = method
             continue
         try:
-            found.outcomes[label], found.methods[label] = (
-                compute_on_data(method, panel, seed),
-                method,
-            )
+            chosen.outcomes[label] = compute_on_data(method, panel, seed)
+            chosen.methods[label] = method
         except InputError as error:
-            found.left_out[label] = str(error)
-    rivals.check_options_were_used()
-    if not found.methods:
-        reasons = "".join(f" {label}: {reason}." for label, reason in found.left_out.items())
+            chosen.left_out[label] = str(error)
+    competing.check_options_were_used()
+    if not chosen.methods:
+        reasons = "".join(f" {label}: {reason}." for label, reason in chosen.left_out.items())
         raise InputError(
-            f"no test of '{found.hypothesis.value}' can run on this panel.{reasons}".rstrip(".")
+            f"no test of '{chosen.hypothesis.value}' can run on this panel.{reasons}".rstrip(".")
         )
-    return found
+    return chosen

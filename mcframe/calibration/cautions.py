@@ -1,41 +1,78 @@
-"""What a calibration cannot correct, and the draws that failed."""
+"""Cautions on what a calibration cannot correct: seasons, drifts and stationary variables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from mcframe.calibration.experiment import CalibrationSettings, run_calibration
+from mcframe.calibration.fit.estimation import FIT_SEED
 from mcframe.calibration.fit.process import FittedProcess
-from mcframe.calibration.pvalues import Calibration
-from mcframe.calibration.seasons import seasonal_series
-from mcframe.engine.store.stored_run import Replications
+from mcframe.calibration.fit.series import Spans, centred_changes, levels_of
 from mcframe.methods.caution import Caution, Note
-from mcframe.panel import Panel
+from mcframe.methods.cautions.drift import drifting_names
+from mcframe.methods.registry import bundled_class
+from mcframe.monte_carlo import rejects
+from mcframe.panel import Floats, Panel
 from mcframe.wording import join_with_and
 
+# Quarters, months, weekdays, days and half years.
+SEASONS = (4, 12, 5, 7, 2)
+SEASON_PANELS = 30
+# The data must lie this many standard deviations above the panels, and by this much correlation.
+SEASON_MARGIN_SD = 4
+SEASON_MARGIN_CORRELATION = 0.1
+# Of the test that each variable has a unit root.
+UNIT_ROOT_DRAWS = 199
+UNIT_ROOT_LEVEL = 0.01
 
-def failure_notes(calibration: Calibration, drawn: Mapping[str, Replications]) -> list[str]:
-    """Failed draws are counted and left out, and never drawn again."""
-    notes = []
-    for label, stored in drawn.items():
-        tests = [test for test in calibration.tests if test.statistic.label == label]
-        if failed := max(test.failed for test in tests):
-            cause = next((f" ({message})" for message in stored.failures.values()), "")
-            lost = [t.statistic.name for t in tests if np.isnan(t.calibrated_pvalue)]
-            effect = (
-                f"too many to calibrate {join_with_and(lost)}" if lost else "which are left out"
-            )
-            count = f"{failed:,} of {calibration.draws:,}"
-            notes.append(f"{label} failed on {count} null panels{cause}, {effect}.")
-        if failed := max(test.failed_alternatives for test in tests):
-            count = f"{failed:,} of {calibration.draws * len(calibration.half_lives):,}"
-            notes.append(f"{label} failed on {count} other panels, which its power leaves out.")
-        for message, numbers in stored.warnings.items():
-            notes.append(f"{label} warned on {len(numbers):,} null panels: {message}.")
-    return notes
+
+def _sums_by_phase(values: Floats, season: int) -> Floats:
+    """The sums over the periods that have the same place in the year."""
+    return np.array([values[..., phase::season, :].sum(axis=-2) for phase in range(season)])
+
+
+def _seasonal_correlations(levels: Floats, spans: Spans) -> Floats:
+    """(season, panel, series): the mean correlation of changes that lie whole years apart."""
+    changes = centred_changes(levels, spans)
+    changes /= np.sqrt((changes**2).sum(axis=2, keepdims=True) / spans.counts)
+    squares = np.einsum("rmti,rmti->rm", changes, changes)
+    found = []
+    for season in SEASONS:
+        sums = _sums_by_phase(changes, season)
+        counts = _sums_by_phase(spans.has_change, season)
+        pairs = (counts * (counts - 1)).sum()
+        found.append(((sums**2).sum(axis=(0, 3)) - squares) / pairs if pairs else 0 * squares)
+    return np.array(found)
+
+
+def _seasonal_series(panel: Panel, process: FittedProcess) -> dict[int, int]:
+    """The series, from 0 for y, that repeat themselves more than the process does; and after how
+    many periods."""
+    spans = Spans(panel, trend=False)
+    blocks = [
+        _seasonal_correlations(levels, spans)
+        for levels in process.null_panels(FIT_SEED, SEASON_PANELS)
+    ]
+    simulated = np.concatenate(blocks, axis=1)
+    observed = _seasonal_correlations(levels_of(panel), spans)[:, 0]
+    evident = observed - simulated.mean(axis=1) > np.maximum(
+        SEASON_MARGIN_SD * simulated.std(axis=1), SEASON_MARGIN_CORRELATION
+    )
+    # A pattern also repeats after a multiple of its period, so take the shortest that fits as well.
+    top = np.where(evident, observed, -1).max(axis=0)
+    best = evident & (observed >= top - 0.05 * abs(top))
+    return {
+        int(series): min(
+            season for season, fits in zip(SEASONS, best[:, series], strict=True) if fits
+        )
+        for series in np.flatnonzero(evident.any(axis=0))
+    }
 
 
 def season_cautions(panel: Panel, names: Sequence[str], process: FittedProcess) -> list[Note]:
-    seasons = {names[series]: period for series, period in seasonal_series(panel, process).items()}
+    """The random signs of a fitted process wipe out any seasonal pattern."""
+    seasons = {names[series]: period for series, period in _seasonal_series(panel, process).items()}
     if not seasons:
         return []
     found = join_with_and([f"{name} (every {season} periods)" for name, season in seasons.items()])
@@ -46,7 +83,7 @@ def season_cautions(panel: Panel, names: Sequence[str], process: FittedProcess) 
     return [Caution(note, f"there is a seasonal pattern in {join_with_and(list(seasons))}")]
 
 
-def unseen_trend_cautions(drifting: Sequence[str], what: str) -> list[Note]:
+def _unseen_trend_cautions(drifting: Sequence[str], what: str) -> list[Note]:
     """The calibration allows for a drift. It cannot give a test power against a trend."""
     if not drifting:
         return []
@@ -57,4 +94,47 @@ def unseen_trend_cautions(drifting: Sequence[str], what: str) -> list[Note]:
     )
     return [
         Caution(note, f"there is a drift, and without --trend ct {what} around a trend goes unseen")
+    ]
+
+
+def _unit_root_pvalue(series: Panel, trend: str) -> float | None:
+    method = bundled_class("fisher-adf").model_validate({"trend": trend})
+    method = method.resolve_defaults(series.shape)
+    settings = CalibrationSettings(trend == "ct", UNIT_ROOT_DRAWS, level=UNIT_ROOT_LEVEL)
+    run = run_calibration(series, {"adf": method}, {"adf": method.compute(series)}, settings)
+    return run.calibration.pvalue_of("Z")
+
+
+def _stationarity_cautions(
+    panel: Panel, names: Sequence[str], trending: Sequence[str]
+) -> list[Note]:
+    """A stationary y is 'cointegrated' with anything, and the fitted process has unit roots."""
+    found = {}
+    for name, values in zip(names, (panel.y, *panel.x), strict=True):
+        series = replace(panel, y=values, x=panel.x[:0])
+        pvalue = _unit_root_pvalue(series, "ct" if name in trending else "c")
+        if pvalue is not None and rejects(pvalue, UNIT_ROOT_LEVEL):
+            found[name] = pvalue
+    if not found:
+        return []
+    pvalues = join_with_and([f"{pvalue:.3f} for {name}" for name, pvalue in found.items()])
+    note = (
+        "The tests and the fitted process presume a unit root in every variable, but Fisher's ADF "
+        f"test has a calibrated p-value of {pvalues}."
+    )
+    if names[0] in found:
+        note += (
+            f" If {names[0]} has none, the tests reject whether or not it is related to the rest."
+        )
+    return [Caution(note, f"{join_with_and(list(found))} may have no unit root")]
+
+
+def trend_and_unit_root_cautions(panel: Panel, names: Sequence[str], trend: str) -> list[Note]:
+    drifting = drifting_names(names, (panel.y, *panel.x), panel) if trend == "c" else []
+    if not len(panel.x):
+        return _unseen_trend_cautions(drifting, "stationarity")
+    trending = names if trend == "ct" else drifting
+    return [
+        *_stationarity_cautions(panel, names, trending),
+        *_unseen_trend_cautions(drifting, "cointegration"),
     ]

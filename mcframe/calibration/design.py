@@ -7,21 +7,23 @@ from typing import Any, NamedTuple
 
 from mcframe.analysis.estimates import KEPT_DIGITS
 from mcframe.calibration.fit.process import AXES, BURN_IN, INDEXES, FittedProcess
-from mcframe.calibration.half_lives import root_of
+from mcframe.calibration.half_lives import autoregressive_root
 from mcframe.design.build import Design, design_from
 from mcframe.methods.base import Method
 from mcframe.panel import Shape
 
 DESIGN = "design.yaml"
-# By the axes of the arrays that each holds.
+# Arrays with the same axes share a file.
 DATA_FILES = {
-    AXES[array]: f"process/{name}.csv"
-    for name, array in (
-        ("units", "first"), ("series", "start"), ("slopes", "slope"), ("loadings", "loading"),
-        ("own-lags", "A"), ("common-lags", "B"), ("own-shocks", "own_shock"),
-        ("common-shocks", "common_shock"),
-    )
-}  # fmt: skip
+    AXES["first"]: "process/units.csv",
+    AXES["start"]: "process/series.csv",
+    AXES["slope"]: "process/slopes.csv",
+    AXES["loading"]: "process/loadings.csv",
+    AXES["A"]: "process/own-lags.csv",
+    AXES["B"]: "process/common-lags.csv",
+    AXES["own_shock"]: "process/own-shocks.csv",
+    AXES["common_shock"]: "process/common-shocks.csv",
+}
 
 
 class FittedDesign(NamedTuple):
@@ -38,15 +40,20 @@ def label_of_method(name: str) -> str:
     return name.replace(".", "_")
 
 
-def _entry(label: str, method: Method, shape: Shape) -> dict[str, Any]:
-    options = json.loads(json.dumps(method.saved_options(), default=repr))
-    wiring: dict[str, Any] = {"x": []} if method.inputs != "series" and not shape.regressors else {}
-    return ({} if label == method.name else {"method": method.name}) | wiring | options
+def _method_entry(label: str, method: Method, shape: Shape) -> dict[str, Any]:
+    """The method as it is written in a design's `methods` section."""
+    entry: dict[str, Any] = {}
+    if label != method.name:
+        entry["method"] = method.name
+    if method.inputs != "series" and not shape.regressors:
+        entry["x"] = []
+    return entry | json.loads(json.dumps(method.saved_options(), default=repr))
 
 
 def _measures(methods: Mapping[str, Method], shape: Shape, level: float) -> dict[str, Any]:
     """The sizes and the power that a calibration finds, by the calibration's rule for rejecting."""
-    null, rule = {"rho": 1}, {"level": level, "exact": True}
+    null = {"rho": 1}
+    rule = {"level": level, "exact": True}
     tests = {
         f"{label}.{statistic.name}": statistic
         for label, method in methods.items()
@@ -87,12 +94,14 @@ def _document(
             name: value if isinstance(value, int) else float(f"{value:.{KEPT_DIGITS}g}")
             for name, value in process.parameters.items()
         },
-        "grid": {"rho": [1, *map(root_of, half_lives)]},
+        "grid": {"rho": [1, *map(autoregressive_root, half_lives)]},
         "indexes": INDEXES,
         "data": list(files),
         **({"observed": process.observed} if process.observed else {}),
         "dgp": process.equations,
-        "methods": {label: _entry(label, method, shape) for label, method in methods.items()},
+        "methods": {
+            label: _method_entry(label, method, shape) for label, method in methods.items()
+        },
         "measure": _measures(methods, shape, level),
         "table": {"rows": ["statistic"], "columns": ["rho"], "percent": True, "digits": 1},
     }

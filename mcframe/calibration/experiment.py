@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mcframe.calibration.cautions import failure_notes
 from mcframe.calibration.design import FittedDesign, fitted_design
 from mcframe.calibration.fit.estimation import fit_process
 from mcframe.calibration.pvalues import Calibration, rank_among_draws
@@ -16,18 +15,20 @@ from mcframe.design.file.keys import MAX_REPLICATIONS
 from mcframe.design.sections.methods import statistics_of
 from mcframe.engine.runner import Progress, Runner
 from mcframe.engine.store.database import Store
+from mcframe.engine.store.stored_run import Replications
 from mcframe.engine.tasks import keep_freed_memory, stored_columns
 from mcframe.errors import InputError
 from mcframe.methods.base import LEVEL, Method, Outcome
 from mcframe.monte_carlo import fewest_draws
 from mcframe.panel import Panel
+from mcframe.wording import join_with_and
 
 DRAWS = 999
 
 
 @dataclass(frozen=True)
 class CalibrationSettings:
-    """`trend` says whether the tests remove one."""
+    """`trend` says whether the tests remove a linear trend."""
 
     trend: bool = False
     draws: int = DRAWS
@@ -57,6 +58,27 @@ def checked_draws(draws: Any, level: float, flag: str) -> int:
     return int(draws)
 
 
+def _failure_notes(calibration: Calibration, drawn: Mapping[str, Replications]) -> list[str]:
+    """Failed draws are counted and left out, and never drawn again."""
+    notes = []
+    for label, stored in drawn.items():
+        tests = [test for test in calibration.tests if test.statistic.label == label]
+        if failed := max(test.failed for test in tests):
+            cause = next((f" ({message})" for message in stored.failures.values()), "")
+            lost = [t.statistic.name for t in tests if np.isnan(t.calibrated_pvalue)]
+            effect = (
+                f"too many to calibrate {join_with_and(lost)}" if lost else "which are left out"
+            )
+            count = f"{failed:,} of {calibration.draws:,}"
+            notes.append(f"{label} failed on {count} null panels{cause}, {effect}.")
+        if failed := max(test.failed_alternatives for test in tests):
+            count = f"{failed:,} of {calibration.draws * len(calibration.half_lives):,}"
+            notes.append(f"{label} failed on {count} other panels, which its power leaves out.")
+        for message, numbers in stored.warnings.items():
+            notes.append(f"{label} warned on {len(numbers):,} null panels: {message}.")
+    return notes
+
+
 def run_calibration(
     panel: Panel,
     methods: Mapping[str, Method],
@@ -83,5 +105,7 @@ def run_calibration(
             {life: run.columns(cell) for cell, life in enumerate(half_lives, 1)},
             level,
         )
-        notes = failure_notes(calibration, {label: run.replications(0, label) for label in methods})
+        notes = _failure_notes(
+            calibration, {label: run.replications(0, label) for label in methods}
+        )
     return CalibrationRun(calibration, fitted, notes + fitted.notes)

@@ -25,8 +25,8 @@ from mcframe.monte_carlo import fewest_draws
 from mcframe.panel import Panel, Shape
 
 AUTO = "auto"
-# Of `_cost`: about two seconds' worth.
-QUICK = 20_000
+# The highest `_cost` at which a method is calibrated by default: about two seconds.
+MAX_DEFAULT_COST = 20_000
 FITTED_NULLS = (Hypothesis.NO_COINTEGRATION, Hypothesis.UNIT_ROOT)
 
 
@@ -75,7 +75,7 @@ def calibrate_method(
         return MethodCalibration(None, [])
     settings = replace(settings, trend=method.saved_options().get("trend") in ("ct", "rt"))
     if isinstance(asked, str) and asked == AUTO:
-        return _by_default(method, prepared, outcome, settings)
+        return _calibrate_if_quick(method, prepared, outcome, settings)
     draws = checked_draws(asked, settings.level, "--calibrate")
     if cause := reason_not_to_calibrate(method, prepared.panel.shape):
         raise InputError(f"{method.name} cannot be calibrated: {cause}")
@@ -83,7 +83,7 @@ def calibrate_method(
     return _calibrate(method, prepared, outcome, replace(settings, draws=draws))
 
 
-def _by_default(
+def _calibrate_if_quick(
     method: Method, prepared: Prepared, outcome: Outcome, settings: CalibrationSettings
 ) -> MethodCalibration:
     """Nobody asked for it, so it must cost the user neither much time nor the usual result."""
@@ -96,7 +96,7 @@ def _by_default(
     except InputError as error:
         return _not_calibrated(error)
     fewest = fewest_draws(settings.level)
-    if not method.may_rerun or _cost(method, prepared.panel) > QUICK or fewest > DRAWS:
+    if not method.may_rerun or _cost(method, prepared.panel) > MAX_DEFAULT_COST or fewest > DRAWS:
         draws = max(DRAWS, 10 * (fewest + 1) - 1)
         offer = f"For p-values calibrated on panels like this one, give --calibrate {draws}."
         return MethodCalibration(None, [offer])
@@ -111,7 +111,8 @@ def _by_default(
 def _calibrate(
     method: Method, prepared: Prepared, outcome: Outcome, settings: CalibrationSettings
 ) -> MethodCalibration:
-    panel, label = prepared.panel, label_of_method(method.name)
+    panel = prepared.panel
+    label = label_of_method(method.name)
     run = run_calibration(panel, {label: method.without_bootstrap()}, {label: outcome}, settings)
     if not run.calibration.usable:
         raise InputError(f"{method.name} cannot be calibrated. {' '.join(run.notes)}".strip())

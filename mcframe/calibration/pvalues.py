@@ -15,8 +15,8 @@ from mcframe.panel import Floats
 
 # With more of its draws failed, those that are left say little about a statistic's null.
 MOST_FAILED = 0.5
-# The panels from which a usual critical value is read.
-NEAREST = 10
+# The number of panels from which a usual critical value is read.
+NEAREST_PANELS = 10
 
 
 class CalibratedTest(NamedTuple):
@@ -66,23 +66,31 @@ class _Evidence(NamedTuple):
 def _evidence(
     statistic: MethodStatistic, own: Columns, null: Columns, pooled: bool
 ) -> tuple[_Evidence, _Evidence]:
-    """Of these panels and of the null's. One real panel is `pooled` with the null's: under the
-    null they are then all alike, and so each is as likely to be the most extreme."""
+    """The evidence of the `own` panels, and that of the null panels. The one real panel is `pooled`
+    with the null panels: under the null each is then as likely to be the most extreme."""
     found = scores(statistic, own, null)
     assert found
-    values = [columns(statistic.label, statistic.name) for columns in (own, null)]
-    sample = np.concatenate(values) if pooled else values[1]
-    lows = [
-        -orient_to_tail(v, statistic.tail, float(np.nanmedian(sample))) for v in (*values, sample)
-    ]
-    centre, spread = np.nanmean(lows[2]), np.nanstd(lows[2]) or 1
     own_scores, null_scores = found
+    own_values = own(statistic.label, statistic.name)
+    null_values = null(statistic.label, statistic.name)
+    sample = np.concatenate([own_values, null_values]) if pooled else null_values
+    median = float(np.nanmedian(sample))
+
+    def signed(values: Floats) -> Floats:
+        return -orient_to_tail(values, statistic.tail, median)
+
+    centre = np.nanmean(signed(sample))
+    spread = float(np.nanstd(signed(sample)))
+    if spread == 0:
+        spread = 1
     # A null panel is among the panels that it is ranked with, so it has counted itself.
     ranked_with = np.concatenate(found) if pooled else null_scores
     null_pvalues = count_at_least(ranked_with, null_scores) / (1 + count_values(null_scores))
     return (
-        _Evidence(monte_carlo_pvalues(own_scores, null_scores), (lows[0] - centre) / spread),
-        _Evidence(null_pvalues, (lows[1] - centre) / spread),
+        _Evidence(
+            monte_carlo_pvalues(own_scores, null_scores), (signed(own_values) - centre) / spread
+        ),
+        _Evidence(null_pvalues, (signed(null_values) - centre) / spread),
     )
 
 
@@ -103,9 +111,10 @@ def _joint_pvalues(evidence: Sequence[tuple[_Evidence, _Evidence]]) -> Floats:
     return np.where(own_exist, monte_carlo_pvalues(own, null[null_exist]), np.nan)
 
 
-def _share(found: Floats, chosen: NDArray[np.bool_]) -> float:
-    """Of the panels on which the statistic exists."""
-    return float(chosen.sum() / count) if (count := np.count_nonzero(~np.isnan(found))) else np.nan
+def _rejection_rate(found: Floats, rejected: NDArray[np.bool_]) -> float:
+    """The share that reject, among the panels on which the p-value exists."""
+    count = np.count_nonzero(~np.isnan(found))
+    return float(rejected.sum() / count) if count else np.nan
 
 
 def _usual_critical_values(values: Floats, found: Floats, level: float) -> tuple[float, ...]:
@@ -114,19 +123,23 @@ def _usual_critical_values(values: Floats, found: Floats, level: float) -> tuple
     is exact for a normal test."""
     from scipy.special import ndtri
 
-    kept = (found > 0) & (found < 1) & np.isfinite(values)
-    order = np.argsort(values[kept])
-    values, gaps = values[kept][order], (ndtri(found[kept]) - ndtri(level))[order]
-    if len(values) < 2 or np.ptp(gaps) == 0:
+    usable = (found > 0) & (found < 1) & np.isfinite(values)
+    order = np.argsort(values[usable])
+    values = values[usable][order]
+    # How far each p-value lies from the level, in normal quantiles.
+    distances = (ndtri(found[usable]) - ndtri(level))[order]
+    if len(values) < 2 or np.ptp(distances) == 0:
         return ()
-    peak, points = int(gaps.argmax()), []
+    peak = int(distances.argmax())
+    points = []
     for side in (slice(peak + 1), slice(peak, None)):
-        if len(gaps[side]) > len(gaps) / 10 and np.ptp(gaps[side]):
-            nearest = np.argsort(np.abs(gaps[side]))[:NEAREST]
-            own, theirs = gaps[side][nearest], values[side][nearest]
-            spread = own - own.mean()
-            slope = spread @ theirs / (spread @ spread) if np.ptp(own) else 0
-            points.append(float(theirs.mean() - slope * own.mean()))
+        if len(distances[side]) > len(distances) / 10 and np.ptp(distances[side]):
+            nearest = np.argsort(np.abs(distances[side]))[:NEAREST_PANELS]
+            near_distances = distances[side][nearest]
+            near_values = values[side][nearest]
+            centred = near_distances - near_distances.mean()
+            slope = centred @ near_values / (centred @ centred) if np.ptp(near_distances) else 0
+            points.append(float(near_values.mean() - slope * near_distances.mean()))
     return tuple(points)
 
 
@@ -137,14 +150,17 @@ def rank_among_draws(
     alternatives: Mapping[float, Columns],
     level: float,
 ) -> Calibration:
-    """`data` has one panel, and `alternatives` are by half-life."""
+    """Calibrated p-values, sizes and power. `data` has one panel, and `alternatives` are by
+    half-life."""
     tests, evidence = [], []
     for statistic in statistics:
-        value, draws = (columns(statistic.label, statistic.name) for columns in (data, null))
-        usual, theirs = pvalues(statistic, data)[0], pvalues(statistic, null)
+        value = data(statistic.label, statistic.name)
+        draws = null(statistic.label, statistic.name)
+        usual = pvalues(statistic, data)[0]
+        usual_on_null = pvalues(statistic, null)
         if np.isnan(usual):
             statistic = statistic._replace(ordered_by_pvalue=False)
-        failed = int(np.isnan(theirs if statistic.ordered_by_pvalue else draws).sum())
+        failed = int(np.isnan(usual_on_null if statistic.ordered_by_pvalue else draws).sum())
         found: list[Floats] = [np.array([np.nan])] * (1 + len(alternatives))
         enough = failed <= MOST_FAILED * len(draws) and rejects(
             1 / (1 + len(draws) - failed), level
@@ -153,7 +169,7 @@ def rank_among_draws(
             cells = [data, *alternatives.values()]
             evidence.append([_evidence(statistic, cell, null, cell is data) for cell in cells])
             found = [own.pvalues for own, _ in evidence[-1]]
-        power = tuple(_share(p, rejects(p, level)) for p in found[1:])
+        power = tuple(_rejection_rate(p, rejects(p, level)) for p in found[1:])
         every = [null, data, *alternatives.values()]
         critical = _usual_critical_values(
             np.concatenate([columns(statistic.label, statistic.name) for columns in every]),
@@ -161,14 +177,26 @@ def rank_among_draws(
             level,
         )
         lost = sum(int(np.isnan(p).sum()) for p in found[1:]) if len(found[-1]) > 1 else 0
-        size = _share(theirs, theirs < level)
-        own = float(value[0]), float(usual), float(found[0][0])
-        tests.append(CalibratedTest(statistic, *own, size, power, draws, critical, failed, lost))
+        size = _rejection_rate(usual_on_null, usual_on_null < level)
+        tests.append(
+            CalibratedTest(
+                statistic=statistic,
+                value=float(value[0]),
+                pvalue=float(usual),
+                calibrated_pvalue=float(found[0][0]),
+                size=size,
+                power=power,
+                draws=draws,
+                usual_critical_values=critical,
+                failed=failed,
+                failed_alternatives=lost,
+            )
+        )
     joint = [_joint_pvalues(cell) for cell in zip(*evidence, strict=True)]
     return Calibration(
         tuple(tests),
         float(joint[0][0]) if joint else np.nan,
-        tuple(_share(p, rejects(p, level)) for p in joint[1:]),
+        tuple(_rejection_rate(p, rejects(p, level)) for p in joint[1:]),
         tuple(alternatives),
         len(draws),
         level,

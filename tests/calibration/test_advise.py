@@ -234,7 +234,7 @@ def test_the_default_steps_aside_with_a_reason(monkeypatch):
 
     assert "at least 10 periods" in notes("variance-ratio", frame(periods=9))
     assert "calibrate" not in notes("kpss", frame())
-    monkeypatch.setattr(one_method, "QUICK", 100)
+    monkeypatch.setattr(one_method, "MAX_DEFAULT_COST", 100)
     assert "--calibrate 999" in notes("kao", frame())
 
 

@@ -4,8 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcframe.calibration.fit.series import Spans, Standardised, lagged, solved, whitened
-from mcframe.calibration.fit.shrinkage import error_variances, kept_share
+from mcframe.calibration.fit.series import (
+    Spans,
+    StandardisedSeries,
+    lag_columns,
+    ridge_solve,
+    undo_moving_average,
+)
+from mcframe.calibration.fit.shrinkage import error_variances, shrinkage_factor
 from mcframe.panel import Floats
 
 # No moving average has a first autocorrelation below -0.5. This one gives theta = -0.63.
@@ -13,61 +19,70 @@ LOWEST_CORRELATION = -0.45
 # A variance, beside standardised changes', below which a combination of series is rounding error.
 NO_VARIANCE = 1e-8
 # The periods over which a variance is taken, and the least share of the usual one that it can be.
-WINDOW, CALMEST = 5, 0.1
+WINDOW = 5
+LEAST_VARIANCE_RATIO = 0.1
 
 
-class Parts(NamedTuple):
-    """`common` has one unit."""
+class OwnAndCommon(NamedTuple):
+    """The same quantity for the units' own parts, and for the common part, which has one unit."""
 
     own: Floats
     common: Floats
 
 
-class Split(NamedTuple):
+class Decomposition(NamedTuple):
     """`loadings` (unit, series, common series) take the common part to a unit, and `theta` is the
     moving average that both parts have."""
 
     spans: Spans
     loadings: Floats
     theta: float
-    emphasis: Floats
+    period_weights: Floats
 
-    def spread(self, common: Floats) -> Floats:
+    def common_in_units(self, common: Floats) -> Floats:
         """The common part as each unit has it."""
         by_period = common[..., 0].swapaxes(1, 2)[:, None]
-        return (by_period @ self.loadings.transpose(1, 2, 0)) * self.spans.changed
+        return (by_period @ self.loadings.transpose(1, 2, 0)) * self.spans.has_change
 
-    def parts(self, changes: Floats) -> Parts:
-        changes = whitened(changes, self.theta, self.spans)
+    def parts(self, changes: Floats) -> OwnAndCommon:
+        changes = undo_moving_average(changes, self.theta, self.spans)
         common = self.spans.mean_over_units(changes)
-        return Parts(changes - self.spread(common), common)
+        return OwnAndCommon(changes - self.common_in_units(common), common)
 
-    def columns(self, series: Standardised, lags: int) -> Parts:
-        """Of the regressions: the own part's lags, error and changes; the common part's first lag
-        and changes. That is one series' worth of data, and too little for more."""
-        spans, (own, common) = self.spans, self.parts(series.changes)
-        errors = whitened(series.errors, self.theta, spans)
+    def columns(self, series: StandardisedSeries, lags: int) -> OwnAndCommon:
+        """The columns of the regressions: the own part's lags, error and changes; and the common
+        part's first lag and changes. The common part has too little data for more lags."""
+        spans = self.spans
+        own, common = self.parts(series.changes)
+        errors = undo_moving_average(series.errors, self.theta, spans)
         errors = errors - spans.mean_over_units(errors)
-        columns = Parts(lagged(own, lags, errors, own), lagged(common, 1, common))
-        columns.own[...] *= spans.with_lags(lags) * self.emphasis
+        columns = OwnAndCommon(lag_columns(own, lags, errors, own), lag_columns(common, 1, common))
+        columns.own[...] *= spans.with_lags(lags) * self.period_weights
         columns.common[...] *= spans.with_lags(1).max(axis=1, keepdims=True)
         return columns
 
 
 def _loadings(changes: Floats, spans: Spans) -> Floats:
-    """On all the means: y = x + z has the factors of both, in its own proportions in each unit."""
-    common, own = spans.mean_over_units(changes)[0, :, :, 0], changes[0].transpose(2, 0, 1)
-    identity, present = np.eye(len(common)), spans.changed.T[:, None] * common
-    inverses = solved(present @ common.T, np.broadcast_to(identity, (len(own), *identity.shape)))
+    """Each series loads on the means of all series: y = x + z has the factors of both, in its own
+    proportions in each unit."""
+    common = spans.mean_over_units(changes)[0, :, :, 0]
+    own = changes[0].transpose(2, 0, 1)
+    identity = np.eye(len(common))
+    present = spans.has_change.T[:, None] * common
+    inverses = ridge_solve(
+        present @ common.T, np.broadcast_to(identity, (len(own), *identity.shape))
+    )
     estimates = own @ common.T @ inverses
     rss = ((own - estimates @ present) ** 2).sum(axis=2)
     squares = error_variances(rss, spans.counts - len(common) - 1)
     variances = squares[:, :, None] * np.diagonal(inverses, axis1=1, axis2=2)[:, None]
-    return identity + kept_share(estimates - identity, variances) * (estimates - identity)
+    return identity + shrinkage_factor(estimates - identity, variances) * (estimates - identity)
 
 
 def _theta(own: Floats, spans: Spans) -> float:
-    """From the combination of series with the lowest first autocorrelation, if that is negative.
+    """The moving-average coefficient, from the combination of series with the lowest first
+    autocorrelation, if that is negative.
+
     A few lags catch too little of such a moving average, and the tests then reject too often."""
     variances, directions = np.linalg.eigh(np.einsum("mti,nti->mn", own, own))
     varying = variances > NO_VARIANCE * spans.counts.sum()
@@ -81,21 +96,21 @@ def _theta(own: Floats, spans: Spans) -> float:
     return 2 * r / (1 + (1 - 4 * r**2) ** 0.5) if r < 0 else 0.0
 
 
-def _emphasis(own: Floats, spans: Spans) -> Floats:
+def _period_weights(own: Floats, spans: Spans) -> Floats:
     """By period: one over the size of the own changes around it. Without this, a few turbulent
     periods would decide the dynamics."""
     window = np.ones(WINDOW)
-    squares, counts = (
-        np.convolve(v, window, "same")
-        for v in (np.einsum("mti,mti->t", own, own), spans.changed.sum(axis=1))
-    )
+    squares = np.convolve(np.einsum("mti,mti->t", own, own), window, "same")
+    counts = np.convolve(spans.has_change.sum(axis=1), window, "same")
     variances = squares / np.maximum(counts, 1)
     ratios = variances / max(variances.mean(), NO_VARIANCE)
-    return 1 / np.sqrt(np.maximum(ratios, CALMEST))[:, None]
+    return 1 / np.sqrt(np.maximum(ratios, LEAST_VARIANCE_RATIO))[:, None]
 
 
-def fit_split(changes: Floats, spans: Spans) -> Split:
-    plain = Split(spans, _loadings(changes, spans), 0.0, np.ones(1))
-    own = plain.parts(changes).own[0]
-    emphasis = _emphasis(own, spans)
-    return plain._replace(theta=_theta(own * emphasis, spans), emphasis=emphasis)
+def fit_decomposition(changes: Floats, spans: Spans) -> Decomposition:
+    unweighted = Decomposition(spans, _loadings(changes, spans), 0.0, np.ones(1))
+    own = unweighted.parts(changes).own[0]
+    period_weights = _period_weights(own, spans)
+    return unweighted._replace(
+        theta=_theta(own * period_weights, spans), period_weights=period_weights
+    )

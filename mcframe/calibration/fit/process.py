@@ -18,9 +18,9 @@ from mcframe.panel import Floats
 
 BURN_IN = 6
 INDEXES = {"m": "K + 1", "n": "K + 1", "lag": "p"}
-WHERE = Location("the fitted process")
+LOCATION = Location("the fitted process")
 
-NULL = """\
+NULL_EQUATIONS = """\
 # Series m = 1 is y, and the others are the regressors.
 # One sign for each period keeps the shocks' sizes, and their dependence across units.
 s[t] ~ sign()
@@ -37,7 +37,7 @@ step[i,t,m] = (t > first[i]) * scale[i,m]
 walk[i,t,m] = walk[i,t-1,m] + step[i,t,m]
 series[i,t,m] = start[i,m] + drift[i,m] * (t - first[i]) + walk[i,t,m]
 """
-ALTERNATIVE = """\
+ALTERNATIVE_EQUATIONS = """\
 # With rho < 1, y returns to its long-run path. The gap u starts from its own distribution.
 u_first[i] ~ normal(0, 1)
 u[i,t] = rho * u[i,t-1] + step[i,t,1]{less_steps}
@@ -66,28 +66,37 @@ class ProcessArrays:
 
     def columns(self) -> dict[str, DataColumn]:
         return {
-            name: DataColumn(tuple(AXES[name].split()), GivenNumbers(values), WHERE)
+            name: DataColumn(tuple(AXES[name].split()), GivenNumbers(values), LOCATION)
             for name, values in vars(self).items()
             if values.size
         }
 
 
 AXES = {
-    "first": "i", "last": "i", "start": "i m", "drift": "i m", "scale": "i m", "loading": "i m n",
-    "A": "i lag m n", "B": "lag m n", "own_shock": "i t m", "common_shock": "t m", "slope": "i k",
+    "first": "i",
+    "last": "i",
+    "start": "i m",
+    "drift": "i m",
+    "scale": "i m",
+    "loading": "i m n",
+    "A": "i lag m n",
+    "B": "lag m n",
+    "own_shock": "i t m",
+    "common_shock": "t m",
+    "slope": "i k",
     "gap_scale": "i",
-}  # fmt: skip
+}
 
 
 @cache
 def _null_equations() -> tuple[Equation, ...]:
-    return parse_equations((line, WHERE) for line in NULL.splitlines())
+    return parse_equations((line, LOCATION) for line in NULL_EQUATIONS.splitlines())
 
 
 @dataclass(frozen=True)
 class FittedProcess:
-    """`weight` is that of the error in the fit of the lags, and the `_ma_sd` are the standard
-    deviations of the moving averages from panel to panel."""
+    """`theta` is the moving-average coefficient, and the two `_ma_sd` are its standard deviations
+    from panel to panel. `weight` is that of the lags fitted beside the equilibrium error."""
 
     arrays: ProcessArrays
     trend: bool
@@ -117,25 +126,27 @@ class FittedProcess:
     @property
     def equations(self) -> str:
         if not self.parameters["K"]:
-            path = " + drift[i,1] * (t - first[i])" * self.trend
-            return NULL + ALTERNATIVE.format(less_steps="", path=path)
+            path = " + drift[i,1] * (t - first[i])" if self.trend else ""
+            return NULL_EQUATIONS + ALTERNATIVE_EQUATIONS.format(less_steps="", path=path)
         path = (
             " + drift[i,1] * (t - first[i]) + sum(k, slope[i,k] * walk[i,t,k+1])"
             if self.trend
             else " + sum(k, slope[i,k] * (x[i,t,k] - start[i,k+1]))"
         )
-        alternative = ALTERNATIVE.format(
+        alternative = ALTERNATIVE_EQUATIONS.format(
             less_steps=" - sum(k, slope[i,k] * step[i,t,k+1])", path=path
         )
-        return f"{NULL}x[i,t,k] = series[i,t,k+1]\n{alternative}"
+        return f"{NULL_EQUATIONS}x[i,t,k] = series[i,t,k+1]\n{alternative}"
 
     def null_panels(self, seed: int, count: int) -> Iterator[Floats]:
         """At least this many, block by block, as (panel, series, period, unit)."""
-        indexes = {name: Index(parse_expression(size), WHERE) for name, size in INDEXES.items()}
+        indexes = {name: Index(parse_expression(size), LOCATION) for name, size in INDEXES.items()}
         model = ProcessModel(_null_equations(), BURN_IN, indexes, self.arrays.columns())
-        process, block = build_process(model, self.parameters, seed).only(["series"]), 0
+        process = build_process(model, self.parameters, seed).only(["series"])
+        block = 0
         while count > 0:
             draws = Draws(seed, process.units, process.periods, block)
             series = Simulation(process, draws).sample("series")
             yield np.ascontiguousarray(series.transpose(2, 0, 1, 3))
-            count, block = count - draws.replications, block + 1
+            count -= draws.replications
+            block += 1

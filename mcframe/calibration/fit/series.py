@@ -18,8 +18,8 @@ CHANCE_MARGIN = 1.3
 
 
 class Spans:
-    """`seen` is 1 where a unit has a level, and `changed` where it has a change: row t is the
-    change into period t + 1."""
+    """The periods in which each unit is observed. `has_level` and `has_change` are masks of 0 and
+    1, by period and unit. Row t of `has_change` is the change into period t + 1."""
 
     def __init__(self, panel: Panel, trend: bool) -> None:
         periods, units = len(panel.y), panel.shape.units
@@ -27,21 +27,23 @@ class Spans:
         self.first, self.stop = spans.T
         self.counts = panel.lengths - 1
         times = np.arange(periods)[:, None]
-        self.seen = ((self.first <= times) & (times < self.stop)).astype(float)
-        self.changed = self.seen[1:] * self.seen[:-1]
-        terms = [self.seen, *[self.seen * (times - (self.first + self.stop - 1) / 2)] * trend]
+        self.has_level = ((self.first <= times) & (times < self.stop)).astype(float)
+        self.has_change = self.has_level[1:] * self.has_level[:-1]
+        terms = [self.has_level]
+        if trend:
+            terms.append(self.has_level * (times - (self.first + self.stop - 1) / 2))
         self.deterministic = [term / np.sqrt((term**2).sum(axis=0)) for term in terms]
 
     def with_lags(self, lags: int) -> Floats:
         """1 where a change has this many before it."""
-        return self.changed * (np.arange(len(self.changed))[:, None] >= self.first + lags)
+        return self.has_change * (np.arange(len(self.has_change))[:, None] >= self.first + lags)
 
     def mean_over_units(self, changes: Floats) -> Floats:
-        weights = self.changed / np.maximum(self.changed.sum(axis=1, keepdims=True), 1)
+        weights = self.has_change / np.maximum(self.has_change.sum(axis=1, keepdims=True), 1)
         return np.einsum("rmti,ti->rmt", changes, weights)[..., None]
 
 
-class Standardised(NamedTuple):
+class StandardisedSeries(NamedTuple):
     """`errors` are y's distances from its regression on x, in the period before each change.
     `scales` and `slopes` are in the data's units, with the axes (panel, series, unit)."""
 
@@ -57,9 +59,9 @@ def levels_of(panel: Panel) -> Floats:
 
 def centred_changes(levels: Floats, spans: Spans) -> Floats:
     changes = np.diff(levels, axis=2)
-    changes *= spans.changed
+    changes *= spans.has_change
     changes -= changes.sum(axis=2, keepdims=True) / spans.counts
-    changes *= spans.changed
+    changes *= spans.has_change
     return changes
 
 
@@ -70,51 +72,54 @@ def _scales(changes: Floats, spans: Spans) -> Floats:
     series = logs.shape[1]
     if series == 1:
         return np.exp(logs)
-    gaps = logs - logs.mean(axis=1, keepdims=True)
-    gaps -= gaps.mean(axis=2, keepdims=True)
+    log_ratios = logs - logs.mean(axis=1, keepdims=True)
+    log_ratios -= log_ratios.mean(axis=2, keepdims=True)
     chance = CHANCE_MARGIN * (series - 1) / series * np.mean(0.5 / spans.counts)
-    return np.exp(logs - gaps * chance / np.maximum(gaps.var(axis=2, keepdims=True), chance))
+    return np.exp(
+        logs - log_ratios * chance / np.maximum(log_ratios.var(axis=2, keepdims=True), chance)
+    )
 
 
-def solved(products: Floats, right: Floats) -> Floats:
+def ridge_solve(products: Floats, right: Floats) -> Floats:
     return np.linalg.solve(products + RIDGE * np.eye(products.shape[-1]), right)
 
 
-def standardised(levels: Floats, spans: Spans) -> Standardised:
+def standardise(levels: Floats, spans: Spans) -> StandardisedSeries:
     changes = centred_changes(levels, spans)
     scales = _scales(changes, spans)
     changes /= scales[:, :, None]
-    levels = levels * (spans.seen / scales[:, :, None])
+    levels = levels * (spans.has_level / scales[:, :, None])
     for term in spans.deterministic:
         levels -= np.einsum("rmti,ti->rmi", levels, term)[:, :, None] * term
     products = np.einsum("rkti,rmti->rikm", levels[:, 1:], levels)
-    slopes = solved(products[..., 1:], products[..., :1])[..., 0].swapaxes(1, 2)
+    slopes = ridge_solve(products[..., 1:], products[..., :1])[..., 0].swapaxes(1, 2)
     errors = levels[:, 0] - np.einsum("rki,rkti->rti", slopes, levels[:, 1:])
-    return Standardised(
+    return StandardisedSeries(
         changes,
-        errors[:, None, :-1] * spans.changed,
+        errors[:, None, :-1] * spans.has_change,
         scales,
         slopes * scales[:, :1] / scales[:, 1:],
     )
 
 
-def whitened(values: Floats, theta: float, spans: Spans) -> Floats:
+def undo_moving_average(values: Floats, theta: float, spans: Spans) -> Floats:
     """With the moving average 1 + theta L undone."""
     if not theta:
         return values
     values = values.copy()
     for t in range(1, values.shape[2]):
         values[:, :, t] -= theta * values[:, :, t - 1]
-    return values * spans.changed
+    return values * spans.has_change
 
 
-def lagged(values: Floats, lags: int, *others: Floats) -> Floats:
+def lag_columns(values: Floats, lags: int, *others: Floats) -> Floats:
     """Every series at lag 1, then at lag 2 and so on, and after them the `others` as they are."""
     panels, series, *rest = values.shape
     columns = np.empty((panels, lags * series + sum(other.shape[1] for other in others), *rest))
     for lag in range(1, lags + 1):
         own = columns[:, (lag - 1) * series : lag * series]
-        own[:, :, :lag], own[:, :, lag:] = 0, values[:, :, :-lag]
+        own[:, :, :lag] = 0
+        own[:, :, lag:] = values[:, :, :-lag]
     if others:
         np.concatenate(others, axis=1, out=columns[:, lags * series :])
     return columns

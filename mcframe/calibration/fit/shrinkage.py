@@ -21,17 +21,17 @@ def excess_spread(distances: Floats, variances: Floats, margin: float = 2) -> Fl
     return squares - units - margin * np.sqrt(2 * units)
 
 
-def kept_share(distances: Floats, variances: Floats, margin: float = 2) -> Floats:
-    """Between 0 and 1, for each distance; 0 for all unless the units evidently differ. Its root
-    keeps the true spread of the units, and the share itself comes closest for each."""
+def shrinkage_factor(distances: Floats, variances: Floats, margin: float = 2) -> Floats:
+    """What each unit's distance from the others is multiplied by, between 0 and 1. It is 0 for all
+    unless the units evidently differ. The factor gives the best estimate for each unit, and its
+    square root keeps the true spread of the units."""
     variances = np.maximum(variances, TINY)
-    spread = np.maximum(excess_spread(distances, variances, margin), 0) / (1 / variances).sum(
-        axis=0
-    )
+    excess = np.maximum(excess_spread(distances, variances, margin), 0)
+    spread = excess / (1 / variances).sum(axis=0)
     return spread / (spread + variances)
 
 
-def weights_of(variances: Floats) -> Floats:
-    """Those of the most precise mean over units, which no large unit can dominate."""
+def precision_weights(variances: Floats) -> Floats:
+    """The weights of the most precise mean over units, which no large unit can dominate."""
     precisions = 1 / np.maximum(variances, TINY)
     return precisions / precisions.sum(axis=0)
