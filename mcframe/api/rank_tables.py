@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mcframe.api.support.data_arguments import TextOrList
 from mcframe.api.test import test
 from mcframe.api.test_result import TestResult
 from mcframe.engine.signals import stop_on_signals
@@ -64,11 +65,30 @@ def _bootstrap_tests(
 def rank_tables(
     data: pd.DataFrame | str | Path,
     *,
+    series: TextOrList = None,
+    y: str | None = None,
+    x: TextOrList = None,
+    unit: TextOrList = None,
+    time: TextOrList = None,
+    where: TextOrList = None,
     lags: int | str | Sequence[int] = 2,
+    criterion: str | None = None,
+    trend: str | None = None,
+    drift: bool | None = None,
+    seasons: int | None = None,
     bootstrap: int = 10_000,
     null_rank: int | None = None,
     rank: int | None = None,
     format: str = "text",
+    seed: int = 1,
+    drop_bad_units: bool = False,
+    balance: bool = False,
+    longest_span: bool = False,
+    variable_column: str | None = None,
+    value_column: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
     **options: Any,
 ) -> str:
     """`options` are those of `test`. `null_rank` is the rank under which the eigenvalues of the
@@ -78,9 +98,32 @@ def rank_tables(
         raise InputError("these tables need a bootstrap of 1 draw or more")
     if options.get("level") is not None:
         raise InputError("these tables are laid out at the 5% level, and take no other")
-    options |= {"lags": lags, "bootstrap": bootstrap}
+    # `test` takes an option that is None as not given.
+    options |= {
+        "series": series,
+        "y": y,
+        "x": x,
+        "unit": unit,
+        "time": time,
+        "where": where,
+        "seed": seed,
+        "drop_bad_units": drop_bad_units,
+        "balance": balance,
+        "longest_span": longest_span,
+        "variable_column": variable_column,
+        "value_column": value_column,
+        "sheet": sheet,
+        "encoding": encoding,
+        "decimal": decimal,
+        "trend": trend,
+        "drift": drift,
+        "criterion": criterion,
+        "seasons": seasons,
+        "lags": lags,
+        "bootstrap": bootstrap,
+    }
     johansen = test("johansen", data, **options)
-    trend = johansen.options["trend"]
+    trend = str(johansen.options["trend"])
     # Box and Tiao's correlations are those of the levels, in which no term can be restricted.
     box_tiao = test("box-tiao", data, **options | {"trend": ALL_TERMS[trend], "drift": None})
     eigenvalues = box_tiao.eigenvalues or []
