@@ -37,9 +37,10 @@ def checked_half_lives(given: Any, panel: Panel) -> tuple[float, ...]:
         return _default_half_lives(panel)
     if isinstance(given, str):
         given = [read_scalar(part) for part in split_names(given)]
-    lives = list(given) if isinstance(given, Sequence | np.ndarray) else [given]
+    lives: list[Any] = list(given) if isinstance(given, Sequence | np.ndarray) else [given]
     for life in lives:
-        if not isinstance(life, Real) or not SHORTEST_HALF_LIFE <= life <= LONGEST_HALF_LIFE:
+        is_number = isinstance(life, Real)
+        if not is_number or not SHORTEST_HALF_LIFE <= life <= LONGEST_HALF_LIFE:
             raise InputError(
                 f"a half-life is a number of periods from {SHORTEST_HALF_LIFE} to "
                 f"{LONGEST_HALF_LIFE:,.0f}, not {life!r}"
