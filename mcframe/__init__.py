@@ -1,7 +1,19 @@
 """Monte Carlo studies of panel cointegration tests.
 
-The names in `__all__` are the public API. Each is imported on first use, so that the command
-line starts at once.
+Use `mcframe.run` to simulate a design, `mcframe.compare` to rank tests by their power,
+`mcframe.test` to test your own data, and `mcframe.advise` to learn which test to believe on them.
+A design is a YAML file with a data-generating process, the methods to run, and a grid of
+parameter values. For a longer example, see docs/tutorial.md#the-same-from-python.
+
+The public API is `mcframe.__all__`, and everything else may change. `mcframe.__version__` is the
+version. Keywords follow the flags of the command line. All arguments after the first, or the first
+two, must be given by name. In a path, `~` is the home folder.
+
+Examples
+--------
+>>> import mcframe
+>>> mcframe.run("examples-share", reps=100, set={"share": 0}).summary["value"].tolist()
+[0.02, 0.01, 0.03, 0.05]
 """
 
 from importlib import import_module
@@ -51,7 +63,8 @@ __all__ = [
     "test",
 ]
 
-_HOMES = {
+# Each public name is imported on first use, so that the command line starts at once.
+_NAMES_BY_MODULE = {
     "api.advice_result": ("Advice",),
     "api.advise": ("advise",),
     "api.check": ("check",),
@@ -70,7 +83,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
+    for module, names in _NAMES_BY_MODULE.items():
         if name in names:
             return getattr(import_module(f"mcframe.{module}"), name)
     raise AttributeError(f"module 'mcframe' has no attribute '{name}'")

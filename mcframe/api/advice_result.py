@@ -70,8 +70,35 @@ def check_output_folder(folder: Path) -> None:
 
 @dataclass(frozen=True, repr=False)
 class Advice:
-    """What `advise` returns. `options` are those given, and `methods` holds each method's in force.
-    `left_out` maps each method that did not run to the reason, and `dropped` each such unit."""
+    """The calibrated tests of one panel, with their size and power.
+
+    `mcframe.advise` returns it. It prints as its report, and shows as tables in a notebook.
+
+    Attributes
+    ----------
+    null : str
+        The null hypothesis.
+    options : dict
+        The options that were given.
+    sample : dict
+        The data that were used: the `variables`, the number of units `N`, the `shortest` and
+        the `longest` length of a unit, and how the data were `read`.
+    methods : dict
+        For each method that ran, the options that it used, including the defaults.
+    left_out : dict
+        For each method that did not run, the reason.
+    dropped : dict
+        For each unit that was left out, the reason.
+
+    Examples
+    --------
+    >>> import mcframe
+    >>> panel = mcframe.sample("examples-share", set={"share": 1, "N": 5, "T": 60})
+    >>> columns = {"y": "y", "x": "x", "unit": "unit", "time": "time"}
+    >>> advice = mcframe.advise(panel, **columns, methods="kao", half_lives=[2, 10], reps=99)
+    >>> advice.null, list(advice.methods)
+    ('no cointegration', ['kao'])
+    """
 
     null: str
     options: dict[str, Any]
@@ -91,37 +118,137 @@ class Advice:
 
     @property
     def statistics(self) -> pd.DataFrame:
-        """value, pvalue, calibrated_pvalue and size, by statistic. `size` is the share of null
-        panels that the usual p-value rejects."""
+        """The usual and the calibrated p-value of each statistic.
+
+        Returns
+        -------
+        DataFrame
+            One row for each statistic, with `value`, `pvalue`, `calibrated_pvalue` and `size`.
+            `size` is the share of the simulated null panels on which the usual p-value rejects.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Advice`.
+
+        >>> advice.statistics.head(2).round(2)
+                    value  pvalue  calibrated_pvalue  size
+        kao.DF_rho  -4.84     0.0               0.03  0.26
+        kao.DF_t    -2.72     0.0               0.05  0.12
+        """
         rows = [[getattr(test, name) for name in FIELDS] for test in self._calibration.tests]
         return pd.DataFrame(rows, self._names, list(FIELDS))
 
     @property
     def power(self) -> pd.DataFrame:
-        """Of the calibrated tests, as shares: by statistic, with a column for each half-life."""
+        """The power of each calibrated test.
+
+        Returns
+        -------
+        DataFrame
+            Shares between 0 and 1, with a row for each statistic and a column for each
+            half-life.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Advice`.
+
+        >>> advice.power.head(2).round(2)
+        half_life    2     10
+        kao.DF_rho  1.0  0.03
+        kao.DF_t    1.0  0.03
+        """
         rows = [test.power for test in self._calibration.tests]
         return pd.DataFrame(rows, self._names, self.joint_power.index, dtype=float)
 
     @property
     def joint_pvalue(self) -> float:
-        """It allows for having looked at every statistic."""
+        """The p-value of the joint test of all statistics.
+
+        Returns
+        -------
+        float
+            A calibrated p-value that allows for having looked at every statistic.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Advice`.
+
+        >>> round(advice.joint_pvalue, 2)
+        0.04
+        """
         return self._calibration.joint_pvalue
 
     @property
     def joint_power(self) -> "pd.Series[float]":
+        """The power of the joint test of all statistics.
+
+        Returns
+        -------
+        Series
+            A share between 0 and 1 for each half-life.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Advice`.
+
+        >>> advice.joint_power.round(2).to_dict()
+        {2: 1.0, 10: 0.03}
+        """
         half_lives = pd.Index(self._calibration.half_lives, name="half_life")
         return pd.Series(self._calibration.joint_power, half_lives, float)
 
     @property
     def level(self) -> float:
+        """The significance level of the sizes, the power and the conclusion.
+
+        Returns
+        -------
+        float
+            The level, as a share.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Advice`.
+
+        >>> advice.level
+        0.05
+        """
         return self._calibration.level
 
     @property
     def conclusion(self) -> str:
+        """The verdict in words.
+
+        Returns
+        -------
+        str
+            The verdict of the joint test, with any caution. See docs/advise.md#cautions.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Advice`.
+
+        >>> print(advice.conclusion)
+        At the 5% level, the null hypothesis (no cointegration) is rejected: ...
+        """
         return advice.conclusion(self._calibration, self.null, self._notes)
 
     @property
     def notes(self) -> list[str]:
+        """Remarks on the result and on the data.
+
+        Returns
+        -------
+        list of str
+            The cautions in full, any failed draws, and the methods that were left out.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Advice`.
+
+        >>> advice.notes
+        []
+        """
         return [*map(str, self._notes), *advice.left_out_notes(self.left_out)]
 
     def _tables(self) -> list[Table]:
@@ -134,13 +261,48 @@ class Advice:
         return [head, advice.statistics_table(self._calibration, self.null, self.conclusion, notes)]
 
     def plots(self) -> "dict[str, Figure]":
-        """matplotlib figures: `nulls`, each statistic's simulated null, and `power`."""
+        """Draw the simulated null distributions and the power.
+
+        Returns
+        -------
+        dict
+            Two matplotlib figures. `nulls` shows each statistic's simulated null distribution,
+            and `power` shows the power of the calibrated tests.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Advice`.
+
+        >>> sorted(advice.plots())
+        ['nulls', 'power']
+        """
         from mcframe.report.plots.advice import advice_plots
 
         return advice_plots(self._calibration)
 
     def report(self, format: str = "text") -> str:
-        """As text, markdown, latex, csv or a whole html page."""
+        """Return the table, the conclusion and the notes as text.
+
+        Parameters
+        ----------
+        format : str, default "text"
+            One of `"text"`, `"markdown"`, `"latex"`, `"csv"` and `"html"`. The last gives a
+            whole page.
+
+        Returns
+        -------
+        str
+            The report.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Advice`.
+
+        >>> print(advice.report())
+        Which test to believe on this panel
+        Data: y on x; N = 5, T = 60.
+        ...
+        """
         if format == "csv":
             return as_csv(advice.records(self._calibration))
         if format != "html":
@@ -159,6 +321,21 @@ class Advice:
         )
 
     def to_json(self) -> str:
+        """Return the advice as JSON.
+
+        Returns
+        -------
+        str
+            The same JSON that the command `mcframe advise` can print.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Advice`.
+
+        >>> import json
+        >>> json.loads(advice.to_json())["joint_pvalue"]
+        0.04
+        """
         public = {name: value for name, value in vars(self).items() if name[0] != "_"}
         return as_json(
             {
@@ -174,7 +351,29 @@ class Advice:
         )
 
     def save(self, folder: str | Path) -> None:
-        """Write design.yaml with its data files, and the report in every format."""
+        """Write the fitted design, and the report in every format.
+
+        The file `design.yaml` is an ordinary design, which you can edit and run. Its data files
+        are written too. See docs/advise.md#the-fitted-process.
+
+        Parameters
+        ----------
+        folder : str or Path
+            The folder for the files.
+
+        Raises
+        ------
+        InputError
+            If a file that would be replaced has been edited, or was not written by mcframe.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Advice`.
+
+        >>> advice.save("advice")
+        >>> mcframe.load_design("advice/design.yaml")
+        <Design design: 3 cells, 99 replications>
+        """
         folder = user_path(folder)
         check_output_folder(folder)
         texts = {DESIGN: self._design, **data_files(self._process, self._units)}

@@ -74,12 +74,99 @@ def advise(
     decimal: str | None = None,
     progress: Progress | bool | None = None,
 ) -> Advice:
-    """Every test of no cointegration (of unit roots, with no `x`), on the data and on `reps` panels
-    from a process fitted to them.
+    """Find out which tests can be believed on your panel.
 
-    `methods` and `options` are as in `compare`, and the words about the data as in `test`.
-    `half_lives` are the speeds at which power is simulated, in periods. `out` is a folder for the
-    fitted design and the reports.
+    This function fits a process without cointegration to the data. It then runs every test of
+    no cointegration on the data, and on panels simulated from that process. This gives each
+    test a calibrated p-value, and an estimate of its size and its power. Without `x`, it runs
+    the unit-root tests instead. See docs/advise.md.
+
+    Parameters
+    ----------
+    data : DataFrame, str or Path
+        The data, or the path of a data file. For the formats, see docs/files.md.
+    y : str, optional
+        The dependent variable: a column, or an expression such as `"log(gdp / pop)"`. See
+        docs/files.md#expressions.
+    x : str or list of str, optional
+        The regressors, as columns or expressions.
+    unit : str or list of str, optional
+        The column or columns that identify the unit. If neither `unit` nor `time` is given, a
+        DataFrame's two-level index is used for both.
+    time : str or list of str, optional
+        The column or columns that identify the period.
+    trend : str, default "c"
+        `"c"` for a constant in each unit, or `"ct"` for a constant and a trend.
+    methods : str, list of str or dict, optional
+        The names of the methods, in a list or separated by commas. A dict like a design's
+        `methods` section also gives their options. The default is every test of the null
+        hypothesis.
+    options : dict, optional
+        Options of the methods. `{"westerlund.lags": 2}` sets an option of one method, and
+        `{"lags": 2}` sets it for every method that has it.
+    half_lives : list of float or str, optional
+        The half-lives of the equilibrium error, in periods, at which power is simulated. The
+        default is three round numbers near T/16, T/6 and T/3.
+    reps : int, default 999
+        The number of simulated panels.
+    seed : int, default 1
+        The seed of the simulated panels.
+    level : float, optional
+        The significance level of the sizes, the power and the conclusion. The default is 0.05.
+    out : str or Path, optional
+        A folder for the fitted design and the reports. By default nothing is written.
+    jobs : int, optional
+        The number of worker processes. The default is all cores, unless the run is so small
+        that starting the workers would take longer.
+    where : str or list of str, optional
+        Keep only the rows that meet these conditions, such as `"year >= 1990"`.
+    drop_bad_units : bool, default False
+        Leave out the units that cannot be used, instead of raising an error. See
+        docs/files.md#units-that-cannot-be-used.
+    balance : bool, default False
+        Use the largest balanced part of the panel.
+    longest_span : bool, default False
+        Use each unit's longest span without a missing period.
+    variable_column : str, optional
+        In a stacked file, the column that names the variables. See docs/files.md#layouts.
+    value_column : str, optional
+        In a stacked file, the column that holds the values.
+    sheet : str, optional
+        The sheet of a workbook, or the file in an archive, if several could hold the data.
+    encoding : str, optional
+        The encoding of a text file, such as `"cp1251"`, if it cannot be detected.
+    decimal : str, optional
+        The decimal mark, `"."` or `","`, if it cannot be detected.
+    progress : bool or callable, optional
+        `True` shows a progress bar, also in a notebook. A function is called with three
+        numbers: the share of the work that is done, the results stored, and the results wanted.
+
+    Returns
+    -------
+    Advice
+        The usual and the calibrated p-values, the sizes, the power and a conclusion.
+
+    Raises
+    ------
+    InputError
+        If the data cannot be read or used, or an argument is wrong. The message says what to
+        change.
+
+    Examples
+    --------
+    >>> import mcframe
+    >>> panel = mcframe.sample("examples-share", set={"share": 1, "N": 5, "T": 60})
+    >>> columns = {"y": "y", "x": "x", "unit": "unit", "time": "time"}
+    >>> advice = mcframe.advise(panel, **columns, methods="kao", half_lives=[2, 10], reps=99)
+    >>> advice.statistics[["pvalue", "calibrated_pvalue"]].round(3)
+                     pvalue  calibrated_pvalue
+    kao.DF_rho        0.000               0.03
+    kao.DF_t          0.003               0.05
+    kao.DF_rho_star   0.000               0.06
+    kao.DF_t_star     0.005               0.07
+    kao.ADF           0.000               0.02
+    >>> round(advice.joint_pvalue, 2)
+    0.04
     """
     options = dict(options or {})
     if trend != "c" and options.get("trend", trend) != trend:

@@ -27,7 +27,43 @@ def check(
     set: Mapping[str, Any] | None = None,
     reading: str | None = None,
 ) -> dict[str, Any]:
-    """Validate a design, or raise an InputError; then time a few replications of it."""
+    """Validate a design, and estimate the time and the memory that it needs.
+
+    The estimates come from timing a few replications.
+
+    Parameters
+    ----------
+    design : str, Path or Design
+        The name of a bundled design, the path of a YAML file, or a `mcframe.Design`.
+    reps : int, optional
+        The number of replications in each cell. The default is the design's own.
+    set : dict, optional
+        New values for grid axes or parameters, such as `{"N": [10, 20]}`.
+    reading : str, optional
+        One of the design's readings (named variants), such as `"as-written"`. See
+        docs/design-format.md#extending-and-readings.
+
+    Returns
+    -------
+    dict
+        `name` is the design's name. `cells`, `replications` and `figures` (the number of
+        results in its table) give its size. `methods` has its methods with their options, and
+        `warnings` lists what looks wrong in it. `cpu_seconds` and `megabytes_per_process` are
+        estimates for the whole run. `failures` has the first message of each method that failed
+        in the trial, and `without_value` lists the methods that gave no value at all.
+
+    Raises
+    ------
+    InputError
+        If the design or an argument is wrong.
+
+    Examples
+    --------
+    >>> import mcframe
+    >>> facts = mcframe.check("examples-share")
+    >>> facts["cells"], facts["replications"], facts["warnings"]
+    (5, 1000, [])
+    """
     design = as_design(design, reps, None, set, reading)
     return {
         "name": design.name,

@@ -45,12 +45,86 @@ def compare(
     progress: Progress | bool | None = None,
     fresh: bool = False,
 ) -> Result:
-    """Size, power and a ranking of methods on one design's draws.
+    """Compare the size and the power of competing tests, and rank them.
 
-    `methods` are names, or a mapping like a design's `methods` section. `null` gives the values
-    at which the null holds; by default the design's `size_adjust`, or the 0 or 1 of `along`.
-    `options` change the methods', as in {"westerlund.lags": 2}, or {"lags": 2} for all.
-    `statistics` keeps only these tests, each named as westerlund.Gt, as Gt, or by its label.
+    All tests run on the same simulated panels, which come from one design. See docs/compare.md.
+
+    Parameters
+    ----------
+    design : str or Path
+        The name of a bundled design, or the path of a YAML file.
+    methods : str, list of str or dict, optional
+        The names of the methods, in a list or separated by commas. A dict like a design's
+        `methods` section also gives their options. The default is the design's own methods.
+    statistics : str or list of str, optional
+        The tests to keep. Name each in full (`"westerlund.Gt"`), by its short name (`"Gt"`), or
+        by its method (`"westerlund"`). The default is all of them.
+    along : str, optional
+        The parameter along which power is shown.
+    null : dict, optional
+        The values at which the null hypothesis holds, such as `{"rho": 1}`. By default they
+        come from the design. See docs/compare.md#where-the-null-holds.
+    level : float, optional
+        The significance level of the tests. The default is the design's own, or else 0.05.
+    options : dict, optional
+        Options of the methods. `{"westerlund.lags": 2}` sets an option of one method, and
+        `{"lags": 2}` sets it for every method that has it.
+    reps : int, optional
+        The number of replications in each cell. The default is the design's own.
+    seed : int, optional
+        The seed of all random streams. The default is the design's own.
+    set : dict, optional
+        New values for grid axes or parameters, such as `{"N": [10, 20]}`.
+    reading : str, optional
+        One of the design's readings (named variants), such as `"as-written"`. See
+        docs/design-format.md#extending-and-readings.
+    out : str or Path, optional
+        The folder for the results. The default is a folder under `results/`. See
+        docs/runs.md#the-folder.
+    jobs : int, optional
+        The number of worker processes. The default is all cores, unless the run is so small
+        that starting the workers would take longer.
+    precision : float, optional
+        Add replications to each cell until every Monte Carlo standard error is at most this.
+    max_reps : int, optional
+        The most replications that `precision` may give a cell. The default is 100,000,
+        or the number of replications if that is larger.
+    scheduler : str, optional
+        The address of a Dask scheduler. By default the run uses this computer.
+    progress : bool or callable, optional
+        `True` shows a progress bar, also in a notebook. A function is called with three
+        numbers: the share of the work that is done, the results stored, and the results wanted.
+    fresh : bool, default False
+        Compute everything again, and reuse no stored result.
+
+    Returns
+    -------
+    Result
+        The size and the power of each test. Its `ranking` orders the tests by size-adjusted
+        power.
+
+    Raises
+    ------
+    InputError
+        If the design or an argument is wrong.
+    RunError
+        If the run cannot go on. What was finished is kept, and the same call continues from
+        there.
+
+    Examples
+    --------
+    >>> import mcframe
+    >>> result = mcframe.compare(
+    ...     "examples-share",
+    ...     ["westerlund", "kao"],
+    ...     statistics=["Gt", "kao.ADF"],
+    ...     reps=100,
+    ...     set={"share": [0, 0.5]},
+    ... )
+    >>> result.ranking[["statistic", "rank", "power"]].head(2)
+           statistic  rank  power
+    0  westerlund.Gt     1    0.9
+    1        kao.ADF     2    0.5
     """
     if methods is not None and not isinstance(methods, Mapping):
         methods = split_names(methods)

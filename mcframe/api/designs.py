@@ -30,7 +30,20 @@ def bundled_titles() -> dict[str, str]:
 
 
 def list_designs() -> "pd.DataFrame":
-    """The bundled designs: the name that `run` takes, and the title."""
+    """List the designs that come with mcframe.
+
+    Returns
+    -------
+    DataFrame
+        One row for each design, with the `name` that `mcframe.run` takes, and the `title`.
+
+    Examples
+    --------
+    >>> import mcframe
+    >>> titles = mcframe.list_designs().set_index("name")["title"]
+    >>> titles["examples-share"]
+    'Power when only a share of the units is cointegrated'
+    """
     import pandas as pd
 
     found = bundled_titles()
@@ -44,8 +57,35 @@ def schema_text() -> str:
 
 
 def new_design(name: str | Path, source: str | Path | None = None) -> Path:
-    """Write NAME.yaml: a commented design that runs, or a copy of `source` that stands alone.
-    The JSON Schema goes beside it, for editors."""
+    """Write a new design file, for you to edit.
+
+    The JSON Schema of designs is written beside the file, so that an editor can check it.
+
+    Parameters
+    ----------
+    name : str or Path
+        The file to write. The ending `.yaml` is added if it is missing.
+    source : str or Path, optional
+        A bundled design or a YAML file to copy. The copy stands alone: anything that the source
+        extends is written out. The default is a commented example that runs.
+
+    Returns
+    -------
+    Path
+        The new file.
+
+    Raises
+    ------
+    InputError
+        If the file exists already.
+
+    Examples
+    --------
+    >>> import mcframe
+    >>> path = mcframe.new_design("mine", source="examples-share")
+    >>> path.name
+    'mine.yaml'
+    """
     path = user_path(name if Path(name).suffix in (".yaml", ".yml") else f"{name}.yaml")
     if path.exists():
         raise InputError(f"{path} exists already, and has been left as it is")

@@ -33,7 +33,33 @@ from mcframe.report.simulation.files import RANKING_FILES
 
 
 def load_result(folder: str | Path) -> Result:
-    """The run in a folder, finished or not. It never simulates."""
+    """Open the run that is saved in a folder.
+
+    The run may be finished or not. This function never simulates.
+
+    Parameters
+    ----------
+    folder : str or Path
+        The folder that `mcframe.run` or `mcframe.compare` wrote.
+
+    Returns
+    -------
+    Result
+        The results that the folder holds.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no run, or its files are damaged.
+
+    Examples
+    --------
+    >>> import mcframe
+    >>> first = mcframe.run("examples-share", reps=20, set={"share": 0}, out="study")
+    >>> again = mcframe.load_result("study")
+    >>> again.finished, len(again.summary)
+    (True, 4)
+    """
     folder = user_path(folder)
     if (folder / FILE_NAME).is_file():
         with closing(Store(folder)) as store:

@@ -91,9 +91,96 @@ def rank_tables(
     decimal: str | None = None,
     **options: Any,
 ) -> str:
-    """`options` are those of `test`. `null_rank` is the rank under which the eigenvalues of the
-    last table are bootstrapped: by default, the number of series less two. `rank` is the one at
-    which the vectors are normalised: by default, that which each bootstrap trace test chooses."""
+    """Test the cointegration rank of your series, with bootstrap percentiles.
+
+    The tables have Johansen's tests and the Box-Tiao test, in the layout of Tables 5 to 7 of
+    Anderson, Qian and Rasche (2006). They are at the 5% level. See
+    docs/anderson.md#tables-5-to-7.
+
+    Parameters
+    ----------
+    data : DataFrame, str or Path
+        The data, or the path of a data file. For the formats, see docs/files.md.
+    series : str or list of str, optional
+        The variables, as columns or expressions. See docs/files.md#expressions.
+    y : str, optional
+        The first variable, if `series` is not given.
+    x : str or list of str, optional
+        The other variables, if `series` is not given.
+    unit : str or list of str, optional
+        The column or columns that identify the unit. If neither `unit` nor `time` is given, a
+        DataFrame's two-level index is used for both.
+    time : str or list of str, optional
+        The column or columns that identify the period. Without it, the rows are taken in their
+        order.
+    where : str or list of str, optional
+        Keep only the rows that meet these conditions, such as `"year >= 1990"`.
+    lags : int, str or list of int, default 2
+        The number of lagged differences, or a range to choose from, such as `"0-4"`.
+    criterion : str, optional
+        What chooses from a range of lags: `"aic"` (the default), `"bic"` or `"hqic"`.
+    trend : str, optional
+        The deterministic terms: `"n"`, `"rc"`, `"c"` (the default), `"rt"` or `"ct"`. See
+        docs/methods-rank.md#johansen.
+    drift : bool, optional
+        Whether the series have a drift (with trend `"c"`) or a quadratic trend (with `"ct"`).
+        By default, Johansen's asymptotic p-values assume that they do.
+    seasons : int, optional
+        The number of periods in a year, to add centred seasonal dummies.
+    bootstrap : int, default 10000
+        The number of bootstrap draws.
+    null_rank : int, optional
+        The rank under which the eigenvalues of Table 7B are bootstrapped. The default is the
+        number of series minus 2.
+    rank : int, optional
+        The rank at which the vectors are normalised. The default is the rank that each
+        bootstrap trace test chooses.
+    format : str, default "text"
+        One of `"text"`, `"markdown"`, `"latex"` and `"html"`.
+    seed : int, default 1
+        The seed of the bootstrap.
+    drop_bad_units : bool, default False
+        Leave out the units that cannot be used, instead of raising an error. See
+        docs/files.md#units-that-cannot-be-used.
+    balance : bool, default False
+        Use the largest balanced part of the panel.
+    longest_span : bool, default False
+        Use each unit's longest span without a missing period.
+    variable_column : str, optional
+        In a stacked file, the column that names the variables. See docs/files.md#layouts.
+    value_column : str, optional
+        In a stacked file, the column that holds the values.
+    sheet : str, optional
+        The sheet of a workbook, or the file in an archive, if several could hold the data.
+    encoding : str, optional
+        The encoding of a text file, such as `"cp1251"`, if it cannot be detected.
+    decimal : str, optional
+        The decimal mark, `"."` or `","`, if it cannot be detected.
+    **options
+        Other keywords of `mcframe.test`, such as the option `block_length`. `level` is refused.
+
+    Returns
+    -------
+    str
+        The tables.
+
+    Raises
+    ------
+    InputError
+        If the data cannot be read or used, or an argument is wrong. The message says what to
+        change.
+
+    Examples
+    --------
+    >>> import mcframe
+    >>> panel = mcframe.sample("examples-share", set={"share": 1, "N": 5, "T": 60})
+    >>> one_unit = panel[panel["unit"] == 1]
+    >>> print(mcframe.rank_tables(one_unit, series=["y", "x"], time="time", bootstrap=99))
+    Tests of the cointegration rank
+    Series: y, x. 57 observations after 2 lagged differences; trend = c; ...
+    Table 5: Johansen's trace test, asymptotic
+    ...
+    """
     if bootstrap < 1:
         raise InputError("these tables need a bootstrap of 1 draw or more")
     if options.get("level") is not None:

@@ -41,9 +41,37 @@ def _frame(data: Any, **options: Any) -> "pd.DataFrame":
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """What `run`, `compare` and `load_result` return.
+    """The results of a simulation.
 
-    `computed` and `reused` count one method on one replication of one cell.
+    `mcframe.run`, `mcframe.compare` and `mcframe.load_result` return it. It prints as its
+    report, and shows as tables in a notebook. A cell is one combination of the values on the
+    design's grid.
+
+    Attributes
+    ----------
+    folder : Path
+        The run's folder.
+    computed : int
+        The number of results that this call computed. One result is one method on one
+        replication of one cell.
+    reused : int
+        The number of results that this call found already stored.
+
+    Examples
+    --------
+    >>> import mcframe
+    >>> result = mcframe.compare(
+    ...     "examples-share",
+    ...     ["westerlund", "kao"],
+    ...     statistics=["Gt", "kao.ADF"],
+    ...     reps=100,
+    ...     set={"share": [0, 0.5]},
+    ...     out="comparison",
+    ... )
+    >>> result.folder.name
+    'comparison'
+    >>> result.computed + result.reused  # 2 methods, 2 cells and 100 replications
+    400
     """
 
     folder: Path
@@ -55,36 +83,150 @@ class Result:
 
     @property
     def finished(self) -> bool:
+        """Whether all replications are stored.
+
+        Returns
+        -------
+        bool
+            False for a run that was stopped before its end.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Result`.
+
+        >>> result.finished
+        True
+        """
         return self._summary.finished
 
     @cached_property
     def summary(self) -> "pd.DataFrame":
-        """One row per figure, as in summary.csv."""
+        """The table of results, as in the file `summary.csv`.
+
+        Returns
+        -------
+        DataFrame
+            One row for each result. The first columns identify the cell. The others are
+            `statistic`, `value`, `se` (the Monte Carlo standard error), `reps`, `failed`,
+            `published` and `verdict`.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Result`.
+
+        >>> result.summary[["share", "statistic", "value"]].head(2)
+           share      statistic  value
+        0    0.0  westerlund.Gt   0.02
+        1    0.0        kao.ADF   0.03
+        """
         return _frame(summary_records(self._summary)).astype({"published": float})
 
     @property
     def agreement(self) -> dict[str, int]:
-        """Counts of the verdicts; `agree` of `compared` is the score. Empty without print."""
+        """How many results agree with the published table.
+
+        For the verdicts, see docs/runs.md#agreement-with-print.
+
+        Returns
+        -------
+        dict
+            The count of each verdict. The score is `agree` out of `compared`. The dict is empty
+            if the design has no published values.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Result`.
+
+        >>> result.agreement
+        {}
+        >>> cell = {"N": 10, "T": 10}
+        >>> mcframe.run("kao-table4", reps=100, set=cell).agreement
+        {'compared': 5, 'agree': 5}
+        """
         return self._summary.agreement()
 
     @property
     def ranking(self) -> "pd.DataFrame":
-        """Of a comparison: the tests by size-adjusted power, over all alternatives and in each."""
+        """The tests of a comparison, ordered by size-adjusted power.
+
+        Returns
+        -------
+        DataFrame
+            The ranking over all alternatives, and then the ranking in each alternative. It is
+            empty if the run is not a comparison.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Result`.
+
+        >>> result.ranking[["share", "statistic", "rank", "power"]]
+          share      statistic  rank  power
+        0   all  westerlund.Gt     1    0.9
+        1   all        kao.ADF     2    0.5
+        2   0.5  westerlund.Gt     1    0.9
+        3   0.5        kao.ADF     2    0.5
+        """
         return _frame(self._ranked.ranking)
 
     @property
     def differences(self) -> "pd.DataFrame":
-        """Of a comparison: every pair of tests, with the paired standard error of their gap."""
+        """The difference in power between every two tests of a comparison.
+
+        Returns
+        -------
+        DataFrame
+            One row for each pair of tests, with the `difference` and its paired standard error,
+            `difference_se`. It is empty if the run is not a comparison.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Result`.
+
+        >>> result.differences[["share", "statistic", "versus", "difference", "tie"]]
+          share statistic         versus  difference    tie
+        0   all   kao.ADF  westerlund.Gt         0.4  False
+        1   0.5   kao.ADF  westerlund.Gt         0.4  False
+        """
         return _frame(self._ranked.differences)
 
     @property
     def failures(self) -> "pd.DataFrame":
-        """Replications with no value: how many per cell and method, the first, and its cause."""
+        """The replications in which a method gave no value.
+
+        Returns
+        -------
+        DataFrame
+            One row for each cell and method with failures. `times` is how many of the `reps`
+            replications failed, `replication` is the first of them, and `message` is its cause.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Result`.
+
+        >>> list(result.failures.columns)
+        ['share', 'method', 'times', 'replication', 'message', 'reps']
+        >>> len(result.failures)
+        0
+        """
         return self._by_cell(self._summary.failures)
 
     @property
     def warnings(self) -> "pd.DataFrame":
-        """The methods' warnings: how many replications gave each, per cell, and the first."""
+        """The warnings that the methods gave.
+
+        Returns
+        -------
+        DataFrame
+            One row for each cell, method and `message`. `times` is how many of the `reps`
+            replications gave the warning, and `replication` is the first of them.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Result`.
+
+        >>> len(result.warnings)
+        0
+        """
         return self._by_cell(self._summary.warned)
 
     def _by_cell(self, events: Sequence[Failure | Warned]) -> "pd.DataFrame":
@@ -101,7 +243,29 @@ class Result:
             yield StoredRun(store, self._record)
 
     def replications(self) -> "pd.DataFrame":
-        """A tidy frame: the cell's keys, replication (from 1), statistic, value, z and pvalue."""
+        """Return the statistics of every single replication.
+
+        Returns
+        -------
+        DataFrame
+            One row for each cell, replication and statistic. The first columns identify the
+            cell. The others are `replication` (counted from 1), `statistic`, `value`, `z` and
+            `pvalue`.
+
+        Raises
+        ------
+        InputError
+            If the folder lacks the run's store, `store.sqlite`, which holds the replications.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Result`.
+
+        >>> result.replications().head(2).round(3)
+           share  replication      statistic  value      z  pvalue
+        0    0.0            1  westerlund.Gt -1.789 -0.057   0.477
+        1    0.0            2  westerlund.Gt -1.917 -0.693   0.244
+        """
         import pandas as pd
 
         frames = []
@@ -132,12 +296,48 @@ class Result:
         bold: bool = False,
         rates: str | None = None,
     ) -> str:
-        """As text, markdown, latex, csv or a whole html page.
+        """Return the run's tables as text.
 
-        `se` adds a table of standard errors, and `brackets` puts them under the figures. `part`
-        is one of table, print, size, power, ranking and errors, alone. `bold` marks the best of
-        rival figures. `rates` is "size" or "power": what rejection rates are, where the design
-        does not say.
+        The keywords are the flags of the command `mcframe report`. See docs/runs.md#reports.
+
+        Parameters
+        ----------
+        format : str, default "text"
+            One of `"text"`, `"markdown"`, `"latex"`, `"csv"` and `"html"`. The last gives a
+            whole page.
+        se : bool, default False
+            Add a table of standard errors.
+        part : str, optional
+            Give only one part: `"table"`, `"print"`, `"size"`, `"power"`, `"ranking"` or
+            `"errors"`. See docs/runs.md#parts.
+        brackets : bool, default False
+            Put each standard error in brackets under its result.
+        bold : bool, default False
+            Mark the best result among competing tests or estimators.
+        rates : str, optional
+            Say whether the rejection rates are `"size"` or `"power"`, if the design does not.
+
+        Returns
+        -------
+        str
+            The report.
+
+        Raises
+        ------
+        InputError
+            If the format or the part is unknown, or `"csv"` is combined with `part`,
+            `brackets`, `bold` or `rates`.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Result`.
+
+        >>> print(result.report("markdown", part="size"))
+        **Comparison of tests: ... Size at 5%, where share = 0**
+        ...
+        | westerlund.Gt |       0.020 |
+        | kao.ADF       |       0.030 |
+        ...
         """
         check_format(format, ["csv"])
         style = Style(brackets, bold, rates)
@@ -176,10 +376,37 @@ class Result:
         axes: Sequence[str] | None = None,
         size: tuple[float, float] | None = None,
     ) -> "dict[str, Figure]":
-        """The matplotlib figures that this run allows, by name, with the main plot first.
+        """Draw the plots that this run allows.
 
-        `along` is the key on the power plot's axis, and `axes` the heat map's rows and columns.
-        `facets` make the panels: keys, "method" or "statistic". `size` is in inches."""
+        The keywords are the flags of the command `mcframe plot`. See docs/plots.md.
+
+        Parameters
+        ----------
+        along : str, optional
+            The grid axis on the horizontal axis of the power plot. The default is the one that
+            leads away from the null hypothesis, or else the one with the most values.
+        statistics : str or list of str, optional
+            The statistics or methods to draw. The default is all of them.
+        facets : str or list of str, optional
+            What divides a plot into panels: grid axes, `"method"` or `"statistic"`. An empty
+            list gives one panel. The default is every other grid axis that varies.
+        axes : list of str, optional
+            The rows and the columns of the heat map, such as `["T", "N"]`.
+        size : tuple of float, optional
+            The width and the height of the whole picture, in inches.
+
+        Returns
+        -------
+        dict
+            The matplotlib figures by name, with the main plot first.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Result`.
+
+        >>> list(result.plots(statistics="Gt"))
+        ['power', 'size-power', 'pvalue-discrepancy']
+        """
         from mcframe.report.plots.all_plots import run_plots
         from mcframe.report.plots.canvas import checked_size
         from mcframe.report.plots.rates import Choice
@@ -205,8 +432,40 @@ class Result:
         format: Names | None = None,
         out: str | Path | None = None,
     ) -> list[Path]:
-        """Write what `plots` gives into the folder `out`, by default the run's own. `format` is
-        png, pdf or svg, or several; by default the first two."""
+        """Draw the plots that this run allows, and write them to files.
+
+        Parameters
+        ----------
+        along : str, optional
+            The grid axis on the horizontal axis of the power plot. The default is the one that
+            leads away from the null hypothesis, or else the one with the most values.
+        statistics : str or list of str, optional
+            The statistics or methods to draw. The default is all of them.
+        facets : str or list of str, optional
+            What divides a plot into panels: grid axes, `"method"` or `"statistic"`. An empty
+            list gives one panel. The default is every other grid axis that varies.
+        axes : list of str, optional
+            The rows and the columns of the heat map, such as `["T", "N"]`.
+        size : tuple of float, optional
+            The width and the height of the whole picture, in inches.
+        format : str or list of str, optional
+            `"png"`, `"pdf"` or `"svg"`, or several of them. The default is PNG and PDF.
+        out : str or Path, optional
+            The folder for the files. The default is the run's folder.
+
+        Returns
+        -------
+        list of Path
+            The files that were written.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Result`.
+
+        >>> paths = result.save_plots(format="svg", out="paper")
+        >>> paths[0].as_posix()
+        'paper/power.svg'
+        """
         formats = checked_formats(format)
         plots = self.plots(along, statistics=statistics, facets=facets, axes=axes, size=size)
         paths = write_plots(plots, self.folder if out is None else user_path(out), formats)

@@ -104,12 +104,68 @@ def run(
     progress: Progress | bool | None = None,
     fresh: bool = False,
 ) -> Result:
-    """Simulate what the folder's store still lacks, write its tables, and return the results.
+    """Simulate a design, and write its tables.
 
-    `set` replaces grid axes or parameters. `precision` adds replications to each cell, up to
-    `max_reps`, until its standard errors are that small. `progress=True` shows a bar; a function
-    is called with the share of the work done, and the results stored and wanted. `fresh` computes
-    everything again.
+    Replications that the run's folder already holds are reused, so only the missing ones are
+    simulated. See docs/runs.md.
+
+    Parameters
+    ----------
+    design : str, Path or Design
+        The name of a bundled design, the path of a YAML file, or a `mcframe.Design`.
+    reps : int, optional
+        The number of replications in each cell. The default is the design's own.
+    seed : int, optional
+        The seed of all random streams. The default is the design's own.
+    set : dict, optional
+        New values for grid axes or parameters, such as `{"N": [10, 20]}`.
+    reading : str, optional
+        One of the design's readings (named variants), such as `"as-written"`. See
+        docs/design-format.md#extending-and-readings.
+    out : str or Path, optional
+        The folder for the results. The default is a folder under `results/`. See
+        docs/runs.md#the-folder.
+    jobs : int, optional
+        The number of worker processes. The default is all cores, unless the run is so small
+        that starting the workers would take longer.
+    precision : float, optional
+        Add replications to each cell until every Monte Carlo standard error is at most this.
+    max_reps : int, optional
+        The most replications that `precision` may give a cell. The default is 100,000,
+        or the number of replications if that is larger.
+    scheduler : str, optional
+        The address of a Dask scheduler. By default the run uses this computer.
+    progress : bool or callable, optional
+        `True` shows a progress bar, also in a notebook. A function is called with three
+        numbers: the share of the work that is done, the results stored, and the results wanted.
+    fresh : bool, default False
+        Compute everything again, and reuse no stored result.
+
+    Returns
+    -------
+    Result
+        The results, each with its Monte Carlo standard error.
+
+    Raises
+    ------
+    InputError
+        If the design or an argument is wrong.
+    RunError
+        If the run cannot go on. What was finished is kept, and the same call continues from
+        there.
+
+    Examples
+    --------
+    Estimate the size of four tests. In this design, no unit is cointegrated if `share` is 0.
+
+    >>> import mcframe
+    >>> result = mcframe.run("examples-share", reps=100, set={"share": 0})
+    >>> result.summary[["statistic", "value", "se"]].round(3)
+           statistic  value     se
+    0  westerlund.Gt   0.02  0.014
+    1  westerlund.Ga   0.01  0.010
+    2  westerlund.Pt   0.03  0.017
+    3  westerlund.Pa   0.05  0.022
     """
     design = as_design(design, reps, seed, set, reading)
     return execute_design(design, out, jobs, precision, max_reps, scheduler, progress, fresh)

@@ -88,7 +88,7 @@ class _SimulatedPanel:
         self.columns_of: dict[str, list[str]] = {}
         for name in process.variables:
             if "@" in name:
-                continue  # Not a variable that the user wrote.
+                continue  # An internal name, such as that of a starting value.
             series = zip(_suffixes(process, name), simulation.sample(name), strict=True)
             for suffix, values in series:
                 column = name + suffix
@@ -145,7 +145,43 @@ def sample(
     set: Mapping[str, Any] | None = None,
     reading: str | None = None,
 ) -> "pd.DataFrame":
-    """One replication (from 1) of the first cell, exactly as a run sees it, with every variable."""
+    """Simulate one panel from a design.
+
+    The panel is one replication of the design's first cell, exactly as a run sees it.
+
+    Parameters
+    ----------
+    design : str, Path or Design
+        The name of a bundled design, the path of a YAML file, or a `mcframe.Design`.
+    replication : int, default 1
+        The number of the replication, counted from 1.
+    seed : int, optional
+        The seed of all random streams. The default is the design's own.
+    set : dict, optional
+        New values for grid axes or parameters, such as `{"N": 10}`. Use it to choose the cell.
+    reading : str, optional
+        One of the design's readings (named variants), such as `"as-written"`. See
+        docs/design-format.md#extending-and-readings.
+
+    Returns
+    -------
+    DataFrame
+        One row for each unit and period, with `unit`, `time` and every variable of the design.
+
+    Raises
+    ------
+    InputError
+        If the design or an argument is wrong.
+
+    Examples
+    --------
+    >>> import mcframe
+    >>> panel = mcframe.sample("examples-share", set={"share": 1, "N": 5, "T": 60})
+    >>> panel[["unit", "time", "y", "x"]].head(2).round(3)
+       unit  time      y      x
+    0     1     1  1.047  0.161
+    1     1     2  2.318  1.167
+    """
     import pandas as pd
 
     drawn = _SimulatedPanel(design, replication, seed, set, reading)
@@ -176,8 +212,48 @@ def plot_sample(
     set: Mapping[str, Any] | None = None,
     reading: str | None = None,
 ) -> "Figure":
-    """The paths of what `sample` gives: y, x and their fitted gap, for a few `units` (from 1).
-    `show` adds variables, or expressions such as "y - beta * x". `size` is in inches."""
+    """Draw the paths of one simulated panel.
+
+    The panel is the one that `mcframe.sample` returns. For a few units, the plot shows y, x and
+    the residual from regressing y on x. See docs/plots.md#sample-paths.
+
+    Parameters
+    ----------
+    design : str, Path or Design
+        The name of a bundled design, the path of a YAML file, or a `mcframe.Design`.
+    show : str or list of str, optional
+        Up to eight further variables, or expressions such as `"y - beta * x"`.
+    units : list of int, optional
+        Up to six units, counted from 1. The default is the first three.
+    size : tuple of float, optional
+        The width and the height of the whole picture, in inches.
+    replication : int, default 1
+        The number of the replication, counted from 1.
+    seed : int, optional
+        The seed of all random streams. The default is the design's own.
+    set : dict, optional
+        New values for grid axes or parameters, such as `{"N": 10}`. Use it to choose the cell.
+    reading : str, optional
+        One of the design's readings (named variants), such as `"as-written"`. See
+        docs/design-format.md#extending-and-readings.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The plot, with a column for each unit.
+
+    Raises
+    ------
+    InputError
+        If the design or an argument is wrong.
+
+    Examples
+    --------
+    >>> import mcframe
+    >>> figure = mcframe.plot_sample("examples-share", show="z", units=[1, 2])
+    >>> len(figure.axes)  # Three rows for each of two units
+    6
+    """
     from mcframe.report.plots.canvas import checked_size
     from mcframe.report.plots.sample_paths import UnitPaths, paths_plot
 

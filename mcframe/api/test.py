@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from mcframe.analysis.slopes import slopes_of
-from mcframe.analysis.verdicts import CALIBRATED, Statistics, disagree
+from mcframe.analysis.verdicts import CALIBRATED, disagree
 from mcframe.api.support.data_arguments import (
     DataArguments,
     TextOrList,
@@ -37,9 +37,9 @@ from mcframe.report.data.conclusions import rank_conclusion, rejection_conclusio
 from mcframe.report.data.slopes import slopes_conclusion
 
 
-def _statistics_of(outcome: Outcome) -> Statistics:
+def _statistics_of(outcome: Outcome) -> dict[str, dict[str, float | None]]:
     """The numbers of the one panel, with None for any that is missing or not finite."""
-    statistics: Statistics = {}
+    statistics: dict[str, dict[str, float | None]] = {}
     for name, estimate in outcome.statistics.items():
         statistics[name] = {}
         for field in test_tables.HEADS:
@@ -150,7 +150,92 @@ def test(
     progress: Progress | bool | None = None,
     **options: Any,
 ) -> TestResult:
-    """Run a method on a DataFrame or a data file."""
+    """Run a test or an estimator on your data.
+
+    The code is the same that the simulations run. See docs/data.md.
+
+    A plug-in may have an option with the name of a keyword below: `where`, `level`,
+    `calibrate`, `progress`, `balance`, `longest_span`, `variable_column` or `value_column`.
+    That keyword then goes to the plug-in.
+
+    Parameters
+    ----------
+    method : str
+        The name of a plug-in, or of a bundled method such as `"westerlund"`. For the list, see
+        docs/methods.md.
+    data : DataFrame, str or Path
+        The data, or the path of a data file. For the formats, see docs/files.md.
+    y : str, optional
+        The dependent variable: a column, or an expression such as `"log(gdp / pop)"`. See
+        docs/files.md#expressions.
+    x : str or list of str, optional
+        The regressors, as columns or expressions.
+    series : str or list of str, optional
+        The variables of a rank test, in place of `y` and `x`.
+    unit : str or list of str, optional
+        The column or columns that identify the unit. If neither `unit` nor `time` is given, a
+        DataFrame's two-level index is used for both.
+    time : str or list of str, optional
+        The column or columns that identify the period.
+    where : str or list of str, optional
+        Keep only the rows that meet these conditions, such as `"year >= 1990"`.
+    level : float, optional
+        The significance level of the conclusion. The default is 0.05.
+    calibrate : int or str, optional
+        The number of simulated panels from which to compute calibrated p-values. `"auto"` takes
+        999 panels if that is quick. By default there is no calibration. See
+        docs/advise.md#one-method.
+    seed : int, default 1
+        The seed of any bootstrap or calibration.
+    drop_bad_units : bool, default False
+        Leave out the units that cannot be used, instead of raising an error. See
+        docs/files.md#units-that-cannot-be-used.
+    balance : bool, optional
+        If true, use the largest balanced part of the panel.
+    longest_span : bool, optional
+        If true, use each unit's longest span without a missing period.
+    variable_column : str, optional
+        In a stacked file, the column that names the variables. See docs/files.md#layouts.
+    value_column : str, optional
+        In a stacked file, the column that holds the values.
+    sheet : str, optional
+        The sheet of a workbook, or the file in an archive, if several could hold the data.
+    encoding : str, optional
+        The encoding of a text file, such as `"cp1251"`, if it cannot be detected.
+    decimal : str, optional
+        The decimal mark, `"."` or `","`, if it cannot be detected.
+    progress : bool or callable, optional
+        The progress of the calibration. `True` shows a progress bar, also in a notebook. A
+        function is called with three numbers: the share of the work that is done, the results
+        stored, and the results wanted.
+    **options
+        The options of the method, such as `lags="1-3"` or `bootstrap=800`. Each method has its
+        own defaults. See docs/methods.md.
+
+    Returns
+    -------
+    TestResult
+        The statistics, their p-values and a conclusion.
+
+    Raises
+    ------
+    InputError
+        If the data cannot be read or used, or an argument is wrong. The message says what to
+        change.
+
+    Examples
+    --------
+    >>> import mcframe
+    >>> panel = mcframe.sample("examples-share", set={"share": 1, "N": 5, "T": 60})
+    >>> columns = {"y": "y", "x": "x", "unit": "unit", "time": "time"}
+    >>> result = mcframe.test("westerlund", panel, **columns, lags=1)
+    >>> result.statistics.round(3)
+        value      z  pvalue
+    Gt -2.171 -0.979   0.164
+    Ga -9.704 -1.052   0.146
+    Pt -4.651 -1.422   0.077
+    Pa -8.565 -2.183   0.015
+    """
     about_data: dict[str, Any] = {
         "where": where,
         "balance": balance,

@@ -20,8 +20,54 @@ from mcframe.report.render.formats import as_json, render_tables
 
 @dataclass(frozen=True, repr=False)
 class TestResult:
-    """What `test` returns. `dropped` maps each unit left out to the reason, and `level` is that of
-    the conclusion. After a calibration, `joint_pvalue` is that of all its statistics together."""
+    """The result of one test or estimator on your data.
+
+    `mcframe.test` returns it. It prints as its report, and shows as tables in a notebook. A
+    member that belongs to estimators or to rank tests is `None` for other methods.
+
+    Attributes
+    ----------
+    method : str
+        The name of the method.
+    title : str
+        The full name of the method.
+    null : str
+        The null hypothesis.
+    alternative : str
+        The alternative hypothesis.
+    options : dict
+        The options that were used, including the defaults.
+    sample : dict
+        The data that were used: the `variables`, the number of units `N`, the `shortest` and
+        the `longest` length of a unit, and how the data were `read`.
+    conclusion : str
+        The verdict in words, with any caution. See docs/cautions.md.
+    notes : list of str
+        Remarks on the result and on the data.
+    dropped : dict
+        For each unit that was left out, the reason.
+    units : DataFrame
+        Each unit's own results.
+    level : float
+        The significance level of the conclusion.
+    joint_pvalue : float or None
+        After a calibration, the p-value of all statistics together. Otherwise it is `None`.
+
+    Examples
+    --------
+    The first result is of a panel test. The second is of a rank test on one unit.
+
+    >>> import mcframe
+    >>> panel = mcframe.sample("examples-share", set={"share": 1, "N": 5, "T": 60})
+    >>> columns = {"y": "y", "x": "x", "unit": "unit", "time": "time"}
+    >>> result = mcframe.test("westerlund", panel, **columns)
+    >>> result.null, result.sample["N"]
+    ('no cointegration', 5)
+    >>> one_unit = panel[panel["unit"] == 1]
+    >>> johansen = mcframe.test("johansen", one_unit, series=["y", "x"], lags="0-2")
+    >>> johansen.sample["series"]
+    ['y', 'x']
+    """
 
     __test__ = False  # Not one of pytest's.
 
@@ -44,17 +90,61 @@ class TestResult:
 
     @property
     def statistics(self) -> pd.DataFrame:
-        """value, z and pvalue by statistic; bootstrap_pvalue and calibrated_pvalue if asked for."""
+        """The test statistics and their p-values.
+
+        Returns
+        -------
+        DataFrame
+            One row for each statistic, with `value`, `z` and `pvalue`. A bootstrap adds
+            `bootstrap_pvalue`, and a calibration adds `calibrated_pvalue`.
+
+        Examples
+        --------
+        This continues the example of `mcframe.TestResult`.
+
+        >>> result.statistics.loc[["Gt", "Pa"]].round(3)
+            value      z  pvalue
+        Gt -2.171 -0.979   0.164
+        Pa -8.565 -2.183   0.015
+        """
         return pd.DataFrame(list(self._statistics.values()), list(self._statistics), dtype=float)
 
     @property
     def eigenvalues(self) -> list[float] | None:
-        """Of a rank test, in the order in which ranks are tested."""
+        """The eigenvalues of a rank test.
+
+        Returns
+        -------
+        list of float or None
+            The eigenvalues, in the order in which the ranks are tested.
+
+        Examples
+        --------
+        This continues the example of `mcframe.TestResult`.
+
+        >>> [round(value, 3) for value in johansen.eigenvalues]
+        [0.102, 0.06]
+        """
         return self._extras["eigenvalues"].tolist() if "eigenvalues" in self._extras else None
 
     @property
     def vectors(self) -> pd.DataFrame | None:
-        """Of a rank test: a cointegrating vector per column, with 1 for the first series."""
+        """The cointegrating vectors of a rank test.
+
+        Returns
+        -------
+        DataFrame or None
+            One vector in each column, scaled so that the first series has the coefficient 1.
+
+        Examples
+        --------
+        This continues the example of `mcframe.TestResult`.
+
+        >>> johansen.vectors.round(3)
+               1      2
+        y  1.000  1.000
+        x -1.905  0.279
+        """
         if "vectors" not in self._extras:
             return None
         rows = list(self.sample["series"])
@@ -65,10 +155,36 @@ class TestResult:
         return pd.DataFrame(self._extras["vectors"], rows, columns)
 
     def normalised_vectors(self, rank: int | None = None) -> pd.DataFrame | None:
-        """Of a rank test: `rank` vectors, in which the first `rank` series have the identity.
+        """Return the cointegrating vectors of a rank test, normalised at a rank.
 
-        By default the rank is the one tested, or else the one that the trace test chooses. There
-        are none if that is 0 or the number of series.
+        The coefficients of the first `rank` series then form an identity matrix. See
+        docs/methods-rank.md#johansen.
+
+        Parameters
+        ----------
+        rank : int, optional
+            The number of vectors. The default is the rank that was tested, or else the rank
+            that the trace test chooses.
+
+        Returns
+        -------
+        DataFrame or None
+            One column for each of the `rank` vectors. It is `None` if the default rank is 0 or
+            the number of series.
+
+        Raises
+        ------
+        InputError
+            If `rank` is not between 1 and the number of series minus 1.
+
+        Examples
+        --------
+        This continues the example of `mcframe.TestResult`.
+
+        >>> johansen.normalised_vectors(rank=1).round(3)
+               1
+        y  1.000
+        x -1.905
         """
         vectors = self.vectors
         if vectors is None:
@@ -86,7 +202,23 @@ class TestResult:
 
     @property
     def criteria(self) -> pd.DataFrame | None:
-        """Of a rank test with a range of lags: aic, bic and hqic by order."""
+        """The information criteria of a rank test that chose from a range of lags.
+
+        Returns
+        -------
+        DataFrame or None
+            One row for each lag order, with `aic`, `bic` and `hqic`.
+
+        Examples
+        --------
+        This continues the example of `mcframe.TestResult`.
+
+        >>> johansen.criteria.round(3)
+             aic    bic   hqic
+        0 -0.123  0.092 -0.040
+        1 -0.027  0.331  0.112
+        2  0.024  0.526  0.219
+        """
         if "criteria" not in self._extras:
             return None
         fewest, most = self.options["lags"]
@@ -94,7 +226,23 @@ class TestResult:
 
     @property
     def slopes(self) -> pd.DataFrame | None:
-        """Of an estimator: beta, se, t and pvalue, by regressor and estimator."""
+        """The slopes that an estimator found.
+
+        Returns
+        -------
+        DataFrame or None
+            One row for each regressor and estimator, with `beta`, `se`, `t` and `pvalue`.
+
+        Examples
+        --------
+        This continues the example of `mcframe.TestResult`.
+
+        >>> estimate = mcframe.test("lsdv", panel, **columns)
+        >>> estimate.slopes[["beta", "se"]].round(3)
+                              beta     se
+        regressor estimator
+        x         within     1.144  0.027
+        """
         if not self._slopes:
             return None
         return pd.DataFrame(self._slopes).set_index(["regressor", "estimator"])
@@ -111,10 +259,43 @@ class TestResult:
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The further tables of the report, under the names that they have in JSON."""
+        """Further tables of the report, such as those of the option `noisily`.
+
+        Returns
+        -------
+        dict
+            DataFrames, under the names that they have in JSON.
+
+        Examples
+        --------
+        This continues the example of `mcframe.TestResult`.
+
+        >>> list(mcframe.test("westerlund", panel, **columns, noisily=True).tables)
+        ['unit_regressions', 'mean_group', 'long_run']
+        """
         return {exhibit.key: exhibit_frame(exhibit) for exhibit in self._exhibits}
 
     def to_json(self, per_unit: bool = False) -> str:
+        """Return the result as JSON.
+
+        Parameters
+        ----------
+        per_unit : bool, default False
+            Also give each unit's own results.
+
+        Returns
+        -------
+        str
+            The same JSON that the command `mcframe test` can print.
+
+        Examples
+        --------
+        This continues the example of `mcframe.TestResult`.
+
+        >>> import json
+        >>> round(json.loads(result.to_json())["statistics"]["Gt"]["pvalue"], 3)
+        0.164
+        """
         public = {
             name: value for name, value in vars(self).items() if name[0] != "_" and name != "units"
         }
@@ -136,7 +317,29 @@ class TestResult:
         return as_json(whole)
 
     def report(self, format: str = "text", *, per_unit: bool = False) -> str:
-        """As text, markdown, latex or html."""
+        """Return the statistics, the conclusion and the notes as text.
+
+        Parameters
+        ----------
+        format : str, default "text"
+            One of `"text"`, `"markdown"`, `"latex"` and `"html"`.
+        per_unit : bool, default False
+            Also give each unit's own results.
+
+        Returns
+        -------
+        str
+            The report.
+
+        Examples
+        --------
+        This continues the example of `mcframe.TestResult`.
+
+        >>> print(result.report())
+        Westerlund's error-correction tests
+        Data: y on x; N = 5, T = 60.
+        ...
+        """
         further = [
             *slopes_tables(self._slopes, self._statistics),
             *criteria_table(self.criteria, self.options.get("criterion", "")),
