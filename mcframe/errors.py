@@ -20,14 +20,47 @@ class Location:
 
 
 class McframeError(Exception):
-    """Base of every error that mcframe raises on purpose."""
+    """The base class of every error that mcframe raises on purpose.
+
+    In Python, its message names keywords, such as `balance=True`. The notes of a report name
+    the flags of the command line, such as `--balance`.
+
+    Examples
+    --------
+    >>> import mcframe
+    >>> try:
+    ...     mcframe.load_result("nowhere")
+    ... except mcframe.McframeError as error:
+    ...     print(error)
+    'nowhere' holds no run: it has neither a store nor a manifest.json
+    """
 
     def __str__(self) -> str:
         return for_the_caller(super().__str__())
 
 
 class InputError(McframeError, ValueError):
-    """A design, a data file or an option is wrong. The command line exits with 2."""
+    """A design, a data file or an option is wrong.
+
+    It is a `mcframe.McframeError`, and also a `ValueError`. The command line exits with the
+    code 2.
+
+    Attributes
+    ----------
+    cause : str
+        The message, without the place.
+    where : Location or None
+        The place of the mistake in a file, if there is one. It has `file` and `line`.
+
+    Examples
+    --------
+    >>> import mcframe
+    >>> try:
+    ...     mcframe.run("examples-share", max_reps=500)
+    ... except mcframe.InputError as error:
+    ...     print(error)
+    `max_reps` is the cap of `precision`, and needs it
+    """
 
     def __init__(self, cause: str, where: Location | None = None) -> None:
         super().__init__(cause if where is None else f"{where}: {cause}")
@@ -44,7 +77,20 @@ class OptionError(InputError):
 
 
 class RunError(McframeError):
-    """The input was fine but the run could not go on. The command line exits with 1."""
+    """The input was correct, but the run could not go on.
+
+    It is a `mcframe.McframeError`. The command line exits with the code 1.
+
+    Examples
+    --------
+    A handler for wrong input does not catch it.
+
+    >>> import mcframe
+    >>> issubclass(mcframe.RunError, mcframe.McframeError)
+    True
+    >>> issubclass(mcframe.RunError, mcframe.InputError)
+    False
+    """
 
 
 class RunStopped(RunError):

@@ -31,7 +31,31 @@ MAX_RESULTS = 500_000
 
 @dataclass(frozen=True, repr=False)
 class Design:
-    """A validated design. Make one with `load_design`."""
+    """A design that has been read and checked.
+
+    `mcframe.load_design` returns it, and `mcframe.run`, `mcframe.check`, `mcframe.sample` and
+    `mcframe.plot_sample` take it. It is fixed, so those functions refuse `reps`, `seed`, `set`
+    and `reading` with it: give these to `mcframe.load_design`. Only the attributes below are
+    public.
+
+    Attributes
+    ----------
+    name : str
+        The name of the design.
+    title : str
+        The title of its table.
+    seed : int
+        The seed of all random streams.
+    replications : int
+        The number of replications in each cell.
+
+    Examples
+    --------
+    >>> import mcframe
+    >>> design = mcframe.load_design("examples-share", seed=7)
+    >>> design.name, design.seed, design.replications
+    ('examples-share', 7, 1000)
+    """
 
     replications: int
     cells: tuple[Cell, ...]
@@ -201,7 +225,40 @@ def load_design(
     set: Mapping[str, Any] | None = None,
     reading: str | None = None,
 ) -> Design:
-    """Read and check a bundled design or a YAML file. `set` replaces grid axes or parameters."""
+    """Read and check a design, without running it.
+
+    For the format of the file, see docs/design-format.md.
+
+    Parameters
+    ----------
+    design : str or Path
+        The name of a bundled design, or the path of a YAML file.
+    reps : int, optional
+        The number of replications in each cell. The default is the design's own.
+    seed : int, optional
+        The seed of all random streams. The default is the design's own.
+    set : dict, optional
+        New values for grid axes or parameters, such as `{"N": [10, 20]}`.
+    reading : str, optional
+        One of the design's readings (named variants), such as `"as-written"`. See
+        docs/design-format.md#extending-and-readings.
+
+    Returns
+    -------
+    Design
+        The checked design.
+
+    Raises
+    ------
+    InputError
+        If the design or an argument is wrong.
+
+    Examples
+    --------
+    >>> import mcframe
+    >>> mcframe.load_design("examples-share", reps=200, set={"share": [0, 1]})
+    <Design examples-share: 2 cells, 200 replications>
+    """
     return build_design(read_draft(design, reps, seed, set, reading))
 
 

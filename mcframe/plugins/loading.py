@@ -32,14 +32,62 @@ def method(
     unbalanced: bool = False,
     files: str | Path | Sequence[str | Path] = (),
 ) -> Callable[[Function], Function]:
-    """A decorator that makes `function(y, x, **options)` a method that designs can name.
+    """Make your own function a method that designs and `mcframe.test` can use.
 
-    y is (T, N) and x is (T, N, K); with `batched`, both have replications as a new first axis.
+    This is a decorator for a function `f(y, x, **options)`. `y` has the shape (T, N), and `x`
+    has the shape (T, N, K). Leave `x` out for a test of one variable. Further parameters are
+    the method's options, but a parameter called `rng` receives the replication's own NumPy
+    generator.
+
     The function returns `(value, pvalue)`, or the value alone if `pvalue` is false or `tail` is
-    None. With several `statistics` it returns a dict of those. A parameter called `rng`
-    receives the replication's own generator. `files` are the files or folders that the function
-    reads while it runs, so that a change to them is seen. With `unbalanced`, it also takes panels
-    that are NaN outside each unit's span.
+    `None`. With several `statistics`, it returns a dict of those. See docs/plugins.md.
+
+    Parameters
+    ----------
+    name : str, optional
+        The name of the method. The default is the name of the function.
+    tail : str or None, default "left"
+        The tail in which the test rejects: `"left"`, `"right"` or `"both"`. Give `None` for an
+        estimator.
+    statistics : list of str or dict, optional
+        The names of the statistics, or a dict from their names to their tails. The default is
+        one statistic, called `"stat"`.
+    pvalue : bool, default True
+        Whether the function returns a p-value with each value.
+    null : str, default "no cointegration"
+        The null hypothesis. `mcframe.compare` ranks together only tests with the same one.
+    batched : bool, default False
+        Whether the function takes R replications at once. `y` is then (R, T, N), `x` is (R, T,
+        N, K), and each result has the length R.
+    unbalanced : bool, default False
+        Whether the function also takes unbalanced panels, which are NaN outside each unit's
+        span.
+    files : str, Path or list of them, default ()
+        The files or folders that the function reads while it runs. After a change to them,
+        stored results are computed again.
+
+    Returns
+    -------
+    callable
+        The decorator. It registers the function, and returns the function unchanged.
+
+    Raises
+    ------
+    InputError
+        If the name is reserved for a bundled method, or the decorator is written without
+        brackets.
+
+    Examples
+    --------
+    >>> import mcframe
+    >>> @mcframe.method(tail=None)
+    ... def mean_of_y(y):
+    ...     return y.mean()
+    >>> panel = mcframe.sample("examples-share", set={"share": 1, "N": 5, "T": 60})
+    >>> result = mcframe.test("mean_of_y", panel, y="y", unit="unit", time="time")
+    >>> result.statistics[["value"]].round(3)
+          value
+    stat  0.853
     """
     if callable(name):
         raise InputError("write the decorator with brackets: @mcframe.method(tail=...)")
@@ -59,7 +107,38 @@ def method(
 
 
 def load_plugin(path: str | Path) -> None:
-    """Run a Python file, whose `@mcframe.method` functions then become methods."""
+    """Run a Python file that defines your own methods.
+
+    Each function in the file that has the decorator `mcframe.method` becomes a method. Nothing
+    is returned. See docs/plugins.md.
+
+    Parameters
+    ----------
+    path : str or Path
+        The Python file.
+
+    Raises
+    ------
+    InputError
+        If the file does not exist, fails to run, or defines no method.
+
+    Examples
+    --------
+    >>> import mcframe
+    >>> lines = [
+    ...     "import mcframe",
+    ...     "@mcframe.method(tail=None)",
+    ...     "def periods(y): return len(y)",
+    ... ]
+    >>> with open("mine.py", "w") as file:
+    ...     for line in lines:
+    ...         print(line, file=file)
+    >>> mcframe.load_plugin("mine.py")
+    >>> panel = mcframe.sample("examples-share", set={"share": 1, "N": 5, "T": 60})
+    >>> result = mcframe.test("periods", panel, y="y", unit="unit", time="time")
+    >>> result.statistics["value"].tolist()
+    [60.0]
+    """
     path = user_path(path)
     if not path.is_file():
         raise InputError(f"there is no plug-in file '{path}'")
