@@ -21,7 +21,7 @@ STUDIES := kao-drift anderson-rank $(addprefix studies-,size-large size-no-const
 	cautions-short cautions-faults cautions-scale cautions-draws cautions-demean \
 	cautions-persistence cautions-drift)
 
-.PHONY: help install test test-lowest mutations lint bench docs studies study-power study-calibration \
+.PHONY: help install test test-lowest mutations lint bench docs api-page studies study-power study-calibration \
 	replicate-all check-tables \
 	replicate-westerlund-table7 replicate-anderson-rank $(addprefix replicate-,$(PAPERS) $(TABLES))
 # One run already uses every core.
@@ -40,6 +40,7 @@ help:
 	@echo "make test-lowest                   the tests, on the lowest versions that pyproject.toml allows"
 	@echo "make mutations                     check that the tests catch known faults"
 	@echo "make docs                          the manual as a searchable site, in site/"
+	@echo "make api-page                      write docs/api.md from the docstrings"
 	@echo "make install, test, lint, bench"
 
 $(VENV)/.core: pyproject.toml $(CONSTRAINTS)
@@ -114,6 +115,9 @@ lint: $(VENV)/.lint
 
 bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/run.py $(ARGS)
+
+api-page: $(VENV)/.test
+	$(BIN)/python docs/site/api_page.py
 
 # Made afresh, so that every link is checked again and no old page stays.
 docs: $(VENV)/.docs

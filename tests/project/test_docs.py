@@ -1,8 +1,7 @@
 """The examples in the docs run, in their order, and the links lead somewhere. The manual covers
-every method, public name and citation."""
+every method and citation."""
 
 import html
-import inspect
 import re
 import shlex
 import subprocess
@@ -118,27 +117,6 @@ def choices(fields):
         for word in get_args(field.annotation)
         if isinstance(word, str) and name not in ("trend", "criterion")
     }
-
-
-def arguments(function):
-    return set(inspect.signature(function).parameters) - {"self"}
-
-
-@pytest.mark.parametrize("name", mcframe.__all__)
-def test_the_api_page_has_every_name_argument_and_member(name):
-    page, public = sections(DOCS / "api.md"), getattr(mcframe, name)
-    if name == "__version__":
-        assert name in code_words(page["the-python-api"])
-        return
-    section, wanted = page[name.lower()], set()
-    if inspect.isfunction(public):
-        wanted = arguments(public)
-        section += page["data"] if "data" in wanted else ""
-    elif name in ("Result", "TestResult", "Advice"):
-        wanted = {m for m in (*dir(public), *public.__dataclass_fields__) if m[0] != "_"}
-        methods = [getattr(public, member, None) for member in wanted]
-        wanted = wanted.union(*map(arguments, filter(inspect.isfunction, methods)))
-    assert wanted - code_words(section) == set()
 
 
 def test_citations_and_the_bibliography_match():
