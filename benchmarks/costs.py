@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 import mcframe
 from mcframe.design.build import Design
-from mcframe.dgp.random.standard_draws import Draws
+from mcframe.dgp.random.standard_draws import BlockDraws
 from mcframe.dgp.simulation.block import Simulation
 from mcframe.engine.tasks import Job, keep_freed_memory, run_job
 from mcframe.methods.registry import bundled_class
@@ -43,7 +43,7 @@ def design_for(name: str) -> Design:
 
 def _first_block(design: Design) -> Simulation:
     process = design.cells[0].process
-    return Simulation(process, Draws(design.seed, process.units, process.periods, 0))
+    return Simulation(process, BlockDraws(design.seed, process.units, process.periods, 0))
 
 
 def _run_method(design: Design, label: str, simulation: Simulation) -> int:

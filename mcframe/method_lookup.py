@@ -9,7 +9,7 @@ from mcframe.errors import OptionError, suggest
 from mcframe.methods.base import Method
 from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.registry import BUNDLED, RESERVED, bundled_class
-from mcframe.methods.validation import validate
+from mcframe.methods.validation import validate_model
 from mcframe.plugins.loading import loaded_plugins
 from mcframe.plugins.plugin import Plugin
 
@@ -71,7 +71,11 @@ def method_class(name: str) -> type[Method]:
 def make_method(name: str, options: Mapping[str, Any]) -> Method:
     name = canonical_name(name)
     kind = method_class(name)
-    return Plugin.of(loaded_plugins[name], options) if kind is Plugin else validate(kind, options)
+    return (
+        Plugin.of(loaded_plugins[name], options)
+        if kind is Plugin
+        else validate_model(kind, options)
+    )
 
 
 def takes_option(name: str, option: str) -> bool:

@@ -21,7 +21,7 @@ import mcframe
 from mcframe.calibration.candidates import choose_tests
 from mcframe.calibration.experiment import CalibrationSettings, run_calibration
 from mcframe.design.cells.grid_cells import Cell
-from mcframe.dgp.random.standard_draws import Draws
+from mcframe.dgp.random.standard_draws import BlockDraws
 from mcframe.dgp.random.streams import block_size
 from mcframe.dgp.simulation.block import Simulation
 from mcframe.fingerprint import digest, source_digest
@@ -29,7 +29,7 @@ from mcframe.methods.base import LEVEL
 from mcframe.monte_carlo import rejects
 from mcframe.panel import Panel
 from mcframe.report.files import write_file
-from mcframe.report.render.formats import as_csv, number, render_tables
+from mcframe.report.render.formats import as_csv, format_number, render_tables
 from mcframe.report.render.table import Table, simple_table
 
 DESIGN = Path(__file__).with_suffix(".yaml")
@@ -51,7 +51,7 @@ def _blocks(cell: Cell, seed: int, first: int, stop: int) -> Iterator[Panel]:
     size = block_size(process.units, process.periods)
     names = tuple(map(str, range(process.units)))
     for block in range(first // size, -(-stop // size)):
-        simulation = Simulation(process, Draws(seed, process.units, process.periods, block))
+        simulation = Simulation(process, BlockDraws(seed, process.units, process.periods, block))
         wanted = slice(max(first - block * size, 0), stop - block * size)
         yield replace(simulation.panel("y", x).take(wanted), unit_names=names)
 
@@ -143,11 +143,11 @@ def _rates(cell: Cell, seed: int, panels: int, draws: int, pool: Parallel) -> li
 
 
 def _percent(share: float) -> str:
-    return number(100 * share, 1)
+    return format_number(100 * share, 1)
 
 
 def _range(shares: "pd.Series[float]") -> str:
-    return f"{number(100 * shares.min(), 0)}-{number(100 * shares.max(), 0)}"
+    return f"{format_number(100 * shares.min(), 0)}-{format_number(100 * shares.max(), 0)}"
 
 
 def _processes(rates: pd.DataFrame, group: str) -> Iterator[tuple[list[str], pd.DataFrame, Any]]:

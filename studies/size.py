@@ -19,7 +19,7 @@ from mcframe.errors import OptionError
 from mcframe.methods.base import Method
 from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.registry import BUNDLED, bundled_class
-from mcframe.methods.validation import validate
+from mcframe.methods.validation import validate_model
 from mcframe.plugins.conformance import trial_shape
 
 DESIGN = "studies-size"
@@ -51,7 +51,7 @@ def is_panel_test(method: Method) -> bool:
 def takes_both_trends(method: Method) -> bool:
     try:
         for trend in TRENDS:
-            validate(type(method), {"trend": trend})
+            validate_model(type(method), {"trend": trend})
     except OptionError:
         return False
     return True

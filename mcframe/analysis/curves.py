@@ -3,9 +3,9 @@
 import numpy as np
 
 from mcframe.engine.store.stored_run import StoredRun
-from mcframe.measures.base import Columns
+from mcframe.measures.base import ColumnReader
 from mcframe.measures.quantity import MethodStatistic
-from mcframe.measures.scores import pvalues, scores
+from mcframe.measures.scores import rejection_scores, stored_pvalues
 from mcframe.monte_carlo import rejection_rate, share_above
 from mcframe.panel import Floats
 
@@ -14,10 +14,10 @@ LEVELS = np.arange(1, 51) / 200  # Exactly the decimals, which a bootstrap's p-v
 BAND_STANDARD_ERRORS = 2
 
 
-def _rates(statistic: MethodStatistic, own: Columns, null: Columns | None) -> Floats:
-    pair = scores(statistic, own, null)
+def _rates(statistic: MethodStatistic, own: ColumnReader, null: ColumnReader | None) -> Floats:
+    pair = rejection_scores(statistic, own, null)
     if pair is None:
-        return np.array([share_above(-pvalues(statistic, own), -level) for level in LEVELS])
+        return np.array([share_above(-stored_pvalues(statistic, own), -level) for level in LEVELS])
     return np.array([rejection_rate(*pair, level) for level in LEVELS])
 
 

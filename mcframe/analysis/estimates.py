@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from mcframe.engine.store.stored_run import StoredRun
-from mcframe.measures.base import Columns
+from mcframe.measures.base import ColumnReader
 from mcframe.measures.quantity import Quantity
 from mcframe.measures.registry import MEASURES
-from mcframe.measures.scores import scores
+from mcframe.measures.scores import rejection_scores
 from mcframe.monte_carlo import count_values
 from mcframe.panel import Floats
 
 # The significant digits of a number in a CSV file.
-KEPT_DIGITS = 10
+CSV_DIGITS = 10
 
 
 class MeasuredValue(NamedTuple):
@@ -27,18 +27,20 @@ class MeasuredValue(NamedTuple):
 def without_rounding_error(value: float) -> float:
     """211 of 2,000 computes as 10.549999999999999 percent. That would round down in a table, where
     the 10.55 of summary.csv rounds up."""
-    short = float(f"{value:.{KEPT_DIGITS}g}")
+    short = float(f"{value:.{CSV_DIGITS}g}")
     return short if math.isclose(short, value, rel_tol=1e-14) else value
 
 
-def _own_and_null(run: StoredRun, cell: int, quantity: Quantity) -> tuple[Columns, Columns | None]:
+def _own_and_null(
+    run: StoredRun, cell: int, quantity: Quantity
+) -> tuple[ColumnReader, ColumnReader | None]:
     null = None if quantity.reference is None else run.columns(quantity.reference)
     return run.columns(cell), null
 
 
 def scores_of(run: StoredRun, cell: int, quantity: Quantity) -> tuple[Floats, Floats] | None:
     """Of a rejection rate: the cell's scores and its null's; None if it rests on p-values."""
-    return scores(quantity.statistics[0], *_own_and_null(run, cell, quantity))
+    return rejection_scores(quantity.statistics[0], *_own_and_null(run, cell, quantity))
 
 
 def measure_quantity(run: StoredRun, cell: int, quantity: Quantity) -> MeasuredValue:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mcframe.engine.store.stored_run import StoredRun
-from mcframe.engine.tasks import located_failure
+from mcframe.engine.tasks import failure_with_line
 from mcframe.measures.quantity import MethodStatistic
 
 NO_VALUE = "it returned no finite value for "
@@ -45,11 +45,11 @@ def failure_of(
         return None
     first = min(stored.failures, default=int(failed.argmax()))
     message = NO_VALUE + ", ".join(name for name, lost in missing.items() if lost[first])
-    message = located_failure(stored.failures.get(first, message), run.plan.lines)
+    message = failure_with_line(stored.failures.get(first, message), run.plan.lines)
     return Failure(cell, label, int(failed.sum()), first + 1, message, int(stored.done.sum()))
 
 
-class Warned(NamedTuple):
+class MethodWarning(NamedTuple):
     """One message of one method in one cell, as for a Failure."""
 
     cell: int
@@ -60,7 +60,7 @@ class Warned(NamedTuple):
     reps: int
 
 
-def warnings_of(run: StoredRun, cell: int, label: str) -> list[Warned]:
+def warnings_of(run: StoredRun, cell: int, label: str) -> list[MethodWarning]:
     """The commonest messages, and the rest as one: a number in them may always differ."""
     stored = run.replications(cell, label)
     found = sorted(stored.warnings.items(), key=lambda pair: (-len(pair[1]), min(pair[1]), pair[0]))
@@ -70,6 +70,6 @@ def warnings_of(run: StoredRun, cell: int, label: str) -> list[Warned]:
         found.append((f"{len(rest):,} other messages, such as {rest[0][0]}", numbers))
     reps = int(stored.done.sum())
     return [
-        Warned(cell, label, len(replications), min(replications) + 1, message, reps)
+        MethodWarning(cell, label, len(replications), min(replications) + 1, message, reps)
         for message, replications in found
     ]

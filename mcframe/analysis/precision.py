@@ -45,7 +45,7 @@ def imprecise_cells(summary: Summary, precision: float) -> dict[int, float]:
     return ratios
 
 
-def raised_targets(
+def replications_for_precision(
     summary: Summary, targets: Sequence[int], precision: float, cap: int
 ) -> list[int]:
     """Replications that should bring each cell's standard errors down to `precision`."""

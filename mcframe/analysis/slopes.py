@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mcframe.analysis.verdicts import Statistics, usual_rejects
-from mcframe.methods.estimators.base import Estimator, suffixes
+from mcframe.methods.estimators.base import Estimator, regressor_suffixes
 
 
 class Slope(NamedTuple):
@@ -39,7 +39,7 @@ def slopes_of(method: Estimator, regressors: Sequence[str], statistics: Statisti
     count = len(regressors)
     slopes = []
     for name, suffix, null in zip(
-        regressors, suffixes(count), method.null_slopes(count).tolist(), strict=True
+        regressors, regressor_suffixes(count), method.null_slopes(count).tolist(), strict=True
     ):
         for inference in method.inferences:
             label, beta, se, t = inference.numbered(suffix)

@@ -7,9 +7,9 @@ from mcframe.methods.base import LEVEL
 from mcframe.methods.caution import Caution, Note, SizeCaution
 from mcframe.monte_carlo import rejects
 
-CALIBRATED = "calibrated_pvalue"
+CALIBRATED_PVALUE = "calibrated_pvalue"
 # The p-values that a conclusion can rest on, the best first.
-PVALUE_FIELDS = (CALIBRATED, "bootstrap_pvalue", "pvalue")
+PVALUE_FIELDS = (CALIBRATED_PVALUE, "bootstrap_pvalue", "pvalue")
 Statistics = Mapping[str, Mapping[str, float | None]]
 
 
@@ -38,7 +38,7 @@ def deciding_pvalues(statistics: Statistics) -> dict[str, float]:
 
 def rejections_by_statistic(statistics: Statistics, level: float) -> dict[str, bool]:
     """Whether each statistic with a p-value rejects."""
-    rule = calibrated_rejects if deciding_field(statistics) == CALIBRATED else usual_rejects
+    rule = calibrated_rejects if deciding_field(statistics) == CALIBRATED_PVALUE else usual_rejects
     return {name: rule(pvalue, level) for name, pvalue in deciding_pvalues(statistics).items()}
 
 
@@ -54,7 +54,7 @@ def ranks_by_test(statistics: Statistics, level: float = LEVEL) -> dict[str, int
     return {test: chosen_rank(pvalues, level) for test, pvalues in by_test.items()}
 
 
-def disagree(statistics: Statistics, chooses_rank: bool, level: float) -> bool:
+def statistics_disagree(statistics: Statistics, chooses_rank: bool, level: float) -> bool:
     if chooses_rank:
         return len(set(ranks_by_test(statistics, level).values())) > 1
     return len(set(rejections_by_statistic(statistics, level).values())) > 1

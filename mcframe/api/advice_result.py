@@ -16,12 +16,12 @@ from mcframe.calibration.pvalues import Calibration
 from mcframe.errors import InputError
 from mcframe.methods.caution import Note
 from mcframe.paths import user_path
-from mcframe.report.data import advice, test_tables
+from mcframe.report.data import advice, result_tables
 from mcframe.report.data.fitted_files import data_files
 from mcframe.report.files import write_file
 from mcframe.report.render.formats import as_csv, as_json, render_tables
-from mcframe.report.render.html import page
-from mcframe.report.render.markup import readable
+from mcframe.report.render.html import html_page
+from mcframe.report.render.markup import repair_surrogates
 from mcframe.report.render.table import Table
 
 if TYPE_CHECKING:
@@ -231,7 +231,7 @@ class Advice:
         >>> print(advice.conclusion)
         At the 5% level, the null hypothesis (no cointegration) is rejected: ...
         """
-        return advice.conclusion(self._calibration, self.null, self._notes)
+        return advice.advice_conclusion(self._calibration, self.null, self._notes)
 
     @property
     def notes(self) -> list[str]:
@@ -252,13 +252,13 @@ class Advice:
         return [*map(str, self._notes), *advice.left_out_notes(self.left_out)]
 
     def _tables(self) -> list[Table]:
-        head = advice.heading(self.sample, self.null, self.options)
+        head = advice.advice_heading(self.sample, self.null, self.options)
         notes = [
             *self.notes,
-            *test_tables.dropped_notes(self.dropped),
+            *result_tables.dropped_notes(self.dropped),
             advice.methods_note(self.methods),
         ]
-        return [head, advice.statistics_table(self._calibration, self.null, self.conclusion, notes)]
+        return [head, advice.advice_table(self._calibration, self.null, self.conclusion, notes)]
 
     def plots(self) -> "dict[str, Figure]":
         """Draw the simulated null distributions and the power.
@@ -304,14 +304,14 @@ class Advice:
         ...
         """
         if format == "csv":
-            return as_csv(advice.records(self._calibration))
+            return as_csv(advice.advice_records(self._calibration))
         if format != "html":
             return render_tables(self._tables(), format, ["csv"])
         from mcframe.report.plots import as_bytes
 
         head, table = self._tables()
         table.notes.remove(self.conclusion)
-        return page(
+        return html_page(
             head.title,
             self.conclusion,
             {name: as_bytes(figure, "png") for name, figure in self.plots().items()},
@@ -379,7 +379,7 @@ class Advice:
         texts = {DESIGN: self._design, **data_files(self._process, self._units)}
         texts |= {name: self.report(form) for name, form in REPORTS.items()}
         texts[JSON] = self.to_json()
-        files = {name: readable(text).encode() for name, text in texts.items()}
+        files = {name: repair_surrogates(text).encode() for name, text in texts.items()}
         paths = [folder / name for name in FILES]
         earlier = [path.read_bytes() for path in paths if path.exists()]
         # The old checksums stay until the end, so that after an interruption no file looks edited.

@@ -27,18 +27,18 @@ from mcframe.calibration.experiment import (
 )
 from mcframe.calibration.fit.estimation import check_panel, fewest_periods
 from mcframe.calibration.half_lives import checked_half_lives
-from mcframe.data.sample.assemble import Needs
+from mcframe.data.sample.assemble import DataRequirements
 from mcframe.design.competing_methods import Methods
-from mcframe.engine.runner import Progress, workers_of
+from mcframe.engine.runner import Progress, worker_count
 from mcframe.engine.signals import stop_on_signals
 from mcframe.errors import InputError
-from mcframe.methods.redundancy import RankCondition
+from mcframe.methods.rank_condition import RankCondition
 from mcframe.paths import user_path
 from mcframe.report.data.fitted_files import design_text
 
 
-def _needs_of_fit(names: list[str]) -> Needs:
-    return Needs(
+def _needs_of_fit(names: list[str]) -> DataRequirements:
+    return DataRequirements(
         periods=lambda length: fewest_periods(len(names) - 1),
         balanced=False,
         rank=RankCondition(),
@@ -176,7 +176,7 @@ def advise(
         raise InputError(f"the trend is c, or ct for a trend in each unit: not {trend!r}")
     level = checked_level(level)
     seed = checked_seed(seed)
-    workers = workers_of(jobs)
+    workers = worker_count(jobs)
     reps = checked_draws(reps, level, "--reps")
     if out is not None:
         check_output_folder(user_path(out))

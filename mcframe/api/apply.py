@@ -9,13 +9,17 @@ from mcframe.api.test import test
 from mcframe.api.test_result import TestResult
 from mcframe.data.download import download, sha256
 from mcframe.design.file.catalogue import bundled_applications, find_printed
-from mcframe.design.file.yaml_reader import load_yaml, plain
+from mcframe.design.file.yaml_reader import load_yaml, without_locations
 from mcframe.design.plan import Printed
 from mcframe.design.sections.published import read_printed
 from mcframe.engine.signals import stop_on_signals
 from mcframe.errors import InputError, suggest
 from mcframe.paths import user_path
-from mcframe.report.data.beside_print import QUANTITIES, Record, application_table
+from mcframe.report.data.published_comparison import (
+    QUANTITIES,
+    ApplicationRecord,
+    application_table,
+)
 from mcframe.report.files import write_file
 from mcframe.report.render.formats import as_csv, render_tables
 
@@ -40,7 +44,7 @@ def _agrees(value: float, printed: Printed, quantity: str, draws: int) -> bool:
 
 def _records_of_test(
     result: TestResult, entry: dict[str, Any], series: str, printed: dict[Any, Printed]
-) -> list[Record]:
+) -> list[ApplicationRecord]:
     """One record for each number of this test that the paper prints."""
     records = []
     draws = result.options.get("bootstrap", 0)
@@ -68,7 +72,7 @@ def _records_of_test(
 
 def _records_of_part(
     spec: dict[str, Any], part: dict[str, Any], data: Path, printed: dict[Any, Printed]
-) -> list[Record]:
+) -> list[ApplicationRecord]:
     records = []
     for series, variables in part["series"].items():
         for entry in part["tests"]:
@@ -84,7 +88,7 @@ def apply(name: str, data: Path | None, out: Path | None, url: str | None, form:
     if name not in known:
         raise InputError(f"there is no table of real data called '{name}'. {suggest(name, known)}")
     render_tables([], form)  # Refuses an unknown format before any download.
-    spec = plain(load_yaml(known[name]))
+    spec = without_locations(load_yaml(known[name]))
     folder = user_path(out or RESULTS / name)
     printed = read_printed(find_printed(name, folder))[1]
     data = data or _data_file(spec["data"], folder, url)

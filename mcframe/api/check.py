@@ -9,7 +9,7 @@ from typing import Any
 from mcframe.design.build import Design, as_design
 from mcframe.engine.signals import stop_on_signals
 from mcframe.engine.trial_run import try_design
-from mcframe.engine.worker_check import travel_problem
+from mcframe.engine.worker_check import problem_on_worker
 from mcframe.errors import InputError
 from mcframe.method_lookup import make_method, method_traits
 from mcframe.methods.base import Method
@@ -79,11 +79,11 @@ def check(
 def _conformance_problems(method: Method, shape: Shape | None = None) -> list[str]:
     shape = shape or conformance.trial_shape(method)
     with redirect_stdout(sys.stderr):
-        problems = conformance.problems(method, shape)
+        problems = conformance.conformance_problems(method, shape)
         if problems:
             # Results that differ from call to call would also differ on a worker, for no new cause.
             return problems
-        on_worker = travel_problem(method, shape)
+        on_worker = problem_on_worker(method, shape)
     return [on_worker] if on_worker else []
 
 

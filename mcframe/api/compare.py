@@ -10,7 +10,7 @@ from mcframe.api.result import Result
 from mcframe.api.run import execute_design
 from mcframe.design.comparison import ComparisonRequest, build_comparison
 from mcframe.design.draft import read_draft
-from mcframe.design.grid.parameters import native, settings_of
+from mcframe.design.grid.parameters import canonical_settings, to_builtin
 from mcframe.engine.runner import Progress
 from mcframe.expressions.name_lists import split_names
 
@@ -131,12 +131,12 @@ def compare(
     if statistics is not None:
         statistics = split_names(statistics)
     if null:
-        null = settings_of(null, "--null")
+        null = canonical_settings(null, "--null")
     request = ComparisonRequest(
         _with_python_numbers(methods),
         along,
         null,
-        native(level),
+        to_builtin(level),
         _with_python_numbers(options),
         statistics,
     )

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mcframe.design.file.catalogue import bundled_applications, bundled_designs, find_design
-from mcframe.design.file.extends import prepare
+from mcframe.design.file.extends import resolve_extends
 from mcframe.design.file.json_schema import design_schema
 from mcframe.design.file.keys import DesignKeys, subsection
 from mcframe.design.file.yaml_reader import Section, load_yaml, read_text
-from mcframe.design.file.yaml_writer import as_yaml
+from mcframe.design.file.yaml_writer import dump_yaml
 from mcframe.design.sections.data import data_paths
 from mcframe.errors import InputError
 from mcframe.fingerprint import PACKAGE
@@ -93,10 +93,10 @@ def new_design(name: str | Path, source: str | Path | None = None) -> Path:
     text = read_text(origin)
     document = load_yaml(origin)
     if "extends" in document:
-        document = prepare(document, origin.parent)
+        document = resolve_extends(document, origin.parent)
         usual_order = {key: document[key] for key in DesignKeys.model_fields if key in document}
         text = f"# A copy of {source}, with what it extends written out.\n"
-        text += as_yaml(usual_order | document)
+        text += dump_yaml(usual_order | document)
     body = "".join(line for line in text.splitlines(True) if "yaml-language-server" not in line)
     _copy_data_files(document, path.parent)
     write_file(path.with_name(SCHEMA_FILE), schema_text())

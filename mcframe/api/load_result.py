@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from mcframe.analysis.failures import Failure, Warned
-from mcframe.analysis.ranking import Ranked, Record
-from mcframe.analysis.summary import Finding, Summary, summarise
+from mcframe.analysis.failures import Failure, MethodWarning
+from mcframe.analysis.ranking import RankingRecord, RankingRecords
+from mcframe.analysis.summary import Finding, Summary, summarise_run
 from mcframe.api.result import Result, result_from_store
 from mcframe.design.build import build_design
 from mcframe.design.comparison import ComparisonRequest, build_comparison
-from mcframe.design.draft import draft_of
-from mcframe.design.file.extends import prepare
+from mcframe.design.draft import draft_from_document
+from mcframe.design.file.extends import resolve_extends
 from mcframe.design.file.yaml_reader import parse_yaml
-from mcframe.design.file.yaml_writer import as_yaml
+from mcframe.design.file.yaml_writer import dump_yaml
 from mcframe.design.plan import Comparison, Plan
 from mcframe.design.sections.published import printed_in_summary
 from mcframe.engine.store.database import FILE_NAME, Store
@@ -65,7 +65,7 @@ def load_result(folder: str | Path) -> Result:
         with closing(Store(folder)) as store:
             if record := store.record():
                 run = StoredRun(store, record)
-                return result_from_store(folder, run, summarise(run))
+                return result_from_store(folder, run, summarise_run(run))
     if not (folder / "manifest.json").is_file():
         raise InputError(f"'{folder}' holds no run: it has neither a store nor a manifest.json")
     try:
@@ -82,7 +82,7 @@ def _read_csv_as_text(path: Path) -> list[dict[str, str]]:
     return list(csv.DictReader(io.StringIO(path.read_text("utf-8"))))
 
 
-def _read_csv(path: Path) -> list[Record]:
+def _read_csv(path: Path) -> list[RankingRecord]:
     return [
         {name: read_scalar(text) for name, text in row.items()} for row in _read_csv_as_text(path)
     ]
@@ -111,10 +111,10 @@ def _plan_of(manifest: dict[str, Any], path: Path) -> Plan:
         _require_plugins(manifest)
     name = manifest["name"]
     overrides = dict(manifest["overrides"])
-    document = prepare(parse_yaml(as_yaml(manifest["design"]), str(path)), path.parent)
+    document = resolve_extends(parse_yaml(dump_yaml(manifest["design"]), str(path)), path.parent)
     source = manifest.get("file") or name
     settings = overrides.get("set")
-    draft = draft_of(
+    draft = draft_from_document(
         name, source, path, document, None, manifest["seed"], settings, manifest["reading"]
     )
     compared = overrides.pop("compare", None)
@@ -153,12 +153,12 @@ def _result_from_files(folder: Path) -> Result:
             Finding(row, value, se, saved["reps"], saved["failed"], saved["verdict"] or "")
         )
     failures = [Failure(**failure) for failure in manifest["failures"]]
-    warned = [Warned(**fields) for fields in manifest.get("method_warnings", ())]
+    warned = [MethodWarning(**fields) for fields in manifest.get("method_warnings", ())]
     counts = manifest["results"]
     summary = Summary(
         plan, findings, failures, counts["stored"], counts["wanted"], manifest["versions"], warned
     )
-    ranked = Ranked()
+    ranked = RankingRecords()
     if plan.comparison:
-        ranked = Ranked(*(_read_csv(folder / file) for file in RANKING_FILES))
+        ranked = RankingRecords(*(_read_csv(folder / file) for file in RANKING_FILES))
     return Result(folder, summary, ranked, None)

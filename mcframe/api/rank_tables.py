@@ -14,20 +14,20 @@ from mcframe.api.test_result import TestResult
 from mcframe.engine.signals import stop_on_signals
 from mcframe.errors import InputError
 from mcframe.methods.base import LEVEL
-from mcframe.methods.rank.canonical_correlations import ALL_TERMS
+from mcframe.methods.rank.canonical_correlations import DETERMINISTIC_TERMS_BY_CASE
 from mcframe.methods.rank.johansen_and_box_tiao import BoxTiao, Johansen, RankTest
 from mcframe.methods.rank.limits import johansen_critical_value
 from mcframe.report.data.rank_tables import (
-    Asymptotic,
-    Bootstrapped,
+    AsymptoticRankTest,
+    BootstrappedValue,
     criteria_table,
-    normalised_table,
+    normalised_vectors_table,
     rank_test_tables,
 )
 from mcframe.report.render.formats import render_tables
 
 
-def _asymptotic_tests(result: TestResult, kind: str) -> list[Asymptotic]:
+def _asymptotic_tests(result: TestResult, kind: str) -> list[AsymptoticRankTest]:
     eigenvalues = result.eigenvalues or []
     tests = []
     trend = result.options["trend"]
@@ -36,7 +36,7 @@ def _asymptotic_tests(result: TestResult, kind: str) -> list[Asymptotic]:
         value, pvalue = result.statistics.loc[f"{kind}_r{rank}"].to_numpy()[[0, 2]]
         trends = len(eigenvalues) - rank
         critical = johansen_critical_value(LEVEL, kind, trend, trends, drift)
-        tests.append(Asymptotic(eigenvalue, value, critical, pvalue))
+        tests.append(AsymptoticRankTest(eigenvalue, value, critical, pvalue))
     return tests
 
 
@@ -51,7 +51,7 @@ def _observations(result: TestResult) -> int:
 
 def _bootstrap_tests(
     result: TestResult, method: RankTest, kind: str, ranks: int
-) -> list[Bootstrapped]:
+) -> list[BootstrappedValue]:
     rows = _observations(result)
     tests = []
     for rank in range(ranks):
@@ -212,7 +212,9 @@ def rank_tables(
     johansen = test("johansen", data, **options)
     trend = str(johansen.options["trend"])
     # Box and Tiao's correlations are those of the levels, in which no term can be restricted.
-    box_tiao = test("box-tiao", data, **options | {"trend": ALL_TERMS[trend], "drift": None})
+    box_tiao = test(
+        "box-tiao", data, **options | {"trend": DETERMINISTIC_TERMS_BY_CASE[trend], "drift": None}
+    )
     eigenvalues = box_tiao.eigenvalues or []
     size = len(eigenvalues)
     null_rank = max(size - 2, 0) if null_rank is None else null_rank
@@ -220,8 +222,8 @@ def rank_tables(
         raise InputError(f"--null-rank must lie between 0 and {size - 1}")
     draws = box_tiao._extras[f"bootstrap_eigenvalues_r{null_rank}"]
     terms = f"trend = {trend}"
-    if ALL_TERMS[trend] != trend:
-        terms += f" ({ALL_TERMS[trend]} for Box-Tiao)"
+    if DETERMINISTIC_TERMS_BY_CASE[trend] != trend:
+        terms += f" ({DETERMINISTIC_TERMS_BY_CASE[trend]} for Box-Tiao)"
     if seasons := johansen.options.get("seasons"):
         terms += f", with centred dummies for {seasons} seasons"
     sample = (
@@ -240,6 +242,6 @@ def rank_tables(
         null_rank,
     )
     tables[1:1] = criteria_table(johansen.criteria, johansen.options.get("criterion", ""))
-    tables += normalised_table(johansen.normalised_vectors(rank), "Johansen's")
-    tables += normalised_table(box_tiao.normalised_vectors(rank), "The Box-Tiao")
+    tables += normalised_vectors_table(johansen.normalised_vectors(rank), "Johansen's")
+    tables += normalised_vectors_table(box_tiao.normalised_vectors(rank), "The Box-Tiao")
     return render_tables(tables, format)

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mcframe.analysis.failures import Failure, Warned
-from mcframe.analysis.ranking import Ranked, rank_tests
+from mcframe.analysis.failures import Failure, MethodWarning
+from mcframe.analysis.ranking import RankingRecords, rank_tests
 from mcframe.analysis.summary import Summary
 from mcframe.api.support.plot_files import checked_formats, remove_plots, write_plots
 from mcframe.engine.store.database import FILE_NAME, Store
@@ -22,7 +22,7 @@ from mcframe.paths import user_path
 from mcframe.report.render.formats import as_csv, check_format, render_tables
 from mcframe.report.simulation.page import run_page
 from mcframe.report.simulation.run_report import RunReport
-from mcframe.report.simulation.tables import Style, summary_records
+from mcframe.report.simulation.tables import TableStyle, summary_records
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -76,7 +76,7 @@ class Result:
 
     folder: Path
     _summary: Summary
-    _ranked: Ranked
+    _ranked: RankingRecords
     _record: dict[str, Any] | None
     computed: int = 0
     reused: int = 0
@@ -229,7 +229,7 @@ class Result:
         """
         return self._by_cell(self._summary.warned)
 
-    def _by_cell(self, events: Sequence[Failure | Warned]) -> "pd.DataFrame":
+    def _by_cell(self, events: Sequence[Failure | MethodWarning]) -> "pd.DataFrame":
         cells = self._summary.plan.cells
         rows = [[*cells[event.cell].values(), *event[1:]] for event in events]
         return _frame(rows, columns=[*cells[0], *Failure._fields[1:]])
@@ -340,9 +340,9 @@ class Result:
         ...
         """
         check_format(format, ["csv"])
-        style = Style(brackets, bold, rates)
+        style = TableStyle(brackets, bold, rates)
         if format == "csv":
-            if part is not None or style != Style():
+            if part is not None or style != TableStyle():
                 raise InputError(
                     "csv has every figure with its standard error: --part, --brackets, --bold "
                     "and --rates go with the other formats"
@@ -408,15 +408,15 @@ class Result:
         ['power', 'size-power', 'pvalue-discrepancy']
         """
         from mcframe.report.plots.all_plots import run_plots
-        from mcframe.report.plots.canvas import checked_size
-        from mcframe.report.plots.rates import Choice
+        from mcframe.report.plots.canvas import parse_plot_size
+        from mcframe.report.plots.rates import PlotOptions
 
-        choice = Choice(
+        choice = PlotOptions(
             along,
             as_names(statistics, "statistics"),
             as_names(facets, "facets"),
             as_names(axes, "axes"),
-            checked_size(size),
+            parse_plot_size(size),
         )
         with self._open_store() as run:
             return run_plots(self._summary, run, choice)
@@ -483,11 +483,11 @@ class Result:
         return self.report()
 
     def _repr_html_(self) -> str:
-        return render_tables(RunReport(self._summary, self._ranked, Style()).whole(), "html")
+        return render_tables(RunReport(self._summary, self._ranked, TableStyle()).whole(), "html")
 
 
 def result_from_store(
     folder: Path, run: StoredRun, summary: Summary, computed: int = 0, reused: int = 0
 ) -> Result:
-    ranked = rank_tests(run, summary) if run.plan.comparison else Ranked()
+    ranked = rank_tests(run, summary) if run.plan.comparison else RankingRecords()
     return Result(folder, summary, ranked, run.record, computed, reused)

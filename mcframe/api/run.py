@@ -6,17 +6,17 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from mcframe.analysis.precision import raised_targets
-from mcframe.analysis.summary import Summary, summarise
+from mcframe.analysis.precision import replications_for_precision
+from mcframe.analysis.summary import Summary, summarise_run
 from mcframe.api.result import Result, result_from_store
 from mcframe.api.support import run_folder
 from mcframe.api.support.progress import progress_callback
 from mcframe.api.support.run_folder import warn_of_old_tables_on_error, write_run_files
 from mcframe.design.build import Design, as_design
 from mcframe.design.file.keys import MAX_REPLICATIONS
-from mcframe.design.grid.parameters import native
-from mcframe.engine.runner import Progress, Runner, workers_of
-from mcframe.engine.store.database import writing
+from mcframe.design.grid.parameters import to_builtin
+from mcframe.engine.runner import Progress, Runner, worker_count
+from mcframe.engine.store.database import open_for_writing
 from mcframe.engine.tasks import NOT_FINITE
 from mcframe.errors import InputError
 from mcframe.paths import user_path
@@ -42,8 +42,8 @@ def execute_design(
     fresh: bool,
 ) -> Result:
     """The work of `run` and `compare`, once the design is built."""
-    workers = workers_of(jobs)
-    precision, max_reps = native([precision, max_reps])
+    workers = worker_count(jobs)
+    precision, max_reps = to_builtin([precision, max_reps])
     cap = (
         max(run_folder.DEFAULT_MAX_REPS, design.replications) if max_reps is None else int(max_reps)
     )
@@ -66,7 +66,7 @@ def execute_design(
     start = design.replications if precision is None else min(max(design.replications, 100), cap)
     targets = [start] * len(design.cells)
     with (
-        writing(folder) as store,
+        open_for_writing(folder) as store,
         warn_of_old_tables_on_error(folder),
         progress_callback(progress, design.name) as report,
     ):
@@ -74,10 +74,10 @@ def execute_design(
         runner = Runner(design, store, workers, scheduler, report, others, fresh)
         while True:
             stored = runner.reach(targets)
-            summary = summarise(stored)
+            summary = summarise_run(stored)
             if precision is None:
                 break
-            raised = raised_targets(summary, targets, precision, cap)
+            raised = replications_for_precision(summary, targets, precision, cap)
             if raised == targets:
                 break
             targets = raised

@@ -10,18 +10,18 @@ import numpy as np
 from mcframe.design.build import Design, refuse_overrides
 from mcframe.design.draft import read_draft
 from mcframe.design.file.keys import MAX_REPLICATIONS
-from mcframe.design.grid.parameters import label_of, native
+from mcframe.design.grid.parameters import table_label, to_builtin
 from mcframe.dgp.process import Process
-from mcframe.dgp.random.standard_draws import Draws
+from mcframe.dgp.random.standard_draws import BlockDraws
 from mcframe.dgp.random.streams import block_size
 from mcframe.dgp.simulation.block import Simulation
 from mcframe.engine.signals import stop_on_signals
 from mcframe.errors import InputError
-from mcframe.expressions.functions import apply, check_call, parameter
+from mcframe.expressions.functions import apply_function, check_call, numeric_parameter
 from mcframe.expressions.name_lists import Names, as_names
 from mcframe.expressions.syntax import Call, Name, Node, Number, parse_expression
 from mcframe.panel import Floats
-from mcframe.report.simulation.notes import describe
+from mcframe.report.simulation.notes import describe_options
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -72,7 +72,7 @@ class _SimulatedPanel:
             self.name = draft.name
             self.document = draft.as_written
             self.keys = [*grid.keys, *draft.settings]
-        self._simulate(process, seed, native(replication))
+        self._simulate(process, seed, to_builtin(replication))
 
     def _simulate(self, process: Process, seed: int, replication: Any) -> None:
         if not 1 <= replication <= MAX_REPLICATIONS or replication % 1:
@@ -81,7 +81,7 @@ class _SimulatedPanel:
             )
         units, periods = process.units, process.periods
         block, position = divmod(int(replication) - 1, block_size(units, periods))
-        simulation = Simulation(process, Draws(seed, units, periods, block))
+        simulation = Simulation(process, BlockDraws(seed, units, periods, block))
         time, unit = np.indices((periods, units)) + 1
         self.observed = simulation.observed()[:, 0]
         self.columns: dict[str, Any] = {"unit": unit, "time": time}
@@ -125,7 +125,7 @@ class _SimulatedPanel:
             return np.float64(node.value)
         if isinstance(node, Call):
             check_call(node)
-            return apply(node.function, [self._evaluate(part) for part in node.arguments])
+            return apply_function(node.function, [self._evaluate(part) for part in node.arguments])
         if not isinstance(node, Name):
             raise InputError(f"write {node.name} without an index, as `sample` names its columns")
         column, *more = self.columns_of.get(node.name, [node.name])
@@ -133,7 +133,7 @@ class _SimulatedPanel:
             raise InputError(f"{node.name} has several columns: name one, such as {column}")
         if column in self.columns:
             return self.columns[column].astype(float)
-        return np.float64(parameter(node.name, self.values, list(self.columns)))
+        return np.float64(numeric_parameter(node.name, self.values, list(self.columns)))
 
 
 @stop_on_signals()
@@ -191,7 +191,7 @@ def sample(
 def _units_to_plot(given: Any, count: int) -> list[int]:
     if given is None:
         return list(range(1, min(DEFAULT_UNITS, count) + 1))
-    units = [native(unit) for unit in given] if np.ndim(given) == 1 else []
+    units = [to_builtin(unit) for unit in given] if np.ndim(given) == 1 else []
     if not 1 <= len(units) <= MOST_UNITS:
         raise InputError(f"units is a list of 1 to {MOST_UNITS} units' numbers, such as [1, 2]")
     for unit in units:
@@ -254,10 +254,10 @@ def plot_sample(
     >>> len(figure.axes)  # Three rows for each of two units
     6
     """
-    from mcframe.report.plots.canvas import checked_size
+    from mcframe.report.plots.canvas import parse_plot_size
     from mcframe.report.plots.sample_paths import UnitPaths, paths_plot
 
-    size = checked_size(size)
+    size = parse_plot_size(size)
     texts = as_names(show, "show") or []
     if len(texts) > MOST_SHOWN:
         raise InputError(f"a picture shows at most {MOST_SHOWN} further variables")
@@ -271,7 +271,9 @@ def plot_sample(
         own = {name: drawn.columns[name][seen] for name in tested}
         more = {text: [values[seen] for values in series] for text, series in further.items()}
         paths.append(UnitPaths(unit, drawn.columns["time"][seen], own, more))
-    cell = describe({key: label_of(drawn.values[key]) for key in drawn.keys if key in drawn.values})
+    cell = describe_options(
+        {key: table_label(drawn.values[key]) for key in drawn.keys if key in drawn.values}
+    )
     title = f"{drawn.name}, replication {int(replication)}"
     if cell:
         title += f": {cell}"

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from mcframe.analysis.slopes import slopes_of
-from mcframe.analysis.verdicts import CALIBRATED, disagree
+from mcframe.analysis.verdicts import CALIBRATED_PVALUE, statistics_disagree
 from mcframe.api.support.data_arguments import (
     DataArguments,
     TextOrList,
@@ -22,16 +22,16 @@ from mcframe.api.support.progress import progress_callback
 from mcframe.api.test_result import TestResult
 from mcframe.calibration.experiment import CalibrationSettings
 from mcframe.calibration.one_method import calibrate_method
-from mcframe.data.sample.assemble import Prepared
+from mcframe.data.sample.assemble import PreparedPanel
 from mcframe.engine.runner import Progress
 from mcframe.engine.signals import stop_on_signals
 from mcframe.errors import InputError
 from mcframe.method_lookup import make_method, takes_option
 from mcframe.methods.base import Method, Outcome
-from mcframe.methods.cautions.review import review
+from mcframe.methods.cautions.review import review_result
 from mcframe.methods.estimators.base import Estimator
 from mcframe.methods.on_data import compute_on_data
-from mcframe.report.data import test_tables
+from mcframe.report.data import result_tables
 from mcframe.report.data.advice import calibration_notes, joint_sentence
 from mcframe.report.data.conclusions import rank_conclusion, rejection_conclusion, with_cautions
 from mcframe.report.data.slopes import slopes_conclusion
@@ -42,8 +42,8 @@ def _statistics_of(outcome: Outcome) -> dict[str, dict[str, float | None]]:
     statistics: dict[str, dict[str, float | None]] = {}
     for name, estimate in outcome.statistics.items():
         statistics[name] = {}
-        for field in test_tables.HEADS:
-            if field == CALIBRATED:
+        for field in result_tables.FIELD_HEADINGS:
+            if field == CALIBRATED_PVALUE:
                 continue
             values = getattr(estimate, field)
             if values is None and field == "bootstrap_pvalue":
@@ -54,7 +54,10 @@ def _statistics_of(outcome: Outcome) -> dict[str, dict[str, float | None]]:
 
 
 def _test_panel(
-    method: Method, prepared: Prepared, calibrate: int | str | None, settings: CalibrationSettings
+    method: Method,
+    prepared: PreparedPanel,
+    calibrate: int | str | None,
+    settings: CalibrationSettings,
 ) -> TestResult:
     seed, level = settings.seed, settings.level
     panel = prepared.panel
@@ -67,7 +70,7 @@ def _test_panel(
     if calibration:
         remarks = [*calibration_notes(calibration), *remarks]
         for name, own in statistics.items():
-            own[CALIBRATED] = calibration.pvalue_of(name)
+            own[CALIBRATED_PVALUE] = calibration.pvalue_of(name)
     system = method.inputs == "system"
     conclusion = rejection_conclusion(statistics, method.null, level)
     if method.chooses_rank:
@@ -76,10 +79,10 @@ def _test_panel(
     if isinstance(method, Estimator):
         slopes = slopes_of(method, names[1:], statistics)
         conclusion = slopes_conclusion(slopes, level, method.degrees_of_freedom(panel.shape))
-    cautions = review(method, panel, outcome, names, level)
+    cautions = review_result(method, panel, outcome, names, level)
     if calibration:
         conclusion += joint_sentence(calibration)
-    mixed = not slopes and disagree(statistics, method.chooses_rank, level)
+    mixed = not slopes and statistics_disagree(statistics, method.chooses_rank, level)
     return TestResult(
         method=method.name,
         title=method.title,

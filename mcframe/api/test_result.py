@@ -10,10 +10,14 @@ from mcframe.analysis.verdicts import Statistics, ranks_by_test
 from mcframe.errors import InputError
 from mcframe.methods.base import LEVEL
 from mcframe.methods.exhibit import Exhibit
-from mcframe.methods.rank.canonical_correlations import CRITERIA, RESTRICTED, normalised
-from mcframe.report.data import test_tables
+from mcframe.methods.rank.canonical_correlations import (
+    CRITERIA,
+    RESTRICTED_TERMS,
+    normalised_vectors,
+)
+from mcframe.report.data import result_tables
 from mcframe.report.data.exhibits import exhibit_frame, exhibit_mapping, exhibit_table
-from mcframe.report.data.rank_tables import criteria_table, normalised_table
+from mcframe.report.data.rank_tables import criteria_table, normalised_vectors_table
 from mcframe.report.data.slopes import slopes_tables
 from mcframe.report.render.formats import as_json, render_tables
 
@@ -149,7 +153,7 @@ class TestResult:
             return None
         rows = list(self.sample["series"])
         columns = [str(n + 1) for n in range(len(rows))]
-        restricted_term = RESTRICTED.get(self.options["trend"])
+        restricted_term = RESTRICTED_TERMS.get(self.options["trend"])
         if restricted_term:
             rows.append(restricted_term)
         return pd.DataFrame(self._extras["vectors"], rows, columns)
@@ -197,7 +201,7 @@ class TestResult:
             raise InputError(f"the rank to normalise at must lie between 1 and {size - 1}")
         if rank in (0, size):
             return None
-        found = normalised(vectors.to_numpy(), rank)
+        found = normalised_vectors(vectors.to_numpy(), rank)
         return pd.DataFrame(found, vectors.index, vectors.columns[:rank])
 
     @property
@@ -343,11 +347,13 @@ class TestResult:
         further = [
             *slopes_tables(self._slopes, self._statistics),
             *criteria_table(self.criteria, self.options.get("criterion", "")),
-            *test_tables.vectors_table(self.eigenvalues, self.vectors),
-            *normalised_table(self.normalised_vectors()),
+            *result_tables.vectors_table(self.eigenvalues, self.vectors),
+            *normalised_vectors_table(self.normalised_vectors()),
         ]
-        tables = test_tables.test_tables(
-            test_tables.heading(self.title, self.sample, self.null, self.alternative, self.options),
+        tables = result_tables.method_result_tables(
+            result_tables.heading_table(
+                self.title, self.sample, self.null, self.alternative, self.options
+            ),
             {} if self._slopes else self._statistics,
             further,
             self.units if per_unit else None,

@@ -7,7 +7,7 @@ from typing import Any
 from mcframe.calibration.design import label_of_method
 from mcframe.calibration.one_method import FITTED_NULLS, reason_not_to_calibrate
 from mcframe.design.competing_methods import METHODS_FLAG, CompetingMethods, Methods
-from mcframe.design.file.yaml_reader import plain, section_of
+from mcframe.design.file.yaml_reader import section_from_mapping, without_locations
 from mcframe.errors import InputError, OptionError
 from mcframe.expressions.name_lists import split_names
 from mcframe.method_lookup import (
@@ -119,7 +119,9 @@ def choose_tests(
     entries = _default_entries(chosen) if methods is None else _named_entries(methods)
     competing = CompetingMethods(None, options)
     for label, given in entries.items():
-        entry = plain(competing.with_options(label, section_of(given, METHODS_FLAG)))
+        entry = without_locations(
+            competing.with_options(label, section_from_mapping(given, METHODS_FLAG))
+        )
         name = canonical_name(str(entry.pop("method", label)))
         reason = _reason_unsuitable(name, chosen.hypothesis)
         if reason:

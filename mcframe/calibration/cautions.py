@@ -10,7 +10,7 @@ from mcframe.calibration.fit.estimation import FIT_SEED
 from mcframe.calibration.fit.process import FittedProcess
 from mcframe.calibration.fit.series import Spans, centred_changes, levels_of
 from mcframe.methods.caution import Caution, Note
-from mcframe.methods.cautions.drift import drifting_names
+from mcframe.methods.cautions.drift import drifting_variable_names
 from mcframe.methods.registry import bundled_class
 from mcframe.monte_carlo import rejects
 from mcframe.panel import Floats, Panel
@@ -130,7 +130,7 @@ def _stationarity_cautions(
 
 
 def trend_and_unit_root_cautions(panel: Panel, names: Sequence[str], trend: str) -> list[Note]:
-    drifting = drifting_names(names, (panel.y, *panel.x), panel) if trend == "c" else []
+    drifting = drifting_variable_names(names, (panel.y, *panel.x), panel) if trend == "c" else []
     if not len(panel.x):
         return _unseen_trend_cautions(drifting, "stationarity")
     trending = names if trend == "ct" else drifting

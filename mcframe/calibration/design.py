@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from mcframe.analysis.estimates import KEPT_DIGITS
+from mcframe.analysis.estimates import CSV_DIGITS
 from mcframe.calibration.fit.process import AXES, BURN_IN, INDEXES, FittedProcess
 from mcframe.calibration.half_lives import autoregressive_root
-from mcframe.design.build import Design, design_from
+from mcframe.design.build import Design, design_from_mapping
 from mcframe.methods.base import Method
 from mcframe.panel import Shape
 
@@ -91,7 +91,7 @@ def _document(
         "seed": seed,
         "burn_in": BURN_IN,
         "parameters": {
-            name: value if isinstance(value, int) else float(f"{value:.{KEPT_DIGITS}g}")
+            name: value if isinstance(value, int) else float(f"{value:.{CSV_DIGITS}g}")
             for name, value in process.parameters.items()
         },
         "grid": {"rho": [1, *map(autoregressive_root, half_lives)]},
@@ -117,7 +117,7 @@ def fitted_design(
     level: float,
 ) -> FittedDesign:
     document = _document(process, methods, shape, half_lives, draws, seed, level)
-    design = design_from(document, DESIGN, process.arrays.columns())
+    design = design_from_mapping(document, DESIGN, process.arrays.columns())
     notes = [
         f"A design cannot spell every option of {applied.label}: see {DESIGN}."
         for applied in design.cells[0].methods

@@ -16,7 +16,7 @@ from mcframe.calibration.experiment import (
 )
 from mcframe.calibration.fit.estimation import check_panel
 from mcframe.calibration.pvalues import Calibration
-from mcframe.data.sample.assemble import Prepared
+from mcframe.data.sample.assemble import PreparedPanel
 from mcframe.errors import InputError, McframeError
 from mcframe.methods.base import Method, Outcome
 from mcframe.methods.caution import Note
@@ -65,7 +65,7 @@ def _not_calibrated(cause: object) -> MethodCalibration:
 
 def calibrate_method(
     method: Method,
-    prepared: Prepared,
+    prepared: PreparedPanel,
     outcome: Outcome,
     asked: Any,
     settings: CalibrationSettings,
@@ -84,7 +84,7 @@ def calibrate_method(
 
 
 def _calibrate_if_quick(
-    method: Method, prepared: Prepared, outcome: Outcome, settings: CalibrationSettings
+    method: Method, prepared: PreparedPanel, outcome: Outcome, settings: CalibrationSettings
 ) -> MethodCalibration:
     """Nobody asked for it, so it must cost the user neither much time nor the usual result."""
     if cause := reason_not_to_calibrate(method, prepared.panel.shape):
@@ -109,7 +109,7 @@ def _calibrate_if_quick(
 
 
 def _calibrate(
-    method: Method, prepared: Prepared, outcome: Outcome, settings: CalibrationSettings
+    method: Method, prepared: PreparedPanel, outcome: Outcome, settings: CalibrationSettings
 ) -> MethodCalibration:
     panel = prepared.panel
     label = label_of_method(method.name)

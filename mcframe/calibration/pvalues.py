@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mcframe.measures.base import Columns
+from mcframe.measures.base import ColumnReader
 from mcframe.measures.quantity import MethodStatistic
-from mcframe.measures.scores import orient_to_tail, pvalues, scores
+from mcframe.measures.scores import orient_to_tail, rejection_scores, stored_pvalues
 from mcframe.monte_carlo import count_at_least, count_values, monte_carlo_pvalues, rejects
 from mcframe.panel import Floats
 
@@ -64,11 +64,11 @@ class _Evidence(NamedTuple):
 
 
 def _evidence(
-    statistic: MethodStatistic, own: Columns, null: Columns, pooled: bool
+    statistic: MethodStatistic, own: ColumnReader, null: ColumnReader, pooled: bool
 ) -> tuple[_Evidence, _Evidence]:
     """The evidence of the `own` panels, and that of the null panels. The one real panel is `pooled`
     with the null panels: under the null each is then as likely to be the most extreme."""
-    found = scores(statistic, own, null)
+    found = rejection_scores(statistic, own, null)
     assert found
     own_scores, null_scores = found
     own_values = own(statistic.label, statistic.name)
@@ -145,9 +145,9 @@ def _usual_critical_values(values: Floats, found: Floats, level: float) -> tuple
 
 def rank_among_draws(
     statistics: Sequence[MethodStatistic],
-    data: Columns,
-    null: Columns,
-    alternatives: Mapping[float, Columns],
+    data: ColumnReader,
+    null: ColumnReader,
+    alternatives: Mapping[float, ColumnReader],
     level: float,
 ) -> Calibration:
     """Calibrated p-values, sizes and power. `data` has one panel, and `alternatives` are by
@@ -156,8 +156,8 @@ def rank_among_draws(
     for statistic in statistics:
         value = data(statistic.label, statistic.name)
         draws = null(statistic.label, statistic.name)
-        usual = pvalues(statistic, data)[0]
-        usual_on_null = pvalues(statistic, null)
+        usual = stored_pvalues(statistic, data)[0]
+        usual_on_null = stored_pvalues(statistic, null)
         if np.isnan(usual):
             statistic = statistic._replace(ordered_by_pvalue=False)
         failed = int(np.isnan(usual_on_null if statistic.ordered_by_pvalue else draws).sum())
@@ -173,7 +173,7 @@ def rank_among_draws(
         every = [null, data, *alternatives.values()]
         critical = _usual_critical_values(
             np.concatenate([columns(statistic.label, statistic.name) for columns in every]),
-            np.concatenate([pvalues(statistic, columns) for columns in every]),
+            np.concatenate([stored_pvalues(statistic, columns) for columns in every]),
             level,
         )
         lost = sum(int(np.isnan(p).sum()) for p in found[1:]) if len(found[-1]) > 1 else 0

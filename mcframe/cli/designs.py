@@ -18,7 +18,7 @@ from mcframe.cli.options import (
     parse_assignments,
     split_items,
 )
-from mcframe.cli.plots import Size, inches
+from mcframe.cli.plots import Size, parse_size
 from mcframe.errors import InputError
 from mcframe.paths import user_path
 
@@ -27,14 +27,14 @@ def list_designs_and_methods(plugins: Plugins = None) -> None:
     """List the bundled designs and the methods."""
     from mcframe.api.designs import bundled_titles
     from mcframe.method_lookup import is_bundled, method_class, method_names
-    from mcframe.report.render.markup import render
+    from mcframe.report.render.markup import render_label
 
     load_plugins(plugins)
     methods = {n: method_class(n).title if is_bundled(n) else "A plug-in" for n in method_names()}
     for head, entries in (("Designs", bundled_titles()), ("\nMethods", methods)):
         print(head)
         for name, title in entries.items():
-            print(f"  {name:<28} {render(title, 'text')}")
+            print(f"  {name:<28} {render_label(title, 'text')}")
 
 
 def new(
@@ -94,7 +94,7 @@ def _print_conformance(problems: dict[str, list[str]]) -> None:
 
 def _print_check(found: dict[str, Any]) -> None:
     from mcframe.engine.local_workers import core_count
-    from mcframe.report.simulation.notes import describe
+    from mcframe.report.simulation.notes import describe_options
 
     causes = {name: found["failures"].get(name, "all are NaN") for name in found["without_value"]}
     refuse_methods_without_value(causes)
@@ -102,7 +102,7 @@ def _print_check(found: dict[str, Any]) -> None:
     print(f"{found['name']} is valid: {size}.")
     for label, variants in found["methods"].items():
         for options in variants[:6]:
-            print(f"  {label}: {describe(options)}")
+            print(f"  {label}: {describe_options(options)}")
     seconds = found["cpu_seconds"]
     cores = core_count()
     print(
@@ -162,7 +162,7 @@ def sample(
         if units is not None:
             numbers = [read_scalar(unit) for unit in split_items(units) or ()]
         figure = mcframe.plot_sample(
-            design, show=split_items(show), units=numbers, size=inches(size), set=given, **which
+            design, show=split_items(show), units=numbers, size=parse_size(size), set=given, **which
         )
         write_file(user_path(plot), as_bytes(figure, plot.suffix[1:] or plot.name))
         if out is None:

@@ -32,11 +32,11 @@ Format = Annotated[str, Option("--format", help="text, markdown, latex or html."
 
 def _parse_bracketed_list(text: str) -> list[Any] | None:
     """A list of numbers such as [1, 2], or a list of such lists."""
-    from mcframe.design.file.yaml_reader import parse_yaml, plain
+    from mcframe.design.file.yaml_reader import parse_yaml, without_locations
 
     if not re.fullmatch(r"\[[-+−0-9.eE,\[\] ]*\]", text):
         return None
-    return plain(parse_yaml(f"value: {text}", text)["value"])
+    return without_locations(parse_yaml(f"value: {text}", text)["value"])
 
 
 def parse_assignments(given: list[str] | None, flag: str) -> dict[str, Any]:

@@ -18,7 +18,7 @@ NUMBER = r"\s*(\d+\.?\d*|\.\d+)\s*"
 CENTIMETRES_PER_INCH = 2.54
 
 
-def inches(text: str | None) -> tuple[float, float] | None:
+def parse_size(text: str | None) -> tuple[float, float] | None:
     if text is None:
         return None
     found = re.fullmatch(f"{NUMBER}[x×,]{NUMBER}(in|cm)?", text.lower())
@@ -68,7 +68,7 @@ def plot(
     from mcframe.api.support.run_folder import RESULTS
 
     forms = checked_formats(split_items(formats))
-    sides = inches(size)
+    sides = parse_size(size)
     source = user_path(source)
     if out is not None:
         out = user_path(out)

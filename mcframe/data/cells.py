@@ -94,7 +94,7 @@ def refuse_uncalculated(cells: Cells | Sequence[Any], owner: str) -> None:
         )
 
 
-def text_of(cell: Any) -> str:
+def cell_text(cell: Any) -> str:
     if cell is None:
         return ""
     if not isinstance(cell, str) and str(cell) in ("None", "nan", "NaT", "<NA>"):
@@ -128,7 +128,9 @@ def _factorize_texts(cells: Cells) -> tuple[Ints, list[Any]]:
     return codes[np.maximum.accumulate(latest.reshape(-1, step)).ravel()[: len(cells)]], distinct
 
 
-def factorize_labels(cells: Cells, label: Callable[[Any], str] = text_of) -> tuple[Ints, list[str]]:
+def factorize_labels(
+    cells: Cells, label: Callable[[Any], str] = cell_text
+) -> tuple[Ints, list[str]]:
     """Each row's position among the distinct labels, which are worked out once each."""
     if cells.dtype.kind in "fiub":
         numbers, codes = np.unique(cells, return_inverse=True)

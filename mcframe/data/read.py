@@ -19,7 +19,13 @@ from mcframe.data.parsing.time_columns import first_hidden_gap, read_periods, ti
 from mcframe.data.parsing.totals import rows_without_totals
 from mcframe.data.parsing.units import aggregates_note, read_units
 from mcframe.data.request import DataRequest, columns_used_by
-from mcframe.data.sample.assemble import Needs, Observations, Prepared, Remedies, assemble_panel
+from mcframe.data.sample.assemble import (
+    DataRequirements,
+    Observations,
+    PreparedPanel,
+    SampleRemedies,
+    assemble_panel,
+)
 from mcframe.data.sample.formulas import evaluate_variables, has_shift, rows_where
 from mcframe.errors import InputError
 from mcframe.expressions.syntax import Name
@@ -147,8 +153,11 @@ def _observations(long: LongTable, request: DataRequest) -> tuple[Observations, 
 
 
 def read_panel(
-    data: Any, request: DataRequest, needs: Callable[[list[str]], Needs], remedies: Remedies
-) -> Prepared:
+    data: Any,
+    request: DataRequest,
+    needs: Callable[[list[str]], DataRequirements],
+    remedies: SampleRemedies,
+) -> PreparedPanel:
     """`needs` is told the variables, whose number is known only once the file's names are."""
     long = _read_long_table(data, request)
     _check_distinct(long)

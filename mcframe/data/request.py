@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from mcframe.data.cells import text_of
+from mcframe.data.cells import cell_text
 from mcframe.errors import InputError, suggest
 from mcframe.expressions.columns import (
     STATA_PREFIX,
     QuotedText,
     Term,
     names_in,
-    parse_columns,
+    parse_column_expression,
     split_list,
 )
 from mcframe.expressions.functions import CONSTANTS
@@ -54,7 +54,7 @@ class NameLookup:
         self._spellings = [*self.known, *parts]
 
     def find(self, typed: str) -> str | None:
-        name = text_of(typed)
+        name = cell_text(typed)
         loose = self._folded.get(name.casefold(), [])
         if name not in loose and len(loose) > 1:
             raise InputError(f"{self.source} has {len(loose)} {self.what}s called '{name}'")
@@ -91,7 +91,7 @@ class NameLookup:
         if name := self.find(text):
             return Name(name)
         try:
-            term = parse_columns(text, self._spellings)
+            term = parse_column_expression(text, self._spellings)
         except InputError as error:
             if re.fullmatch(r"[\w ,%]+", text) and not JOINING_WORD.search(text):
                 raise self.missing(text) from None
@@ -152,11 +152,11 @@ class DataRequest:
     @cached_property
     def _folded_keys(self) -> str:
         keys = ",".join(key for key in (self.unit, self.time) if key)
-        return text_of(keys).casefold().replace(", ", ",")
+        return cell_text(keys).casefold().replace(", ", ",")
 
     @cached_property
     def _folded_variables(self) -> str:
-        return text_of(",".join(self.variables)).casefold()
+        return cell_text(",".join(self.variables)).casefold()
 
     def including_conditions(self) -> "DataRequest":
         """The same request, in which the names in --where count as mentioned too."""
@@ -205,7 +205,7 @@ class DataRequest:
         if self.first_is_y and len(self.variables) == 1:
             items = [self.variables[0]]  # --y is one variable, whatever commas its name has.
         try:
-            found = columns_used_by([parse_columns(item, ()) for item in items])
+            found = columns_used_by([parse_column_expression(item, ()) for item in items])
         except InputError:
             # Not 'log(a b)', which would be taken for a name, and its logarithm not taken.
             if any(re.search(r"\w\(|[*/+^]", item) for item in items):

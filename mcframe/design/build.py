@@ -6,16 +6,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from mcframe.design.cells.beside_print import PrintedValueMatcher
 from mcframe.design.cells.grid_cells import Cell, DesignCells
 from mcframe.design.cells.null_cells import NullCells
+from mcframe.design.cells.printed_values import PrintedValueMatcher
 from mcframe.design.cells.unused_parts import unused_part_warnings
-from mcframe.design.draft import Draft, draft_of, read_draft
+from mcframe.design.draft import Draft, draft_from_document, read_draft
 from mcframe.design.file.catalogue import origin_of
-from mcframe.design.file.extends import prepare
+from mcframe.design.file.extends import resolve_extends
 from mcframe.design.file.keys import PublishedKeys, read_keys, subsection
-from mcframe.design.file.yaml_reader import LocatedText, Section, locate, section_of
-from mcframe.design.grid.parameters import label_of
+from mcframe.design.file.yaml_reader import LocatedText, Section, locate, section_from_mapping
+from mcframe.design.grid.parameters import table_label
 from mcframe.design.plan import Plan, Row
 from mcframe.design.sections.measure import MeasureEntry, read_measures
 from mcframe.design.sections.methods import statistics_of
@@ -23,7 +23,7 @@ from mcframe.design.sections.published import PrintedTable
 from mcframe.design.sections.table import resolve_table
 from mcframe.dgp.model import TRUE_VALUE_PREFIX, DataColumn
 from mcframe.errors import InputError, Location, located
-from mcframe.measures.base import Context
+from mcframe.measures.base import MeasureContext
 from mcframe.measures.quantity import Quantity
 
 MAX_RESULTS = 500_000
@@ -84,7 +84,7 @@ class Design:
 
 def _quantities(nulls: NullCells, index: int, entry: MeasureEntry) -> Iterator[Quantity]:
     cells = nulls.cells.cells
-    context = Context(
+    context = MeasureContext(
         index,
         statistics_of(cells[index].methods),
         cells[index].values,
@@ -185,7 +185,8 @@ def assemble_design(
             for labels in map(nulls.labels, range(len(cells.cells)))
         ),
         off_grid=tuple(
-            {key: label_of(cells.cells[index].values[key]) for key in named} for index in off_grid
+            {key: table_label(cells.cells[index].values[key]) for key in named}
+            for index in off_grid
         ),
         lines={
             e.left: f"{Path(e.where.file).name}, line {e.where.line}" for e in draft.model.equations
@@ -262,12 +263,16 @@ def load_design(
     return build_design(read_draft(design, reps, seed, set, reading))
 
 
-def design_from(keys: Mapping[str, Any], name: str, data: Mapping[str, DataColumn]) -> Design:
+def design_from_mapping(
+    keys: Mapping[str, Any], name: str, data: Mapping[str, DataColumn]
+) -> Design:
     """The design that a file with these keys would give, with these columns in its data files."""
     equations = LocatedText(keys["dgp"])
     equations.where = Location(name, 1)
-    document = prepare(section_of({**keys, "dgp": equations}, Location(name)), Path())
-    draft = draft_of(Path(name).stem, name, Path(name), document, None, None, None, None)
+    document = resolve_extends(
+        section_from_mapping({**keys, "dgp": equations}, Location(name)), Path()
+    )
+    draft = draft_from_document(Path(name).stem, name, Path(name), document, None, None, None, None)
     return build_design(replace(draft, data=data))
 
 

@@ -11,12 +11,12 @@ from mcframe.design.cells.null_cells import NullCells
 from mcframe.design.competing_methods import CompetingMethods, Methods
 from mcframe.design.draft import Draft
 from mcframe.design.file.keys import TableKeys, read_keys, subsection
-from mcframe.design.file.yaml_reader import Section, plain, section_of
+from mcframe.design.file.yaml_reader import Section, section_from_mapping, without_locations
 from mcframe.design.plan import Comparison, Row
 from mcframe.design.sections.measure import read_measures
 from mcframe.design.sections.methods import statistics_of
 from mcframe.errors import InputError, Location, located, suggest
-from mcframe.measures.base import Context
+from mcframe.measures.base import MeasureContext
 from mcframe.measures.quantity import EXACT, MethodStatistic, Quantity
 from mcframe.measures.rejection import Rejection
 
@@ -55,7 +55,7 @@ def _default_null(cells: DesignCells, along: str | None) -> Section:
         # One that also fixes a case would have the other cases' sizes counted as power.
         if along in null or (along is None and len(null) == 1):
             name = along or next(iter(null))
-            return section_of({name: null[name]}, null.places[name])
+            return section_from_mapping({name: null[name]}, null.places[name])
     if along is None:
         raise InputError(
             "a comparison must know where the null holds: give --along NAME or --null NAME=VALUE, "
@@ -66,12 +66,14 @@ def _default_null(cells: DesignCells, along: str | None) -> Section:
     usual = {cells.cells[index].values[along] for index in cells.on_grid} & {0, 1}
     if len(usual) != 1:
         raise InputError(f"say at which value of {along} the null holds, as in --null {along}=0")
-    return section_of({along: usual.pop()}, Location("--along"))
+    return section_from_mapping({along: usual.pop()}, Location("--along"))
 
 
 def _level(draft: Draft, given: float | None) -> float:
     if given is not None:
-        return read_keys(Rejection, section_of({"level": given}, Location("--level"))).level[0]
+        return read_keys(
+            Rejection, section_from_mapping({"level": given}, Location("--level"))
+        ).level[0]
     measures = (entry.measure for entry in read_measures(draft.document))
     return next((min(m.level) for m in measures if isinstance(m, Rejection)), 0.05)
 
@@ -129,7 +131,7 @@ def _table_labels(
     table = read_keys(TableKeys, subsection(draft.document, "table"))
     keys = cells.grid.names
     labels = {name: label for name, label in table.labels.items() if name in keys}
-    context = Context(
+    context = MeasureContext(
         cell=0,
         statistics=statistics_of(competing.own),
         values={},
@@ -183,7 +185,7 @@ def build_comparison(draft: Draft, request: ComparisonRequest) -> Design:
     if not tests:
         raise InputError("none of these methods is a test, so there is nothing to compare")
     null = (
-        section_of(request.null, Location("--null"))
+        section_from_mapping(request.null, Location("--null"))
         if request.null
         else _default_null(cells, request.along)
     )
@@ -192,7 +194,11 @@ def build_comparison(draft: Draft, request: ComparisonRequest) -> Design:
     user_names_null = bool(request.null) and len({test.null for test in tests}) == 1
     hypothesis = tests[0].null if user_names_null or not own_tests else own_tests[0].null
     comparison = Comparison(
-        request.along, plain(null), _level(draft, request.level), hypothesis, request.stated()
+        request.along,
+        without_locations(null),
+        _level(draft, request.level),
+        hypothesis,
+        request.stated(),
     )
     nulls = NullCells(cells)
     exact = _is_exact(draft)
@@ -212,7 +218,7 @@ def build_comparison(draft: Draft, request: ComparisonRequest) -> Design:
         nulls,
         rows,
         [*added, *grid.keys],
-        section_of(
+        section_from_mapping(
             _table_labels(draft, competing, cells, request.statistics), draft.document.where
         ),
         title=f"Comparison of tests: {draft.keys.title or draft.name}",

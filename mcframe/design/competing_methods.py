@@ -5,7 +5,7 @@ from typing import Any
 
 from mcframe.design.file.extends import overlay
 from mcframe.design.file.keys import WIRING_KEYS, subsection
-from mcframe.design.file.yaml_reader import Section, section_of
+from mcframe.design.file.yaml_reader import Section, section_from_mapping
 from mcframe.design.sections.methods import AppliedMethod
 from mcframe.errors import InputError, Location, located, suggest
 from mcframe.method_lookup import canonical_name, method_traits
@@ -32,7 +32,9 @@ class CompetingMethods:
         if not self.own:
             self.own = applied
         if isinstance(self.methods, Mapping) and self.methods:
-            methods = section_of({a: dict(b or {}) for a, b in self.methods.items()}, METHODS_FLAG)
+            methods = section_from_mapping(
+                {a: dict(b or {}) for a, b in self.methods.items()}, METHODS_FLAG
+            )
             for change in changes:
                 methods |= {a: overlay(methods[a], change[a]) for a in methods if change.get(a)}
         else:
@@ -74,7 +76,7 @@ class CompetingMethods:
             change = self.options[key]
             for step in reversed(path):
                 change = {step: change}
-            entry = overlay(entry, section_of(change, where))
+            entry = overlay(entry, section_from_mapping(change, where))
             self._unused.pop(key, None)
         return entry
 
@@ -107,4 +109,4 @@ def _with_variables(label: str, entry: Section, own: Sequence[AppliedMethod]) ->
     regressors = model.x or next((a.x for a in own if a.y == model.y and a.x), ())
     if traits.inputs != "series" and (regressors or model.method.inputs == traits.inputs):
         variables["x"] = list(regressors)
-    return overlay(section_of(variables, entry.where), entry)
+    return overlay(section_from_mapping(variables, entry.where), entry)

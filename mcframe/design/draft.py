@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from mcframe.design.file.catalogue import find_design
-from mcframe.design.file.extends import DEFAULT_READING, overlay, prepare, with_reading
+from mcframe.design.file.extends import DEFAULT_READING, overlay, resolve_extends, with_reading
 from mcframe.design.file.keys import DesignKeys, read_keys
-from mcframe.design.file.yaml_reader import Section, load_yaml, plain
-from mcframe.design.grid.parameters import native, settings_of
+from mcframe.design.file.yaml_reader import Section, load_yaml, without_locations
+from mcframe.design.grid.parameters import canonical_settings, to_builtin
 from mcframe.design.grid.points import Grid
 from mcframe.design.sections.dgp import read_model
 from mcframe.design.sections.usage import usage_of
@@ -66,11 +66,13 @@ def read_draft(
     reading: str | None,
 ) -> Draft:
     name, path = find_design(design)
-    document = with_reading(prepare(load_yaml(path), path.parent), reading or DEFAULT_READING)
-    return draft_of(name, str(design), path, document, reps, seed, settings, reading)
+    document = with_reading(
+        resolve_extends(load_yaml(path), path.parent), reading or DEFAULT_READING
+    )
+    return draft_from_document(name, str(design), path, document, reps, seed, settings, reading)
 
 
-def draft_of(
+def draft_from_document(
     name: str,
     source: str,
     path: Path,
@@ -82,7 +84,7 @@ def draft_of(
 ) -> Draft:
     document = overlay(written, Section(written.where))
     overrides = {}
-    flags = (("reps", "replications", native(reps)), ("seed", "seed", native(seed)))
+    flags = (("reps", "replications", to_builtin(reps)), ("seed", "seed", to_builtin(seed)))
     for flag, key, value in flags:
         if value is not None:
             document.put(key, value, Location(f"--{flag}"))
@@ -91,8 +93,10 @@ def draft_of(
         if value is not None and value != written.get(key, DesignKeys.model_fields[key].default):
             overrides[flag] = getattr(keys, key)
     if settings:
-        overrides["set"] = settings_of(settings, "--set")
-    as_written = plain({key: value for key, value in written.items() if key != "readings"})
+        overrides["set"] = canonical_settings(settings, "--set")
+    as_written = without_locations(
+        {key: value for key, value in written.items() if key != "readings"}
+    )
     return Draft(
         name,
         source,

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from mcframe.errors import InputError, Location, located
-from mcframe.expressions.functions import constant
+from mcframe.expressions.functions import evaluate_constant
 from mcframe.expressions.syntax import LOOKALIKES, Indexed, Name, Node, parse_equation
 
 MAX_EQUATIONS = 500
@@ -88,7 +88,7 @@ def _left_side(target: Name | Indexed) -> tuple[tuple[str, ...], int | None]:
             axes.append(index.name)
             continue
         try:
-            value = constant(index, {})
+            value = evaluate_constant(index, {})
         except InputError:
             value = 1
         if not (-MAX_SHIFT <= value <= 0 and value == int(value)):

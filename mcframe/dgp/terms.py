@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mcframe.expressions.functions import FUNCTIONS, apply
+from mcframe.expressions.functions import FUNCTIONS, apply_function
 from mcframe.expressions.syntax import Call, Name, Number
 from mcframe.panel import Floats
 
@@ -169,7 +169,7 @@ def simplify(term: Term) -> Term:
         return ZERO
     if operator in FUNCTIONS and all(isinstance(part, Number) for part in parts):
         with np.errstate(all="ignore"):
-            return Number(float(apply(operator, [part.value for part in parts])) + 0.0)
+            return Number(float(apply_function(operator, [part.value for part in parts])) + 0.0)
     if (operator in ("+", "-") and right == ZERO) or (
         operator in ("*", "/", "**") and right == ONE
     ):

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from mcframe.design.build import Design
-from mcframe.design.grid.parameters import native
+from mcframe.design.grid.parameters import to_builtin
 from mcframe.dgp.random.streams import BLOCK_OBSERVATIONS
 from mcframe.engine.dask_cluster import run_on_cluster
 from mcframe.engine.local_workers import WorkerDied, core_count, run_in_threads, run_locally
@@ -21,10 +21,10 @@ from mcframe.engine.store.database import RESUME_HINT, Store
 from mcframe.engine.store.stored_run import StoredRun
 from mcframe.engine.tasks import Chunk, TaskResult, run_task
 from mcframe.errors import InputError, McframeError, RunStopped
-from mcframe.kernels.cache import any_cached
+from mcframe.kernels.cache import has_cached_kernels
 from mcframe.panel import Shape
 from mcframe.plugins.plugin import Plugin
-from mcframe.plugins.run_snapshots import Snapshots
+from mcframe.plugins.run_snapshots import PluginSnapshots
 from mcframe.version import __version__
 
 LOCAL_TASK_SECONDS, CLUSTER_TASK_SECONDS = 0.3, 1.0
@@ -50,11 +50,11 @@ def versions() -> dict[str, str]:
     return own | {name: version(name) for name in RECORDED}
 
 
-def workers_of(jobs: int | None) -> int | None:
+def worker_count(jobs: int | None) -> int | None:
     """None leaves the choice to the runner."""
     if jobs is not None and jobs < 1 and jobs != -1:
         raise InputError(f"--jobs must be 1 or more, or -1 for all cores, not {jobs}")
-    return None if jobs in (None, -1) else native(jobs)
+    return None if jobs in (None, -1) else to_builtin(jobs)
 
 
 @dataclass
@@ -70,7 +70,7 @@ class Runner:
     fresh: bool = False
 
     def __post_init__(self) -> None:
-        self.snapshots = Snapshots()
+        self.snapshots = PluginSnapshots()
         names = {a.method.name for cell in self.design.cells for a in cell.everything_stored}
         self.generations = latest_generations(
             self.store, self.other_folders, names if self.fresh else ()
@@ -125,7 +125,7 @@ class Runner:
         return record, wanted
 
     def _results(self, schedule: Schedule) -> Generator[TaskResult, None, None]:
-        local_only = self.snapshots.unable_to_travel + self._local_only
+        local_only = self.snapshots.unpicklable + self._local_only
         if self.scheduler and local_only:
             raise InputError(f"'{local_only[0]}' cannot be sent to workers: leave out --scheduler")
         if self.scheduler:
@@ -140,7 +140,7 @@ class Runner:
             workers = 1 if small else core_count()
         self._on_workers = workers > 1
         threads = not (self.workers or plugins) and self._suits_threads(schedule)
-        if workers > 1 and (threads or not any_cached()):
+        if workers > 1 and (threads or not has_cached_kernels()):
             # Compile what the design uses here: once, and where a stop can cut it short.
             for task in schedule.one_of_each_method():
                 with stop_on_signals():

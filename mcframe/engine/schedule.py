@@ -10,7 +10,7 @@ from mcframe.dgp.random.streams import block_size
 from mcframe.engine.tasks import Chunk, Job, Piece, Task, TaskResult, code_fingerprint
 from mcframe.fingerprint import digest
 from mcframe.plugins.plugin import Plugin
-from mcframe.plugins.run_snapshots import Snapshots
+from mcframe.plugins.run_snapshots import PluginSnapshots
 
 MAX_PIECES = 500
 # The most methods that are run once beforehand, to compile their kernels.
@@ -20,7 +20,7 @@ Spans = list[tuple[int, int]]
 
 
 def jobs_of(
-    design: Design, snapshots: Snapshots, generations: Mapping[str, int]
+    design: Design, snapshots: PluginSnapshots, generations: Mapping[str, int]
 ) -> list[dict[str, Job]]:
     """For each cell, its jobs by label. Labels, titles and the grid's order are not in a key."""
 

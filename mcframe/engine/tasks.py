@@ -12,7 +12,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from mcframe.dgp.process import Process
-from mcframe.dgp.random.standard_draws import Draws
+from mcframe.dgp.random.standard_draws import BlockDraws
 from mcframe.dgp.random.streams import generator, stream_fingerprint
 from mcframe.dgp.simulation.block import Simulation
 from mcframe.errors import InputError, McframeError, RunError, RunStopped
@@ -93,7 +93,7 @@ class TaskResult(NamedTuple):
     stopped: McframeError | MissingImport | None
 
 
-def located_failure(message: str, lines: Mapping[str, str]) -> str:
+def failure_with_line(message: str, lines: Mapping[str, str]) -> str:
     left = message.removesuffix(NOT_FINITE)
     return f"{lines[left]}: {message}" if left != message and left in lines else message
 
@@ -243,7 +243,7 @@ def run_task(task: Task) -> TaskResult:
             for process, block, jobs in task.pieces:
                 who = "simulating the equations"
                 if draws is None or draws.key[-1] != block:
-                    draws = Draws(task.seed, process.units, process.periods, block)
+                    draws = BlockDraws(task.seed, process.units, process.periods, block)
                     simulation = None
                 simulation = Simulation(process, draws, simulation)
                 for job, first, stop in jobs:

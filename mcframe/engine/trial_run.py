@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mcframe.design.build import Design
-from mcframe.dgp.random.standard_draws import Draws
+from mcframe.dgp.random.standard_draws import BlockDraws
 from mcframe.dgp.simulation.block import Simulation
-from mcframe.engine.tasks import NOT_FINITE, Chunk, Job, located_failure, run_job
+from mcframe.engine.tasks import NOT_FINITE, Chunk, Job, failure_with_line, run_job
 from mcframe.errors import InputError, RunError
 
 TIMED_CELLS, SIMULATED_CELLS = 8, 100
@@ -38,7 +38,7 @@ def _cells_across_sizes(sizes: np.ndarray, count: int) -> list[int]:
 
 def _simulate_cell(design: Design, cell: int, jobs: dict[str, Job]) -> Simulation:
     process = design.cells[cell].process.only(n for job in jobs.values() for n in (job.y, *job.x))
-    return Simulation(process, Draws(design.seed, process.units, process.periods, 0))
+    return Simulation(process, BlockDraws(design.seed, process.units, process.periods, 0))
 
 
 def _try_job(job: Job, simulation: Simulation, count: int) -> Chunk:
@@ -67,7 +67,7 @@ def try_design(design: Design) -> TrialResult:
             broken = simulation.not_finite([job.y, *job.x])
             any_finite |= len(broken) < simulation.draws.replications
             for left in broken.values():
-                failures.setdefault(label, located_failure(left + NOT_FINITE, design.plan.lines))
+                failures.setdefault(label, failure_with_line(left + NOT_FINITE, design.plan.lines))
     if not any_finite:
         raise InputError(f"{next(iter(failures.values()))}, in every trial replication")
     timed = _cells_across_sizes(sizes, TIMED_CELLS)

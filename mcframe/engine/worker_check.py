@@ -12,7 +12,7 @@ from mcframe.engine.tasks import Job, MissingImport, Piece, Task, code_fingerpri
 from mcframe.errors import Location, McframeError
 from mcframe.methods.base import Method
 from mcframe.panel import Floats, Shape
-from mcframe.plugins.run_snapshots import Snapshots
+from mcframe.plugins.run_snapshots import PluginSnapshots
 
 WALKS = (
     "u[i,t] ~ normal(0, 1)",
@@ -22,14 +22,14 @@ WALKS = (
 )
 
 
-def _statistics(method: Method, snapshots: Snapshots, shape: Shape, workers: int) -> Floats:
+def _statistics(method: Method, snapshots: PluginSnapshots, shape: Shape, workers: int) -> Floats:
     sizes = {"N": shape.units, "T": shape.periods, "K": max(shape.regressors, 1)}
     process = build_process(
         ProcessModel(parse_equations((line, Location("")) for line in WALKS)), sizes, 1
     )
     while True:
         job = Job("", snapshots.of(method), "y", ("x",) if shape.regressors else ())
-        if snapshots.unable_to_travel:
+        if snapshots.unpicklable:
             raise McframeError("it cannot be pickled")
         task = Task(code_fingerprint(), 1, 0, (Piece(process, 0, ((job, 0, 1),)),))
         with closing(run_locally(iter([task]), workers)) as results:
@@ -42,8 +42,8 @@ def _statistics(method: Method, snapshots: Snapshots, shape: Shape, workers: int
             return finished.chunks[0].values
 
 
-def travel_problem(method: Method, shape: Shape) -> str | None:
-    snapshots = Snapshots()
+def problem_on_worker(method: Method, shape: Shape) -> str | None:
+    snapshots = PluginSnapshots()
     try:
         there = _statistics(method, snapshots, shape, workers=2)
         here = _statistics(method, snapshots, shape, workers=1)

@@ -182,7 +182,7 @@ def _unmasked(node: Node, masks: Mapping[str, str]) -> Term:
     return node
 
 
-def parse_columns(text: str, known: Iterable[str]) -> Term:
+def parse_column_expression(text: str, known: Iterable[str]) -> Term:
     masked, masks = _masked(text, known)
     parser = _ConditionParser(masked)
     node, _ = parser.expression()

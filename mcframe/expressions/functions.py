@@ -17,7 +17,7 @@ from mcframe.expressions.syntax import (
     Name,
     Node,
     Number,
-    mentions,
+    mentioned_names,
     parse_expression,
 )
 
@@ -75,25 +75,27 @@ def check_call(call: Call, also_known: Sequence[str] = ()) -> None:
         raise InputError(f"{call.function} takes {wanted}, not {len(call.arguments)}")
 
 
-def apply(function: str, arguments: Sequence[Any]) -> Any:
+def apply_function(function: str, arguments: Sequence[Any]) -> Any:
     return FUNCTIONS[function][0](*arguments)
 
 
-def constant(node: Node, numbers: Mapping[str, Any]) -> float:
+def evaluate_constant(node: Node, numbers: Mapping[str, Any]) -> float:
     """The value of an expression in parameters alone."""
 
     def value(node: Node) -> float:
         if isinstance(node, Number):
             return node.value
         if isinstance(node, Name):
-            return parameter(node.name, numbers)
+            return numeric_parameter(node.name, numbers)
         if not isinstance(node, Call):
             array = numbers.get(node.name)
             if not isinstance(array, Array):
                 raise InputError(f"'{node.name}[...]' cannot stand here: only parameters can")
             return float(array.at(node.name, [value(index) for index in node.indexes]))
         check_call(node)
-        found = float(apply(node.function, [value(argument) for argument in node.arguments]))
+        found = float(
+            apply_function(node.function, [value(argument) for argument in node.arguments])
+        )
         return 0.0 if math.isnan(found) and is_switched_off(node, numbers) else found
 
     with np.errstate(all="ignore"):
@@ -103,7 +105,9 @@ def constant(node: Node, numbers: Mapping[str, Any]) -> float:
     return result
 
 
-def parameter(name: str, numbers: Mapping[str, Any], also_known: Sequence[str] = ()) -> float:
+def numeric_parameter(
+    name: str, numbers: Mapping[str, Any], also_known: Sequence[str] = ()
+) -> float:
     if name in CONSTANTS and name not in numbers:
         return CONSTANTS[name]
     if name not in numbers:
@@ -119,7 +123,7 @@ def parameter(name: str, numbers: Mapping[str, Any], also_known: Sequence[str] =
 
 def _why_no_number(text: str, numbers: Mapping[str, Any]) -> str:
     try:
-        unknown = sorted(mentions(parse_expression(text)) - set(numbers))
+        unknown = sorted(mentioned_names(parse_expression(text)) - set(numbers))
     except InputError as error:
         return error.cause
     if not unknown:
@@ -157,12 +161,12 @@ def is_switched_off(call: Call, numbers: Mapping[str, Any]) -> bool:
         return False
     factors = [factor for factor in _factors(call) if not isinstance(factor, Number)]
     for factor in factors:
-        names = mentions(factor)
+        names = mentioned_names(factor)
         rest = [part for part in _parts(call) if part is not factor]
-        apart = len(factors) > 1 and not any(names & mentions(part) for part in rest)
+        apart = len(factors) > 1 and not any(names & mentioned_names(part) for part in rest)
         if names <= numbers.keys() and (apart or is_flag(factor, numbers)):
             with suppress(InputError):
-                if constant(factor, numbers) == 0:
+                if evaluate_constant(factor, numbers) == 0:
                     return True
     return False
 
@@ -175,4 +179,4 @@ def _parts(node: Node) -> list[Node]:
 
 
 def evaluate(text: str, numbers: Mapping[str, Any]) -> float:
-    return constant(parse_expression(text), numbers)
+    return evaluate_constant(parse_expression(text), numbers)

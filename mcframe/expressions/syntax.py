@@ -82,15 +82,15 @@ def canonical_text(node: Node) -> str:
     return f"{node.function}({','.join(map(canonical_text, node.arguments))})"
 
 
-def mentions(node: Node) -> set[str]:
+def mentioned_names(node: Node) -> set[str]:
     """Every name in an expression, but those of functions."""
     if isinstance(node, Number):
         return set()
     if isinstance(node, Name):
         return {node.name}
     if isinstance(node, Indexed):
-        return {node.name}.union(*map(mentions, node.indexes))
-    return set().union(*map(mentions, node.arguments))
+        return {node.name}.union(*map(mentioned_names, node.indexes))
+    return set().union(*map(mentioned_names, node.arguments))
 
 
 class Parser:

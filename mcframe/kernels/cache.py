@@ -73,7 +73,7 @@ def is_intact(path: Path) -> bool:
     return content == with_checksum(content[:-CHECKSUM_BYTES])
 
 
-def any_cached() -> bool:
+def has_cached_kernels() -> bool:
     """Whether the cache holds kernels of this version. It looks at the files, since asking numba
     means loading it. A wrong answer only costs time."""
     folder = cache_folder(os.environ.get("NUMBA_CACHE_DIR", ""))

@@ -16,10 +16,10 @@ from mcframe.panel import Floats
 from mcframe.yaml_keys import Keys, key, listed
 
 # One cell's stored replications, by method label and column, with NaN where there is no value.
-Columns = Callable[[str, str], Floats]
+ColumnReader = Callable[[str, str], Floats]
 
 
-class Context(NamedTuple):
+class MeasureContext(NamedTuple):
     """The cell that a measure is applied to. `null_cell` follows the pointer under one of the
     measure's keys, and `place` gives the line of a key. `truths` are the stored true values, by
     their expression, and `warnings` collects what the user should be told.
@@ -59,11 +59,13 @@ class Measure(Keys):
     of: Any = key("Statistics or methods; as a mapping, the name that each figure gets")
     short_names: bool = key("Name figures Gt rather than westerlund.Gt", False)
 
-    def quantities(self, context: Context) -> Iterator[Quantity]:
+    def quantities(self, context: MeasureContext) -> Iterator[Quantity]:
         raise NotImplementedError
 
     @classmethod
-    def estimate(cls, quantity: Quantity, own: Columns, null: Columns | None) -> MeasureEstimate:
+    def estimate(
+        cls, quantity: Quantity, own: ColumnReader, null: ColumnReader | None
+    ) -> MeasureEstimate:
         """`null` holds the replications of the quantity's `reference` cell."""
         raise NotImplementedError
 
@@ -82,7 +84,7 @@ class Measure(Keys):
         """What is measured where `of` is left out."""
         return statistics
 
-    def selected(self, context: Context) -> list[tuple[str | None, MethodStatistic]]:
+    def selected(self, context: MeasureContext) -> list[tuple[str | None, MethodStatistic]]:
         """What `of` asks for: each result's own name, if it has one, and its statistic."""
         found: list[tuple[str | None, MethodStatistic]] = []
         if isinstance(self.of, dict):
@@ -101,7 +103,7 @@ class Measure(Keys):
                     ]
         return found
 
-    def _one_statistic(self, name: str, text: Any, context: Context) -> MethodStatistic:
+    def _one_statistic(self, name: str, text: Any, context: MeasureContext) -> MethodStatistic:
         if isinstance(text, list) and len(text) == 1:
             text = text[0]
         if text is not None and not isinstance(text, list):

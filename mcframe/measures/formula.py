@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from mcframe.errors import InputError, located
-from mcframe.expressions.functions import CONSTANTS, apply, check_call, constant
+from mcframe.expressions.functions import CONSTANTS, apply_function, check_call, evaluate_constant
 from mcframe.expressions.syntax import (
     Call,
     Indexed,
@@ -16,7 +16,7 @@ from mcframe.expressions.syntax import (
     canonical_text,
     parse_expression,
 )
-from mcframe.measures.base import Columns, Context, Measure, MeasureEstimate
+from mcframe.measures.base import ColumnReader, Measure, MeasureContext, MeasureEstimate
 from mcframe.measures.quantity import MethodStatistic, Quantity, find_statistic
 from mcframe.measures.resampling import resampler, standard_error
 from mcframe.monte_carlo import count_values
@@ -39,7 +39,7 @@ def _names(node: Node, inside: bool) -> Iterator[tuple[Node, bool]]:
             yield from _names(argument, inside or aggregates)
 
 
-def _quantity(name: str, text: str, context: Context) -> Quantity:
+def _quantity(name: str, text: str, context: MeasureContext) -> Quantity:
     """Inside an aggregate a statistic comes before a parameter of the same name."""
     known = {word for s in context.statistics for word in s.names}
     statistics: dict[MethodStatistic, set[str]] = {}
@@ -48,7 +48,7 @@ def _quantity(name: str, text: str, context: Context) -> Quantity:
         assert isinstance(node, Name | Indexed)
         is_parameter = node.name in context.values or node.name in CONSTANTS
         if is_parameter and not (inside and node.name in known and isinstance(node, Name)):
-            constants[_constant_key(node, inside)] = constant(node, context.values)
+            constants[_constant_key(node, inside)] = evaluate_constant(node, context.values)
         elif isinstance(node, Indexed):
             raise InputError("in a formula, only a list among the parameters takes an index")
         elif inside:
@@ -68,7 +68,7 @@ def _quantity(name: str, text: str, context: Context) -> Quantity:
 
 
 def _warn_of_hidden_names(
-    name: str, text: str, statistics: Mapping[MethodStatistic, set[str]], context: Context
+    name: str, text: str, statistics: Mapping[MethodStatistic, set[str]], context: MeasureContext
 ) -> None:
     """A formula cannot use a variable of the dgp, so one is suspected only where a statistic meets
     itself, as in mean(beta - beta)."""
@@ -110,7 +110,7 @@ def _per_replication(node: Node, column: Callable[[str], Floats]) -> Any:
     if isinstance(node, Name):
         return column(node.name)
     assert isinstance(node, Call)
-    return apply(node.function, [_per_replication(a, column) for a in node.arguments])
+    return apply_function(node.function, [_per_replication(a, column) for a in node.arguments])
 
 
 def _aggregated(node: Node) -> Iterator[Node]:
@@ -127,7 +127,9 @@ def _evaluate_formula(
         return node.value
     assert isinstance(node, Call)
     if node.function not in AGGREGATES:
-        return apply(node.function, [_evaluate_formula(a, terms, mean) for a in node.arguments])
+        return apply_function(
+            node.function, [_evaluate_formula(a, terms, mean) for a in node.arguments]
+        )
     first, second = terms[node.arguments[0]], terms[node.arguments[-1]]
     if node.function == "mean":
         return mean(first)
@@ -144,7 +146,7 @@ def _plain_mean(values: Floats) -> float:
 class Formula(Measure):
     kind: ClassVar[str] = "formula"
 
-    def quantities(self, context: Context) -> Iterator[Quantity]:
+    def quantities(self, context: MeasureContext) -> Iterator[Quantity]:
         if not isinstance(self.of, dict):
             raise InputError("a formula needs a name, as in ratio: {formula: mean(B) / mean(A)}")
         quantities = []
@@ -157,7 +159,9 @@ class Formula(Measure):
         return list(map(str, self.of.values())) if isinstance(self.of, dict) else []
 
     @classmethod
-    def estimate(cls, quantity: Quantity, own: Columns, null: Columns | None) -> MeasureEstimate:
+    def estimate(
+        cls, quantity: Quantity, own: ColumnReader, null: ColumnReader | None
+    ) -> MeasureEstimate:
         def column(name: str) -> Floats:
             statistic = find_statistic(name, quantity.statistics)
             return own(statistic.label, statistic.name)

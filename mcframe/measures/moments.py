@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from mcframe.measures.base import Columns, Context, Measure, MeasureEstimate
+from mcframe.measures.base import ColumnReader, Measure, MeasureContext, MeasureEstimate
 from mcframe.measures.quantity import MethodStatistic, Quantity
 from mcframe.measures.resampling import resampler, standard_error
 from mcframe.monte_carlo import count_values
@@ -35,10 +35,10 @@ def quantile_and_se(values: Floats, probability: float) -> tuple[float, float]:
 class SummaryMeasure(Measure):
     """A summary of one number per replication: by default, the statistic itself."""
 
-    def quantity(self, name: str, statistic: MethodStatistic, context: Context) -> Quantity:
+    def quantity(self, name: str, statistic: MethodStatistic, context: MeasureContext) -> Quantity:
         return Quantity(name, self.kind, (statistic,))
 
-    def quantities(self, context: Context) -> Iterator[Quantity]:
+    def quantities(self, context: MeasureContext) -> Iterator[Quantity]:
         for own_name, statistic in self.selected(context):
             name = own_name or f"{self.kind}({self.name_of(statistic)})"
             yield self.quantity(name, statistic, context)
@@ -53,7 +53,9 @@ class SummaryMeasure(Measure):
         return mean_and_se(without_nan(values))
 
     @classmethod
-    def estimate(cls, quantity: Quantity, own: Columns, null: Columns | None) -> MeasureEstimate:
+    def estimate(
+        cls, quantity: Quantity, own: ColumnReader, null: ColumnReader | None
+    ) -> MeasureEstimate:
         values = cls.per_replication(quantity, [own(s.label, s.name) for s in quantity.statistics])
         if not count_values(values):
             return MeasureEstimate(np.nan, np.nan, values)
@@ -78,7 +80,7 @@ class Quantiles(SummaryMeasure):
 
     probabilities: Fractions = key("Which quantiles", [0.05])
 
-    def quantities(self, context: Context) -> Iterator[Quantity]:
+    def quantities(self, context: MeasureContext) -> Iterator[Quantity]:
         for own_name, statistic in self.selected(context):
             for p in self.probabilities:
                 name = f"q{p:g}({own_name or self.name_of(statistic)})"

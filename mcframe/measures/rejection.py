@@ -7,10 +7,10 @@ import numpy as np
 
 from mcframe.errors import InputError, located
 from mcframe.expressions.functions import evaluate
-from mcframe.measures.base import Columns, Context, Measure, MeasureEstimate
+from mcframe.measures.base import ColumnReader, Measure, MeasureContext, MeasureEstimate
 from mcframe.measures.quantity import EXACT, MethodStatistic, Quantity
 from mcframe.measures.resampling import resampler, standard_error
-from mcframe.measures.scores import orient_to_tail, pvalues, scores
+from mcframe.measures.scores import orient_to_tail, rejection_scores, stored_pvalues
 from mcframe.methods.base import Tail
 from mcframe.monte_carlo import count_values, rejection_rate, share_above
 from mcframe.panel import Floats
@@ -44,7 +44,7 @@ class Rejection(Measure):
     def expressions(self) -> list[str]:
         return [] if self.critical_value is None else [str(self.critical_value)]
 
-    def _against_given_value(self, context: Context) -> Iterator[Quantity]:
+    def _against_given_value(self, context: MeasureContext) -> Iterator[Quantity]:
         if self.size_adjust or self.critical_values or len(self.level) > 1:
             raise InputError("critical_value goes with one level, and with no null cell")
         with located(context.place(["critical_value"])):
@@ -72,7 +72,7 @@ class Rejection(Measure):
             )
         return tests
 
-    def quantities(self, context: Context) -> Iterator[Quantity]:
+    def quantities(self, context: MeasureContext) -> Iterator[Quantity]:
         if self.exact and not (self.size_adjust or self.critical_values):
             raise InputError("exact goes with size_adjust or critical_values")
         if self.critical_value is not None:
@@ -101,16 +101,18 @@ class Rejection(Measure):
                 )
 
     @classmethod
-    def estimate(cls, quantity: Quantity, own: Columns, null: Columns | None) -> MeasureEstimate:
+    def estimate(
+        cls, quantity: Quantity, own: ColumnReader, null: ColumnReader | None
+    ) -> MeasureEstimate:
         statistic, level = quantity.statistics[0], quantity.level
         assert level is not None
         if quantity.number is not None:
             used = orient_to_tail(own(statistic.label, statistic.name), statistic.tail)
             threshold = orient_to_tail(np.array(quantity.number), statistic.tail)
             return _binomial_rate(used, float(threshold))
-        pair = scores(statistic, own, null)
+        pair = rejection_scores(statistic, own, null)
         if pair is None:
-            return _binomial_rate(-pvalues(statistic, own), -level)
+            return _binomial_rate(-stored_pvalues(statistic, own), -level)
         used, at_null = pair
         rate = rejection_rate(used, at_null, level, quantity.exact)
         if np.array_equal(used, at_null, equal_nan=True):

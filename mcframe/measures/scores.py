@@ -7,7 +7,7 @@ null cell rejects at the level whatever the test.
 
 import numpy as np
 
-from mcframe.measures.base import Columns
+from mcframe.measures.base import ColumnReader
 from mcframe.measures.quantity import MethodStatistic
 from mcframe.panel import Floats
 
@@ -16,12 +16,12 @@ GOLDEN_RATIO = (1 + 5**0.5) / 2
 CLEARLY_BETTER = 0.2
 
 
-def pvalues(statistic: MethodStatistic, columns: Columns) -> Floats:
+def stored_pvalues(statistic: MethodStatistic, columns: ColumnReader) -> Floats:
     return columns(statistic.label, statistic.name + ".pvalue")
 
 
-def scores(
-    statistic: MethodStatistic, own: Columns, null: Columns | None
+def rejection_scores(
+    statistic: MethodStatistic, own: ColumnReader, null: ColumnReader | None
 ) -> tuple[Floats, Floats] | None:
     """A cell's replications and those that give its critical value, on one scale on which
     larger rejects. None where the test's own p-value decides."""
@@ -32,7 +32,7 @@ def scores(
         values = own(label, name), own(label, name + ".draw") if null is None else null(label, name)
         return _ranks([[orient_to_tail(part, statistic.tail)] for part in values])
     values = own(label, statistic.observed), null(label, statistic.observed)
-    found = pvalues(statistic, own), pvalues(statistic, null)
+    found = stored_pvalues(statistic, own), stored_pvalues(statistic, null)
     tail, centre = _side_that_rejects(statistic.tail, values[1], found[1])
     return _ranks(
         [[-p, orient_to_tail(v, tail, centre)] for p, v in zip(found, values, strict=True)]

@@ -12,8 +12,8 @@ from mcframe.errors import InputError, OptionError
 from mcframe.methods.caution import Independence, Note
 from mcframe.methods.exhibit import Exhibit
 from mcframe.methods.hypotheses import Hypothesis
-from mcframe.methods.redundancy import RankCondition, refusals
-from mcframe.methods.validation import ORDER_RANGE, refuse_boolean, validate
+from mcframe.methods.rank_condition import RankCondition, rank_condition_failures
+from mcframe.methods.validation import ORDER_RANGE, refuse_boolean, validate_model
 from mcframe.panel import Floats, Panel, Shape
 
 Tail = Literal["left", "right", "both"]
@@ -220,7 +220,7 @@ class Method(Options):
 
     def refusals(self, panel: Panel, names: Sequence[str]) -> dict[int, str]:
         """The panels of a simulated batch that would be refused as data, each with the cause."""
-        return refusals(panel, names, self.rank_condition)
+        return rank_condition_failures(panel, names, self.rank_condition)
 
     @property
     def chooses_rank(self) -> bool:
@@ -338,7 +338,7 @@ def with_switches(rules: Any, switches: Mapping[str, Any]) -> Any:
     if not switches:
         return rules
     try:
-        return validate(type(rules), rules.model_dump() | dict(switches), "switch")
+        return validate_model(type(rules), rules.model_dump() | dict(switches), "switch")
     except OptionError as error:
         raise OptionError(error.cause, ("switches", *error.path)) from None
 

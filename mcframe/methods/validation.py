@@ -20,7 +20,7 @@ def refuse_boolean(value: Any) -> Any:
     return value
 
 
-def validate(model: type[Model], values: Mapping[str, Any], noun: str = "option") -> Model:
+def validate_model(model: type[Model], values: Mapping[str, Any], noun: str = "option") -> Model:
     """Build a model, or raise an OptionError whose path leads to the value at fault."""
     known = [field.alias or name for name, field in model.model_fields.items()]
     for key in values:

@@ -119,7 +119,7 @@ CHECKS: dict[str, Check] = {
 }
 
 
-def problems(method: Method, shape: Shape | None = None) -> list[str]:
+def conformance_problems(method: Method, shape: Shape | None = None) -> list[str]:
     """What all the checks find. A cause that fails several of them is named once."""
     found = (check(method, shape) for check in CHECKS.values())
     return list(dict.fromkeys(sentence for sentence in found if sentence))

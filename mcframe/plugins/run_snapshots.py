@@ -12,7 +12,7 @@ from mcframe.plugins.user_code.snapshot import Snapshot, UserCode, take_snapshot
 log = logging.getLogger("mcframe")
 
 
-class Snapshots:
+class PluginSnapshots:
     """One snapshot for each plug-in of a run, taken when the plug-in is first used."""
 
     def __init__(self) -> None:
@@ -47,7 +47,7 @@ class Snapshots:
         self._taken[source.name] = replace(source, code=snapshot)
 
     @property
-    def unable_to_travel(self) -> list[str]:
+    def unpicklable(self) -> list[str]:
         """The plug-ins that cannot be pickled, and so cannot be sent to workers."""
         return [
             n

@@ -6,7 +6,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from mcframe.report.render.markup import readable
+from mcframe.report.render.markup import repair_surrogates
 
 REPLACE_PAUSES = (0.05, 0.2, 0.75)
 
@@ -25,7 +25,7 @@ def _replace(draft: Path, path: Path) -> None:
 
 def write_file(path: Path, content: str | bytes) -> None:
     """All or nothing, so that a full disk or a kill leaves the earlier file whole."""
-    data = readable(content).encode() if isinstance(content, str) else content
+    data = repair_surrogates(content).encode() if isinstance(content, str) else content
     if path.exists() and not path.is_file():
         path.write_bytes(data)  # A pipe or a device cannot be replaced.
         return

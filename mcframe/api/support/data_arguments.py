@@ -12,11 +12,11 @@ import pandas as pd
 from mcframe.data.formats.frames import as_frame, index_roles, is_path
 from mcframe.data.read import read_panel
 from mcframe.data.request import DataRequest
-from mcframe.data.sample.assemble import Needs, Prepared, Remedies
+from mcframe.data.sample.assemble import DataRequirements, PreparedPanel, SampleRemedies
 from mcframe.errors import InputError
 from mcframe.expressions.name_lists import as_list
 from mcframe.methods.base import LEVEL, Method, newey_west_lags
-from mcframe.methods.validation import validate
+from mcframe.methods.validation import validate_model
 from mcframe.panel import Shape
 
 # A name, several between commas, or a list of those.
@@ -60,7 +60,7 @@ def _as_texts(given: Any) -> tuple[str, ...]:
     return tuple(text for text in texts if text.strip(", "))
 
 
-def _needs(method: Method, names: list[str]) -> Needs:
+def _needs(method: Method, names: list[str]) -> DataRequirements:
     if method.inputs == "series" and len(names) > 1:
         raise InputError(f"{method.name} tests one variable: give --y alone")
     if method.inputs == "regression" and len(names) <= method.min_regressors:
@@ -91,7 +91,7 @@ def _needs(method: Method, names: list[str]) -> Needs:
             if options.get("bandwidth", 0) >= length:
                 changes["bandwidth"] = min(newey_west_lags(length), length - 1)
             try:
-                changed = validate(
+                changed = validate_model(
                     type(method), method.model_dump(by_alias=True) | changes, "option"
                 )
             except InputError:
@@ -100,7 +100,7 @@ def _needs(method: Method, names: list[str]) -> Needs:
                 return " ".join(f"--{name} {order}" for name, order in changes.items())
         return ""
 
-    return Needs(
+    return DataRequirements(
         fewest_periods,
         not method.allows_unbalanced,
         method.rank_condition,
@@ -115,7 +115,7 @@ class PanelConsumer(NamedTuple):
     name: str
     inputs: str
     min_regressors: int
-    needs: Callable[[list[str]], Needs]
+    needs: Callable[[list[str]], DataRequirements]
 
 
 def consumer_for(method: Method) -> PanelConsumer:
@@ -130,7 +130,7 @@ def checked_seed(seed: Any) -> int:
     return int(seed)
 
 
-def prepare_panel(consumer: PanelConsumer, data: Any, given: DataArguments) -> Prepared:
+def prepare_panel(consumer: PanelConsumer, data: Any, given: DataArguments) -> PreparedPanel:
     """Check the arguments, read the data, and return the panel that the consumer can use."""
     ys = _as_texts(given.y)
     xs = _as_texts(given.x)
@@ -170,11 +170,11 @@ def prepare_panel(consumer: PanelConsumer, data: Any, given: DataArguments) -> P
         given.variable_column,
         given.value_column,
     )
-    remedies = Remedies(given.drop_bad_units, bool(given.balance), bool(given.longest_span))
+    remedies = SampleRemedies(given.drop_bad_units, bool(given.balance), bool(given.longest_span))
     return read_panel(data, request, consumer.needs, remedies)
 
 
-def describe_sample(prepared: Prepared, system: bool = False) -> dict[str, Any]:
+def describe_sample(prepared: PreparedPanel, system: bool = False) -> dict[str, Any]:
     """What a result says about its data."""
     panel, names = prepared.panel, prepared.names
     units = panel.unit_names or ()

@@ -18,10 +18,10 @@ PLOT_FILE = re.compile(
 
 
 def checked_formats(given: Names | None) -> list[str]:
-    from mcframe.report.plots.canvas import checked_format
+    from mcframe.report.plots.canvas import parse_plot_format
 
     names = as_names(given, "format") or DEFAULT_FORMATS
-    return list(dict.fromkeys(map(checked_format, names)))
+    return list(dict.fromkeys(map(parse_plot_format, names)))
 
 
 def write_plots(plots: "Mapping[str, Figure]", folder: Path, formats: Sequence[str]) -> list[Path]:

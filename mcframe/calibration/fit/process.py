@@ -9,7 +9,7 @@ import numpy as np
 from mcframe.dgp.binding.build import build_process
 from mcframe.dgp.equations import Equation, parse_equations
 from mcframe.dgp.model import DataColumn, Index, ProcessModel
-from mcframe.dgp.random.standard_draws import Draws
+from mcframe.dgp.random.standard_draws import BlockDraws
 from mcframe.dgp.simulation.block import Simulation
 from mcframe.dgp.terms import GivenNumbers
 from mcframe.errors import Location
@@ -145,7 +145,7 @@ class FittedProcess:
         process = build_process(model, self.parameters, seed).only(["series"])
         block = 0
         while count > 0:
-            draws = Draws(seed, process.units, process.periods, block)
+            draws = BlockDraws(seed, process.units, process.periods, block)
             series = Simulation(process, draws).sample("series")
             yield np.ascontiguousarray(series.transpose(2, 0, 1, 3))
             count -= draws.replications

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from mcframe.data import limits
-from mcframe.data.cells import Cells, Columns, LabelledValue, RowPlaces, as_cells, text_of
+from mcframe.data.cells import Cells, Columns, LabelledValue, RowPlaces, as_cells, cell_text
 from mcframe.data.formats.libraries import import_optional_reader, translate_reader_errors
 from mcframe.data.formats.raw_table import RawTable
 from mcframe.data.formats.stata_header import read_stata_variables
@@ -43,7 +43,7 @@ def _cells(column: "pd.Series[Any]") -> Cells:
 def _apply_value_labels(cells: Cells, labels: ValueLabels, name: str, notes: list[str]) -> Cells:
     """Stata's `encode` hides numbers and dates behind codes in alphabetical order."""
     codes, distinct = pd.factorize(cells)
-    texts = [text_of(labels.get(code, period_label(code))) for code in distinct.tolist()]
+    texts = [cell_text(labels.get(code, period_label(code))) for code in distinct.tolist()]
     numbers = sum(
         code in labels and any(read_number(text, mark) is not None for mark in ".,")
         for code, text in zip(distinct.tolist(), texts, strict=True)

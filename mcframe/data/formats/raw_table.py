@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from mcframe.data.cells import Columns, RowPlaces, text_of
+from mcframe.data.cells import Columns, RowPlaces, cell_text
 from mcframe.errors import InputError, suggest
 from mcframe.wording import short_list
 
@@ -40,7 +40,7 @@ def score_by_names(wanted: Sequence[str]) -> HeaderScore:
     """The row with the most wanted names, and then with the most cells."""
     return lambda cells: (
         len(_positions_of_names(cells, wanted)),
-        sum(map(bool, map(text_of, cells))),
+        sum(map(bool, map(cell_text, cells))),
     )
 
 
@@ -53,15 +53,15 @@ def best_header(rows: NumberedRows, score: HeaderScore) -> tuple[tuple[int, ...]
 
 def _positions_of_names(header: Sequence[Any], wanted: Sequence[str]) -> dict[str, list[int]]:
     """Where each name stands: as typed, or else in another case."""
-    names = [text_of(cell) for cell in header]
-    in_any_case: dict[str, list[int]] = {text_of(name).casefold(): [] for name in wanted}
+    names = [cell_text(cell) for cell in header]
+    in_any_case: dict[str, list[int]] = {cell_text(name).casefold(): [] for name in wanted}
     for n, own in enumerate(names):
         if own.casefold() in in_any_case:
             in_any_case[own.casefold()].append(n)
     found = {}
     for name in wanted:
-        if loose := in_any_case[text_of(name).casefold()]:
-            found[name] = [n for n in loose if names[n] == text_of(name)] or loose
+        if loose := in_any_case[cell_text(name).casefold()]:
+            found[name] = [n for n in loose if names[n] == cell_text(name)] or loose
     return found
 
 
@@ -69,7 +69,7 @@ def locate_columns(header: Sequence[Any], wanted: Sequence[str], source: str) ->
     positions = _positions_of_names(header, wanted)
     for name in wanted:
         if name not in positions:
-            known = filter(None, map(text_of, header))
+            known = filter(None, map(cell_text, header))
             raise InputError(f"{source} has no column '{name}'. {suggest(name, known)}")
         if len(positions[name]) > 1:
             raise InputError(f"{source} has {len(positions[name])} columns called '{name}'")
@@ -102,13 +102,13 @@ def _checked_lines(
     body: Iterator[NumberedRows], header: list[Any], source: str
 ) -> Iterator[NumberedRows]:
     """Lines that have a field for each name, without the row names that R writes first."""
-    named = max((n for n, cell in enumerate(header) if text_of(cell)), default=0) + 1
+    named = max((n for n, cell in enumerate(header) if cell_text(cell)), default=0) + 1
 
     def has_row_name(cells: list[Any]) -> bool:
-        return len(cells) == len(header) + 1 and bool(text_of(cells[-1]))
+        return len(cells) == len(header) + 1 and bool(cell_text(cells[-1]))
 
     def check(number: int, cells: list[Any]) -> None:
-        too_long = len(cells) > len(header) and any(map(text_of, cells[len(header) :]))
+        too_long = len(cells) > len(header) and any(map(cell_text, cells[len(header) :]))
         if too_long or len(cells) < named:
             cause = f"{source}, line {number}: {len(cells)} fields under {named} names."
             if too_long:
@@ -128,7 +128,7 @@ def _checked_lines(
             continue
         if not all(has_row_name(cells) for _, cells in batch):
             check(*first)
-        row_names += [text_of(cells[0]) for _, cells in batch]
+        row_names += [cell_text(cells[0]) for _, cells in batch]
         yield [(number, cells[1:]) for number, cells in batch]
     if len(set(row_names)) < len(row_names):
         raise InputError(f"{source}: every line has one field more than the header has names")
@@ -136,15 +136,15 @@ def _checked_lines(
 
 def _is_remark(cells: Iterable[Any]) -> bool:
     """A line under the table: a few words, or a flag and its meaning, and no number of its own."""
-    texts = [text for text in map(text_of, cells) if text]
+    texts = [text for text in map(cell_text, cells) if text]
     rest = [text for text in texts if not re.search(r"[^\W\d_]{2}", text)]
     return len(rest) < len(texts) <= 2 and not re.search(r"\d", "".join(rest))
 
 
 def _is_row_of_measurement_units(cells: Sequence[Any], below: Sequence[Any]) -> bool:
     """A row under the header that has no key and no number, but such as 'kg' or 'US$'."""
-    texts = [text_of(cell) for cell in cells]
-    return not texts[0] and bool(text_of(below[0])) and not re.search(r"\d", "".join(texts))
+    texts = [cell_text(cell) for cell in cells]
+    return not texts[0] and bool(cell_text(below[0])) and not re.search(r"\d", "".join(texts))
 
 
 def _non_empty_rows(rows: Iterable[NumberedRow]) -> Iterator[NumberedRow]:
@@ -153,7 +153,7 @@ def _non_empty_rows(rows: Iterable[NumberedRow]) -> Iterator[NumberedRow]:
         row
         for row in rows
         if (row[1] and type(row[1][0]) is str and row[1][0][:1].isalnum())
-        or any(map(text_of, row[1]))
+        or any(map(cell_text, row[1]))
     )
 
 

@@ -11,7 +11,7 @@ from operator import itemgetter
 import numpy as np
 
 from mcframe.data import limits
-from mcframe.data.cells import Cells, Columns, RowPlaces, text_of
+from mcframe.data.cells import Cells, Columns, RowPlaces, cell_text
 from mcframe.data.encoding import unicode_encoding
 from mcframe.data.formats.raw_table import (
     HEADER_WITHIN,
@@ -182,7 +182,7 @@ def read_delimited(raw: bytes, wanted: Sequence[str], source: str, others: bool 
         positions = locate_columns(header, wanted, source)
         if others:
             taken = positions.values()
-            names = [text_of(c) for n, c in enumerate(header) if text_of(c) and n not in taken]
+            names = [cell_text(c) for n, c in enumerate(header) if cell_text(c) and n not in taken]
             positions = locate_columns(header, [*names, *wanted], source)
             positions = dict(sorted(positions.items(), key=lambda column: column[1]))
     except InputError as error:

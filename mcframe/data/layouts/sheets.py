@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from mcframe.data.cells import Columns, as_cells, factorize_labels, text_of
+from mcframe.data.cells import Columns, as_cells, cell_text, factorize_labels
 from mcframe.data.formats.raw_table import RawTable, best_header
 from mcframe.data.layouts.headers import Header, find_header, header_score
 from mcframe.data.layouts.long_table import (
@@ -79,7 +79,7 @@ def _refuse_duplicate_names(tables: Sequence[RawTable]) -> None:
 def _mentioned_labels(header: Header, request: DataRequest) -> list[str]:
     """The texts below the header that the request seems to use as names of variables."""
     cells = (cell for _, row in header.table.top[header.last + 1 :] for cell in row)
-    texts = dict.fromkeys(text_of(cell) for cell in cells if isinstance(cell, str))
+    texts = dict.fromkeys(cell_text(cell) for cell in cells if isinstance(cell, str))
     return [text for text in texts if request.mentions(text)]
 
 
@@ -160,7 +160,9 @@ def _read_sheet_per_unit(
             long = _read_in_any_layout(header, one)
         except NotInTable:
             # A sheet with a variable's name among numbers is a unit's, and must not go missing.
-            cells = [text_of(cell) for _, row in header.table.top for cell in row if text_of(cell)]
+            cells = [
+                cell_text(cell) for _, row in header.table.top for cell in row if cell_text(cell)
+            ]
             if any(map(request.mentions, cells)) and holds_numbers(as_cells(cells)):
                 raise
             continue

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mcframe.data.cells import Cells, Columns, LabelledValue, text_of
+from mcframe.data.cells import Cells, Columns, LabelledValue, cell_text
 from mcframe.errors import InputError
 from mcframe.panel import Floats
 from mcframe.wording import short_list
@@ -51,7 +51,7 @@ def read_number(cell: Any, decimal: str) -> float | None:
     if is_plain_text or isinstance(cell, float | Real | Decimal | np.bool_):
         value = float(cell)
     else:
-        text = text_of(cell).translate(LOOKALIKES)
+        text = cell_text(cell).translate(LOOKALIKES)
         if MISSING.fullmatch(text):
             return math.nan
         if not PATTERN_BY_DECIMAL_MARK[decimal].fullmatch(text):
@@ -83,7 +83,7 @@ def _read_column(cells: Cells, mark: str, flagged: list[str] | None) -> Floats:
     def number(cell: Any) -> float:
         value = read_number(cell, mark)
         if value is None and flagged is not None:
-            text = text_of(cell)
+            text = cell_text(cell)
             if NO_VALUE.fullmatch(text):
                 value = math.nan
             elif match := FLAGGED.fullmatch(text):
@@ -136,9 +136,8 @@ def read_numbers(
 
     def cite(position: int) -> str:
         name, row, cell = cell_at(position)
-        return (
-            f"{columns.own_places.get(name, columns.places)[row]}: {name} is '{text_of(cell):.40}'"
-        )
+        place = columns.own_places.get(name, columns.places)[row]
+        return f"{place}: {name} is '{cell_text(cell):.40}'"
 
     def reading(mark: str, rows: int | None = None) -> Floats:
         flagged[mark] = []
@@ -173,7 +172,7 @@ def read_numbers(
     if with_commas is not None and not np.isinf(with_commas).any():
         differ = np.nan_to_num(values) != np.nan_to_num(with_commas)
         for position in np.flatnonzero(differ).tolist():
-            if semicolons or "," in text_of(cell_at(position)[2]):
+            if semicolons or "," in cell_text(cell_at(position)[2]):
                 raise InputError(
                     f"{cite(position)}, which could have a decimal mark or a thousands separator: "
                     "give --decimal . or --decimal ,"

@@ -23,7 +23,7 @@ from mcframe.data.parsing.periods import (
     period_readings,
 )
 from mcframe.errors import InputError
-from mcframe.expressions.functions import apply
+from mcframe.expressions.functions import apply_function
 from mcframe.panel import Floats, Ints
 
 Times = NDArray[np.datetime64]
@@ -136,7 +136,7 @@ class PeriodColumn:
             for theirs in other.calendars:
                 left = (own.bounds[0][self.codes], own.bounds[1][self.codes])
                 right = (theirs.bounds[0][other.codes], theirs.bounds[1][other.codes])
-                results.append(apply(operator, [_order(left, right), 0.0]))
+                results.append(apply_function(operator, [_order(left, right), 0.0]))
         return self._agreed(results, other.name)
 
     def compared_with(self, operator: str, typed: str) -> Floats:
@@ -174,7 +174,7 @@ class PeriodColumn:
                 f"'{typed}' lies inside the period {label} of {self.name}, so it is not clear "
                 f"whether that period is meant. Compare with a whole period, such as '{label}'"
             )
-        return apply(operator, [order, 0.0])
+        return apply_function(operator, [order, 0.0])
 
     def _typed_period(self, calendar: _Calendar, typed: str) -> Interval:
         text = typed.lower()

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mcframe.data.cells import text_of
+from mcframe.data.cells import cell_text
 from mcframe.data.parsing import intervals
 from mcframe.data.parsing.intervals import WEEKS_IN_YEAR, Interval
 from mcframe.data.parsing.numbers import read_number
@@ -327,7 +327,7 @@ def _grid_positions(numbers: Floats) -> Ints | None:
 
 def period_label(cell: Any) -> str:
     whole = isinstance(cell, float) and cell.is_integer()
-    return MIDNIGHT.sub("", text_of(int(cell) if whole else cell))
+    return MIDNIGHT.sub("", cell_text(int(cell) if whole else cell))
 
 
 def names_a_period(label: str) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mcframe.data.cells import Columns, combine_codes, factorize_labels, text_of
+from mcframe.data.cells import Columns, cell_text, combine_codes, factorize_labels
 from mcframe.data.parsing.periods import period_label
 from mcframe.data.parsing.totals import TOTAL
 from mcframe.errors import InputError
@@ -41,7 +41,7 @@ def _natural_sort_key(name: str) -> list[Any]:
 
 def _unit_names(columns: Columns, column: str) -> tuple[Ints, list[str]]:
     codes, names = factorize_labels(
-        columns.values[column], lambda c: period_label(c) if isinstance(c, float) else text_of(c)
+        columns.values[column], lambda c: period_label(c) if isinstance(c, float) else cell_text(c)
     )
     if "" in names:
         place = columns.places[(codes == names.index("")).argmax()]

@@ -12,7 +12,11 @@ from mcframe.data import limits
 from mcframe.data.cells import RowPlaces
 from mcframe.data.parsing.periods import Periods
 from mcframe.errors import InputError
-from mcframe.methods.redundancy import RankCondition, redundancies, refusal
+from mcframe.methods.rank_condition import (
+    RankCondition,
+    rank_condition_failure,
+    redundant_variables_by_unit,
+)
 from mcframe.panel import Floats, Ints, Panel
 from mcframe.wording import short_list
 
@@ -53,7 +57,7 @@ def largest_window(
     return found
 
 
-class Needs(NamedTuple):
+class DataRequirements(NamedTuple):
     """What a method asks of the data. `periods` maps a unit's length to the fewest it needs.
     `shorter` gives the flags under which a unit of some length would be long enough, if any."""
 
@@ -64,7 +68,7 @@ class Needs(NamedTuple):
     shorter: Callable[[int], str] = lambda length: ""
 
 
-class Remedies(NamedTuple):
+class SampleRemedies(NamedTuple):
     """What the user allows to be left out."""
 
     drop_bad_units: bool = False
@@ -73,7 +77,7 @@ class Remedies(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Prepared:
+class PreparedPanel:
     """`names` are y and the regressors, and `read` says how the data were read."""
 
     panel: Panel
@@ -101,7 +105,7 @@ class _SpanSelection:
     """Narrows the unbroken spans of complete rows down to at most one for each unit. A span is
     a range of the rows, once they are sorted by unit and period."""
 
-    def __init__(self, data: Observations, needs: Needs) -> None:
+    def __init__(self, data: Observations, needs: DataRequirements) -> None:
         self.data, self.needs = data, needs
         self.order = np.lexsort((data.periods.positions, data.unit_of_row))
         self.unit_of_row, self.times = (
@@ -223,7 +227,9 @@ class _SpanSelection:
         values = self.values.take(self.rows, axis=0)
         if not len(values):
             return {}
-        return redundancies(values, values, self.lengths, self.data.names, self.needs.rank)
+        return redundant_variables_by_unit(
+            values, values, self.lengths, self.data.names, self.needs.rank
+        )
 
     def refuse_other_spans(self) -> bool:
         """Whether any unit covers other periods than most."""
@@ -319,7 +325,9 @@ class _SpanSelection:
         return Panel(data[0], data[1:], spans, tuple(self.data.units[n] for n in self.units))
 
 
-def assemble_panel(data: Observations, needs: Needs, remedies: Remedies) -> Prepared:
+def assemble_panel(
+    data: Observations, needs: DataRequirements, remedies: SampleRemedies
+) -> PreparedPanel:
     chosen = _SpanSelection(data, needs)
     empty = chosen.empty_units()
     has_gaps = bool((np.diff(chosen.units) == 0).any())
@@ -364,11 +372,11 @@ def assemble_panel(data: Observations, needs: Needs, remedies: Remedies) -> Prep
         chosen.notes.append(f"More of the data can be kept. {'. '.join(offers)}.")
     panel = chosen.panel()
     # What no single unit is to blame for, or what shows only once the units are known.
-    if fault := refusal(panel, data.names, needs.rank):
+    if fault := rank_condition_failure(panel, data.names, needs.rank):
         raise InputError(fault)
     times = chosen.times[chosen.rows]
     labels = data.periods.labels
-    return Prepared(
+    return PreparedPanel(
         panel,
         {data.units[n]: cause for n, cause in sorted((problems | left_out).items())},
         chosen.notes,

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from mcframe.data.cells import Columns, LabelledValue, combine_codes, factorize_labels, text_of
+from mcframe.data.cells import Columns, LabelledValue, cell_text, combine_codes, factorize_labels
 from mcframe.data.parsing.numbers import MISSING, holds_numbers, read_number
 from mcframe.data.parsing.period_comparison import WAYS_TO_WRITE, PeriodColumn, period_column
 from mcframe.data.parsing.periods import CALENDAR_YEAR, YEAR, period_label
 from mcframe.data.parsing.time_columns import time_labels
 from mcframe.errors import InputError, suggest
 from mcframe.expressions.columns import DecimalYear, QuotedText, Term, names_in
-from mcframe.expressions.functions import apply, constant
+from mcframe.expressions.functions import apply_function, evaluate_constant
 from mcframe.expressions.syntax import Call, Name, Number
 from mcframe.panel import Floats
 
@@ -54,7 +54,7 @@ class ColumnComparer:
                 raise InputError("a text can only be compared with a column, as in sex == 'total'")
             return None
         if isinstance(right, QuotedText):
-            return self._with_text(left.name, operator, text_of(right.value))
+            return self._with_text(left.name, operator, cell_text(right.value))
         if isinstance(right, Name):
             own, other = self.periods(left.name), self.periods(right.name)
             return own.compared_with_column(operator, other) if own and other else None
@@ -126,7 +126,7 @@ class ColumnComparer:
 
     def _with_number(self, name: str, operator: str, term: Any) -> Floats | None:
         try:
-            typed = period_label(constant(term, {}))
+            typed = period_label(evaluate_constant(term, {}))
         except InputError:  # The evaluator knows more functions, and says what is wrong.
             return None
         self._refuse_date_as_arithmetic(name, term, typed)
@@ -161,7 +161,7 @@ class ColumnComparer:
         cells = self.columns.values[name]
         if cells.dtype != np.float32:
             return None
-        return apply(operator, [cells, np.float32(number)])
+        return apply_function(operator, [cells, np.float32(number)])
 
     def _refuse_date_as_arithmetic(self, name: str, term: Term, result: str) -> None:
         parts = [period_label(part) for part in _date_parts(term)]
@@ -214,7 +214,7 @@ class ColumnComparer:
                     f"{name} and '{typed}' are not periods of one form, so they have no order. "
                     f"The data have '{period_label(self.columns.values[name][0])}'"
                 )
-            return apply(operator, [numbers, number])
+            return apply_function(operator, [numbers, number])
         # Among years and quarters, '1990' is the row of that year and not its quarters.
         is_label = typed.casefold() in map(str.casefold, periods.labels)
         if is_equality and periods.is_mixed and is_label and periods.name == name:

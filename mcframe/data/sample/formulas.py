@@ -16,7 +16,7 @@ from mcframe.data.request import columns_used_by
 from mcframe.data.sample.comparisons import ColumnComparer
 from mcframe.errors import InputError
 from mcframe.expressions.columns import QuotedText, Term
-from mcframe.expressions.functions import apply, check_call
+from mcframe.expressions.functions import apply_function, check_call
 from mcframe.expressions.syntax import COMPARISONS, Call, Name, Number
 from mcframe.panel import Floats, Ints
 
@@ -85,7 +85,11 @@ class ColumnEvaluator:
             [*SHIFTS, "ln", "log10"],
         )
         values = [self(part) for part in parts]
-        found = LOGARITHMS[function](*values) if function in LOGARITHMS else apply(function, values)
+        found = (
+            LOGARITHMS[function](*values)
+            if function in LOGARITHMS
+            else apply_function(function, values)
+        )
         undefined = ~np.isfinite(found) & np.isfinite(values).all(axis=0)
         for row in self._first_of_each_unit(undefined):
             self.faults.setdefault(row, _describe_fault(function, [value[row] for value in values]))

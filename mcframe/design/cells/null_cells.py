@@ -13,7 +13,7 @@ import numpy as np
 from mcframe.design.cells.grid_cells import Cell, DesignCells
 from mcframe.design.file.yaml_reader import Section
 from mcframe.design.grid.axes import Axis, Case, Point
-from mcframe.design.grid.parameters import Value, label_of, parameter_value
+from mcframe.design.grid.parameters import Value, parameter_value, table_label
 from mcframe.errors import InputError, Location
 from mcframe.panel import Ints
 from mcframe.wording import short_list
@@ -107,7 +107,7 @@ class NullCells:
         start, own = self.cells.points[origin], self.cells.cells[origin]
         point = self._null_point(start, changes, where)
         values = grid.values(point)
-        if all(label_of(values[name]) == label_of(own.values[name]) for name in changes):
+        if all(table_label(values[name]) == table_label(own.values[name]) for name in changes):
             return origin
         cell = self.cells.build(point, values)
         # What the null's parameters were worked out from, before it fixed them.
@@ -196,7 +196,7 @@ class NullCells:
 
         def key(point: Point, values: Mapping[str, Value]) -> tuple[Any, ...]:
             untouched = (id(case) for case, moved in zip(point, touched, strict=False) if not moved)
-            return (*untouched, *(label_of(values[name]) for name in null))
+            return (*untouched, *(table_label(values[name]) for name in null))
 
         shape = (*null, *touched)
         if shape not in self._indexes:
@@ -226,7 +226,7 @@ class NullCells:
         """A cell's values as tables show them. A null cell off the grid does not go by the name
         of a case that it is not, nor by a parameter that has no part in it."""
         shown: dict[str, Value | None] = {
-            name: label_of(value) for name, value in self.cells.cells[index].values.items()
+            name: table_label(value) for name, value in self.cells.cells[index].values.items()
         }
         for name, served in self._irrelevant.get(index, {}).items():
             shown[name] = None

@@ -11,7 +11,7 @@ from mcframe.design.file.yaml_reader import (
     Section,
     load_yaml,
     locate,
-    section_of,
+    section_from_mapping,
 )
 from mcframe.dgp.equations import overlay_equations, parse_equations
 from mcframe.errors import InputError, Location, located, suggest
@@ -84,7 +84,10 @@ def _axis_at_value(axis: str, entries: Any, name: str, value: Any, where: Locati
         return []
     chosen = _cases_for_value(entries, name, value)
     cases = [
-        overlay(case, section_of({name: [value] if isinstance(case[name], list) else value}, where))
+        overlay(
+            case,
+            section_from_mapping({name: [value] if isinstance(case[name], list) else value}, where),
+        )
         for case in chosen
     ]
     distinct = list({repr(case): case for case in cases}.values())
@@ -128,7 +131,7 @@ def _parse_dgp(section: Section) -> Section:
     return section
 
 
-def prepare(document: Section, folder: Path, depth: int = 1) -> Section:
+def resolve_extends(document: Section, folder: Path, depth: int = 1) -> Section:
     """Parse the equations, and lay the document over the one that it extends."""
     readings = subsection(_parse_dgp(document), "readings")
     for name in readings:
@@ -148,7 +151,7 @@ def prepare(document: Section, folder: Path, depth: int = 1) -> Section:
         path = find_design(str(parent), folder)[1]
         if path.suffix not in (".yaml", ".yml"):
             raise InputError("'extends' names a .yaml file")
-        return _overlay_document(prepare(load_yaml(path), path.parent, depth + 1), document)
+        return _overlay_document(resolve_extends(load_yaml(path), path.parent, depth + 1), document)
 
 
 def with_reading(document: Section, reading: str) -> Section:

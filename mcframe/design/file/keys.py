@@ -4,9 +4,9 @@ from typing import Any, Literal, TypeVar
 
 from pydantic import BaseModel
 
-from mcframe.design.file.yaml_reader import Section, locate, plain
+from mcframe.design.file.yaml_reader import Section, locate, without_locations
 from mcframe.errors import InputError, OptionError
-from mcframe.methods.validation import validate
+from mcframe.methods.validation import validate_model
 from mcframe.yaml_keys import Fraction, Keys, Mapping, Names, Whole, key
 
 MAX_REPLICATIONS = 10_000_000
@@ -66,9 +66,9 @@ Model = TypeVar("Model", bound=BaseModel)
 
 def read_keys(model: type[Model], section: Section) -> Model:
     """Validate one mapping of a file. A key with nothing after it counts as left out."""
-    given = {name: plain(value) for name, value in section.items() if value is not None}
+    given = {name: without_locations(value) for name, value in section.items() if value is not None}
     try:
-        return validate(model, given, "key")
+        return validate_model(model, given, "key")
     except OptionError as error:
         raise InputError(error.cause, locate(section, error.path)) from None
 
@@ -80,6 +80,7 @@ def subsection(parent: Section, name: str) -> Section:
         return Section(where)
     if not isinstance(value, Section):
         raise InputError(
-            f"'{name}' must be a mapping of keys to values, not {plain(value)!r:.60}", where
+            f"'{name}' must be a mapping of keys to values, not {without_locations(value)!r:.60}",
+            where,
         )
     return value

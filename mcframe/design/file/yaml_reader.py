@@ -58,11 +58,13 @@ class Equations:
         return "".join(f"{equation.text}\n" for equation in self.items)
 
 
-def section_of(values: Mapping[str, Any], where: Location) -> Section:
+def section_from_mapping(values: Mapping[str, Any], where: Location) -> Section:
     """A mapping that came from a flag or a program, with that as the place of everything."""
     section = Section(where)
     for key, value in values.items():
-        section.put(key, section_of(value, where) if isinstance(value, dict) else value, where)
+        section.put(
+            key, section_from_mapping(value, where) if isinstance(value, dict) else value, where
+        )
     return section
 
 
@@ -75,12 +77,12 @@ def locate(document: Section, path: Sequence[str | int]) -> Location:
     return where
 
 
-def plain(value: Any) -> Any:
+def without_locations(value: Any) -> Any:
     """Without the places: what JSON can hold."""
     if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
+        return {key: without_locations(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [plain(item) for item in value]
+        return [without_locations(item) for item in value]
     return str(value) if isinstance(value, str | Equations) else value
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import yaml
 
-from mcframe.design.file.yaml_reader import plain
+from mcframe.design.file.yaml_reader import without_locations
 from mcframe.expressions.scalars import read_scalar
 
 
@@ -27,7 +27,7 @@ class _Dumper(yaml.SafeDumper):
 _Dumper.add_representer(str, _Dumper.represent_str)
 
 
-def as_yaml(document: dict[str, Any]) -> str:
+def dump_yaml(document: dict[str, Any]) -> str:
     """A document that stands alone: what it extended is written out."""
     options: dict[str, Any] = {"sort_keys": False, "allow_unicode": True, "width": 1000}
     return "".join(
@@ -38,7 +38,7 @@ def as_yaml(document: dict[str, Any]) -> str:
             default_flow_style=False if _needs_block(value) else None,
             **options,
         )
-        for key, value in plain(document).items()
+        for key, value in without_locations(document).items()
     )
 
 

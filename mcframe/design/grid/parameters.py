@@ -11,11 +11,11 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from mcframe.design.file.keys import subsection
-from mcframe.design.file.yaml_reader import Section, plain
+from mcframe.design.file.yaml_reader import Section, without_locations
 from mcframe.dgp.equations import LETTERS
 from mcframe.errors import InputError, Location, located
 from mcframe.expressions.arrays import Array
-from mcframe.expressions.functions import CONSTANTS, Flag, constant, is_flag
+from mcframe.expressions.functions import CONSTANTS, Flag, evaluate_constant, is_flag
 from mcframe.expressions.syntax import (
     LIST,
     NAME,
@@ -24,7 +24,7 @@ from mcframe.expressions.syntax import (
     Name,
     Node,
     Number,
-    mentions,
+    mentioned_names,
     parse_expression,
 )
 
@@ -55,13 +55,13 @@ def canonical_number(value: int | float | str) -> int | float | str:
     return int(value) if value == int(value) and abs(value) < 1e15 else float(value)
 
 
-def native(value: Any) -> Any:
+def to_builtin(value: Any) -> Any:
     """What a program passed, as a file would give it: plain numbers, lists and mappings."""
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, Mapping):
-        return {str(key): native(item) for key, item in value.items()}
+        return {str(key): to_builtin(item) for key, item in value.items()}
     if isinstance(value, list | tuple | range):
-        return [native(item) for item in value]
+        return [to_builtin(item) for item in value]
     exact = isinstance(value, numbers.Real | Decimal) and not isinstance(value, int)
     return float(value) if exact else value
 
@@ -73,7 +73,7 @@ def parameter_value(name: str, value: Any, where: Location) -> Value:
         return Flag(value)
     if not isinstance(value, int | float | str):
         raise InputError(
-            f"{name} must be a number, a list or text, not {plain(value)!r:.60}", where
+            f"{name} must be a number, a list or text, not {without_locations(value)!r:.60}", where
         )
     if not isinstance(value, str) and not math.isfinite(value):
         raise InputError(f"{name} must be finite", where)
@@ -103,7 +103,7 @@ def depth_of(given: Any) -> int:
     return 1 + depth_of(given[0]) if isinstance(given, list) and given else 0
 
 
-def label_of(value: Value) -> int | float | str:
+def table_label(value: Value) -> int | float | str:
     """As tables show it and nulls match it: 0.7 + 0.2 + 0.1 is 1, although it computes as less."""
     if isinstance(value, float):
         short = float(f"{value:.10g}")
@@ -133,7 +133,11 @@ def expression_of(value: Any, parameters: Mapping[str, Any]) -> Node | None:
     if node is None or not _indexes_lists(node, parameters):
         return None
     constants = () if isinstance(node, Name) else CONSTANTS
-    return node if all(name in parameters or name in constants for name in mentions(node)) else None
+    return (
+        node
+        if all(name in parameters or name in constants for name in mentioned_names(node))
+        else None
+    )
 
 
 def _indexes_lists(node: Node, parameters: Mapping[str, Any]) -> bool:
@@ -152,7 +156,7 @@ def evaluate_parameters(
     if not expressions:
         return values
     sorter = TopologicalSorter(
-        {name: mentions(node) & expressions.keys() for name, node in expressions.items()}
+        {name: mentioned_names(node) & expressions.keys() for name, node in expressions.items()}
     )
     # The sorter still gives all that no cycle blocks, and the rest is reported below.
     with suppress(CycleError):
@@ -175,13 +179,15 @@ def _evaluate_parameter(name: str, node: Node, values: Mapping[str, Value]) -> V
         return values[node.name]
     written = values[name]
     if isinstance(written, Array) and isinstance(node, Call):
-        entries = tuple(canonical_number(constant(entry, values)) for entry in node.arguments)
+        entries = tuple(
+            canonical_number(evaluate_constant(entry, values)) for entry in node.arguments
+        )
         return Array(written.shape, entries)
-    value = canonical_number(constant(node, values))
+    value = canonical_number(evaluate_constant(node, values))
     return Flag(value) if value in (0, 1) and is_flag(node, values) else value
 
 
-def settings_of(given: Mapping[str, Any], flag: str) -> dict[str, Any]:
+def canonical_settings(given: Mapping[str, Any], flag: str) -> dict[str, Any]:
     """Values of parameters from a flag or a program, each in its one spelling."""
 
     def spelt(name: str, value: Any) -> Any:
@@ -193,7 +199,7 @@ def settings_of(given: Mapping[str, Any], flag: str) -> dict[str, Any]:
             else parameter_value(name, value, Location(f"{flag} {name}"))
         )
 
-    return {name: spelt(name, value) for name, value in native(given).items()}
+    return {name: spelt(name, value) for name, value in to_builtin(given).items()}
 
 
 def grid_cases(document: Section) -> Iterator[Section]:

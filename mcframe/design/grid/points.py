@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 from mcframe.design.file.yaml_reader import Section
 from mcframe.design.grid.axes import Axes, Point
-from mcframe.design.grid.parameters import Value, evaluate_parameters, expression_of, label_of
+from mcframe.design.grid.parameters import Value, evaluate_parameters, expression_of, table_label
 from mcframe.design.grid.settings import apply_settings
 from mcframe.errors import InputError
 from mcframe.expressions.arrays import Array
-from mcframe.expressions.syntax import Name, Node, mentions
+from mcframe.expressions.syntax import Name, Node, mentioned_names
 from mcframe.methods.validation import ORDER_RANGE
 
 MAX_OBSERVATIONS = 10_000_000
@@ -60,7 +60,9 @@ class Grid(Axes):
         arithmetic, options = set(usage.arithmetic), set(usage.options)
         expressions = ((name, expression_of(text, names)) for name, text in self._texts())
         nodes = [(name, node) for name, node in expressions if node]
-        arithmetic.update(*(mentions(node) for _, node in nodes if not isinstance(node, Name)))
+        arithmetic.update(
+            *(mentioned_names(node) for _, node in nodes if not isinstance(node, Name))
+        )
         renamed = [(name, node.name) for name, node in nodes if isinstance(node, Name)]
         for used in (arithmetic, options):
             while more := {other for name, other in renamed if name in used} - used:
@@ -85,7 +87,7 @@ class Grid(Axes):
             return True
         if name in self._wanted.arithmetic or not isinstance(text, str):
             return False
-        if mentions(node):
+        if mentioned_names(node):
             return isinstance(node, Name) and name in self._words
         # 2000-2005 is a label and 0-4 a range of orders, unless a number is wanted.
         ends = ORDER_RANGE.fullmatch(text)
@@ -102,7 +104,9 @@ class Grid(Axes):
         expressions = self.expressions(point)
         found = set(names)
         while True:
-            mentioned = {m for n in found & expressions.keys() for m in mentions(expressions[n])}
+            mentioned = {
+                m for n in found & expressions.keys() for m in mentioned_names(expressions[n])
+            }
             if mentioned <= found:
                 return found
             found |= mentioned
@@ -117,7 +121,7 @@ class Grid(Axes):
                     f"{name} is missing: put it in the grid or in parameters", self.where
                 )
             if not isinstance(values[name], int) or values[name] < 1:
-                given = label_of(values[name])
+                given = table_label(values[name])
                 cause = f"{name} must be a whole number of 1 or more, not {given!r:.60}"
                 if isinstance(values[name], Array):
                     cause += ". For one cell per value, put it in the grid"

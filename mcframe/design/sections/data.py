@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mcframe.data.cells import Columns, text_of
+from mcframe.data.cells import Columns, cell_text
 from mcframe.data.formats.text import read_delimited
 from mcframe.data.parsing.numbers import read_numbers
 from mcframe.design.file.yaml_reader import Section, read_bytes
@@ -119,7 +119,7 @@ def _positions(columns: Columns, keys: list[str], source: str) -> tuple[tuple[in
     invalid = (values < 1) | (values % 1 != 0) | (values > 1e15)
     if invalid.any():
         row, column = np.argwhere(invalid)[0]
-        given = text_of(columns.values[keys[column]][row])
+        given = cell_text(columns.values[keys[column]][row])
         cause = f"{keys[column]} is '{given}', and keys count 1, 2, 3, ..."
         raise InputError(cause, Location(f"{source}, {columns.places[row]}"))
     rows = values.astype(np.int64) - 1

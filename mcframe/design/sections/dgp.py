@@ -11,7 +11,7 @@ from mcframe.design.sections.measure import read_measures
 from mcframe.dgp.equations import LETTERS, Equation
 from mcframe.dgp.model import OBSERVED, TRUE_VALUE_PREFIX, DataColumn, Index, ProcessModel
 from mcframe.errors import InputError, located
-from mcframe.expressions.syntax import NAME, mentions, parse_expression
+from mcframe.expressions.syntax import NAME, mentioned_names, parse_expression
 from mcframe.yaml_keys import listed
 
 MAX_INDEXES = 12
@@ -68,7 +68,7 @@ def read_model(
     truths = {equation.name: equation for equation in _true_values(document)}
     equations = (*document["dgp"].items, *_observed_equation(document))
     mentioned = set(_tested_variables(document)).union(
-        *(mentions(e.right) for e in (*equations, *truths.values()))
+        *(mentioned_names(e.right) for e in (*equations, *truths.values()))
     )
     defined = {
         *(equation.name for equation in equations),
@@ -79,5 +79,5 @@ def read_model(
     data = given or read_data(document, indexes, mentioned - defined)
     variables = {equation.name for equation in equations} | {*data, *indexes, *LETTERS}
     # A true value in parameters alone is the same in every replication, and needs no equation.
-    drawn = [truth for truth in truths.values() if mentions(truth.right) & variables]
+    drawn = [truth for truth in truths.values() if mentioned_names(truth.right) & variables]
     return ProcessModel((*equations, *drawn), burn_in, indexes, data)

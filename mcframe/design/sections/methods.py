@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, Literal, get_args, get_origin
 
 from mcframe.design.file.keys import WIRING_KEYS, subsection
-from mcframe.design.file.yaml_reader import Section, locate, plain
+from mcframe.design.file.yaml_reader import Section, locate, without_locations
 from mcframe.design.grid.parameters import Value, canonical_number
 from mcframe.dgp.model import TRUE_VALUE_PREFIX
 from mcframe.dgp.process import Process
@@ -51,7 +51,7 @@ def _option_value(kind: type[Method], name: str, value: Any, values: Mapping[str
     if isinstance(value, list):
         return [_option_value(kind, name, item, values) for item in value]
     if not isinstance(value, str):
-        return plain(value)
+        return without_locations(value)
     value = str(value)
     fields = {field.alias or key: field for key, field in kind.model_fields.items()}
     annotation = fields[name].annotation if name in fields else None
@@ -93,8 +93,9 @@ def _tested_variables(section: Section, method: Method, process: Process) -> lis
             for name in given if isinstance(given, list) else [given]:
                 if not isinstance(name, str) or name not in known:
                     raise InputError(
-                        f"{method.name} takes {key} from the variable {plain(name)!r:.60}, which "
-                        f"the dgp does not define. {suggest(name, known)}"
+                        f"{method.name} takes {key} from the variable "
+                        f"{without_locations(name)!r:.60}, which the dgp does not define. "
+                        f"{suggest(name, known)}"
                     )
                 if name in names:
                     raise InputError(f"'{name}' is given to {method.name} twice")
@@ -110,7 +111,7 @@ def apply_method(
     label: str, methods: Section, values: Mapping[str, Value], process: Process
 ) -> AppliedMethod:
     section, where = subsection(methods, label), methods.places[label]
-    name = str(plain(section.get("method", label)))
+    name = str(without_locations(section.get("method", label)))
     with located(section.places.get("method", where)):
         if "." in label or not label:
             raise InputError(f"'{label}' cannot label a method: leave out the dot")

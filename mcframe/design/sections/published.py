@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import takewhile
 from pathlib import Path
 
-from mcframe.data.cells import text_of
+from mcframe.data.cells import cell_text
 from mcframe.data.formats.text import read_delimited
 from mcframe.design.file.yaml_reader import read_bytes
 from mcframe.design.grid.parameters import Value, canonical_number
@@ -35,7 +35,7 @@ def read_printed(path: Path) -> PrintedTable:
     table = {}
     for position, place in enumerate(columns.places):
         where = Location(f"{path}, {place}")
-        row = {name: text_of(column[position]) for name, column in cells.items()}
+        row = {name: cell_text(column[position]) for name, column in cells.items()}
         text = row["value"].translate(LOOKALIKES)
         status = row.get("status", "").lower()
         if not status:

@@ -9,7 +9,7 @@ from mcframe.design.grid.parameters import grid_cases, try_parse
 from mcframe.design.grid.points import NameUsage
 from mcframe.design.sections.measure import read_measures
 from mcframe.dgp.model import ProcessModel
-from mcframe.expressions.syntax import Name, Node, mentions
+from mcframe.expressions.syntax import Name, Node, mentioned_names
 
 
 def _expressions(value: Any) -> Iterator[Node]:
@@ -25,9 +25,9 @@ def _expressions(value: Any) -> Iterator[Node]:
 def usage_of(document: Section, model: ProcessModel, *more_options: Any) -> NameUsage:
     arithmetic = {"N", "T"}
     options: set[str] = set()
-    arithmetic.update(*(mentions(index.size) for index in model.indexes.values()))
+    arithmetic.update(*(mentioned_names(index.size) for index in model.indexes.values()))
     for equation in model.equations:
-        names = mentions(equation.right)
+        names = mentioned_names(equation.right)
         arithmetic |= names
         if "k" in names or "k" in equation.axes:
             arithmetic.add("K")
@@ -40,7 +40,7 @@ def usage_of(document: Section, model: ProcessModel, *more_options: Any) -> Name
         if isinstance(node, Name):
             options.add(node.name)
         else:
-            arithmetic |= mentions(node)
+            arithmetic |= mentioned_names(node)
     for entry in read_measures(document):
-        arithmetic.update(*map(mentions, _expressions(entry.measure.expressions())))
+        arithmetic.update(*map(mentioned_names, _expressions(entry.measure.expressions())))
     return NameUsage(frozenset(arithmetic), frozenset(options))

@@ -19,8 +19,8 @@ from mcframe.dgp.terms import (
 )
 from mcframe.errors import InputError, suggest
 from mcframe.expressions.arrays import Array
-from mcframe.expressions.functions import check_call, is_switched_off, parameter
-from mcframe.expressions.syntax import Call, Indexed, Name, Node, Number, mentions
+from mcframe.expressions.functions import check_call, is_switched_off, numeric_parameter
+from mcframe.expressions.syntax import Call, Indexed, Name, Node, Number, mentioned_names
 
 MAX_TERMS = 200_000
 OWN_FUNCTIONS = ("sum", "mean", "cholesky", "inverse", "fractional")
@@ -87,7 +87,7 @@ class Binder:
             raise InputError(
                 f"unknown name '{node.name}'. {suggest(node.name, [*self.values, *variables])}"
             )
-        return Number(parameter(node.name, self.values, variables))
+        return Number(numeric_parameter(node.name, self.values, variables))
 
     def _call(self, call: Call, scope: Scope) -> Term:
         if call.function in distributions.NAMES:
@@ -97,7 +97,7 @@ class Binder:
         if call.function in ("cholesky", "inverse"):
             return self._matrix(call, scope)
         if call.function == "fractional":
-            if len(call.arguments) != 2 or "t" in mentions(call.arguments[1]):
+            if len(call.arguments) != 2 or "t" in mentioned_names(call.arguments[1]):
                 raise InputError("write fractional(u[i,t], d), with a d that does not vary with t")
             letter_term("t", scope)
             return Fractional(*(self._term(argument, scope) for argument in call.arguments))
@@ -132,7 +132,7 @@ class Binder:
             for b in free[n + 1 :]
             if self.letters.same_range(a, b)
         ]
-        uses_further_index = bool(mentions(call) & set(self.letters.further_sizes))
+        uses_further_index = bool(mentioned_names(call) & set(self.letters.further_sizes))
         if {"i", "j"} <= set(free) and (len(pairs) == 1 or not uses_further_index):
             pairs = [("i", "j")]
         if len(call.arguments) != 1 or len(pairs) != 1:

@@ -11,7 +11,7 @@ from mcframe.dgp.binding.binder import Binder
 from mcframe.dgp.equations import indexed_name
 from mcframe.dgp.model import OBSERVED, ProcessModel
 from mcframe.dgp.process import Process, Variable, ordered_groups
-from mcframe.dgp.random.standard_draws import Draws
+from mcframe.dgp.random.standard_draws import BlockDraws
 from mcframe.dgp.simulation.block import Simulation
 from mcframe.dgp.terms import Reference, Term, children, simplify, spans_time, walk, with_children
 from mcframe.errors import InputError, located
@@ -96,7 +96,7 @@ def _observed_spans(process: Process, seed: int) -> tuple[tuple[int, int], ...] 
             "observed must be the same in every replication: put `fixed` after the draws it uses"
         )
     simulation = Simulation(
-        process.only([OBSERVED]), Draws(seed, process.units, process.periods, 0)
+        process.only([OBSERVED]), BlockDraws(seed, process.units, process.periods, 0)
     )
     seen = simulation.sample(OBSERVED)[0, :, 0]
     if not np.isin(seen, (0, 1)).all():

@@ -6,7 +6,7 @@ from typing import Any
 from mcframe.dgp.model import Index
 from mcframe.dgp.terms import Term
 from mcframe.errors import InputError, located
-from mcframe.expressions.functions import constant
+from mcframe.expressions.functions import evaluate_constant
 from mcframe.expressions.syntax import Name, Node, Number
 
 MAX_REGRESSORS = 50
@@ -38,7 +38,7 @@ class IndexLetters:
             with located(where):
                 if name in values:
                     raise InputError(f"'{name}' is both an index and a parameter")
-                last = constant(size, values)
+                last = evaluate_constant(size, values)
                 if not 1 <= last <= MAX_INDEX or last % 1:
                     raise InputError(
                         f"{name} must run to a whole number from 1 to {MAX_INDEX:,}, not {last:g}"

@@ -11,8 +11,8 @@ from mcframe.dgp.model import DataColumn, ProcessModel
 from mcframe.dgp.terms import ONE, ZERO, GivenNumber, GivenNumbers, Pick, Reference, Term, simplify
 from mcframe.errors import InputError
 from mcframe.expressions.arrays import Array, whole_position
-from mcframe.expressions.functions import constant, parameter
-from mcframe.expressions.syntax import Call, Indexed, Name, Node, Number, mentions
+from mcframe.expressions.functions import evaluate_constant, numeric_parameter
+from mcframe.expressions.syntax import Call, Indexed, Name, Node, Number, mentioned_names
 
 
 class Lookups:
@@ -143,7 +143,7 @@ class Lookups:
                 picks.append(
                     Pick(axis, self._position(name, index, self.letters.size(axis), scope))
                 )
-            elif "t" in mentions(index):
+            elif "t" in mentioned_names(index):
                 shift = self._shift(index, scope)
             elif letters:
                 raise wrong
@@ -152,11 +152,11 @@ class Lookups:
         return Reference(target, tuple(picks), shift) if target else ZERO
 
     def _letters_of(self, index: Node) -> list[str]:
-        return [name for name in mentions(index) if name in self.letters]
+        return [name for name in mentioned_names(index) if name in self.letters]
 
     def _whole_index(self, index: Node, scope: Scope, **letters: int) -> int:
         written_out = {letter: use for letter, use in scope.items() if isinstance(use, int)}
-        value = constant(index, {**self.values, **written_out, **letters})
+        value = evaluate_constant(index, {**self.values, **written_out, **letters})
         if value != int(value):
             raise InputError(f"an index must be a whole number, not {value:g}")
         return int(value)
@@ -164,7 +164,7 @@ class Lookups:
     def _shifts(self, index: Node, scope: Scope) -> set[int]:
         """How far the index is from t in a few periods; nothing unless t alone moves it."""
         written_out = (letter for letter, use in scope.items() if isinstance(use, int))
-        names = mentions(index)
+        names = mentioned_names(index)
         if "t" not in names or not names <= {"t", *self.values, *written_out}:
             return set()
         if isinstance(index, Indexed):
@@ -178,9 +178,9 @@ class Lookups:
         letter_term("t", scope)
         shifts = self._shifts(index, scope)
         known = (self.letters, self.equations, self.values, self.model.data)
-        for name in mentions(index):
+        for name in mentioned_names(index):
             if not any(name in names for names in known):
-                parameter(name, self.values)  # Refuses all but a constant such as pi.
+                numeric_parameter(name, self.values)  # Refuses all but a constant such as pi.
         if len(shifts) != 1 or max(map(abs, shifts)) > MAX_SHIFT:
             raise InputError(
                 "time is indexed as t, t-1 or t+1, or as t-m within sum(m, ...), by at most "
@@ -225,7 +225,8 @@ def shifts_time(letter: str, node: Node) -> bool:
     """Whether the letter stands in an index beside t, as in u[i,t-m]."""
     if isinstance(node, Indexed):
         return any(
-            {letter, "t"} <= mentions(index) and (_is_offset(index) or shifts_time(letter, index))
+            {letter, "t"} <= mentioned_names(index)
+            and (_is_offset(index) or shifts_time(letter, index))
             for index in node.indexes
         )
     return isinstance(node, Call) and any(shifts_time(letter, a) for a in node.arguments)

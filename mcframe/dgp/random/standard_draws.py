@@ -12,7 +12,7 @@ from mcframe.panel import Floats
 OWN_AXES = ("t", "k", "j", REPLICATION, "i")
 
 
-class Draws:
+class BlockDraws:
     """The draws of one block, kept so that cells with the same N and T share them."""
 
     def __init__(self, seed: int, units: int, periods: int, block: int) -> None:

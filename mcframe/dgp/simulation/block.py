@@ -7,7 +7,7 @@ import numpy as np
 from mcframe.dgp.model import TRUE_VALUE_PREFIX
 from mcframe.dgp.process import Group, Process, Variable
 from mcframe.dgp.random.distributions import DISTRIBUTIONS
-from mcframe.dgp.random.standard_draws import Draws
+from mcframe.dgp.random.standard_draws import BlockDraws
 from mcframe.dgp.simulation.evaluation import TermEvaluator
 from mcframe.dgp.simulation.recursion import CannotFlatten, Recursion
 from mcframe.dgp.terms import Shock, walk
@@ -20,7 +20,7 @@ class Simulation:
     """It takes over what it has in common with the `previous` simulation of the same draws."""
 
     def __init__(
-        self, process: Process, draws: Draws, previous: "Simulation | None" = None
+        self, process: Process, draws: BlockDraws, previous: "Simulation | None" = None
     ) -> None:
         self.process, self.draws = process, draws
         self._evaluator = evaluator = TermEvaluator(process, draws)

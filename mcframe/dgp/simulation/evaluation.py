@@ -13,7 +13,7 @@ import numpy as np
 
 from mcframe.dgp.process import Process
 from mcframe.dgp.random.distributions import QUANTILE, quantile
-from mcframe.dgp.random.standard_draws import Draws
+from mcframe.dgp.random.standard_draws import BlockDraws
 from mcframe.dgp.simulation import linear_algebra
 from mcframe.dgp.terms import (
     ONE,
@@ -29,7 +29,7 @@ from mcframe.dgp.terms import (
     has_own_indexes,
 )
 from mcframe.expressions.arrays import whole_position
-from mcframe.expressions.functions import FUNCTIONS, apply
+from mcframe.expressions.functions import FUNCTIONS, apply_function
 from mcframe.expressions.syntax import Call, Name, Number
 from mcframe.panel import Floats
 
@@ -57,7 +57,7 @@ def product_of(factors: list[Term]) -> Term:
 
 
 class TermEvaluator:
-    def __init__(self, process: Process, draws: Draws) -> None:
+    def __init__(self, process: Process, draws: BlockDraws) -> None:
         self.process, self.draws, self.sizes = process, draws, process.sizes
         self.axis = {letter: position for position, letter in enumerate(self.sizes)}
         self.start = 1 - process.burn_in
@@ -129,7 +129,7 @@ class TermEvaluator:
             arguments = [self.evaluate(a, first, stop, summed) for a in term.arguments]
             if term.function.startswith(QUANTILE):
                 return quantile(term.function, *arguments)
-            return apply(term.function, arguments)
+            return apply_function(term.function, arguments)
         if isinstance(term, Shock):
             return self.draws.get(term, self.sizes, first, stop)
         if isinstance(term, Name):
@@ -224,7 +224,7 @@ class TermEvaluator:
         if isinstance(body, Reference) or whole <= WHOLE_SUM:
             return self.array(body, first, stop, summed).sum(axis=axis, keepdims=True)
         if isinstance(body, Call) and body.function in ("+", "-"):
-            return apply(
+            return apply_function(
                 body.function, [self._sum(letter, a, first, stop, summed) for a in body.arguments]
             )
         if letter == "t":

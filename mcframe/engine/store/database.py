@@ -204,7 +204,7 @@ class Store:
 
 
 @contextmanager
-def writing(folder: Path) -> Iterator[Store]:
+def open_for_writing(folder: Path) -> Iterator[Store]:
     """The store of a folder that no other run is using. The system frees the lock if we die."""
     from filelock import FileLock, Timeout
 

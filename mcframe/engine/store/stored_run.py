@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mcframe.design.plan import Plan
 from mcframe.engine.store.database import Store
-from mcframe.measures.base import Columns
+from mcframe.measures.base import ColumnReader
 from mcframe.panel import Floats
 
 
@@ -36,7 +36,7 @@ class StoredRun:
         # Enough for a cell's methods and its null's, without holding the whole run in memory.
         self.replications = lru_cache(maxsize=16)(self._read)
 
-    def columns(self, cell: int) -> Columns:
+    def columns(self, cell: int) -> ColumnReader:
         return lambda label, name: self.replications(cell, label).column(name)
 
     def _read(self, cell: int, label: str) -> Replications:

@@ -11,7 +11,7 @@ from mcframe.methods.dependence.lm_and_cd import (
     is_demeaned,
     lm_rejects,
 )
-from mcframe.methods.rank.canonical_correlations import ALL_TERMS
+from mcframe.methods.rank.canonical_correlations import DETERMINISTIC_TERMS_BY_CASE
 from mcframe.panel import Panel
 
 
@@ -21,7 +21,7 @@ def dependence_cautions(method: Method, panel: Panel) -> list[Note]:
         return []
     remedy, demean = method.independence.remedy, method.demean
     # A term that a rank test restricts is still a term of each unit's regression.
-    trend = ALL_TERMS[method.deterministic_terms or "c"]
+    trend = DETERMINISTIC_TERMS_BY_CASE[method.deterministic_terms or "c"]
     before, after = (Dependence(slopes="unit", trend=trend, demean=d) for d in (False, True))
     try:
         outcome = before.compute(panel)

@@ -18,7 +18,7 @@ from mcframe.methods.cautions.reruns import (
     reversed_verdicts,
     with_options,
 )
-from mcframe.methods.estimators.base import UnitSlopeEstimator, suffixes
+from mcframe.methods.estimators.base import UnitSlopeEstimator, regressor_suffixes
 from mcframe.methods.hypotheses import Hypothesis
 from mcframe.panel import Floats, Panel
 from mcframe.wording import join_with_and
@@ -68,7 +68,9 @@ def has_drift(values: Floats, panel: Panel) -> bool:
     return bool((flipped >= flipped[0]).mean() < EVIDENT)
 
 
-def drifting_names(names: Sequence[str], variables: Iterable[Floats], panel: Panel) -> list[str]:
+def drifting_variable_names(
+    names: Sequence[str], variables: Iterable[Floats], panel: Panel
+) -> list[str]:
     """Of these (T, 1, N) variables of the panel, those with a drift."""
     pairs = zip(names, variables, strict=False)
     return [name for name, values in pairs if has_drift(values[:, 0], panel)]
@@ -81,7 +83,7 @@ def drift_cautions(method: Method, panel: Panel, names: Sequence[str]) -> list[N
     seen = panel.demeaned() if method.demean else panel
     # With a trend in each regression, only a convention can leave y's drift in a variance.
     variables = [seen.y] if trend == "ct" else [seen.y, *seen.x]
-    drifting = drifting_names(names, variables, panel)
+    drifting = drifting_variable_names(names, variables, panel)
     if not drifting:
         return []
     if trend == "ct":
@@ -114,7 +116,7 @@ def regressor_drift_cautions(
     if centring is None:
         return []
     seen = panel.demeaned() if method.demean else panel
-    drifting = drifting_names(names[1:], seen.x, panel)
+    drifting = drifting_variable_names(names[1:], seen.x, panel)
     if not drifting:
         return []
     centred = rerun(centring, panel)
@@ -150,14 +152,14 @@ def spurious_slope_cautions(
     if not isinstance(method, UnitSlopeEstimator) or method.trend == "ct":
         return []
     seen = panel.demeaned() if method.demean else panel
-    drifting = drifting_names(names, (seen.y, *seen.x), panel)
+    drifting = drifting_variable_names(names, (seen.y, *seen.x), panel)
     if names[0] not in drifting[:-1]:  # Both y and some regressor must drift.
         return []
     trended = with_options(method, panel.shape, trend="ct")
     if trended is None:
         return []
     flipped = reversed_verdicts(outcome, rerun(trended, panel), level)
-    t_ratios = [method.inferences[0].t + suffix for suffix in suffixes(len(panel.x))]
+    t_ratios = [method.inferences[0].t + suffix for suffix in regressor_suffixes(len(panel.x))]
     lost = {t: flipped[t] for t in t_ratios if flipped.get(t, 0) >= level}
     if not lost:
         return []

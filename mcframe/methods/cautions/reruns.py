@@ -7,7 +7,7 @@ import numpy as np
 
 from mcframe.errors import InputError
 from mcframe.methods.base import Method, Outcome
-from mcframe.methods.validation import validate
+from mcframe.methods.validation import validate_model
 from mcframe.panel import Panel, Shape
 from mcframe.wording import join_with_and
 
@@ -23,7 +23,7 @@ def rerun(method: Method, panel: Panel) -> Outcome | None:
 def with_options(method: Method, shape: Shape, **options: Any) -> Method | None:
     """The method with these options instead, if it has them and they suit the panel."""
     try:
-        changed = validate(type(method), method.model_dump(by_alias=True) | options, "option")
+        changed = validate_model(type(method), method.model_dump(by_alias=True) | options, "option")
         return changed.resolve_defaults(shape)
     except InputError:
         return None

@@ -20,7 +20,7 @@ from mcframe.methods.cautions.size import size_cautions
 from mcframe.panel import Panel
 
 
-def review(
+def review_result(
     method: Method, panel: Panel, outcome: Outcome, names: Sequence[str], level: float
 ) -> list[Note]:
     """The method's own cautions, and then those of the shared checks."""

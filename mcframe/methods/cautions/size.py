@@ -13,7 +13,7 @@ import numpy as np
 from mcframe.methods.base import Method, Outcome
 from mcframe.methods.caution import Note, SizeCaution
 from mcframe.methods.cautions.reruns import listed_pvalues, pvalues_of, rerun, with_options
-from mcframe.methods.estimators.base import Estimator, suffixes
+from mcframe.methods.estimators.base import Estimator, regressor_suffixes
 from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.shared.random_walks import random_walks
 from mcframe.methods.shared.simulated_null import SimulatedNullTest
@@ -129,7 +129,9 @@ def _decides_verdict(experiment: SizeExperiment, statistic: str) -> bool:
     """Whether it tests the null that is simulated, and has a say in the conclusion."""
     if isinstance(experiment.method, Estimator):
         first = experiment.method.inferences[0].t
-        return statistic in [first + suffix for suffix in suffixes(len(experiment.panel.x))]
+        return statistic in [
+            first + suffix for suffix in regressor_suffixes(len(experiment.panel.x))
+        ]
     return statistic.endswith(experiment.null.suffix)
 
 

@@ -22,7 +22,7 @@ from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.shared.principal_components import (
     factors_by_ic1,
     principal_components,
-    without,
+    without_factors,
 )
 from mcframe.methods.shared.residuals import by_panel, residuals
 from mcframe.panel import Floats, Panel, Shape
@@ -131,7 +131,9 @@ class DurbinHausman(Method):
         chosen = self._number_of_factors(variances, panel.shape)
         loadings = loadings * (np.arange(self.most_factors) < chosen[:, None, None])
         errors = np.zeros((len(panel.y), y.shape[1]))
-        by_panel(errors, panel)[-changes.shape[1] :] = without(loadings, changes).swapaxes(0, 1)
+        by_panel(errors, panel)[-changes.shape[1] :] = without_factors(loadings, changes).swapaxes(
+            0, 1
+        )
         autoregress(errors, [1], [1.0])
         errors[:, failed] = np.nan
         return errors, chosen

@@ -27,7 +27,7 @@ from mcframe.methods.base import (
 )
 from mcframe.methods.caution import Independence, Note
 from mcframe.methods.hypotheses import Hypothesis
-from mcframe.methods.shared.published_tables import moments
+from mcframe.methods.shared.published_tables import tabulated_moments
 from mcframe.methods.shared.residuals import detrended, regressor_levels, residuals
 from mcframe.methods.shared.unit_by_unit import in_unit_order
 from mcframe.panel import Floats, Panel, Shape
@@ -143,7 +143,7 @@ class Kpss(Method):
         with the gamma distribution of the same mean and variance rather than the normal."""
         from scipy.special import gammaincc
 
-        mean, variance = moments(self.trend, regressors, "LM", "kpss")
+        mean, variance = tabulated_moments(self.trend, regressors, "LM", "kpss")
         spread = variance * (variances**2).sum(axis=1) / variances.sum(axis=1) ** 2
         pvalue = gammaincc(mean**2 / spread, value * mean / spread)
         return Estimate(value, (value - mean) / np.sqrt(spread), pvalue)

@@ -36,7 +36,7 @@ from mcframe.methods.shared.lag_search import (
     pooled_orders,
     without_unused_criterion,
 )
-from mcframe.methods.shared.published_tables import moments
+from mcframe.methods.shared.published_tables import tabulated_moments
 from mcframe.methods.shared.residuals import (
     detrended,
     dickey_fuller,
@@ -256,7 +256,9 @@ class Pedroni(Method):
         tables = ["pedroni-mended", "pedroni"] if rules.moments == "mended" else ["pedroni"]
         statistics = {}
         for name, tail, *_ in self.statistics(panel.shape):
-            centre, variance = moments(self.trend, regressors, name.replace("ADF", "Zt"), *tables)
+            centre, variance = tabulated_moments(
+                self.trend, regressors, name.replace("ADF", "Zt"), *tables
+            )
             z = (values[name] - centre) * np.sqrt(count / variance)
             statistics[name] = normal_test(values[name], z, tail or "left")
         return Outcome(statistics, units | ({"lags": found[7]} if self._searches else {}))

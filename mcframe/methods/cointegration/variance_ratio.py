@@ -18,7 +18,7 @@ from mcframe.methods.base import (
 )
 from mcframe.methods.caution import Independence, Note, SizeCaution
 from mcframe.methods.hypotheses import Hypothesis
-from mcframe.methods.shared.published_tables import Moments, moments
+from mcframe.methods.shared.published_tables import Moments, tabulated_moments
 from mcframe.methods.shared.residuals import regressor_levels, residuals
 from mcframe.methods.shared.unit_by_unit import on_own_spans, on_random_walks, sums_of_squares
 from mcframe.panel import Floats, Panel, Shape
@@ -116,7 +116,7 @@ class VarianceRatio(Method):
         if regressors > MOST_TABULATED_REGRESSORS:
             return simulated_moments(self.trend, regressors)[kind]
         preferred = ["variance-ratio-stata"] if self.conventions == "stata" else []
-        return moments(self.trend, regressors, kind, *preferred, "variance-ratio")
+        return tabulated_moments(self.trend, regressors, kind, *preferred, "variance-ratio")
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         own, summed = on_own_spans(partial(_squares, self.trend), panel)

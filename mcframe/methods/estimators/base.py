@@ -40,7 +40,7 @@ class Inference(NamedTuple):
         return Inference(self.label, *(name + suffix for name in self[1:]))
 
 
-def suffixes(regressors: int) -> list[str]:
+def regressor_suffixes(regressors: int) -> list[str]:
     """What follows `beta`, `se` and `t` in the names of each regressor's statistics."""
     return [""] if regressors == 1 else [str(k + 1) for k in range(regressors)]
 
@@ -50,7 +50,7 @@ def by_regressor(values: Mapping[str, Floats]) -> dict[str, Floats]:
     regressors = next(iter(values.values())).shape[-1]
     return {
         name + suffix: array[..., k]
-        for k, suffix in enumerate(suffixes(regressors))
+        for k, suffix in enumerate(regressor_suffixes(regressors))
         for name, array in values.items()
     }
 
@@ -71,7 +71,7 @@ class Estimator(Method):
 
     def statistics(self, shape: Shape) -> tuple[Statistic, ...]:
         found = []
-        for suffix in suffixes(shape.regressors):
+        for suffix in regressor_suffixes(shape.regressors):
             for _, beta, se, t in (inference.numbered(suffix) for inference in self.inferences):
                 found += [Statistic(beta), Statistic(se), Statistic(t, "both", True)]
         return tuple(dict.fromkeys(found))

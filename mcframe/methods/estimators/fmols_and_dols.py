@@ -17,7 +17,12 @@ from mcframe.kernels import (
 from mcframe.methods.base import Count, Outcome, Streams, newey_west_lags
 from mcframe.methods.caution import Independence, Note
 from mcframe.methods.estimators import unit_regressions as unit
-from mcframe.methods.estimators.base import CCE_ADVICE, Inference, UnitSlopeEstimator, suffixes
+from mcframe.methods.estimators.base import (
+    CCE_ADVICE,
+    Inference,
+    UnitSlopeEstimator,
+    regressor_suffixes,
+)
 from mcframe.methods.shared.unit_by_unit import in_unit_order, on_own_spans
 from mcframe.panel import Floats, Ints, Panel, Shape
 
@@ -50,7 +55,9 @@ class GroupMean(UnitSlopeEstimator):
             "not the slope over its standard error."
         ]
         value = {name: estimate.value[0] for name, estimate in outcome.statistics.items()}
-        ratio = max(value[f"se_spread{k}"] / value[f"se{k}"] for k in suffixes(len(panel.x)))
+        ratio = max(
+            value[f"se_spread{k}"] / value[f"se{k}"] for k in regressor_suffixes(len(panel.x))
+        )
         if ratio > UNEQUAL_SLOPES:
             notes.append(
                 f"se_spread is up to {ratio:.1f} times se: the slopes differ between units, or "

@@ -15,8 +15,8 @@ from mcframe.methods.base import (
     usual_invariances,
 )
 from mcframe.methods.caution import Caution, Independence, Note
-from mcframe.methods.estimators.base import CCE_ADVICE, Estimator, Inference, suffixes
-from mcframe.methods.redundancy import RankCondition
+from mcframe.methods.estimators.base import CCE_ADVICE, Estimator, Inference, regressor_suffixes
+from mcframe.methods.rank_condition import RankCondition
 from mcframe.methods.shared.residuals import detrended, partial_out, pooled, regressor_levels
 from mcframe.panel import Floats, Ints, Panel, Shape
 
@@ -133,7 +133,7 @@ class Lsdv(Estimator):
         divisor = count * periods if self.conventions == "textbook" else free
         inverse = np.linalg.inv(products[:, :-1, :-1])
         statistics = {}
-        for k, suffix in enumerate(suffixes(regressors)):
+        for k, suffix in enumerate(regressor_suffixes(regressors)):
             se = np.sqrt(rss / divisor * inverse[:, k, k])
             statistics[f"beta{suffix}"] = Estimate(slopes[:, k])
             statistics[f"se{suffix}"] = Estimate(se)

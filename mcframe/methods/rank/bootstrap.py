@@ -7,7 +7,7 @@ import numpy as np
 
 from mcframe.kernels import term_triangles, triangular_factor
 from mcframe.methods.rank import canonical_correlations
-from mcframe.methods.rank.canonical_correlations import RESTRICTED, TriangularFactors
+from mcframe.methods.rank.canonical_correlations import RESTRICTED_TERMS, TriangularFactors
 from mcframe.panel import Floats, Ints
 
 # A system's draws are taken from its stream in batches of this many numbers. Changing it changes
@@ -93,7 +93,9 @@ def factorise_copies(copies: Floats, lags: int, trend: str, seasons: int) -> Tri
     # depends on the processor, and the draw must count the same either way.
     for copy, pivot in np.argwhere(np.diagonal(triangles, axis1=1, axis2=2) == 0):
         triangles[copy, pivot, pivot] = np.finfo(float).eps * np.abs(triangles[copy]).max()
-    return canonical_correlations.split_triangle(triangles, free, len(copies), trend in RESTRICTED)
+    return canonical_correlations.split_triangle(
+        triangles, free, len(copies), trend in RESTRICTED_TERMS
+    )
 
 
 def drawn_eigenvalues(

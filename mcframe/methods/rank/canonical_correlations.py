@@ -21,19 +21,25 @@ from mcframe.methods.shared.lag_search import LagCriterion, penalty
 from mcframe.panel import Floats
 
 # The deterministic terms of each case, restricted or not.
-ALL_TERMS: dict[str, Trend] = {"n": "n", "rc": "c", "c": "c", "rt": "ct", "ct": "ct"}
+DETERMINISTIC_TERMS_BY_CASE: dict[str, Trend] = {
+    "n": "n",
+    "rc": "c",
+    "c": "c",
+    "rt": "ct",
+    "ct": "ct",
+}
 # The term that enters through the cointegrating relations alone.
-RESTRICTED = {"rc": "constant", "rt": "trend"}
+RESTRICTED_TERMS = {"rc": "constant", "rt": "trend"}
 CRITERIA: tuple[LagCriterion, ...] = ("aic", "bic", "hqic")
 
 
 def _count_unrestricted_terms(trend: str) -> int:
-    count = len(deterministic(ALL_TERMS[trend]))
-    return count - 1 if trend in RESTRICTED else count
+    count = len(deterministic(DETERMINISTIC_TERMS_BY_CASE[trend]))
+    return count - 1 if trend in RESTRICTED_TERMS else count
 
 
 def fewest_periods(size: int, lags: int, trend: str, seasons: int = 1) -> int:
-    count = len(deterministic(ALL_TERMS[trend])) + seasons - 1 + size * (lags + 2)
+    count = len(deterministic(DETERMINISTIC_TERMS_BY_CASE[trend])) + seasons - 1 + size * (lags + 2)
     return lags + 2 + count
 
 
@@ -56,7 +62,7 @@ def model_variables(series: Floats, lags: int, trend: str, seasons: int) -> Mode
     free = np.hstack([np.vander(np.linspace(-1, 1, rows), terms, increasing=True), dummies])
     lagged = [changes[:, lags - lag : lags - lag + rows] for lag in range(1, lags + 1)]
     levels = series[:, lags:-1]
-    if trend in RESTRICTED:
+    if trend in RESTRICTED_TERMS:
         restricted = np.broadcast_to(time if trend == "rt" else 1.0, (len(series), rows, 1))
         levels = np.concatenate([levels, restricted], axis=2)
     return ModelVariables(
@@ -69,7 +75,7 @@ def model_variables(series: Floats, lags: int, trend: str, seasons: int) -> Mode
 
 def kernel_terms(count: int, lags: int, trend: str) -> tuple[list[Term], int]:
     """The `model_variables` of `count` series with no seasons, as terms; and how many are free."""
-    series, fixed = range(count), deterministic(ALL_TERMS[trend])
+    series, fixed = range(count), deterministic(DETERMINISTIC_TERMS_BY_CASE[trend])
     free = _count_unrestricted_terms(trend)
     terms = [
         *fixed[:free],
@@ -102,7 +108,7 @@ def split_triangle(triangle: Floats, free: int, count: int, restricted: bool) ->
 def factorise(series: Floats, lags: int, trend: str, seasons: int = 1) -> TriangularFactors:
     parts = model_variables(series, lags, trend, seasons)
     triangle = triangular_factor(np.concatenate(parts, axis=2))
-    return split_triangle(triangle, parts.free.shape[2], series.shape[2], trend in RESTRICTED)
+    return split_triangle(triangle, parts.free.shape[2], series.shape[2], trend in RESTRICTED_TERMS)
 
 
 def information_criteria(series: Floats, orders: range, trend: str, seasons: int) -> Floats:
@@ -120,7 +126,7 @@ def information_criteria(series: Floats, orders: range, trend: str, seasons: int
     return np.stack(found, axis=1)
 
 
-def normalised(vectors: Floats, rank: int) -> Floats:
+def normalised_vectors(vectors: Floats, rank: int) -> Floats:
     """The basis of the first `rank` vectors in which the first `rank` series have the identity."""
     rest = np.linalg.solve(vectors[:rank, :rank].T, vectors[rank:, :rank].T).T
     return np.vstack([np.eye(rank), rest])

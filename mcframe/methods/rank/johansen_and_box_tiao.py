@@ -95,7 +95,7 @@ class RankTest(Method):
     @property
     def invariances(self) -> set[Invariance]:
         return usual_invariances(
-            canonical_correlations.ALL_TERMS[
+            canonical_correlations.DETERMINISTIC_TERMS_BY_CASE[
                 self._bootstrap_trend if self.bootstrap else self.trend
             ]
         )
@@ -104,7 +104,7 @@ class RankTest(Method):
     def _bootstrap_trend(self) -> str:
         """The bootstrap's deterministic terms. Anderson, Qian and Rasche's has none, but a
         restricted term is part of the relations, and cannot be left out."""
-        return self.trend if self.trend in canonical_correlations.RESTRICTED else "n"
+        return self.trend if self.trend in canonical_correlations.RESTRICTED_TERMS else "n"
 
     @property
     def orders(self) -> range:
@@ -165,7 +165,7 @@ class RankTest(Method):
             lags += criteria[:, :, column].argmin(axis=1)
             extras = {"lags": lags, "criteria": criteria}
         eigenvalues = np.empty((count, size))
-        length = size + 1 if self.trend in canonical_correlations.RESTRICTED else size
+        length = size + 1 if self.trend in canonical_correlations.RESTRICTED_TERMS else size
         vectors = np.empty((count, length, size))
         for order in np.unique(lags).tolist():
             own = lags == order

@@ -77,7 +77,7 @@ class PanelRank(Method):
 
     @property
     def invariances(self) -> set[Invariance]:
-        return usual_invariances(canonical_correlations.ALL_TERMS[self.trend])
+        return usual_invariances(canonical_correlations.DETERMINISTIC_TERMS_BY_CASE[self.trend])
 
     def defaults(self, shape: Shape) -> dict[str, Any]:
         return {"drift": True} if self.trend == "c" else {}
@@ -184,7 +184,7 @@ class PanelRank(Method):
         failed = _is_collinear(triangles)
         triangles[failed] = np.eye(len(terms))
         factors = canonical_correlations.split_triangle(
-            triangles, free, len(x) + 1, self.trend in canonical_correlations.RESTRICTED
+            triangles, free, len(x) + 1, self.trend in canonical_correlations.RESTRICTED_TERMS
         )
         eigenvalues = canonical_correlations.johansen_eigenvalues(factors)
         eigenvalues[failed] = np.nan

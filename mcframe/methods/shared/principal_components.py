@@ -21,6 +21,6 @@ def factors_by_ic1(variances: Floats, options: Ints, units: int, rows: int) -> I
     return chosen
 
 
-def without(loadings: Floats, series: Floats) -> Floats:
+def without_factors(loadings: Floats, series: Floats) -> Floats:
     """(R, rows, N) series less their projection on orthonormal (R, N, k) loadings."""
     return series - series @ loadings @ loadings.mT

@@ -74,7 +74,7 @@ def moment_table(name: str) -> dict[tuple[str, ...], Moments]:
     return {tuple(row[:-2]): (float(row[-2]), float(row[-1])) for row in rows}
 
 
-def moments(trend: str, regressors: int, statistic: str, *tables: str) -> Moments:
+def tabulated_moments(trend: str, regressors: int, statistic: str, *tables: str) -> Moments:
     """From the first of the tables that has this case."""
     key = (trend, str(regressors), statistic)
     return next(moment_table(name)[key] for name in tables if key in moment_table(name))

@@ -9,7 +9,7 @@ from mcframe.methods.base import (
     Statistic,
     Streams,
 )
-from mcframe.methods.shared.principal_components import without
+from mcframe.methods.shared.principal_components import without_factors
 from mcframe.methods.unit_root.base import AugmentedTest, FactorTest, fisher_test
 from mcframe.methods.unit_root.dickey_fuller import bridge_pvalue, dickey_fuller_probit
 from mcframe.panel import Panel, Shape
@@ -36,7 +36,9 @@ class BaiNg(FactorTest, AugmentedTest):
         if self.trend == "ct":
             changes = changes - changes.mean(axis=1, keepdims=True)
         loadings, factors = self.loadings(changes)
-        t_ratios = self.t_ratios(without(loadings, changes).cumsum(axis=1).swapaxes(0, 1), "n")
+        t_ratios = self.t_ratios(
+            without_factors(loadings, changes).cumsum(axis=1).swapaxes(0, 1), "n"
+        )
         if self.trend == "ct":
             log_pvalues = np.log(bridge_pvalue(t_ratios))
         else:

@@ -15,7 +15,7 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.shared.principal_components import without
+from mcframe.methods.shared.principal_components import without_factors
 from mcframe.methods.shared.residuals import by_panel
 from mcframe.methods.unit_root.base import FactorTest
 from mcframe.panel import Panel, Shape
@@ -52,11 +52,11 @@ class MoonPerron(FactorTest):
         root = (now * before).sum(axis=(1, 2)) / (before**2).sum(axis=(1, 2))
         errors = now - root[:, None, None] * before
         loadings, factors = self.loadings(errors)
-        own = without(loadings, errors).swapaxes(0, 1).reshape(periods - 1, -1)
+        own = without_factors(loadings, errors).swapaxes(0, 1).reshape(periods - 1, -1)
         long_run = long_run_variance(own, None, [level(0)], [1], 0, len(own), self.bandwidth)
         one_sided = by_panel(long_run - (own**2).mean(axis=0), panel).mean(axis=1) / 2
         variance, fourth = (by_panel(long_run**power, panel).mean(axis=1) for power in (1, 2))
-        projected = without(loadings, before)
+        projected = without_factors(loadings, before)
         squares = (projected * before).sum(axis=(1, 2))
         root_less_one = (
             (projected * now).sum(axis=(1, 2)) - count * periods * one_sided

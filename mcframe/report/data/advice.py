@@ -10,9 +10,9 @@ from mcframe.analysis.verdicts import calibrated_rejects, usual_rejects
 from mcframe.calibration.pvalues import CalibratedTest, Calibration
 from mcframe.methods.caution import Caution, Note
 from mcframe.methods.hypotheses import Hypothesis
-from mcframe.report.data import test_tables
+from mcframe.report.data import result_tables
 from mcframe.report.data.conclusions import with_cautions
-from mcframe.report.render.formats import number
+from mcframe.report.render.formats import format_number
 from mcframe.report.render.table import Entry, Line, Table
 from mcframe.report.simulation.notes import list_methods
 from mcframe.wording import join_with_and
@@ -27,7 +27,7 @@ def _rough_percent(share: float) -> str:
 
 def _format_pvalue(value: float, draws: int) -> str:
     """With the digits that the smallest needs."""
-    return "" if np.isnan(value) else number(value, max(3, len(str(draws))))
+    return "" if np.isnan(value) else format_number(value, max(3, len(str(draws))))
 
 
 def _periods(life: float) -> str:
@@ -126,7 +126,7 @@ def _most_powerful_sentence(calibration: Calibration) -> str:
     return f" Among the most powerful here, with their calibrated p-values: {join_with_and(named)}."
 
 
-def conclusion(calibration: Calibration, null: str, notes: Sequence[Note]) -> str:
+def advice_conclusion(calibration: Calibration, null: str, notes: Sequence[Note]) -> str:
     level, pvalue = calibration.level, calibration.joint_pvalue
     rejected = calibrated_rejects(pvalue, level)
     tests_cointegration = null == Hypothesis.NO_COINTEGRATION.value
@@ -158,27 +158,27 @@ def conclusion(calibration: Calibration, null: str, notes: Sequence[Note]) -> st
     return with_cautions(text, notes, mixed=False)
 
 
-def heading(sample: Mapping[str, Any], null: str, options: Mapping[str, Any]) -> Table:
+def advice_heading(sample: Mapping[str, Any], null: str, options: Mapping[str, Any]) -> Table:
     other = "cointegration" if null == Hypothesis.NO_COINTEGRATION.value else "stationarity"
     title = "Which test to believe on this panel"
-    return test_tables.heading(title, sample, null, f"{other} in some or all units", options)
+    return result_tables.heading_table(
+        title, sample, null, f"{other} in some or all units", options
+    )
 
 
 def _row(test: CalibratedTest, calibration: Calibration) -> Line:
     marked = calibrated_rejects(test.calibrated_pvalue, calibration.level)
     entries = [
         Entry(test.statistic.full_name),
-        Entry(number(test.value, 3)),
-        Entry("" if np.isnan(test.pvalue) else number(test.pvalue, 3)),
+        Entry(format_number(test.value, 3)),
+        Entry("" if np.isnan(test.pvalue) else format_number(test.pvalue, 3)),
         Entry(_rough_percent(test.size)),
         Entry(_format_pvalue(test.calibrated_pvalue, calibration.draws), marked=marked),
     ]
     return Line("body", entries + [Entry(_rough_percent(share)) for share in test.power])
 
 
-def statistics_table(
-    calibration: Calibration, null: str, verdict: str, notes: Sequence[str]
-) -> Table:
+def advice_table(calibration: Calibration, null: str, verdict: str, notes: Sequence[str]) -> Table:
     lives, level = calibration.half_lives, calibration.level
     over = [Entry(""), Entry(""), Entry("Usual", 2), Entry("Calibrated")]
     if lives:
@@ -223,7 +223,7 @@ def methods_note(methods: Mapping[str, Mapping[str, Any]]) -> str:
     return list_methods(methods)
 
 
-def records(calibration: Calibration) -> list[dict[str, Any]]:
+def advice_records(calibration: Calibration) -> list[dict[str, Any]]:
     """A row for each statistic, and one for the joint test."""
     rows = [
         (t.statistic.full_name, t.value, t.pvalue, t.calibrated_pvalue, t.size, *t.power)

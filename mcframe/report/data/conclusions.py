@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from mcframe.analysis.verdicts import (
-    CALIBRATED,
+    CALIBRATED_PVALUE,
     Statistics,
     deciding_field,
     ranks_by_test,
@@ -15,7 +15,7 @@ from mcframe.methods.caution import Caution, Note
 from mcframe.wording import join_with_and
 
 BASIS = {
-    CALIBRATED: ", by the calibrated p-values",
+    CALIBRATED_PVALUE: ", by the calibrated p-values",
     "bootstrap_pvalue": ", by the bootstrap",
     "pvalue": "",
 }

@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from mcframe.methods.exhibit import Exhibit
-from mcframe.report.render.formats import number
+from mcframe.report.render.formats import format_number
 from mcframe.report.render.table import Table, simple_table
 
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ SIGNIFICANT_DIGITS = 6
 def _shown(value: float, decimals: int | None) -> str:
     if decimals is None and math.isfinite(value):
         return f"{value:z#.{SIGNIFICANT_DIGITS}g}".rstrip(".")
-    return number(value, decimals or 0)
+    return format_number(value, decimals or 0)
 
 
 def exhibit_table(exhibit: Exhibit) -> Table:

@@ -7,7 +7,7 @@ import numpy as np
 
 from mcframe.calibration.design import DATA_FILES, FittedDesign
 from mcframe.calibration.fit.process import FittedProcess
-from mcframe.design.file.yaml_writer import as_yaml
+from mcframe.design.file.yaml_writer import dump_yaml
 from mcframe.report.render.formats import rows_as_csv
 
 KEY_NAMES = {"i": "unit", "t": "time"}
@@ -39,4 +39,4 @@ def design_text(fitted: FittedDesign, names: Sequence[str]) -> str:
     """`names` are those of y and the regressors."""
     head = "# Written by mcframe advise. N, T, K and p are fixed by the data files.\n"
     legend = "".join(f"# Series {m}: {_one_line(name)}\n" for m, name in enumerate(names, 1))
-    return head + legend + as_yaml(fitted.document)
+    return head + legend + dump_yaml(fitted.document)

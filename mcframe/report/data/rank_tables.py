@@ -9,8 +9,8 @@ import numpy as np
 from mcframe.analysis.verdicts import chosen_rank, usual_rejects
 from mcframe.methods.base import LEVEL
 from mcframe.panel import Floats
-from mcframe.report.data.test_tables import dropped_notes, matrix_table
-from mcframe.report.render.formats import number
+from mcframe.report.data.result_tables import dropped_notes, matrix_table
+from mcframe.report.render.formats import format_number
 from mcframe.report.render.table import Entry, Line, Table, simple_table
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ PERCENTILES = (1, 2.5, 5, 10, 50, 90, 95, 97.5, 99)
 NAMES = {"trace": "trace", "max": "maximum-eigenvalue"}
 
 
-class Asymptotic(NamedTuple):
+class AsymptoticRankTest(NamedTuple):
     """One of Johansen's tests at one rank."""
 
     eigenvalue: float
@@ -30,16 +30,16 @@ class Asymptotic(NamedTuple):
 
 
 # A value on the data, and its bootstrap draws.
-Bootstrapped = tuple[float, Floats]
+BootstrappedValue = tuple[float, Floats]
 
 
-def _asymptotic(kind: str, ranks: Sequence[Asymptotic]) -> Table:
+def _asymptotic(kind: str, ranks: Sequence[AsymptoticRankTest]) -> Table:
     rows = []
     for rank, test in enumerate(ranks):
         hypothesis = f"At most {rank}" if rank else "None"
         if usual_rejects(test.pvalue, LEVEL):
             hypothesis += " *"
-        rows.append([hypothesis, *map(number, test, (6, 5, 2, 4))])
+        rows.append([hypothesis, *map(format_number, test, (6, 5, 2, 4))])
     head = ["Hypothesized no. of CE(s)", "Eigenvalue", "Statistic", "0.05 critical value", "Prob."]
     note = (
         "* rejects at the 0.05 level. The test indicates rank "
@@ -54,7 +54,7 @@ def _percentiles(
     title: str, stub: str, rows: Iterable[tuple[str, float, Floats]], digits: int
 ) -> Table:
     body = [
-        [label, *(number(v, digits) for v in (value, *np.percentile(draws, PERCENTILES)))]
+        [label, *(format_number(v, digits) for v in (value, *np.percentile(draws, PERCENTILES)))]
         for label, value, draws in rows
     ]
     table = simple_table(title, [stub, "Empirical value", *(f"{p:g}%" for p in PERCENTILES)], body)
@@ -64,7 +64,7 @@ def _percentiles(
     return table
 
 
-def _by_rank(table: str, statistic: str, ranks: Sequence[Bootstrapped]) -> Table:
+def _by_rank(table: str, statistic: str, ranks: Sequence[BootstrappedValue]) -> Table:
     title = f"Table {table}: Bootstrap distribution of the {statistic} statistic"
     rows = ((f"r = {rank}", *found) for rank, found in enumerate(ranks))
     return _percentiles(title, "Hypothesized rank", rows, 2)
@@ -77,7 +77,7 @@ def criteria_table(criteria: "pd.DataFrame | None", criterion: str) -> list[Tabl
     least = criteria.min()
 
     def shown(value: float, column: str) -> str:
-        return f"* {number(value, 4)}" if value == least[column] else number(value, 4)
+        return f"* {format_number(value, 4)}" if value == least[column] else format_number(value, 4)
 
     rows = [
         [str(lags), *(shown(row[column], column) for column in criteria.columns)]
@@ -87,7 +87,9 @@ def criteria_table(criteria: "pd.DataFrame | None", criterion: str) -> list[Tabl
     return [simple_table(title, ["lags", *criteria.columns], rows)]
 
 
-def normalised_table(vectors: "pd.DataFrame | None", whose: str = "Cointegrating") -> list[Table]:
+def normalised_vectors_table(
+    vectors: "pd.DataFrame | None", whose: str = "Cointegrating"
+) -> list[Table]:
     if vectors is None:
         return []
     title = f"{whose} vectors, normalised at rank {len(vectors.columns)}"
@@ -98,10 +100,10 @@ def normalised_table(vectors: "pd.DataFrame | None", whose: str = "Cointegrating
 def rank_test_tables(
     notes: Sequence[str],
     dropped: Mapping[str, str],
-    asymptotic: Mapping[str, Sequence[Asymptotic]],
-    johansen: Mapping[str, Sequence[Bootstrapped]],
-    box_tiao: Sequence[Bootstrapped],
-    eigenvalues: Sequence[Bootstrapped],
+    asymptotic: Mapping[str, Sequence[AsymptoticRankTest]],
+    johansen: Mapping[str, Sequence[BootstrappedValue]],
+    box_tiao: Sequence[BootstrappedValue],
+    eigenvalues: Sequence[BootstrappedValue],
     null_rank: int,
 ) -> list[Table]:
     return [

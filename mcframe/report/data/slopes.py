@@ -5,15 +5,15 @@ from collections.abc import Sequence
 
 from mcframe.analysis.slopes import Slope
 from mcframe.analysis.verdicts import Statistics
-from mcframe.report.data.test_tables import statistics_table
-from mcframe.report.render.formats import number
+from mcframe.report.data.result_tables import statistics_table
+from mcframe.report.render.formats import format_number
 from mcframe.report.render.table import Table, simple_table
 
 
 def _shown(value: float, slope: Slope) -> str:
     """With at least two digits of the slope's standard error."""
     digits = 1 - math.floor(math.log10(slope.se)) if slope.se > 0 else 0
-    return number(value, max(digits, 4))
+    return format_number(value, max(digits, 4))
 
 
 def slopes_tables(slopes: Sequence[Slope], statistics: Statistics) -> list[Table]:
@@ -28,8 +28,8 @@ def slopes_tables(slopes: Sequence[Slope], statistics: Statistics) -> list[Table
             ", ".join(s.names),
             _shown(s.beta, s),
             _shown(s.se, s),
-            number(s.t, 3),
-            number(s.pvalue, 3),
+            format_number(s.t, 3),
+            format_number(s.pvalue, 3),
         ]
         for s in slopes
     ]

@@ -12,7 +12,7 @@ from mcframe.report.plots.canvas import MEDIUM, SETTINGS, Size, add_panels, new_
 from mcframe.report.plots.competing_curves import GUIDE, LineStyles
 from mcframe.report.plots.heat_map import heat_maps
 from mcframe.report.plots.power import power_curves
-from mcframe.report.plots.rates import Choice, RunRates
+from mcframe.report.plots.rates import PlotOptions, RunRates
 from mcframe.report.plots.size_power import discrepancy_curves, size_power_curves
 from mcframe.report.simulation.tables import title_of
 
@@ -37,7 +37,7 @@ def _printed_against_reproduced(
     yield "printed", figure
 
 
-def run_plots(summary: Summary, run: StoredRun | None, choice: Choice) -> dict[str, Figure]:
+def run_plots(summary: Summary, run: StoredRun | None, choice: PlotOptions) -> dict[str, Figure]:
     """By name, with the main plot first."""
     rates, styles = RunRates(summary, choice), LineStyles()
     with rc_context(SETTINGS):

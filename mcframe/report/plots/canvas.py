@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mcframe.errors import InputError, suggest
-from mcframe.report.render.markup import render
+from mcframe.report.render.markup import render_label
 
 T = TypeVar("T")
 Size = tuple[float, float]
@@ -61,7 +61,7 @@ class Plot(Figure):
         return as_bytes(self, "png")
 
 
-def checked_format(form: str) -> str:
+def parse_plot_format(form: str) -> str:
     known = str(form).lower()
     if known not in METADATA:
         raise InputError(f"a plot cannot be written as '{form}'. {suggest('', METADATA)}")
@@ -69,13 +69,13 @@ def checked_format(form: str) -> str:
 
 
 def as_bytes(figure: Figure, form: str) -> bytes:
-    form = checked_format(form)
+    form = parse_plot_format(form)
     out = io.BytesIO()
     figure.savefig(out, format=form, dpi=DOTS_PER_INCH, metadata=METADATA[form])
     return out.getvalue()
 
 
-def checked_size(size: Any) -> Size | None:
+def parse_plot_size(size: Any) -> Size | None:
     if size is None:
         return None
     sides = list(size) if isinstance(size, tuple | list) else []
@@ -90,7 +90,7 @@ def checked_size(size: Any) -> Size | None:
 
 
 def matplotlib_text(label: str) -> str:
-    return render(label, "text").replace("$", r"\$")
+    return render_label(label, "text").replace("$", r"\$")
 
 
 def wrap_label(label: str, inches: float, points: float) -> str:

@@ -114,7 +114,7 @@ def _legend(
     entries: list[tuple[Artist, str]] = [
         (
             Line2D([], [], **styles.get(name, FOLLOWER)),
-            name if np.isnan(mean) else f"{formats.number(mean, 3)} {name}",
+            name if np.isnan(mean) else f"{formats.format_number(mean, 3)} {name}",
         )
         for name, mean in ranking.items()
         if name not in unnamed

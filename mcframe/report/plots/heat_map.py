@@ -31,7 +31,7 @@ from mcframe.report.plots.rates import (
     values_of,
     varying_keys,
 )
-from mcframe.report.render.formats import number
+from mcframe.report.render.formats import format_number
 
 TILE_WIDTH, TILE_HEIGHT, TALLEST = 0.36, 0.17, 14.0
 MOST_COLUMNS = 12
@@ -140,8 +140,8 @@ def _label_axis(
 def _percent(rates: RunRates, rate: PlottedRate) -> str:
     """Rounded in the table's own unit, so that a half goes the same way in both."""
     if rates.plan.table.percent:
-        return number(rate.finding.value, 1)
-    return number(100 * float(number(rate.finding.value, 3)), 1)
+        return format_number(rate.finding.value, 1)
+    return format_number(100 * float(format_number(rate.finding.value, 3)), 1)
 
 
 def _draw(

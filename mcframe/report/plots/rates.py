@@ -10,7 +10,7 @@ import numpy as np
 from mcframe.analysis.summary import Finding, Summary
 from mcframe.errors import InputError, suggest
 from mcframe.report.plots.canvas import Size
-from mcframe.report.simulation.notes import describe
+from mcframe.report.simulation.notes import describe_options
 from mcframe.report.simulation.tables import title_of
 
 # Besides the keys of the grid, rates differ in these.
@@ -19,7 +19,7 @@ USUAL_PER_PAGE, CHOSEN_PER_PAGE, MOST_COLUMNS = 4, 12, 4
 
 
 @dataclass(frozen=True)
-class Choice:
+class PlotOptions:
     """What the user asked of the plots. Whatever is None is chosen to suit the run."""
 
     along: str | None = None
@@ -77,7 +77,7 @@ class RunRates:
     """`all` has the rejection rates; of a comparison, those that it ranks. `varying` are the keys
     of the grid in which they differ."""
 
-    def __init__(self, summary: Summary, choice: Choice) -> None:
+    def __init__(self, summary: Summary, choice: PlotOptions) -> None:
         self.summary = summary
         self.plan = summary.plan
         self.choice = choice
@@ -132,7 +132,7 @@ class RunRates:
         return ", ".join(
             values[key]
             if key in (self.method, self.statistic)
-            else describe({self.label(key): values[key]})
+            else describe_options({self.label(key): values[key]})
             for key in keys
             if values.get(key) is not None
         )

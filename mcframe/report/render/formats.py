@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from mcframe.analysis.estimates import KEPT_DIGITS
+from mcframe.analysis.estimates import CSV_DIGITS
 from mcframe.errors import InputError, suggest
 from mcframe.expressions.scalars import read_scalar
 from mcframe.report.render.html import as_html
@@ -34,17 +34,17 @@ def render_tables(tables: Iterable[Table], form: str, also_known: Sequence[str] 
     return "\n".join(map(RENDERERS[form], tables))
 
 
-def number(value: float | None, digits: int) -> str:
+def format_number(value: float | None, digits: int) -> str:
     if value is None or not math.isfinite(value):
         return "n/a"
     # From the digits that a CSV file keeps, so that a table rebuilt from one is the same.
-    value = float(f"{value:.{KEPT_DIGITS}g}")
+    value = float(f"{value:.{CSV_DIGITS}g}")
     return f"{value:z.{digits}f}" if abs(value) < 1e9 else f"{value:.{digits}e}"
 
 
 def _field(value: Any) -> Any:
     if isinstance(value, float):
-        return "" if math.isnan(value) else f"{value:z.{KEPT_DIGITS}g}"
+        return "" if math.isnan(value) else f"{value:z.{CSV_DIGITS}g}"
     # A spreadsheet would run such text as a formula.
     risky = isinstance(value, str) and value.lstrip()[:1] in tuple("=+-@")
     return "'" + value if risky and isinstance(read_scalar(value), str) else value

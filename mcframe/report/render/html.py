@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from html import escape
 
-from mcframe.report.render.markup import render
+from mcframe.report.render.markup import render_label
 from mcframe.report.render.table import Entry, Line, Table
 
 STYLE = """
@@ -61,7 +61,7 @@ def _cell(table: Table, line: Line, column: int, entry: Entry) -> str:
     attributes = f' class="{names}"' if names else ""
     if entry.span > 1:
         attributes += f' colspan="{entry.span}"'
-    text = render(entry.text, "html")
+    text = render_label(entry.text, "html")
     if classes["long"]:
         text = AFTER_METHOD.sub("<wbr>", text)
     if table.is_bold(entry):
@@ -83,14 +83,14 @@ def as_html(table: Table) -> str:
     if table.lines:
         out.append('<div class="scroll"><table>')
         if table.title:
-            out.append(f"<caption>{render(table.title, 'html')}</caption>")
+            out.append(f"<caption>{render_label(table.title, 'html')}</caption>")
         for index, (line, placed) in enumerate(table.placed()):
             cells = "".join(_cell(table, line, *entry) for entry in placed)
             out.append(f"{_row_tag(table, index)}{cells}</tr>")
         out.append("</table></div>")
     elif table.title:
-        out.append(f"<p><strong>{render(table.title, 'html')}</strong></p>")
-    out += [f'<p class="note">{render(note, "html")}</p>' for note in table.all_notes()]
+        out.append(f"<p><strong>{render_label(table.title, 'html')}</strong></p>")
+    out += [f'<p class="note">{render_label(note, "html")}</p>' for note in table.all_notes()]
     return "\n".join(out) + "\n"
 
 
@@ -100,10 +100,10 @@ def _image(name: str, png: bytes) -> str:
 
 
 def _folded(title: str, content: str) -> str:
-    return f"<details><summary>{render(title, 'html')}</summary>\n{content}</details>"
+    return f"<details><summary>{render_label(title, 'html')}</summary>\n{content}</details>"
 
 
-def page(
+def html_page(
     title: str,
     conclusion: str,
     images: Mapping[str, bytes],
@@ -114,14 +114,14 @@ def page(
     """The first image is the main plot. The others fold away, as do the listings."""
     plots = [_image(name, png) for name, png in images.items()]
     body = [
-        f"<h1>{render(title, 'html')}</h1>",
-        f'<p class="conclusion">{render(conclusion, "html")}</p>',
+        f"<h1>{render_label(title, 'html')}</h1>",
+        f'<p class="conclusion">{render_label(conclusion, "html")}</p>',
         *plots[:1],
     ]
     # Titles stand outside their tables, where they do not scroll away on a narrow screen.
     for table in shown:
         if table.title not in ("", title):
-            body.append(f"<h2>{render(table.title, 'html')}</h2>")
+            body.append(f"<h2>{render_label(table.title, 'html')}</h2>")
         body.append(as_html(replace(table, title="")))
     body += [_folded(table.title, as_html(replace(table, title=""))) for table in folded]
     if len(plots) > 1:
@@ -131,7 +131,6 @@ def page(
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         '<link rel="icon" href="data:,">\n'
-        f"<title>{escape(render(title, 'text'))}</title>\n<style>{STYLE}</style>\n</head>\n<body>\n"
-        + "\n".join(body)
-        + "\n</body>\n</html>\n"
+        f"<title>{escape(render_label(title, 'text'))}</title>\n"
+        f"<style>{STYLE}</style>\n</head>\n<body>\n" + "\n".join(body) + "\n</body>\n</html>\n"
     )

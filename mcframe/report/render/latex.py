@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from mcframe.fingerprint import digest
 from mcframe.report.render.latex_fit import NOTES, PageFit, fit_to_pages
-from mcframe.report.render.markup import render
+from mcframe.report.render.markup import render_label
 from mcframe.report.render.table import Entry, Line, Table, align_columns
 
 # The sign of a number, of a value after "=", or of a printed number in brackets.
@@ -28,14 +28,14 @@ def _caption(title: str) -> str:
     """LaTeX numbers the table, so a paper's own number moves to the end, as the source."""
     found = NUMBERED.match(title)
     if not found:
-        return render(title, "latex")
+        return render_label(title, "latex")
     own = (found["before"] or "") + re.sub("^the ", "The ", title[found.end() :])
-    source = render((found["paper"] or "") + found["table"], "latex")
-    return rf"{render(own, 'latex')}; cf.\ {source}"
+    source = render_label((found["paper"] or "") + found["table"], "latex")
+    return rf"{render_label(own, 'latex')}; cf.\ {source}"
 
 
 def _entry(table: Table, line: Line, column: int, entry: Entry) -> str:
-    text = MINUS.sub("$-$", render(entry.text, "latex"))
+    text = MINUS.sub("$-$", render_label(entry.text, "latex"))
     if table.is_bold(entry):
         text = rf"\textbf{{{text}}}"
     if line.kind == "errors":
@@ -75,7 +75,7 @@ def _tabular(table: Table) -> Iterator[str]:
 
 
 def _paragraphs(notes: Iterable[str]) -> list[str]:
-    return [rf"{render(note, 'latex')}\par" for note in notes]
+    return [rf"{render_label(note, 'latex')}\par" for note in notes]
 
 
 def _table_environment(table: Table, fitted: PageFit, page: int) -> str:
@@ -104,7 +104,7 @@ def as_latex(table: Table) -> str:
     if not table.lines:
         out = [r"\begin{flushleft}"]
         if table.title:
-            out.append(rf"\textbf{{{render(table.title, 'latex')}}}\par")
+            out.append(rf"\textbf{{{render_label(table.title, 'latex')}}}\par")
         out += [*_paragraphs(table.notes), r"\end{flushleft}"]
         return "\n".join(out) + "\n"
     fitted = fit_to_pages(table)

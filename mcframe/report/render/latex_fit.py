@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
-from mcframe.report.render.markup import display_width, render
+from mcframe.report.render.markup import display_width, render_label
 from mcframe.report.render.splitting import split_wide_table
 from mcframe.report.render.table import Entry, Line, Ruler, Table
 
@@ -53,7 +53,7 @@ class PageFit(NamedTuple):
 
 
 def _entry_width(entry: Entry) -> int:
-    text = render(entry.text, "text")
+    text = render_label(entry.text, "text")
     total = sum(CHARACTERS.get(c) or (75 if c.isupper() else 53 * display_width(c)) for c in text)
     total += MINUS * len(re.findall("-[0-9]", text))
     return math.ceil(total * (BOLD if entry.marked or entry.best else 1))

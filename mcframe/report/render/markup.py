@@ -83,7 +83,7 @@ def _parse(math: str) -> tuple[MathPart, ...] | None:
     return None if tokens else parts
 
 
-def readable(text: str) -> str:
+def repair_surrogates(text: str) -> str:
     """Bytes of a file's name that the locale could not decode, read as UTF-8. Python keeps them
     as surrogates, which no file or font takes."""
     text = UNDECODED.sub(
@@ -130,10 +130,10 @@ def _render_math(parts: tuple[MathPart, ...], form: Format) -> str:
     return out
 
 
-def render(label: str, form: Format) -> str:
+def render_label(label: str, form: Format) -> str:
     if not label or PLAIN_NUMBER.fullmatch(label):
         return label
-    label = " ".join(readable(label).split())
+    label = " ".join(repair_surrogates(label).split())
     out = ""
     position = 0
     for match in MATH.finditer(label):

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 
-from mcframe.report.render.markup import display_width, render
+from mcframe.report.render.markup import display_width, render_label
 from mcframe.report.render.splitting import split_wide_table
 from mcframe.report.render.table import Entry, Ruler, Table, align_columns
 
@@ -21,7 +21,7 @@ def _rendered(table: Table) -> Table:
     for line, placed in table.placed():
         entries = []
         for column, entry in placed[: len(line.entries)]:
-            text = render(entry.text, "text")
+            text = render_label(entry.text, "text")
             if entry.best:
                 text = BEST_MARK + text
             hangs = text and line.kind != "errors" and column >= table.stubs and entry.span == 1
@@ -67,7 +67,7 @@ def as_text(table: Table) -> str:
     pieces = split_wide_table(_rendered(table), RULER, room) if table.lines else []
     widths = [RULER.widths(piece) for piece in pieces]
     rule = "─" * min(max(map(RULER.across, widths), default=0), room)
-    out = _wrapped(render(table.title, "text"), room)
+    out = _wrapped(render_label(table.title, "text"), room)
     if pieces:
         out.append(rule)
     for piece, own in zip(pieces, widths, strict=True):
@@ -78,7 +78,7 @@ def as_text(table: Table) -> str:
         out.append(rule)
     for note in table.all_notes(BEST_MARK):
         # A note may end in a command to copy, which must stay on one line.
-        prose, mark, command = render(note, "text").partition(": mcframe ")
+        prose, mark, command = render_label(note, "text").partition(": mcframe ")
         out += _wrapped(prose + mark[:1], min(max(len(rule), NARROWEST_NOTES), room))
         if mark:
             out.append(f"  mcframe {command}")

@@ -8,9 +8,9 @@ from mcframe.analysis.summary import Finding, Summary
 from mcframe.design.plan import Comparison
 from mcframe.report.render.table import Table
 from mcframe.report.simulation.layout import TableLayout
-from mcframe.report.simulation.notes import describe
+from mcframe.report.simulation.notes import describe_options
 from mcframe.report.simulation.ranking import name_of_test
-from mcframe.report.simulation.tables import WIDEST_PLAIN, Style, styled_table
+from mcframe.report.simulation.tables import WIDEST_PLAIN, TableStyle, styled_table
 
 
 def _hypothesis(finding: Finding) -> str:
@@ -20,10 +20,10 @@ def _hypothesis(finding: Finding) -> str:
 class ComparisonTables:
     """The tables of a comparison. Each function gives a list, empty if there is nothing to show."""
 
-    def __init__(self, summary: Summary, comparison: Comparison, style: Style) -> None:
+    def __init__(self, summary: Summary, comparison: Comparison, style: TableStyle) -> None:
         self.summary, self.comparison, self.style = summary, comparison, style
         self.competing = [f for f in summary.findings if _hypothesis(f) == comparison.hypothesis]
-        self.null = describe(comparison.null)
+        self.null = describe_options(comparison.null)
         self.level = f"{100 * comparison.level:g}%"
 
     def _table(

@@ -4,7 +4,7 @@ import json
 from dataclasses import asdict
 from typing import Any
 
-from mcframe.analysis.ranking import Ranked
+from mcframe.analysis.ranking import RankingRecords
 from mcframe.analysis.summary import Summary
 from mcframe.engine.store.database import FORMAT
 from mcframe.methods.registry import RESERVED
@@ -45,8 +45,8 @@ def manifest(summary: Summary) -> dict[str, Any]:
     }
 
 
-def run_files(summary: Summary, ranked: Ranked) -> dict[str, str]:
-    report = RunReport(summary, ranked, tables.Style())
+def run_files(summary: Summary, ranked: RankingRecords) -> dict[str, str]:
+    report = RunReport(summary, ranked, tables.TableStyle())
     files = {
         "summary.csv": as_csv(tables.summary_records(summary)),
         "table.md": render_tables(report.whole(), "markdown"),

@@ -8,31 +8,31 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from mcframe.analysis.failures import NO_VALUE, Failure, Warned
+from mcframe.analysis.failures import NO_VALUE, Failure, MethodWarning
 from mcframe.analysis.precision import imprecise_cells, reported_se
 from mcframe.analysis.summary import Finding, Summary
 from mcframe.design.file.extends import DEFAULT_READING
 from mcframe.design.plan import Plan
-from mcframe.report.render.formats import number
+from mcframe.report.render.formats import format_number
 
 FAILURES_SHOWN, WARNINGS_SHOWN = 3, 6
 
 
 def _format_option(value: Any) -> str:
     if isinstance(value, dict):
-        return f"({describe(value)})"
+        return f"({describe_options(value)})"
     if isinstance(value, list):
         return ("-" if all(isinstance(v, int) for v in value) else " ").join(map(str, value))
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def describe(options: Mapping[str, Any]) -> str:
+def describe_options(options: Mapping[str, Any]) -> str:
     return ", ".join(f"{name} = {_format_option(value)}" for name, value in options.items())
 
 
 def at_cell(plan: Plan, cell: int) -> str:
     keys = {name: value for name, value in plan.cells[cell].items() if value is not None}
-    return f" at {describe(keys)}" if keys else ""
+    return f" at {describe_options(keys)}" if keys else ""
 
 
 def _values_of(option: str, variants: Sequence[Mapping[str, Any]]) -> str:
@@ -45,7 +45,7 @@ def _values_of(option: str, variants: Sequence[Mapping[str, Any]]) -> str:
 
 def list_methods(methods: Mapping[str, Mapping[str, Any]]) -> str:
     """The note that names each method with its options."""
-    described = [f"{label} ({describe(options)})" for label, options in methods.items()]
+    described = [f"{label} ({describe_options(options)})" for label, options in methods.items()]
     return "Methods: " + "; ".join(described).replace(" ()", "") + "."
 
 
@@ -101,14 +101,14 @@ def _replications_note(summary: Summary) -> str:
         lists = {
             n: ",".join(map(str, v)) if isinstance(v, list) else v for n, v in settings.items()
         }
-        note += f" Set: {describe(lists)}."
+        note += f" Set: {describe_options(lists)}."
 
     def error(finding: Finding) -> float:
         return reported_se(finding, plan.scale(finding.row.quantity))
 
     if errors := [finding for finding in findings if math.isfinite(finding.se)]:
         worst = max(errors, key=error)
-        largest = number(error(worst), decimal_places(plan, worst))
+        largest = format_number(error(worst), decimal_places(plan, worst))
         note += f" Monte Carlo standard errors are at most {largest}."
     return note
 
@@ -173,7 +173,7 @@ def _failure_notes(summary: Summary) -> Iterator[str]:
 
 
 def _warning_notes(summary: Summary) -> Iterator[str]:
-    by_message: dict[tuple[str, str], list[Warned]] = {}
+    by_message: dict[tuple[str, str], list[MethodWarning]] = {}
     for warned in summary.warned:
         by_message.setdefault((warned.method, warned.message), []).append(warned)
     for cells in list(by_message.values())[:WARNINGS_SHOWN]:

@@ -5,16 +5,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from mcframe.analysis.best_in_row import SIZE, role_classifier
-from mcframe.analysis.ranking import SIZE_STANDARD_ERRORS, Ranked, size_is_off
+from mcframe.analysis.ranking import SIZE_STANDARD_ERRORS, RankingRecords, size_is_off
 from mcframe.analysis.summary import Finding, Summary
-from mcframe.design.file.yaml_writer import as_yaml
-from mcframe.report.render.formats import number
-from mcframe.report.render.html import page
+from mcframe.design.file.yaml_writer import dump_yaml
+from mcframe.report.render.formats import format_number
+from mcframe.report.render.html import html_page
 from mcframe.report.render.table import Table
 from mcframe.report.simulation import tables
-from mcframe.report.simulation.beside_print import agreement_sentence
 from mcframe.report.simulation.files import manifest
 from mcframe.report.simulation.notes import at_cell, decimal_places
+from mcframe.report.simulation.published_comparison import agreement_sentence
 from mcframe.report.simulation.run_report import RunReport
 
 ROLE_NAMES = {
@@ -40,7 +40,7 @@ def _ranges(summary: Summary, rates: str | None) -> Iterator[str]:
     def shown(finding: Finding) -> str:
         name = plan.table.labels.get(finding.row.quantity.name, finding.row.quantity.name)
         unit = "" if plan.scale(finding.row.quantity) == 1 else "%"
-        value = number(finding.value, decimal_places(plan, finding))
+        value = format_number(finding.value, decimal_places(plan, finding))
         return f"{value}{unit} ({name}{at_cell(plan, finding.row.cell)})"
 
     for (name, level), findings in list(sorts.items())[:MOST_RANGES]:
@@ -67,7 +67,7 @@ def _conclusion(summary: Summary, rates: str | None) -> str:
 
 
 def run_page(
-    summary: Summary, ranked: Ranked, style: tables.Style, images: Mapping[str, bytes]
+    summary: Summary, ranked: RankingRecords, style: tables.TableStyle, images: Mapping[str, bytes]
 ) -> str:
     report = RunReport(summary, ranked, replace(style, marks_disagreement=True))
     sections = [*report.sections, "errors"]
@@ -79,10 +79,10 @@ def run_page(
     description = [str(design["description"])] if design.get("description") else []
     listings = {
         "Equations": design.pop("dgp"),
-        "The rest of the design": as_yaml(design),
-        "Provenance": as_yaml({k: v for k, v in provenance.items() if v not in ({}, [], None)}),
+        "The rest of the design": dump_yaml(design),
+        "Provenance": dump_yaml({k: v for k, v in provenance.items() if v not in ({}, [], None)}),
     }
-    return page(
+    return html_page(
         report.title,
         report.conclusion or _conclusion(summary, style.rates),
         images,

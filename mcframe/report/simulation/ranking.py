@@ -6,13 +6,13 @@ from typing import NamedTuple
 from mcframe.analysis.ranking import (
     SIZE_STANDARD_ERRORS,
     TIE_STANDARD_ERRORS,
-    Ranked,
-    Record,
+    RankingRecord,
+    RankingRecords,
     size_is_off,
     tie_groups,
 )
 from mcframe.analysis.summary import Finding, Summary
-from mcframe.report.render.formats import number
+from mcframe.report.render.formats import format_number
 from mcframe.report.render.table import Entry, Line, Table
 from mcframe.wording import join_with_and
 
@@ -25,7 +25,7 @@ class Standing(NamedTuple):
 
     name: str
     place: str
-    record: Record
+    record: RankingRecord
     size: str
     is_off: bool
 
@@ -38,21 +38,21 @@ def _range(low: str, high: str) -> str:
     return low if low == high else f"{low}–{high}"
 
 
-def _with_error(record: Record, value: str, error: str) -> str:
-    return f"{number(record[value], 3)} ({number(record[error], 3)})"
+def _with_error(record: RankingRecord, value: str, error: str) -> str:
+    return f"{format_number(record[value], 3)} ({format_number(record[error], 3)})"
 
 
-def _standings(summary: Summary, ranked: Ranked) -> list[list[Standing]]:
+def _standings(summary: Summary, ranked: RankingRecords) -> list[list[Standing]]:
     sizes: dict[str, list[Finding]] = {}
     for finding in summary.findings:
         if finding.row.is_size and finding.reps > finding.failed:
             sizes.setdefault(name_of_test(finding), []).append(finding)
 
-    def standing(record: Record, place: str) -> Standing:
+    def standing(record: RankingRecord, place: str) -> Standing:
         test = record["statistic"]
         own = sizes.get(test, [])
         values = [finding.value for finding in own]
-        size = _range(number(min(values), 3), number(max(values), 3)) if own else ""
+        size = _range(format_number(min(values), 3), format_number(max(values), 3)) if own else ""
         name = summary.plan.table.labels.get(test) or test
         return Standing(name, place, record, size, any(map(size_is_off, own)))
 
@@ -73,8 +73,8 @@ def _unranked_notes(summary: Summary, groups: Sequence[Sequence[Standing]]) -> l
 
 
 def _leaders_sentence(group: Sequence[Standing], alone: bool) -> str:
-    first = number(group[0].record["power"], 3)
-    last = number(group[-1].record["power"], 3)
+    first = format_number(group[0].record["power"], 3)
+    last = format_number(group[-1].record["power"], 3)
     if len(group) == 1:
         if alone:
             return f"{group[0].name}, the only test ranked, has a size-adjusted power of {first}."
@@ -85,7 +85,7 @@ def _leaders_sentence(group: Sequence[Standing], alone: bool) -> str:
     return f"{join_with_and(names)} tie for the highest size-adjusted power, {_range(last, first)}."
 
 
-def ranking_conclusion(summary: Summary, ranked: Ranked) -> str:
+def ranking_conclusion(summary: Summary, ranked: RankingRecords) -> str:
     """On data there is no size adjustment, so the answer must speak of size too."""
     groups = _standings(summary, ranked)
     if not groups:
@@ -103,7 +103,7 @@ def ranking_conclusion(summary: Summary, ranked: Ranked) -> str:
     return (
         f"{text} {fault}. The first test whose "
         f"size is not measurably off is {sound.name}, in place {sound.place}, with a power of "
-        f"{number(sound.record['power'], 3)}."
+        f"{format_number(sound.record['power'], 3)}."
     )
 
 
@@ -120,7 +120,7 @@ def _line(standing: Standing, opens_group: bool) -> Line:
     return Line("body", entries, apart=opens_group)
 
 
-def ranking_table(summary: Summary, ranked: Ranked, level: str) -> Table:
+def ranking_table(summary: Summary, ranked: RankingRecords, level: str) -> Table:
     groups = _standings(summary, ranked)
     unranked = _unranked_notes(summary, groups)
     if not groups:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from mcframe.analysis.best_in_row import ADJUSTED_POWER, POWER, SIZE
-from mcframe.analysis.ranking import Ranked
+from mcframe.analysis.ranking import RankingRecords
 from mcframe.analysis.summary import Summary
 from mcframe.design.file.extends import DEFAULT_READING
 from mcframe.design.plan import Plan
@@ -12,12 +12,12 @@ from mcframe.errors import InputError, suggest
 from mcframe.fingerprint import digest
 from mcframe.report.render.latex import safe_label
 from mcframe.report.render.table import Table
-from mcframe.report.simulation.beside_print import published_comparison_table
 from mcframe.report.simulation.comparison import ComparisonTables
 from mcframe.report.simulation.notes import rate_note, run_notes
+from mcframe.report.simulation.published_comparison import published_comparison_table
 from mcframe.report.simulation.ranking import ranking_conclusion, ranking_table
 from mcframe.report.simulation.tables import (
-    Style,
+    TableStyle,
     errors_table,
     results_table,
     role_tables,
@@ -50,7 +50,7 @@ def _run_label(plan: Plan) -> str:
 
 
 class RunReport:
-    def __init__(self, summary: Summary, ranked: Ranked, style: Style) -> None:
+    def __init__(self, summary: Summary, ranked: RankingRecords, style: TableStyle) -> None:
         plan = summary.plan
         self.summary = summary
         self.title = title_of(summary)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mcframe.analysis import agreement
 from mcframe.errors import InputError
-from mcframe.report.render.markup import render
+from mcframe.report.render.markup import render_label
 
 OTHER_READING = "as-written"
 # The designs that simulate the moments and critical values which our methods ship.
@@ -70,7 +70,7 @@ def scoreboard(folder: Path) -> str:
             counts = Counter(json.loads(twin_path.read_text("utf-8"))["agreement"])
             other = f"[{_share(counts)}]({twin}/table.md)"
         versions[", ".join(f"{k} {v}" for k, v in manifest["versions"].items())] = None
-        link = f"[{render(name, 'markdown')}]({name}/table.md)"
+        link = f"[{render_label(name, 'markdown')}]({name}/table.md)"
         if name.startswith(SHIPPED_PREFIX):
             shipped.append(f"| {link} | {_share(own)} | {other} |\n")
             continue
@@ -84,7 +84,9 @@ def scoreboard(folder: Path) -> str:
     if lines:
         text += PAPERS.format(headline=_share(total), other=_share(total_other) or "none were run")
         text += "".join(lines) + line("**All**", total, _share(total_other))
-        text += "".join(f"\nCounted apart: {render(reason, 'markdown')}\n" for reason in reasons)
+        text += "".join(
+            f"\nCounted apart: {render_label(reason, 'markdown')}\n" for reason in reasons
+        )
     if shipped:
         text += SHIPPED + "".join(shipped)
     return text + f"\nMade with {'; '.join(versions)}.\n"

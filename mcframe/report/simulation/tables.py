@@ -9,7 +9,7 @@ from mcframe.analysis.best_in_row import BEST_CRITERIA, POWER, SIZE, best_findin
 from mcframe.analysis.summary import Finding, Summary
 from mcframe.design.plan import Plan
 from mcframe.errors import InputError
-from mcframe.report.render.formats import number
+from mcframe.report.render.formats import format_number
 from mcframe.report.render.table import Entry, Table
 from mcframe.report.simulation.layout import TableLayout
 from mcframe.report.simulation.notes import decimal_places
@@ -24,7 +24,7 @@ WIDEST_PAIRS, WIDEST_PLAIN = 6, 8
 
 
 @dataclass(frozen=True)
-class Style:
+class TableStyle:
     """`rates` says whether rejection rates are size or power, where the design does not."""
 
     brackets: bool = False
@@ -54,7 +54,7 @@ def styled_table(
     plan: Plan,
     layout: TableLayout,
     title: str,
-    style: Style,
+    style: TableStyle,
     widest: int | None,
     is_marked: Callable[[Finding], bool],
     sign: str,
@@ -63,18 +63,18 @@ def styled_table(
     role = role_classifier(plan, style.rates)
 
     def rounded(finding: Finding) -> float:
-        return float(number(finding.value, decimal_places(plan, finding)))
+        return float(format_number(finding.value, decimal_places(plan, finding)))
 
     winners = best_findings(plan, layout.findings, role, rounded) if style.bold else []
     best = set(map(id, winners))
 
     def show(finding: Finding) -> Entry:
-        text = number(finding.value, decimal_places(plan, finding))
+        text = format_number(finding.value, decimal_places(plan, finding))
         marked = is_marked(finding)
         return Entry(sign + text if marked else text, marked=marked, best=id(finding) in best)
 
     def error(finding: Finding) -> Entry:
-        return Entry(f"({number(finding.se, decimal_places(plan, finding))})")
+        return Entry(f"({format_number(finding.se, decimal_places(plan, finding))})")
 
     table = layout.table(title, show, widest, error if style.brackets else None)
     if winners:
@@ -85,7 +85,7 @@ def styled_table(
     return table
 
 
-def _in_own_layout(plan: Plan, findings: Sequence[Finding], title: str, style: Style) -> Table:
+def _in_own_layout(plan: Plan, findings: Sequence[Finding], title: str, style: TableStyle) -> Table:
     def differs(finding: Finding) -> bool:
         return style.marks_disagreement and finding.verdict in agreement.DIFFERING
 
@@ -96,11 +96,11 @@ def _in_own_layout(plan: Plan, findings: Sequence[Finding], title: str, style: S
     return table
 
 
-def results_table(summary: Summary, style: Style) -> Table:
+def results_table(summary: Summary, style: TableStyle) -> Table:
     return _in_own_layout(summary.plan, summary.findings, title_of(summary), style)
 
 
-def role_tables(summary: Summary, style: Style, wanted: Sequence[str]) -> list[Table]:
+def role_tables(summary: Summary, style: TableStyle, wanted: Sequence[str]) -> list[Table]:
     """A table for each of these roles that some result has."""
     role = role_classifier(summary.plan, style.rates)
     tables = []
@@ -114,7 +114,9 @@ def role_tables(summary: Summary, style: Style, wanted: Sequence[str]) -> list[T
 def errors_table(summary: Summary) -> Table:
     def show(finding: Finding) -> Entry:
         digits = decimal_places(summary.plan, finding)
-        return Entry(f"{number(finding.value, digits)} ({number(finding.se, digits)})")
+        return Entry(
+            f"{format_number(finding.value, digits)} ({format_number(finding.se, digits)})"
+        )
 
     layout = TableLayout(summary.plan.table, summary.findings)
     return layout.table("With Monte Carlo standard errors", show, WIDEST_PAIRS)

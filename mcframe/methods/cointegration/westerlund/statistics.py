@@ -45,7 +45,7 @@ from mcframe.methods.shared.lag_search import (
     check_criterion,
     without_unused_criterion,
 )
-from mcframe.methods.shared.published_tables import moments
+from mcframe.methods.shared.published_tables import tabulated_moments
 from mcframe.panel import Floats, Ints, Panel, Shape
 
 NAMES = ("Gt", "Ga", "Pt", "Pa")
@@ -255,7 +255,7 @@ class Westerlund(Method):
             draws = self._bootstrap(panel, streams, units)
         statistics = {}
         for name, value in values.items():
-            mean, variance = moments(self.trend, regressors, name, *tables)
+            mean, variance = tabulated_moments(self.trend, regressors, name, *tables)
             average = value / np.sqrt(count) if name == "Pt" else value
             estimate = normal_test(value, (average - mean) * np.sqrt(count / variance), "left")
             if draws is not None and self.warp_speed:

@@ -3,20 +3,20 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from mcframe.analysis.verdicts import CALIBRATED, Statistics
-from mcframe.report.render.formats import number
+from mcframe.analysis.verdicts import CALIBRATED_PVALUE, Statistics
+from mcframe.report.render.formats import format_number
 from mcframe.report.render.table import Table, simple_table
-from mcframe.report.simulation.notes import describe
+from mcframe.report.simulation.notes import describe_options
 
 if TYPE_CHECKING:
     import pandas as pd
 
-HEADS = {
+FIELD_HEADINGS = {
     "value": "value",
     "z": "z",
     "pvalue": "p-value",
     "bootstrap_pvalue": "bootstrap p-value",
-    CALIBRATED: "calibrated p-value",
+    CALIBRATED_PVALUE: "calibrated p-value",
 }
 
 
@@ -27,13 +27,13 @@ def _cell(fields: Mapping[str, float | None], field: str, draws: int) -> str:
     # That no draw was as extreme puts the p-value below one draw's share, and not at 0.
     if draws and "pvalue" in field and value == 0 == fields.get("bootstrap_pvalue"):
         return f"< 1/{draws}"
-    return number(value, 3)
+    return format_number(value, 3)
 
 
 def statistics_table(statistics: Statistics, draws: int = 0) -> Table:
-    fields = [f for f in HEADS if any(s.get(f) is not None for s in statistics.values())]
+    fields = [f for f in FIELD_HEADINGS if any(s.get(f) is not None for s in statistics.values())]
     rows = [[name, *(_cell(s, f, draws) for f in fields)] for name, s in statistics.items()]
-    return simple_table("", ["statistic", *(HEADS[field] for field in fields)], rows)
+    return simple_table("", ["statistic", *(FIELD_HEADINGS[field] for field in fields)], rows)
 
 
 def matrix_table(
@@ -41,7 +41,7 @@ def matrix_table(
 ) -> Table:
     def shown(column: Sequence[Any]) -> list[str]:
         digits = 0 if all(float(value).is_integer() for value in column) else 4
-        return [number(value, digits) for value in column]
+        return [format_number(value, digits) for value in column]
 
     return simple_table(
         title, [corner, *columns], zip(rows, *map(shown, columns.values()), strict=True)
@@ -58,7 +58,7 @@ def _how_read(layout: str, unit: str, time: str, where: str, first: str, last: s
     return text
 
 
-def heading(
+def heading_table(
     title: str, sample: Mapping[str, Any], null: str, alternative: str, options: Mapping[str, Any]
 ) -> Table:
     shortest, longest = sample["shortest"], sample["longest"]
@@ -67,7 +67,7 @@ def heading(
         f"Data: {sample['variables']}; N = {sample['N']}, T = {periods}.",
         _how_read(**sample["read"]),
         f"H0: {null}. H1: {alternative}.",
-        f"Options: {describe(options)}.",
+        f"Options: {describe_options(options)}.",
     ]
     return Table(title, notes=lines)
 
@@ -87,7 +87,7 @@ def dropped_notes(dropped: Mapping[str, str]) -> list[str]:
     return [f"Dropped unit {name}: {reason}." for name, reason in dropped.items()]
 
 
-def test_tables(
+def method_result_tables(
     head: Table,
     statistics: Statistics,
     further: Sequence[Table],

@@ -83,7 +83,7 @@ def _causes_by_unit(
     return found
 
 
-def redundancies(
+def redundant_variables_by_unit(
     values: Floats, original: Floats, lengths: Ints, names: Sequence[str], condition: RankCondition
 ) -> dict[int, str]:
     """The cause for each unit that has one. The units' rows follow each other in `values`, and
@@ -117,14 +117,16 @@ def _stacked_rows(panel: Panel) -> Floats:
     return values[~np.isnan(values[..., 0])]
 
 
-def refusal(panel: Panel, names: Sequence[str], condition: RankCondition) -> str | None:
+def rank_condition_failure(
+    panel: Panel, names: Sequence[str], condition: RankCondition
+) -> str | None:
     """Why the first panel of this batch cannot be used."""
     original = _stacked_rows(panel)
     stages = {"": original}
     if condition.demean and panel.shape.units > 1:
         stages[DEMEANED] = _stacked_rows(panel.demeaned())
     for stage, values in stages.items():
-        causes = redundancies(values, original, panel.lengths, names, condition)
+        causes = redundant_variables_by_unit(values, original, panel.lengths, names, condition)
         if not causes:
             continue
         unit = min(causes)
@@ -156,7 +158,9 @@ def _residual_squares_and_noise(panel: Panel) -> tuple[Floats, Floats]:
     return left, noise
 
 
-def refusals(panel: Panel, names: Sequence[str], condition: RankCondition) -> dict[int, str]:
+def rank_condition_failures(
+    panel: Panel, names: Sequence[str], condition: RankCondition
+) -> dict[int, str]:
     """By position in the batch. One compiled pass clears nearly every simulated panel, and only
     the others get the exact check."""
     with np.errstate(all="ignore"):
@@ -169,7 +173,7 @@ def refusals(panel: Panel, names: Sequence[str], condition: RankCondition) -> di
         else:
             cleared = (left > SUSPECT * noise).all(axis=(0, 2))
         causes = {
-            r: refusal(panel.take(slice(r, r + 1)), names, condition)
+            r: rank_condition_failure(panel.take(slice(r, r + 1)), names, condition)
             for r in np.flatnonzero(~cleared).tolist()
         }
     return {r: cause for r, cause in causes.items() if cause}

@@ -2,10 +2,10 @@
 
 from mcframe.analysis import agreement
 from mcframe.analysis.summary import Finding, Summary
-from mcframe.report.render.formats import number
+from mcframe.report.render.formats import format_number
 from mcframe.report.render.table import Entry, Table
 from mcframe.report.simulation.layout import TableLayout
-from mcframe.report.simulation.notes import decimal_places, describe
+from mcframe.report.simulation.notes import decimal_places, describe_options
 from mcframe.report.simulation.tables import MARKS, WIDEST_PAIRS
 
 
@@ -45,7 +45,7 @@ def published_comparison_table(summary: Summary) -> Table:
         beside = "none"
         if printed is not None:
             beside = printed.text or "lost"
-        ours = number(finding.value, decimal_places(plan, finding))
+        ours = format_number(finding.value, decimal_places(plan, finding))
         return Entry(f"{mark}{ours} [{beside}]", marked=finding.verdict in agreement.DIFFERING)
 
     table = TableLayout(plan.table, summary.findings).table(
@@ -67,7 +67,7 @@ def published_comparison_table(summary: Summary) -> Table:
     for row in (f.row for f in summary.findings if f.verdict == agreement.SUSPECT):
         assert row.printed is not None
         suspects.setdefault(row.printed.note, []).append(
-            f"{row.quantity.name} at {describe(row.keys)}"
+            f"{row.quantity.name} at {describe_options(row.keys)}"
         )
     for note, cells in suspects.items():
         more = f" and {len(cells) - 1} more" if len(cells) > 1 else ""

@@ -9,7 +9,7 @@ from mcframe.design.cells.grid_cells import DesignCells
 from mcframe.design.file.catalogue import find_printed
 from mcframe.design.file.keys import PublishedKeys, TableKeys, read_keys, subsection
 from mcframe.design.file.yaml_reader import locate
-from mcframe.design.grid.parameters import label_of
+from mcframe.design.grid.parameters import table_label
 from mcframe.design.grid.points import Grid
 from mcframe.design.plan import Printed, Row
 from mcframe.design.sections.published import PrintedTable, printed_key, read_printed
@@ -148,7 +148,7 @@ class PrintedValueMatcher:
 
         def cell_of(values: Mapping[str, Any]) -> tuple[Any, ...]:
             return tuple(
-                printed_key(str(label_of(values[key]))) for key in self.keys if key != "level"
+                printed_key(str(table_label(values[key]))) for key in self.keys if key != "level"
             )
 
         simulated = set(map(self._key, self.rows))

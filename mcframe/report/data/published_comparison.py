@@ -3,15 +3,15 @@
 from typing import Any
 
 from mcframe.analysis.agreement import AGREE
-from mcframe.report.render.formats import number
+from mcframe.report.render.formats import format_number
 from mcframe.report.render.table import Entry, Line, Table
 
 QUANTITIES = {"z": "value", "pvalue": "p-value", "bootstrap_pvalue": "bootstrap p-value"}
 
-Record = dict[str, Any]
+ApplicationRecord = dict[str, Any]
 
 
-def application_table(title: str, records: list[Record]) -> Table:
+def application_table(title: str, records: list[ApplicationRecord]) -> Table:
     columns = list(dict.fromkeys((r["series"], r["quantity"]) for r in records))
     series = [name for name, _ in columns]
     lines = [
@@ -28,7 +28,7 @@ def application_table(title: str, records: list[Record]) -> Table:
             if (record["study"], record["label"]) != (study, label):
                 continue
             differs = record["verdict"] != AGREE
-            text = f"{number(record['value'], 3)} [{record['published']}]"
+            text = f"{format_number(record['value'], 3)} [{record['published']}]"
             column = record["series"], record["quantity"]
             entries[column] = Entry(f"*{text}" if differs else text, marked=differs)
         stubs = [Entry("" if study == previous else study), Entry(label)]
