@@ -3,6 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 MCFRAME := $(BIN)/mcframe
+PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 CONSTRAINTS := constraints.txt
 LOWEST := .venv/lowest
 # Wheels only: building numba or SciPy needs compilers that few machines have.
@@ -21,8 +22,8 @@ STUDIES := kao-drift anderson-rank $(addprefix studies-,size-large size-no-const
 	cautions-short cautions-faults cautions-scale cautions-draws cautions-demean \
 	cautions-persistence cautions-drift)
 
-.PHONY: help install test test-lowest mutations lint bench docs api-page studies study-power study-calibration \
-	replicate-all check-tables \
+.PHONY: help install test test-all test-lowest mutations lint bench docs api-page schema \
+	studies study-power study-calibration replicate-all check-tables \
 	replicate-westerlund-table7 replicate-anderson-rank $(addprefix replicate-,$(PAPERS) $(TABLES))
 # One run already uses every core.
 .NOTPARALLEL:
@@ -37,11 +38,13 @@ help:
 	@echo "make check-tables                  the moments and critical values that our methods ship"
 	@echo "make study-power, make studies     the power comparison; the size and moment studies"
 	@echo "make study-calibration             how well the p-values of advise keep their size: 90 CPU minutes"
+	@echo "make test, make test-all           the quick tests; all of them, with the long simulations"
 	@echo "make test-lowest                   the tests, on the lowest versions that pyproject.toml allows"
 	@echo "make mutations                     check that the tests catch known faults"
 	@echo "make docs                          the manual as a searchable site, in site/"
 	@echo "make api-page                      write docs/api.md from the docstrings"
-	@echo "make install, test, lint, bench"
+	@echo "make schema                        write designs/mcframe.schema.json, for editors"
+	@echo "make install, lint, bench"
 
 $(VENV)/.core: pyproject.toml $(CONSTRAINTS)
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "mcframe needs Python 3.11 or later: make PYTHON=python3.11 ...")'
@@ -94,7 +97,10 @@ studies: study-power
 	@set -e; for study in $(STUDIES); do $(MCFRAME) run $$study $(ARGS); done
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-all: $(VENV)/.test
+	$(PYTEST) $(ARGS)
 
 # Made afresh, so that nothing stays from earlier bounds. A false bound must fail, not fall back.
 $(LOWEST)/constraints.txt: pyproject.toml .ci/lowest.py
@@ -102,7 +108,7 @@ $(LOWEST)/constraints.txt: pyproject.toml .ci/lowest.py
 	@$(PYTHON) .ci/lowest.py >$@
 
 test-lowest: $(LOWEST)/constraints.txt
-	@NUMBA_CACHE_DIR="$(CURDIR)/$(LOWEST)/kernels" $(MAKE) test VENV=$(LOWEST) CONSTRAINTS=$< FALL_BACK=false
+	@NUMBA_CACHE_DIR="$(CURDIR)/$(LOWEST)/kernels" $(MAKE) test-all VENV=$(LOWEST) CONSTRAINTS=$< FALL_BACK=false
 
 mutations: $(VENV)/.test
 	$(BIN)/python tests/support/mutations.py $(ARGS)
@@ -115,6 +121,9 @@ lint: $(VENV)/.lint
 
 bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/run.py $(ARGS)
+
+schema: $(VENV)/.core
+	$(MCFRAME) schema >designs/mcframe.schema.json
 
 api-page: $(VENV)/.test
 	$(BIN)/python docs/site/api_page.py

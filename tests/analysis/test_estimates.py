@@ -13,18 +13,18 @@ from mcframe.analysis.agreement import agreement_verdict
 from mcframe.analysis.curves import LEVELS, discrepancy_curve, size_power_curve
 from mcframe.analysis.estimates import measure_quantity
 from mcframe.analysis.failures import failure_of, warnings_of
-from mcframe.analysis.precision import conservative_se, imprecise_cells, raised_targets
+from mcframe.analysis.precision import conservative_se, imprecise_cells, replications_for_precision
 from mcframe.analysis.ranking import overall_ranking, rank_tests, size_is_off
-from mcframe.analysis.summary import Finding, Summary, summarise
+from mcframe.analysis.summary import Finding, Summary, summarise_run
 from mcframe.design.file.keys import PublishedKeys, TableKeys
 from mcframe.design.plan import Plan, Printed, Row
 from mcframe.engine.store.stored_run import Replications
 from mcframe.errors import InputError, Location
-from mcframe.measures.base import Context
+from mcframe.measures.base import MeasureContext
 from mcframe.measures.quantity import MethodStatistic, Quantity
 from mcframe.measures.registry import MEASURES
 from mcframe.measures.resampling import Resampler, resampler, standard_error
-from mcframe.measures.scores import scores
+from mcframe.measures.scores import rejection_scores
 from mcframe.monte_carlo import critical_value
 
 NAN = np.nan
@@ -208,7 +208,7 @@ KNOWN = [
 
 def asked(kind, cell=0, known=KNOWN, **keys):
     nulls = {"size_adjust": 1000, "critical_values": 2000}
-    context = Context(
+    context = MeasureContext(
         cell,
         known,
         {"s": 3},
@@ -347,7 +347,7 @@ def test_a_cell_or_a_null_with_no_value_gives_no_rate():
 
 def test_the_lot_favours_no_part_of_a_run():
     columns = run_of({"a": np.zeros(1000)}).columns(0)
-    own, null = scores(A, columns, columns)
+    own, null = rejection_scores(A, columns, columns)
     assert own.tolist() == null.tolist()
     assert len(set(own)) == 1000
     chosen = own > critical(null, 0.1)
@@ -362,7 +362,7 @@ def order_of(values, pvalues, null_values, null_pvalues, tail):
         *({"a": v, "boot.pvalue": p} for v, p in ((values, pvalues), (null_values, null_pvalues)))
     )
     test = statistic("boot", tail=tail, pvalue=True, observed="a")
-    own = scores(test, run.columns(0), run.columns(1))[0]
+    own = rejection_scores(test, run.columns(0), run.columns(1))[0]
     return np.argsort(own)[: len(kept(own))].tolist()
 
 
@@ -678,7 +678,7 @@ def test_a_cell_is_as_imprecise_as_its_worst_figure_and_those_that_it_serves():
 )
 def test_the_replications_that_a_precision_asks_for(se, target, cap, expected):
     summary = Summary(plan_of(), [finding(MEAN, se=se, cell=1)], [], 1, 1)
-    assert raised_targets(summary, [70, target], 0.1, cap) == [70, expected]
+    assert replications_for_precision(summary, [70, target], 0.1, cap) == [70, expected]
 
 
 # The size flag, the ranking and the curves
@@ -704,7 +704,7 @@ def ranked(*cells, **plan):
         for name in columns
     ]
     run = run_of(*cells, rows=rows, **plan)
-    return rank_tests(run, summarise(run))
+    return rank_tests(run, summarise_run(run))
 
 
 @cache
@@ -879,7 +879,7 @@ def test_a_summary_has_the_plans_order_the_tables_unit_and_the_true_counts():
         "n": broken("two"),
     }
     rows = [Row(1, {}, MEAN), Row(0, {}, rate(P), Printed("25")), Row(1, {}, MEAN, Printed("90"))]
-    summary = summarise(printed_run(first, second, rows=rows, percent=True))
+    summary = summarise_run(printed_run(first, second, rows=rows, percent=True))
     assert [f.row for f in summary.findings] == rows
     assert [f[1:] for f in summary.findings] == [
         close((3, 1, 3, 1, "no printed value")),
@@ -894,7 +894,7 @@ def test_a_summary_has_the_plans_order_the_tables_unit_and_the_true_counts():
 
 
 def test_a_null_cell_with_no_figure_of_its_own_reports_its_missing_values():
-    summary = summarise(
+    summary = summarise_run(
         run_of({"a": [1, 2]}, {"a": [1, NAN]}, rows=[Row(0, {}, rate(reference=1))])
     )
     assert [f[:4] for f in summary.failures] == [(1, "m", 1, 2)]

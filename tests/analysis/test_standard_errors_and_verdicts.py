@@ -40,6 +40,7 @@ def test_every_measure_equals_its_definition():
     )
 
 
+@pytest.mark.slow
 def test_standard_errors_match_the_spread_over_independent_seeds():
     measures = (
         "size_adjust: {alpha: 0}}\n  mean: Gt\n  sd: Gt\n  quantiles: Gt\n  v: {formula: "
@@ -109,6 +110,7 @@ def test_cells_that_hold_by_construction_are_not_counted():
     assert summary.value[summary.case == 1].tolist() == summary.level[summary.case == 1].tolist()
 
 
+@pytest.mark.slow
 def test_the_reconstructed_reading_agrees_with_print_and_the_written_one_does_not():
     scores = []
     for reading in ("reconstructed", "as-written"):
@@ -164,6 +166,7 @@ def test_compare_finds_the_null_or_asks_for_it():
         mcframe.compare("kao-table5", "pedroni", along="rho")
 
 
+@pytest.mark.slow
 def test_warp_speed_is_close_to_the_full_bootstrap():
     methods = (
         "full: {method: westerlund, bootstrap: 99}\n  warp: {method: westerlund, warp_speed: true}"
@@ -182,12 +185,14 @@ def committed(name):
 
 
 def test_simulated_constants_are_those_of_the_committed_studies():
-    from mcframe.methods.shared.published_tables import moments
+    from mcframe.methods.shared.published_tables import tabulated_moments
 
     for (trend, count), rows in committed("studies-kpss-moments").groupby(["trend", "K"]):
-        assert moments(trend, count, "LM", "kpss") == pytest.approx(tuple(rows.value), rel=1e-3)
+        assert tabulated_moments(trend, count, "LM", "kpss") == pytest.approx(
+            tuple(rows.value), rel=1e-3
+        )
     mean = committed("studies-pedroni-moments").value[0]
-    assert moments("n", 1, "group_Zrho", "pedroni-mended")[0] == round(mean, 2)
+    assert tabulated_moments("n", 1, "group_Zrho", "pedroni-mended")[0] == round(mean, 2)
 
 
 @pytest.mark.parametrize(

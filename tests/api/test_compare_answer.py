@@ -6,7 +6,7 @@ import pytest
 from helpers import ROOT, adjusted, command, committed_results, design_of, prose
 
 import mcframe
-from mcframe.analysis.ranking import Ranked, tie_groups
+from mcframe.analysis.ranking import RankingRecords, tie_groups
 
 STUDY = committed_results() / "studies-power-kao@compare"
 
@@ -18,7 +18,7 @@ def small():
 def test_a_group_holds_only_tests_that_all_tie_with_each_other():
     ties = {"ba", "cb", "dc", "ec", "fe"}
     pairs = [(low, high) for low in "abcdef" for high in "abcdef" if high < low]
-    ranked = Ranked(
+    ranked = RankingRecords(
         [{"statistic": test} for test in "abcdef"],
         [{"statistic": low, "versus": high, "tie": low + high in ties} for low, high in pairs],
     )

@@ -97,6 +97,7 @@ def test_the_joint_pvalue_is_exact_when_the_data_are_one_of_the_draws():
     assert all(one.joint_pvalue >= min(t.calibrated_pvalue for t in one.tests) for one in found)
 
 
+@pytest.mark.slow
 def test_size_and_power_where_the_usual_pvalues_fail():
     def pvalues(root, count):
         for seed in range(count):
@@ -155,6 +156,7 @@ def test_the_written_design_gives_the_same_figures(saved):
     assert sorted(spans) == list(range(1, 16, 2))
 
 
+@pytest.mark.slow
 def test_the_gap_has_the_half_life_that_is_asked_for():
     advice = mcframe.advise(frame(periods=200), **KEYS, **QUICK | {"half_lives": [3], "reps": 19})
     advice.save("out")
@@ -190,6 +192,7 @@ def test_a_folder_is_replaced_only_while_it_is_untouched(saved, monkeypatch):
     assert Path("out/design.yaml").read_text("utf-8") == edited
 
 
+@pytest.mark.slow
 def test_the_seed_moves_the_draws_and_neither_the_process_nor_the_usual_figures():
     first, again, other = (
         mcframe.advise(frame(), **KEYS, **QUICK, seed=seed, jobs=jobs)
@@ -215,6 +218,7 @@ def test_one_method_is_calibrated_as_advise_does_it():
     assert "joint_pvalue" not in plain.to_json()
 
 
+@pytest.mark.slow
 def test_the_command_line_calibrates_by_default():
     frame().to_csv("panel.csv", index=False)
     flags = [f"--{key}={value}" for key, value in KEYS.items()]
@@ -339,6 +343,7 @@ def test_the_limits_that_reports_state_are_those_of_the_study():
     assert round(100 * gaps.mean().max()) == words.OVERSTATED_POWER
 
 
+@pytest.mark.slow
 def test_the_readme_shows_real_advice():
     shown = re.findall(r"```text\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[1]
     keys = ["--y=loghex", "--x=loggdp", "--unit=ctr", "--time=year", "--trend=ct"]

@@ -25,6 +25,7 @@ def with_second_regressor(data, seed):
     return data.assign(x2=second, y=data["y"] - 2 * second)
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("seed", range(8))
 def test_advise_and_its_design_agree_at_any_number_of_draws(seed, monkeypatch):
     monkeypatch.setattr(mcframe.Advice, "plots", lambda self: {})

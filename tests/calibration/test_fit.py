@@ -61,7 +61,7 @@ def test_the_equations_match_a_plain_loop(monkeypatch):
             else np.zeros([1] * len(sizes))
         )
 
-    monkeypatch.setattr("mcframe.dgp.random.standard_draws.Draws.get", given)
+    monkeypatch.setattr("mcframe.dgp.random.standard_draws.BlockDraws.get", given)
     found, a = next(process.null_panels(1, 1))[0], process.arrays
     sign = dict(zip(range(1 - BURN_IN, 31), signs, strict=True))
     assert process.theta < -0.1

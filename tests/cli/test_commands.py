@@ -45,6 +45,7 @@ def test_heavy_libraries_load_late(arguments, unwanted):
     assert not loaded & set(unwanted.split())
 
 
+@pytest.mark.quick_cases(3)
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

@@ -3,6 +3,7 @@ each of its conventions and trends. The commands must agree with each other."""
 
 import itertools
 import json
+from pathlib import Path
 from typing import get_args
 
 import numpy as np
@@ -46,7 +47,17 @@ def shape_for(name):
     return Shape(1 if inputs == "system" else UNITS, PERIODS, 0 if inputs == "series" else 1)
 
 
-@pytest.mark.parametrize(("name", "conventions", "trend"), VARIANTS)
+def with_speed(name, conventions, trend):
+    """`make test` takes each method with its own defaults, and under Stata's conventions."""
+    usual = bundled_class(name)()
+    is_quick = trend == getattr(usual, "trend", None) and conventions in (
+        getattr(usual, "conventions", None),
+        "stata",
+    )
+    return pytest.param(name, conventions, trend, marks=[] if is_quick else [pytest.mark.slow])
+
+
+@pytest.mark.parametrize(("name", "conventions", "trend"), [with_speed(*v) for v in VARIANTS])
 def test_the_commands_agree(name, conventions, trend):
     options, shape = options_of(conventions, trend), shape_for(name)
     design = design_of(
@@ -75,19 +86,32 @@ def test_the_commands_agree(name, conventions, trend):
         assert first[field].to_numpy() == pytest.approx(on_data, rel=1e-7, abs=1e-9, nan_ok=True)
 
     method = make_method(name, options).resolve_defaults(shape)
-    check_compare(design, method, shape, with_plots=(name, conventions, trend) == first_of(name))
+    check_compare(design, method, shape)
     if reason_not_to_calibrate(method, shape) is None:
         check_advise(name, data, options, tested)
 
 
-def first_of(name):
-    return next(variant for variant in VARIANTS if variant[0] == name)
-
-
-def check_compare(design, method, shape, with_plots):
+@pytest.mark.quick_cases(1)
+@pytest.mark.parametrize("name", BUNDLED)
+def test_compare_writes_its_plots_by_default(name):
     """Plots take most of the time, and do not depend on the options."""
-    flags = ["--null", "rho=1", "--out", "compared", "--plots" if with_plots else "--no-plots"]
-    done = typed("compare", design, *flags)
+    shape = shape_for(name)
+    parameters = {"N": shape.units, "T": PERIODS}
+    design = design_of(
+        methods={name: {}}, parameters=parameters, grid={"rho": [1, 0.5]}, replications=REPLICATIONS
+    )
+    done = typed("compare", design, "--null", "rho=1", "--out", "compared")
+    if any(
+        statistic.tail
+        for statistic in make_method(name, {}).resolve_defaults(shape).statistics(shape)
+    ):
+        assert done.code == 0 and Path("compared/power.png").is_file(), done.error
+    else:
+        assert done.code == 2 and "none of these methods is a test" in done.error
+
+
+def check_compare(design, method, shape):
+    done = typed("compare", design, "--null", "rho=1", "--out", "compared", "--no-plots")
     tests = [statistic for statistic in method.statistics(shape) if statistic.tail]
     if not tests:
         assert done.code == 2 and "none of these methods is a test" in done.error

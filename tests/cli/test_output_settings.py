@@ -11,7 +11,7 @@ from markdown_it import MarkdownIt
 
 import mcframe
 from mcframe.report.files import write_file
-from mcframe.report.render.markup import render
+from mcframe.report.render.markup import render_label
 
 
 @pytest.fixture
@@ -39,14 +39,14 @@ def test_a_matplotlibrc_cannot_hand_the_labels_to_tex(result):
     ],
 )
 def test_a_note_stays_a_paragraph_in_markdown(note):
-    tokens = MarkdownIt().parse(render(note, "markdown"))
+    tokens = MarkdownIt().parse(render_label(note, "markdown"))
     assert [token.type for token in tokens] == ["paragraph_open", "inline", "paragraph_close"]
     assert "".join(part.content for part in tokens[1].children) == " ".join(note.split())
 
 
 @pytest.mark.parametrize("number", ["-0.5", "1.25", "+3", "10"])
 def test_numbers_get_no_backslash(number):
-    assert render(number, "markdown") == number
+    assert render_label(number, "markdown") == number
 
 
 def test_names_beyond_ascii_work_under_an_ascii_locale():

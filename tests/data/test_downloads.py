@@ -78,6 +78,7 @@ def dickey_fuller(series):
     return coefficients[0] / np.sqrt(variance)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.filterwarnings("ignore:Workbook contains no default style")
 @pytest.mark.parametrize("name", DOWNLOADS)
 def test_a_download_gives_the_mean_t_ratio_of_its_series(name):

@@ -14,8 +14,8 @@ from test_published_files import r_file
 import mcframe
 from mcframe.data.read import read_panel
 from mcframe.data.request import DataRequest
-from mcframe.data.sample.assemble import Needs, Remedies
-from mcframe.methods.redundancy import RankCondition
+from mcframe.data.sample.assemble import DataRequirements, SampleRemedies
+from mcframe.methods.rank_condition import RankCondition
 
 COUNT = 20
 PERIODS = {
@@ -37,8 +37,8 @@ def kept(data, condition, time="year"):
     """The positions of the periods in which a condition holds. Rows that it leaves out would be
     gaps, so the condition is read as a variable, beside one that gives the position."""
     request = DataRequest(("y", f"x + 1000 * ({condition})"), unit="country", time=time)
-    needs = Needs(lambda length: 3, balanced=True, rank=RankCondition())
-    panel = read_panel(data, request, lambda names: needs, Remedies()).panel
+    needs = DataRequirements(lambda length: 3, balanced=True, rank=RankCondition())
+    panel = read_panel(data, request, lambda names: needs, SampleRemedies()).panel
     return np.flatnonzero(panel.x[0, :, 0, 0] > 500).tolist()
 
 
@@ -196,6 +196,7 @@ def random_condition(rng, periods):
     return conditions[rng.integers(len(conditions))]
 
 
+@pytest.mark.quick_cases(12)
 @pytest.mark.parametrize(("frequency", "way"), WAYS)
 def test_a_condition_means_the_same_however_periods_are_stored(frequency, way):
     periods = PERIODS[frequency]

@@ -152,6 +152,7 @@ def mutated(text, rng):
     return text
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "name",
     [
@@ -163,7 +164,7 @@ def mutated(text, rng):
 def test_fuzzed_designs_load_or_are_refused(name):
     assert name is None or name in bundled_designs()
     text, rng, accepted = mcframe.new_design("base", name).read_text("utf-8"), random.Random(1), 0
-    for _ in range(80):
+    for _ in range(150):
         try:
             design = mcframe.load_design(write_design(".", text=mutated(text, rng)))
             if design.cells[0].process.block_numbers < 3e6:
@@ -171,7 +172,7 @@ def test_fuzzed_designs_load_or_are_refused(name):
             accepted += 1
         except mcframe.InputError:
             pass
-    assert 0 < accepted < 80
+    assert 0 < accepted < 150
 
 
 def test_fuzzed_equations_parse_or_are_refused():

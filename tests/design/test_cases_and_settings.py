@@ -31,6 +31,7 @@ def random_design(rng):
     return design, cases
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize("seed", range(12))
 def test_setting_a_grids_own_values_changes_no_result(seed):
     rng = np.random.default_rng(seed)

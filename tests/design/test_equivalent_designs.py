@@ -5,6 +5,7 @@ import json
 from dataclasses import dataclass
 
 import numpy as np
+import pytest
 from helpers import SPURIOUS, adjusted, design_of, write_design
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -87,6 +88,7 @@ def run(design, **options):
     return mcframe.run(design, out=next(folders), jobs=1, **options).summary
 
 
+@pytest.mark.slow
 @seeded
 @given(studies, st.booleans())
 def test_a_null_by_name_by_value_or_through_a_derived_parameter(study, with_null):
@@ -95,6 +97,7 @@ def test_a_null_by_name_by_value_or_through_a_derived_parameter(study, with_null
         assert figures(run(design)) == expected
 
 
+@pytest.mark.slow
 @seeded
 @given(studies, st.booleans(), st.booleans())
 def test_axes_rewritten_as_cases(study, with_null, named):
@@ -106,6 +109,7 @@ def test_axes_rewritten_as_cases(study, with_null, named):
     assert figures(run(study.design({"both": cases}, {"rho": 1}))) == expected
 
 
+@pytest.mark.slow
 @seeded
 @given(studies, st.data())
 def test_a_design_split_by_extends(study, data):
@@ -152,6 +156,7 @@ def test_compare_and_run(study, with_null, spelling):
     assert len(found) == len(expected) + added
 
 
+@pytest.mark.slow
 @seeded
 @given(studies, st.sampled_from([np.int64, np.int32, np.uint8, np.float64]), st.integers(1, 250))
 def test_numpy_numbers_in_place_of_pythons(study, whole, replication):

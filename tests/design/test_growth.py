@@ -16,7 +16,7 @@ from mcframe.design.plan import Row
 from mcframe.measures.quantity import Quantity
 from mcframe.method_lookup import make_method
 from mcframe.methods.dependence import correlations
-from mcframe.methods.shared.principal_components import principal_components, without
+from mcframe.methods.shared.principal_components import principal_components, without_factors
 from mcframe.panel import Panel, Shape
 from mcframe.report.render.formats import RENDERERS, render_tables
 from mcframe.report.render.table import Entry, simple_table
@@ -72,6 +72,7 @@ CASES = {
 }
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("kind", CASES)
 def test_nulls_are_found_in_linear_time(kind):
     def cost(count):
@@ -151,7 +152,7 @@ def test_principal_components_from_either_side(shape):
     assert variances[:, ::-1] == pytest.approx(singular**2)
     for count in range(4):
         rest = (left * singular[:, None])[:, :, count:] @ right[:, count:]
-        assert without(loadings[:, :, :count], errors) == pytest.approx(rest)
+        assert without_factors(loadings[:, :, :count], errors) == pytest.approx(rest)
 
 
 @pytest.mark.parametrize(

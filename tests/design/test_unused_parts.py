@@ -96,6 +96,7 @@ def test_an_axis_that_only_an_option_or_a_true_value_uses_is_not_idle():
     assert warnings_of(design) == ""
 
 
+@pytest.mark.slow
 def test_no_bundled_design_has_a_warning():
     for name in mcframe.list_designs().name:
         assert mcframe.load_design(name).plan.warnings == (), name

@@ -6,7 +6,7 @@ from mcframe.dgp import process as process_module
 from mcframe.dgp.binding.build import build_process
 from mcframe.dgp.equations import parse_equations
 from mcframe.dgp.model import ProcessModel
-from mcframe.dgp.random.standard_draws import Draws
+from mcframe.dgp.random.standard_draws import BlockDraws
 from mcframe.dgp.simulation.block import Simulation
 from mcframe.errors import Location
 
@@ -46,5 +46,5 @@ def test_an_equation_is_examined_once_for_all_blocks(monkeypatch):
     process, examined = example(), []
     monkeypatch.setattr(process_module, "is_arithmetic", examined.append)
     for block in range(3):
-        Simulation(process, Draws(1, 2, 5, block))
+        Simulation(process, BlockDraws(1, 2, 5, block))
     assert examined == [process.variables["y"].right]

@@ -213,11 +213,13 @@ def compare_with_plain(seed):
             )
 
 
+@pytest.mark.quick_cases(30)
 @pytest.mark.parametrize("seed", range(100))
 def test_a_random_system(seed):
     compare_with_plain(seed)
 
 
+@pytest.mark.quick_cases(30)
 @pytest.mark.parametrize("seed", range(100, 130))
 def test_a_random_system_by_the_routes_that_large_panels_take(seed, monkeypatch):
     for module in (evaluation, recursion):
@@ -225,6 +227,7 @@ def test_a_random_system_by_the_routes_that_large_panels_take(seed, monkeypatch)
     compare_with_plain(seed)
 
 
+@pytest.mark.slow
 def test_the_systems_reach_every_operation_and_both_ways_to_run_a_recursion(monkeypatch):
     codes, ways = set(), set()
     run, begin = recursion.run_operations, block.Simulation._begin

@@ -65,24 +65,28 @@ def test_the_summary_is_the_local_one_although_a_worker_is_killed(expected):
     assert Path("out/summary.csv").read_text() == expected
 
 
+@pytest.mark.slow
 def test_a_task_that_keeps_killing_its_worker_is_reported(expected):
     Path("crash").touch()
     with cluster(1) as (address, _):
         assert_reported(command(*RUN, "--scheduler", address), "killed every Dask worker")
 
 
+@pytest.mark.slow
 def test_a_worker_with_another_version_is_reported(expected):
     preload = "import mcframe; mcframe.__version__ = '0.0.1'"
     with cluster(1, "--no-nanny", "--preload", preload) as (address, _):
         assert_reported(command(*RUN, "--scheduler", address), "has mcframe version 0.0.1")
 
 
+@pytest.mark.slow
 def test_a_cluster_without_workers_is_reported(expected, monkeypatch):
     monkeypatch.setenv("MCFRAME_WORKER_WAIT", "1")
     with cluster(0) as (address, _):
         assert_reported(command(*RUN, "--scheduler", address), "no workers")
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_is_reported_and_the_run_carries_on_locally(expected):
     with (
         cluster(2, "--no-nanny") as (address, scheduler),
@@ -94,6 +98,7 @@ def test_a_lost_scheduler_is_reported_and_the_run_carries_on_locally(expected):
     assert_resumes(expected)
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler_is_reported(expected):
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))  # Held, and never listening.

@@ -18,6 +18,7 @@ def expected(_isolated, monkeypatch):
     return faults.set_up(monkeypatch)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     ("send", "number", "code"),
     [
@@ -40,6 +41,7 @@ def test_a_stopped_run_leaves_no_worker_and_carries_on(expected, send, number, c
     assert_resumes(expected)
 
 
+@pytest.mark.slow
 def test_a_killed_worker_is_replaced(expected):
     with in_mid_run("--jobs", "2") as process:
         os.kill(worker_ids()[0], signal.SIGKILL)
@@ -49,6 +51,7 @@ def test_a_killed_worker_is_replaced(expected):
     assert Path("out/summary.csv").read_text() == expected
 
 
+@pytest.mark.slow
 def test_a_method_that_keeps_killing_its_worker_is_reported(expected):
     Path("crash").touch()
     done = command(*RUN, "--jobs", 2)
@@ -57,6 +60,7 @@ def test_a_method_that_keeps_killing_its_worker_is_reported(expected):
     assert "Traceback" not in done.stderr
 
 
+@pytest.mark.slow
 def test_a_second_run_on_the_same_folder_is_refused(expected):
     with in_mid_run("--jobs", "2") as process:
         second = command(*RUN)
@@ -67,6 +71,7 @@ def test_a_second_run_on_the_same_folder_is_refused(expected):
     assert Path("out/summary.csv").read_text() == expected
 
 
+@pytest.mark.slow
 def test_a_full_disk_keeps_what_was_stored(expected):
     assert command(*RUN[:4], "--reps", 200, "--out", "out", "--jobs", 1).returncode == 0
 

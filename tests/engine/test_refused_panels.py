@@ -6,7 +6,11 @@ from helpers import CASES, design_of, equations, stored, typed
 
 import mcframe
 from mcframe import InputError
-from mcframe.methods.redundancy import RankCondition, refusal, refusals
+from mcframe.methods.rank_condition import (
+    RankCondition,
+    rank_condition_failure,
+    rank_condition_failures,
+)
 from mcframe.methods.registry import BUNDLED, bundled_class
 from mcframe.panel import Panel
 
@@ -39,6 +43,7 @@ def test_a_design_gets_the_refusal_that_data_get(design, cause):
     assert mcframe.load_result("run").summary["value"].isna().all()
 
 
+@pytest.mark.quick_cases(5)
 @pytest.mark.parametrize("name", BUNDLED)
 def test_a_design_and_its_samples_are_refused_together(name):
     alone = bundled_class(name).inputs == "series"
@@ -100,8 +105,13 @@ def test_the_quick_look_misses_nothing_that_the_exact_check_finds(seed):
     for condition in (
         RankCondition(pooled, True, trend) for pooled in (0, 1) for trend in ("c", "ct")
     ):
-        exact = {r: refusal(panel.take(slice(r, r + 1)), "yxw", condition) for r in range(40)}
-        assert refusals(panel, "yxw", condition) == {r: why for r, why in exact.items() if why}
+        exact = {
+            r: rank_condition_failure(panel.take(slice(r, r + 1)), "yxw", condition)
+            for r in range(40)
+        }
+        assert rank_condition_failures(panel, "yxw", condition) == {
+            r: why for r, why in exact.items() if why
+        }
         found += sum(map(bool, exact.values()))
     assert 0 < found < 160
 

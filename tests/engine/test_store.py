@@ -95,6 +95,7 @@ def test_another_numpy_stream_reuses_nothing(monkeypatch):
     assert run().reused == 0
 
 
+@pytest.mark.slow
 def test_an_edited_method_reuses_nothing(monkeypatch):
     shutil.copytree(ROOT / "mcframe", "mcframe")
     arguments = ("run", write_design("."), "--out", "out")
@@ -125,6 +126,7 @@ def execute(statement):
         database.execute(statement)
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize(
     ("damage", "message"),
     [

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import psutil
+import pytest
 from faults import alive, started, wait_for
 
 from mcframe.engine import local_workers
@@ -35,6 +36,7 @@ def test_a_worker_ends_with_a_parent_whose_id_stays():
         wait_for(lambda: not alive(worker), "the worker to end", 30)
 
 
+@pytest.mark.slow
 def test_workers_are_kept_until_what_they_inherited_changes(monkeypatch):
     def surroundings(task):
         return os.getpid(), Path.cwd(), sys.path[0], os.environ.get("SETTING")

@@ -98,7 +98,7 @@ def test_the_bootstraps_factors_are_those_of_qr(trend, lags):
     theirs = canonical_correlations.factorise(copies.T, lags, trend)
     found = [canonical_correlations.johansen_eigenvalues(factors) for factors in (ours, theirs)]
     np.testing.assert_allclose(*found, rtol=1e-5, atol=1e-8)
-    if trend not in canonical_correlations.RESTRICTED:
+    if trend not in canonical_correlations.RESTRICTED_TERMS:
         found = [
             canonical_correlations.box_tiao_eigenvalues(factors, True) for factors in (ours, theirs)
         ]
@@ -169,6 +169,7 @@ def test_each_thread_catches_its_own_warnings():
     assert found == {"a": ["UserWarning: a"], "b": ["UserWarning: b"]}
 
 
+@pytest.mark.slow
 def test_a_first_run_compiles_only_what_it_uses_and_says_so_once():
     design = design_of(
         dgp=equations("y[i,t] ~ uniform(0, 1)", "x[i,t] ~ uniform(0, 1)"), methods={"lsdv": None}

@@ -56,9 +56,9 @@ def test_a_damaged_file_is_rebuilt(ending, damage):
     assert not comes_from_the_cache()
     path = cache_file(ending)
     path.write_bytes(DAMAGE[damage](path.read_bytes()))
-    assert not cache.any_cached()
+    assert not cache.has_cached_kernels()
     assert not comes_from_the_cache()
-    assert cache.any_cached()
+    assert cache.has_cached_kernels()
     assert comes_from_the_cache()
 
 
@@ -133,7 +133,7 @@ def test_litter_is_no_damaged_cache_file():
     comes_from_the_cache()
     index = cache_file("nbi")
     index.with_name(f"._{index.name}").write_bytes(b"\xff")
-    assert cache.any_cached()
+    assert cache.has_cached_kernels()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it sets the cache folder of Linux")
@@ -155,13 +155,14 @@ def test_a_package_folder_that_windows_refuses_gives_way_to_the_users(monkeypatc
     monkeypatch.setattr(numba.config, "CACHE_DIR", "")
     monkeypatch.delenv("NUMBA_CACHE_DIR")
     monkeypatch.setenv("XDG_CACHE_HOME", str(Path("cache").resolve()))
-    assert not cache.any_cached()
+    assert not cache.has_cached_kernels()
     assert [comes_from_the_cache(), comes_from_the_cache()] == [False, True]
     assert refused
     assert cache_file("nbc").is_file()
-    assert cache.any_cached()
+    assert cache.has_cached_kernels()
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "arguments",
     [

@@ -44,6 +44,7 @@ def test_terms_beyond_the_data_are_refused_before_any_loop_runs():
         kernels.cross_products(np.ones((5, 2)), None, [level(0)], 0, 6)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="the instruction names are those of x86")
 @pytest.mark.parametrize(
     "kernel", [regression_loops.search, series_loops.cross_products, series_loops.autoregress]

@@ -51,6 +51,7 @@ def test_each_equals_its_definition():
     assert mcframe.load_result(result.folder).summary.equals(result.summary)
 
 
+@pytest.mark.slow
 def test_standard_errors_match_the_spread_over_independent_seeds():
     runs = [
         mcframe.run(design(), reps=400, seed=seed, out=str(seed)).summary for seed in range(150)

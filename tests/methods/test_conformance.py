@@ -67,6 +67,7 @@ def extremeness(values, tail):
     return {"left": -values, "right": values, "both": np.abs(values)}[tail]
 
 
+@pytest.mark.quick_cases(10)
 @pytest.mark.parametrize("label", WITH_PVALUES)
 def test_size_and_the_spread_of_pvalues(label):
     method, wrong = WITH_PVALUES[label], []
@@ -88,6 +89,7 @@ def test_each_stated_distortion_belongs_to_a_statistic():
     assert set(DISTORTIONS) <= known
 
 
+@pytest.mark.quick_cases(10)
 @pytest.mark.parametrize("label", [label for label, m in WITH_PVALUES.items() if not m.draws])
 def test_the_pvalue_is_the_declared_tail_of_z_and_of_the_value(label):
     method = WITH_PVALUES[label]
@@ -99,6 +101,7 @@ def test_the_pvalue_is_the_declared_tail_of_z_and_of_the_value(label):
             assert np.abs(pvalue - normal).max() < NOT_NORMAL.get(method.name, 1e-12), name
 
 
+@pytest.mark.quick_cases(30)
 @pytest.mark.parametrize("label", TESTS)
 def test_power_lies_on_the_declared_side(label):
     method = TESTS[label]
@@ -141,6 +144,7 @@ def numbers(method, panel, change):
     return np.array([a for arrays in estimates.values() for a in arrays if a is not None])
 
 
+@pytest.mark.quick_cases(9)
 @pytest.mark.parametrize("name", BUNDLED)
 def test_it_has_the_invariances_that_it_claims_and_no_others(name):
     for options, method in every_setting(name):
@@ -161,10 +165,11 @@ def test_textbook_conventions_claim_the_order_of_units_and_the_scale():
         assert "textbook" not in label or {"order", "scale"} <= method.invariances, label
 
 
+@pytest.mark.quick_cases(9)
 @pytest.mark.parametrize("name", BUNDLED)
 def test_declared_statistics_pvalues_determinism_and_batches(name):
     for options, method in every_setting(name):
-        assert not conformance.problems(method), options
+        assert not conformance.conformance_problems(method), options
 
 
 @pytest.mark.parametrize("name", BUNDLED)

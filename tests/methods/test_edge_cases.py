@@ -6,7 +6,7 @@ import pytest
 from mcframe.errors import InputError
 from mcframe.method_lookup import make_method
 from mcframe.methods.base import Estimate
-from mcframe.methods.cautions.review import review
+from mcframe.methods.cautions.review import review_result
 from mcframe.methods.cautions.size import simulated_null
 from mcframe.panel import Panel
 
@@ -39,7 +39,7 @@ def test_panel_rank_at_rank_0_is_checked_as_a_rank_test():
         make_method("panel-rank", {"trend": "c", "rank": rank}).resolve_defaults(panel.shape)
         for rank in (0, None)
     )
-    assert review(alone, panel, alone.compute(panel), ["y", "x"], 0.05) == []
+    assert review_result(alone, panel, alone.compute(panel), ["y", "x"], 0.05) == []
     assert simulated_null(alone, panel).sizes(0.05) == simulated_null(in_turn, panel).sizes(0.05)
 
 

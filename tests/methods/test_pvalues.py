@@ -11,7 +11,7 @@ from mcframe import InputError
 from mcframe.method_lookup import make_method
 from mcframe.methods.base import Estimate, normal_pvalue
 from mcframe.methods.rank.limits import johansen_critical_value, johansen_pvalue
-from mcframe.methods.shared.published_tables import moment_table, moments
+from mcframe.methods.shared.published_tables import moment_table, tabulated_moments
 from mcframe.methods.unit_root import dickey_fuller
 from mcframe.methods.unit_root.base import fisher_test
 
@@ -146,9 +146,9 @@ def test_ips_refuses_too_few_degrees_of_freedom():
 
 def test_moments_come_from_the_first_table_that_has_the_case():
     tables = "pedroni-mended", "pedroni"
-    assert moments("n", 1, "group_Zrho", *tables) == (-5.83, 26.78)
-    assert moments("n", 1, "group_Zrho", *tables[::-1]) == (-6.84, 26.78)
-    assert moments("n", 2, "panel_v", *tables) == (6.982, 81.145)
+    assert tabulated_moments("n", 1, "group_Zrho", *tables) == (-5.83, 26.78)
+    assert tabulated_moments("n", 1, "group_Zrho", *tables[::-1]) == (-6.84, 26.78)
+    assert tabulated_moments("n", 2, "panel_v", *tables) == (6.982, 81.145)
 
 
 def test_a_table_has_all_of_its_rows_and_no_heading():

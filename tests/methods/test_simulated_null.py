@@ -76,6 +76,7 @@ def test_a_run_simulates_each_null_once_whatever_its_cells_and_blocks(monkeypatc
     assert sorted(simulated) == [(Shape(4, 25, 1), 123), (Shape(4, 30, 1), 123)]
 
 
+@pytest.mark.slow
 def test_another_process_and_another_seed_give_the_same_pvalue_and_show_the_published_point():
     design = design_of(parameters={"N": 10, "T": 30}, methods={"cips": {"null_draws": 500}})
     in_a_run = stored(mcframe.run(design, reps=1, jobs=1), "cips.CIPS", "pvalue")

@@ -131,7 +131,7 @@ def test_kpss_units_are_those_of_their_own_spans():
     ],
 )
 def test_a_search_is_the_same_alone_as_in_a_batch(name, options):
-    assert not conformance.problems(make_method(name, options))
+    assert not conformance.conformance_problems(make_method(name, options))
 
 
 @pytest.mark.parametrize("criterion", ["bic", "hqic"])
@@ -172,6 +172,7 @@ def _free_the_panels():
     null_panels.cache_clear()
 
 
+@pytest.mark.quick_cases(3)
 @pytest.mark.usefixtures("_free_the_panels")
 @pytest.mark.parametrize("trend", ["c", "ct"])
 @pytest.mark.parametrize(

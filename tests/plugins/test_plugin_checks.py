@@ -20,7 +20,7 @@ def plugin(function, **declared):
 
 
 def problem(method):
-    (sentence,) = conformance.problems(method)
+    (sentence,) = conformance.conformance_problems(method)
     assert sentence.startswith("mine ")
     assert sentence.endswith(".")
     assert "\n" not in sentence
@@ -39,7 +39,7 @@ def problem(method):
     ],
 )
 def test_a_sound_plugin_passes(function, declared):
-    assert conformance.problems(plugin(function, **declared)) == []
+    assert conformance.conformance_problems(plugin(function, **declared)) == []
 
 
 def raising(y):
@@ -88,14 +88,14 @@ def test_only_the_check_that_is_concerned_objects():
 
 def test_the_global_random_state_is_left_as_it_was():
     np.random.seed(5)
-    conformance.problems(plugin(lambda y: y.mean()))
+    conformance.conformance_problems(plugin(lambda y: y.mean()))
     assert np.random.random() == np.random.RandomState(5).random()
 
 
 def test_the_panels_can_take_the_size_of_a_design():
     method = plugin(lambda y, x: x[:, :, 1].mean())
     assert "IndexError" in problem(method)
-    assert conformance.problems(method, Shape(4, 30, 2)) == []
+    assert conformance.conformance_problems(method, Shape(4, 30, 2)) == []
 
 
 @pytest.mark.parametrize(

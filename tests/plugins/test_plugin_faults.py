@@ -10,7 +10,7 @@ import pytest
 from helpers import command, design_of, equations, prose, stored
 
 import mcframe
-from mcframe.dgp.random.standard_draws import Draws
+from mcframe.dgp.random.standard_draws import BlockDraws
 from mcframe.dgp.simulation.block import Simulation
 from mcframe.engine.store.database import sqlite_uri
 from mcframe.methods.cointegration.kao import Kao
@@ -117,6 +117,7 @@ def write(body, decorator="tail=None", arguments="y"):
     )
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("name", ["run", "check"])
 def test_a_method_that_never_gives_a_value_is_an_error(name):
     write("undefined")
@@ -125,6 +126,7 @@ def test_a_method_that_never_gives_a_value_is_an_error(name):
     assert "probe never gave a value (NameError: name 'undefined'" in done.stderr
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     ("plugin", "finding"),
     [
@@ -160,7 +162,7 @@ def test_the_memory_that_a_design_is_said_to_need_is_what_it_allocates():
     design = mcframe.load_design(design_of(dgp=dgp, methods={"harris-tzavalis": None}))
     mcframe.sample(design)
     tracemalloc.start()
-    Simulation(design.cells[0].process, Draws(1, 4, 25, 0))
+    Simulation(design.cells[0].process, BlockDraws(1, 4, 25, 0))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert 0.5 < peak / (8 * design.cells[0].process.peak_numbers) <= 1

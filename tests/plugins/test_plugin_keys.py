@@ -154,6 +154,7 @@ print(json.dumps([result.summary.value.tolist(), result.computed]))
 """
 
 
+@pytest.mark.slow
 def test_every_edit_is_seen_and_nothing_else_is():
     """All in one design, so that each also has its own `helper` beside the others'."""
     tiny(f"case{n}" for n in range(len(EDITS)))
@@ -178,6 +179,7 @@ def test_every_edit_is_seen_and_nothing_else_is():
     ]
 
 
+@pytest.mark.slow
 def test_the_plugin_of_the_docs_is_reused_and_passes_its_check():
     code = re.search(
         r"```python\n(# mine.py.*?)```", (ROOT / "docs/plugins.md").read_text("utf-8"), re.S
@@ -259,6 +261,7 @@ def install(version, value):
     Path("site/other_name.py").write_text(f"C = {value}\n")
 
 
+@pytest.mark.slow
 def test_a_library_counts_by_its_version_wherever_it_is_installed(monkeypatch):
     monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(Path("site").resolve()), str(ROOT)]))
     write_plugin(".", "", "import other_name; return other_name.C")

@@ -104,6 +104,7 @@ def test_a_plug_in_may_be_the_first_to_import_a_bare_copy_of_a_library():
     assert done.returncode == 0, done.stderr[-500:]
 
 
+@pytest.mark.slow
 def test_a_plug_in_runs_on_workers_with_the_standard_library_in_a_zip_file():
     library = Path(sysconfig.get_path("stdlib"))
     with zipfile.ZipFile("standard.zip", "w") as archive:

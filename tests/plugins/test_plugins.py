@@ -53,6 +53,7 @@ def test_a_function_from_a_notebook_runs_on_the_workers_with_its_own_streams():
     assert here.value[here.statistic == "mine.draw"].nunique() == 200
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("batched", [False, True])
 def test_an_exception_is_a_counted_failure_that_can_be_replayed(batched):
     Path("fussy.py").write_text(

@@ -42,6 +42,7 @@ def examples(page):
     return re.findall(r"^```(sh|yaml|python|csv)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [p for p in PAGES if examples(p)], ids=lambda page: page.name)
 def test_examples_run(page):
     for language, code in examples(page):
@@ -132,3 +133,14 @@ def test_citations_and_the_bibliography_match():
 def test_the_citation_file_has_this_version():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
     assert citation["version"] == mcframe.__version__
+
+
+def test_the_architecture_page_has_every_folder():
+    package = ROOT / "mcframe"
+    folders = {
+        path.parent.relative_to(package).as_posix() for path in package.glob("*/**/[!.]*.py")
+    }
+    listed = re.findall(
+        r"^\| `([\w/]+)/` \|", prose(DOCS / "architecture.md").partition("## How")[0], re.M
+    )
+    assert set(listed) == folders | {"methods/tables"}

@@ -13,6 +13,7 @@ import pytest
 from helpers import ROOT, command
 
 
+@pytest.mark.slow
 def test_the_wheel_runs_a_bundled_table_where_no_cache_can_be_written():
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", "dist", ROOT]
     subprocess.run(build, check=True, capture_output=True)

@@ -126,6 +126,7 @@ def test_a_released_run_plots(release, name):
     assert (folder / STORE).read_bytes() == before
 
 
+@pytest.mark.quick_cases(4)
 @same_numpy
 @for_each(lambda release: release.cases.RUNS)
 def test_running_again_into_a_released_folder_gives_the_same_figures(release, name):
@@ -139,6 +140,7 @@ def test_running_again_into_a_released_folder_gives_the_same_figures(release, na
     assert_has_rows(reopened.summary, expected / "summary.csv")
 
 
+@pytest.mark.quick_cases(12)
 @same_numpy
 @for_each(lambda release: DRAWS[release]["samples"])
 def test_a_released_design_gives_the_same_draws(release, name):
@@ -157,6 +159,7 @@ def test_bootstraps_and_plug_ins_get_the_same_draws(release):
         assert found[statistic] == close_to(pvalues), statistic
 
 
+@pytest.mark.quick_cases(8)
 @for_each(lambda release: DRAWS[release]["figures"])
 def test_a_bundled_design_keeps_its_keys_and_statistics(release, name):
     found = probes.figures(name)
@@ -175,6 +178,7 @@ def test_the_interface_has_only_grown(release, name):
     assert [fact for fact in demands if fact.split(":")[0] in subjects] == []
 
 
+@pytest.mark.slow
 @for_each_release
 def test_a_program_written_against_the_release_still_runs(release):
     program = [sys.executable, release.folder / "program.py"]
@@ -212,6 +216,7 @@ def sessions_not_repeated_later(release):
     ]
 
 
+@pytest.mark.quick_cases(2)
 @same_numpy
 @for_each(sessions_not_repeated_later)
 def test_the_commands_that_a_release_documented_still_run(release, name, monkeypatch):

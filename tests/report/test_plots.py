@@ -10,10 +10,10 @@ from helpers import SPURIOUS, adjusted, command, committed_results, design_of, e
 from matplotlib.colors import to_hex
 
 import mcframe
-from mcframe.cli.plots import inches
+from mcframe.cli.plots import parse_size
 from mcframe.report.plots import as_bytes, canvas, heat_map, size_power
 from mcframe.report.plots.competing_curves import LineStyles
-from mcframe.report.plots.rates import Choice, RunRates
+from mcframe.report.plots.rates import PlotOptions, RunRates
 
 RESULTS = committed_results()
 
@@ -137,7 +137,7 @@ def test_curves_are_computed_only_for_the_pages_that_are_drawn(monkeypatch):
         "size_power_curve",
         lambda run, cell, *_: cells.append(cell) or size_power.LEVELS,
     )
-    rates = RunRates(result._summary, Choice())
+    rates = RunRates(result._summary, PlotOptions())
     (figure,) = dict(size_power.size_power_curves(rates, None, LineStyles())).values()
     assert cells == [1, 2, 3, 4]
     assert "page 1 of 2" in figure.get_suptitle()
@@ -231,10 +231,10 @@ def test_a_wrong_choice_of_paths_is_named(choice, message):
 
 
 def test_sizes_on_the_command_line():
-    assert inches("6.5x4") == (6.5, 4)
-    assert inches("25.4 x 12.7cm") == pytest.approx((10, 5))
+    assert parse_size("6.5x4") == (6.5, 4)
+    assert parse_size("25.4 x 12.7cm") == pytest.approx((10, 5))
     with pytest.raises(mcframe.InputError, match="16x10cm"):
-        inches("big")
+        parse_size("big")
 
 
 def test_the_command_draws_a_design():

@@ -7,7 +7,7 @@ from helpers import command, committed_results, write_design
 from typesetting import latex_faults, needs_latex
 
 import mcframe
-from mcframe.report.render.markup import render
+from mcframe.report.render.markup import render_label
 from mcframe.report.simulation.scoreboard import scoreboard
 
 HOSTILE = r"<script>x</script> 50% & $5 | a_b #1 \input{/etc/passwd} $\input{x}$ $a^b^c$ [x] ~ α"
@@ -30,7 +30,7 @@ def hostile_run():
     ],
 )
 def test_mathematics_in_labels(form, expected):
-    assert render(r"$G_\tau^a$ at 5%", form) == expected
+    assert render_label(r"$G_\tau^a$ at 5%", form) == expected
 
 
 def test_users_text_stays_text():

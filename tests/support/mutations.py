@@ -17,8 +17,8 @@ MUTATIONS = [
     (
         "two-sided-scores-are-one-sided",
         "measures/scores.py",
-        'np.abs(values - centre) if tail == "both"',
-        'values if tail == "both"',
+        "return np.abs(values - centre)",
+        "return values",
         "design/test_null_cells.py",
     ),
     (
@@ -38,8 +38,8 @@ MUTATIONS = [
     (
         "precision-leaves-the-null-cell-behind",
         "analysis/precision.py",
-        "(row.cell, row.quantity.reference) if",
-        "(row.cell,) if",
+        "in (row.cell, row.quantity.reference):",
+        "in (row.cell,):",
         "design/test_unused_parts.py",
     ),
     (
@@ -52,8 +52,8 @@ MUTATIONS = [
     (
         "starting-value-ignores-the-burn-in",
         "dgp/simulation/block.py",
-        "row := self.start - 1 + period - origin",
-        "row := period - origin",
+        "row = self.start - 1 + period - origin",
+        "row = period - origin",
         "dgp/test_streams.py",
     ),
     (
@@ -86,7 +86,7 @@ MUTATIONS = [
     ),
     (
         "harris-tzavalis-mean-is-wrong",
-        "methods/unit_root/im_pesaran_shin.py",
+        "methods/unit_root/harris_tzavalis.py",
         "mean = -3 / (n + 1)",
         "mean = -2 / (n + 1)",
         "methods/test_conformance.py",
@@ -100,14 +100,14 @@ MUTATIONS = [
     ),
     (
         "fisher-rejects-on-the-left",
-        "methods/unit_root/bai_ng.py",
+        "methods/unit_root/base.py",
         'return normal_test(z, z, "right")',
         'return normal_test(z, z, "left")',
         "methods/test_conformance.py",
     ),
     (
         "phillips-sul-z-rejects-on-the-right",
-        "methods/unit_root/bai_ng.py",
+        "methods/unit_root/phillips_sul.py",
         '"Z": normal_test(z, z, "left")',
         '"Z": normal_test(z, z, "right")',
         "methods/test_conformance.py",
@@ -122,8 +122,8 @@ MUTATIONS = [
     (
         "calibrated-size-is-always-at-five-percent",
         "calibration/pvalues.py",
-        "theirs < level",
-        "theirs < 0.05",
+        "usual_on_null < level",
+        "usual_on_null < 0.05",
         "calibration/test_agreement_with_designs.py",
     ),
     (
@@ -136,8 +136,8 @@ MUTATIONS = [
     (
         "common-part-counts-absent-units",
         "calibration/fit/series.py",
-        "np.maximum(self.changed.sum(axis=1, keepdims=True), 1)",
-        "self.changed.shape[1]",
+        "np.maximum(self.has_change.sum(axis=1, keepdims=True), 1)",
+        "self.has_change.shape[1]",
         "calibration/test_agreement_with_designs.py",
     ),
     (

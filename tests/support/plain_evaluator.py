@@ -9,9 +9,9 @@ from functools import cache
 
 import numpy as np
 
-from mcframe.dgp.random.standard_draws import Draws
+from mcframe.dgp.random.standard_draws import BlockDraws
 from mcframe.dgp.terms import Shock
-from mcframe.expressions.syntax import Indexed, Name, Number, mentions, parse_equation
+from mcframe.expressions.syntax import Indexed, Name, Number, mentioned_names, parse_equation
 
 FUNCTIONS = {
     "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv,
@@ -38,7 +38,7 @@ class PlainEvaluator:
 
     def __init__(self, lines, sizes, given, data, burn_in, seed, replication):
         self.sizes, self.given, self.data, self.first = sizes, given, data, 1 - burn_in
-        self.draws, self.replication = Draws(seed, sizes["i"], sizes["t"], 0), replication
+        self.draws, self.replication = BlockDraws(seed, sizes["i"], sizes["t"], 0), replication
         self.equations, self.starts = {}, {}
         for target, drawn, right, fixed in map(parse_equation, lines):
             indexes = getattr(target, "indexes", ())
@@ -51,7 +51,11 @@ class PlainEvaluator:
     def recursive(self, name):
         found, waiting = set(), [name]
         while waiting:
-            new = {n for n in mentions(self.equations[waiting.pop(),][2]) if (n,) in self.equations}
+            new = {
+                n
+                for n in mentioned_names(self.equations[waiting.pop(),][2])
+                if (n,) in self.equations
+            }
             waiting += new - found
             found |= new
         return name in found

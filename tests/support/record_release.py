@@ -112,7 +112,7 @@ def document_and_grid(release, design, reading):
     """These are not public, and so each release has them in its own place."""
     if release.number == 1:
         from mcframe.design.build import read_document
-        from mcframe.design.grid.axes import Grid
+        from mcframe.design.grid import Grid
 
         document = read_document(design, reading)[1]
         return document, Grid(document)

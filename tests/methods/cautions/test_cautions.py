@@ -15,7 +15,7 @@ from mcframe.methods.caution import Caution
 from mcframe.methods.cautions import size
 from mcframe.methods.cautions.dependence import dependence_cautions
 from mcframe.methods.cautions.drift import has_drift
-from mcframe.methods.cautions.review import review
+from mcframe.methods.cautions.review import review_result
 from mcframe.panel import Panel
 
 CASES = ROOT / "tests/fixtures/cautions"
@@ -57,7 +57,7 @@ def panel(levels):
 def doubts(name, levels, **options):
     data = panel(levels)
     method = make_method(name, options).resolve_defaults(data.shape)
-    found = review(method, data, method.compute(data), ["y", "x"], 0.05)
+    found = review_result(method, data, method.compute(data), ["y", "x"], 0.05)
     return [note.reason for note in found if isinstance(note, Caution)]
 
 

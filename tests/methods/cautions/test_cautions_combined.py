@@ -45,6 +45,7 @@ def test_jumps_are_a_doubt_only_where_they_matter():
     assert "jump" not in notes(run("westerlund", data[data.year >= 30], demean=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["mean-group", "fmols", "dols"])
 def test_a_slope_between_unrelated_drifts_is_doubted(name):
     results = [run(name, frame((shocks(12, 30, seed) + 0.5).cumsum(axis=1))) for seed in range(40)]

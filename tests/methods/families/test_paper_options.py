@@ -155,6 +155,7 @@ def test_kaos_corrected_statistics_match_plain_numpy(trend):
         assert list(found.values())[5:] == pytest.approx(list(wanted), rel=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("conventions", ["textbook", "original", "stata"])
 def test_remark_7_has_its_variances_and_remark_9_has_four_fifths(conventions):
     y, x = 3 * np.random.default_rng(8).normal(size=(2, 200, 600, 30)).cumsum(axis=1)

@@ -141,6 +141,7 @@ def test_the_report_normalises_at_the_chosen_rank_or_the_given_one():
         found.normalised_vectors(3)
 
 
+@pytest.mark.slow
 def test_the_flags_of_test_and_rank_tables():
     FRAME.to_csv("three.csv")
     flags = [

@@ -15,7 +15,7 @@ from statsmodels.tsa.adfvalues import mackinnonp
 import mcframe
 from mcframe.method_lookup import make_method
 from mcframe.methods.cointegration.variance_ratio import simulated_moments
-from mcframe.methods.shared.published_tables import moments
+from mcframe.methods.shared.published_tables import tabulated_moments
 from mcframe.methods.unit_root.levin_lin_chu import adjustments
 from mcframe.panel import Panel
 
@@ -218,16 +218,17 @@ def test_hadri_against_arch(trend, bandwidth, spans):
 def test_the_variance_ratios_simulated_moments_agree_with_the_table():
     """A mean's standard error is up to 1%. A variance's is far larger, by the long tails."""
     for kind, (mean, variance) in simulated_moments("c", 2).items():
-        listed = moments("c", 2, kind, "variance-ratio")
+        listed = tabulated_moments("c", 2, kind, "variance-ratio")
         assert mean == pytest.approx(listed[0], rel=0.04)
         assert variance == pytest.approx(listed[1], rel=0.2)
 
 
+@pytest.mark.slow
 def test_the_variance_ratio_goes_on_past_its_tables():
     y, x = random_walks(9, regressors=8)
     result = on_frame("variance-ratio", y, x)
     mean, variance = simulated_moments("c", 8)["group"]
-    assert 0.7 < mean / moments("c", 7, "group", "variance-ratio")[0] < 0.9
+    assert 0.7 < mean / tabulated_moments("c", 7, "group", "variance-ratio")[0] < 0.9
     value, z = result.statistics.loc["VR_group", ["value", "z"]]
     assert z == close((value - mean) * np.sqrt(6 / variance))
     assert "were simulated" in " ".join(result.notes)
@@ -252,6 +253,7 @@ def test_the_variance_ratio_warns_of_unequal_lengths_and_variances():
 
 
 # The z of each statistic, or its value where it has none. The sources are in the docs.
+@pytest.mark.quick_cases(5)
 @pytest.mark.parametrize(
     ("name", "options", "expected"),
     [
