@@ -26,11 +26,11 @@ from mcframe.dgp.random.streams import block_size
 from mcframe.dgp.simulation.block import Simulation
 from mcframe.fingerprint import digest, source_digest
 from mcframe.methods.base import LEVEL
-from mcframe.monte_carlo import rejects
 from mcframe.panel import Panel
 from mcframe.report.files import write_file
 from mcframe.report.render.formats import as_csv, format_number, render_tables
 from mcframe.report.render.table import Table, simple_table
+from mcframe.simulated_pvalues import rejects
 
 DESIGN = Path(__file__).with_suffix(".yaml")
 JOINT, PANELS_AT_ONCE = "joint", 25

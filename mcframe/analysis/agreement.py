@@ -6,7 +6,7 @@ import numpy as np
 from mcframe.analysis.estimates import MeasuredValue, scores_of
 from mcframe.design.plan import Row
 from mcframe.engine.store.stored_run import StoredRun
-from mcframe.monte_carlo import rejection_rate
+from mcframe.simulated_pvalues import rejection_rate
 
 STANDARD_ERRORS = 3
 

@@ -6,8 +6,8 @@ from mcframe.engine.store.stored_run import StoredRun
 from mcframe.measures.base import ColumnReader
 from mcframe.measures.quantity import MethodStatistic
 from mcframe.measures.scores import rejection_scores, stored_pvalues
-from mcframe.monte_carlo import rejection_rate, share_above
 from mcframe.panel import Floats
+from mcframe.simulated_pvalues import rejection_rate, share_above
 
 LEVELS = np.arange(1, 51) / 200  # Exactly the decimals, which a bootstrap's p-value can equal.
 # How far a band reaches on each side of its curve.

@@ -10,8 +10,8 @@ from mcframe.measures.base import ColumnReader
 from mcframe.measures.quantity import Quantity
 from mcframe.measures.registry import MEASURES
 from mcframe.measures.scores import rejection_scores
-from mcframe.monte_carlo import count_values
 from mcframe.panel import Floats
+from mcframe.simulated_pvalues import count_values
 
 # The significant digits of a number in a CSV file.
 CSV_DIGITS = 10

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from mcframe.methods.base import LEVEL
 from mcframe.methods.caution import Caution, Note, SizeCaution
-from mcframe.monte_carlo import rejects
+from mcframe.simulated_pvalues import rejects
 
 CALIBRATED_PVALUE = "calibrated_pvalue"
 # The p-values that a conclusion can rest on, the best first.

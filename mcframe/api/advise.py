@@ -32,7 +32,7 @@ from mcframe.design.competing_methods import Methods
 from mcframe.engine.runner import Progress, worker_count
 from mcframe.engine.signals import stop_on_signals
 from mcframe.errors import InputError
-from mcframe.methods.rank_condition import RankCondition
+from mcframe.methods.collinearity import RankCondition
 from mcframe.paths import user_path
 from mcframe.report.data.fitted_files import design_text
 

@@ -14,9 +14,9 @@ from mcframe.api.test_result import TestResult
 from mcframe.engine.signals import stop_on_signals
 from mcframe.errors import InputError
 from mcframe.methods.base import LEVEL
+from mcframe.methods.rank.asymptotic_pvalues import johansen_critical_value
 from mcframe.methods.rank.canonical_correlations import DETERMINISTIC_TERMS_BY_CASE
 from mcframe.methods.rank.johansen_and_box_tiao import BoxTiao, Johansen, RankTest
-from mcframe.methods.rank.limits import johansen_critical_value
 from mcframe.report.data.rank_tables import (
     AsymptoticRankTest,
     BootstrappedValue,

@@ -12,8 +12,8 @@ from mcframe.calibration.fit.series import Spans, centred_changes, levels_of
 from mcframe.methods.caution import Caution, Note
 from mcframe.methods.cautions.drift import drifting_variable_names
 from mcframe.methods.registry import bundled_class
-from mcframe.monte_carlo import rejects
 from mcframe.panel import Floats, Panel
+from mcframe.simulated_pvalues import rejects
 from mcframe.wording import join_with_and
 
 # Quarters, months, weekdays, days and half years.

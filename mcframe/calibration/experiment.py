@@ -19,8 +19,8 @@ from mcframe.engine.store.stored_run import Replications
 from mcframe.engine.tasks import keep_freed_memory, stored_columns
 from mcframe.errors import InputError
 from mcframe.methods.base import LEVEL, Method, Outcome
-from mcframe.monte_carlo import fewest_draws
 from mcframe.panel import Panel
+from mcframe.simulated_pvalues import fewest_draws
 from mcframe.wording import join_with_and
 
 DRAWS = 999

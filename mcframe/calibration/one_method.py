@@ -21,8 +21,8 @@ from mcframe.errors import InputError, McframeError
 from mcframe.methods.base import Method, Outcome
 from mcframe.methods.caution import Note
 from mcframe.methods.hypotheses import Hypothesis
-from mcframe.monte_carlo import fewest_draws
 from mcframe.panel import Panel, Shape
+from mcframe.simulated_pvalues import fewest_draws
 
 AUTO = "auto"
 # The highest `_cost` at which a method is calibrated by default: about two seconds.

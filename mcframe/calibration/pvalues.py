@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from mcframe.measures.base import ColumnReader
 from mcframe.measures.quantity import MethodStatistic
 from mcframe.measures.scores import orient_to_tail, rejection_scores, stored_pvalues
-from mcframe.monte_carlo import count_at_least, count_values, monte_carlo_pvalues, rejects
 from mcframe.panel import Floats
+from mcframe.simulated_pvalues import count_at_least, count_values, monte_carlo_pvalues, rejects
 
 # With more of its draws failed, those that are left say little about a statistic's null.
 MOST_FAILED = 0.5

@@ -232,6 +232,6 @@ def apply(
     form: Format = "text",
 ) -> None:
     """Reproduce a paper's table of real data."""
-    from mcframe.api.apply import apply as apply_to_data
+    from mcframe.api.empirical_table import apply as apply_to_data
 
     print(apply_to_data(name, data, out, url, form), end="")

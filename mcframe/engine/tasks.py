@@ -103,7 +103,7 @@ def code_fingerprint() -> str:
     """Changes with any code that a stored statistic passes through, and with NumPy's streams."""
     sources = source_digest(
         "panel.py",
-        "monte_carlo.py",
+        "simulated_pvalues.py",
         "kernels",
         "expressions",
         "methods",

@@ -19,8 +19,8 @@ from mcframe.expressions.syntax import (
 from mcframe.measures.base import ColumnReader, Measure, MeasureContext, MeasureEstimate
 from mcframe.measures.quantity import MethodStatistic, Quantity, find_statistic
 from mcframe.measures.resampling import resampler, standard_error
-from mcframe.monte_carlo import count_values
 from mcframe.panel import Floats
+from mcframe.simulated_pvalues import count_values
 
 AGGREGATES = {"mean": 1, "var": 1, "sd": 1, "cov": 2}
 

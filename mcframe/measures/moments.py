@@ -8,8 +8,8 @@ import numpy as np
 from mcframe.measures.base import ColumnReader, Measure, MeasureContext, MeasureEstimate
 from mcframe.measures.quantity import MethodStatistic, Quantity
 from mcframe.measures.resampling import resampler, standard_error
-from mcframe.monte_carlo import count_values
 from mcframe.panel import Floats
+from mcframe.simulated_pvalues import count_values
 from mcframe.yaml_keys import Fractions, key
 
 

@@ -12,8 +12,8 @@ from mcframe.measures.quantity import EXACT, MethodStatistic, Quantity
 from mcframe.measures.resampling import resampler, standard_error
 from mcframe.measures.scores import orient_to_tail, rejection_scores, stored_pvalues
 from mcframe.methods.base import Tail
-from mcframe.monte_carlo import count_values, rejection_rate, share_above
 from mcframe.panel import Floats
+from mcframe.simulated_pvalues import count_values, rejection_rate, share_above
 from mcframe.yaml_keys import Fractions, Mapping, key
 
 

@@ -9,8 +9,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from mcframe.dgp.random.streams import generator
-from mcframe.monte_carlo import count_values, exceedances
 from mcframe.panel import Floats
+from mcframe.simulated_pvalues import count_values, exceedances
 
 RESAMPLES = 200
 # Beyond this many, replications are resampled in equal groups, which bounds the memory.

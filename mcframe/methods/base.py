@@ -10,9 +10,9 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from mcframe.errors import InputError, OptionError
 from mcframe.methods.caution import Independence, Note
+from mcframe.methods.collinearity import RankCondition, rank_condition_failures
 from mcframe.methods.exhibit import Exhibit
 from mcframe.methods.hypotheses import Hypothesis
-from mcframe.methods.rank_condition import RankCondition, rank_condition_failures
 from mcframe.methods.validation import ORDER_RANGE, refuse_boolean, validate_model
 from mcframe.panel import Floats, Panel, Shape
 

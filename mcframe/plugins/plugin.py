@@ -11,8 +11,8 @@ import numpy as np
 from mcframe.errors import InputError, OptionError, RunError, suggest
 from mcframe.methods.base import Estimate, Method, Outcome, Statistic, Streams, Tail
 from mcframe.methods.caution import Note
+from mcframe.methods.collinearity import DEMEANED
 from mcframe.methods.hypotheses import Hypothesis
-from mcframe.methods.rank_condition import DEMEANED
 from mcframe.methods.warning_capture import caught_warnings
 from mcframe.panel import Floats, Panel, Shape
 from mcframe.plugins.user_code.hashing import value_digest

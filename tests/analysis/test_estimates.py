@@ -25,7 +25,7 @@ from mcframe.measures.quantity import MethodStatistic, Quantity
 from mcframe.measures.registry import MEASURES
 from mcframe.measures.resampling import Resampler, resampler, standard_error
 from mcframe.measures.scores import rejection_scores
-from mcframe.monte_carlo import critical_value
+from mcframe.simulated_pvalues import critical_value
 
 NAN = np.nan
 

@@ -10,7 +10,7 @@ from helpers import committed_results, stored, write_design
 
 import mcframe
 from mcframe.measures.resampling import Resampler
-from mcframe.monte_carlo import critical_value
+from mcframe.simulated_pvalues import critical_value
 
 ADJUSTED = ("level: 0.05", "level: 0.05, size_adjust: {alpha: 0}")
 

@@ -15,7 +15,7 @@ import mcframe
 from mcframe.data.read import read_panel
 from mcframe.data.request import DataRequest
 from mcframe.data.sample.assemble import DataRequirements, SampleRemedies
-from mcframe.methods.rank_condition import RankCondition
+from mcframe.methods.collinearity import RankCondition
 
 COUNT = 20
 PERIODS = {

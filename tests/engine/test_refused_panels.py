@@ -6,7 +6,7 @@ from helpers import CASES, design_of, equations, stored, typed
 
 import mcframe
 from mcframe import InputError
-from mcframe.methods.rank_condition import (
+from mcframe.methods.collinearity import (
     RankCondition,
     rank_condition_failure,
     rank_condition_failures,

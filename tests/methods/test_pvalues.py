@@ -10,7 +10,7 @@ from statsmodels.tsa.coint_tables import c_sja, c_sjt
 from mcframe import InputError
 from mcframe.method_lookup import make_method
 from mcframe.methods.base import Estimate, normal_pvalue
-from mcframe.methods.rank.limits import johansen_critical_value, johansen_pvalue
+from mcframe.methods.rank.asymptotic_pvalues import johansen_critical_value, johansen_pvalue
 from mcframe.methods.shared.published_tables import moment_table, tabulated_moments
 from mcframe.methods.unit_root import dickey_fuller
 from mcframe.methods.unit_root.base import fisher_test

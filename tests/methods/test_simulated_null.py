@@ -11,8 +11,8 @@ import mcframe
 from mcframe.method_lookup import make_method
 from mcframe.methods.shared import simulated_null
 from mcframe.methods.shared.simulated_null import null_distribution
-from mcframe.monte_carlo import left_pvalue
 from mcframe.panel import Panel, Shape
+from mcframe.simulated_pvalues import left_pvalue
 
 
 def draws_of(name, shape, **options):

@@ -12,7 +12,7 @@ from mcframe.data import limits
 from mcframe.data.cells import RowPlaces
 from mcframe.data.parsing.periods import Periods
 from mcframe.errors import InputError
-from mcframe.methods.rank_condition import (
+from mcframe.methods.collinearity import (
     RankCondition,
     rank_condition_failure,
     redundant_variables_by_unit,

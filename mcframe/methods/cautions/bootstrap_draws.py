@@ -4,7 +4,7 @@ import numpy as np
 
 from mcframe.methods.base import Method, Outcome
 from mcframe.methods.caution import Note, SizeCaution
-from mcframe.monte_carlo import fewest_draws
+from mcframe.simulated_pvalues import fewest_draws
 from mcframe.wording import MOST_NAMED, join_with_and
 
 # A verdict is unsettled if a true p-value at the level gives such a count this often, in one tail.

@@ -17,8 +17,8 @@ from mcframe.methods.estimators.base import Estimator, regressor_suffixes
 from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.shared.random_walks import random_walks
 from mcframe.methods.shared.simulated_null import SimulatedNullTest
-from mcframe.monte_carlo import left_pvalue
 from mcframe.panel import Floats, Panel, Shape
+from mcframe.simulated_pvalues import left_pvalue
 from mcframe.wording import join_with_and
 
 SEED = 1999

@@ -15,8 +15,8 @@ from mcframe.methods.base import (
     usual_invariances,
 )
 from mcframe.methods.caution import Caution, Independence, Note
+from mcframe.methods.collinearity import RankCondition
 from mcframe.methods.estimators.base import CCE_ADVICE, Estimator, Inference, regressor_suffixes
-from mcframe.methods.rank_condition import RankCondition
 from mcframe.methods.shared.residuals import detrended, partial_out, pooled, regressor_levels
 from mcframe.panel import Floats, Ints, Panel, Shape
 

@@ -8,9 +8,9 @@ from mcframe.errors import InputError, OptionError
 from mcframe.kernels import deterministic
 from mcframe.methods.base import Outcome, Streams
 from mcframe.methods.caution import Independence, Note
+from mcframe.methods.collinearity import RankCondition
 from mcframe.methods.estimators import unit_regressions as unit
 from mcframe.methods.estimators.base import CCE_ADVICE, Inference, UnitSlopeEstimator
-from mcframe.methods.rank_condition import RankCondition
 from mcframe.methods.shared.cce_regression import CceRegression
 from mcframe.methods.shared.unit_by_unit import in_unit_order, on_own_spans
 from mcframe.panel import Floats, Panel, Shape

@@ -21,13 +21,13 @@ from mcframe.methods.base import (
 from mcframe.methods.caution import Caution, Note, RuleOfThumb
 from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.rank import canonical_correlations
+from mcframe.methods.rank.asymptotic_pvalues import MOST_TRENDS_WITHOUT_DRIFT, johansen_pvalue
 from mcframe.methods.rank.bootstrap import drawn_eigenvalues, factorise_copies, fit_at_rank
 from mcframe.methods.rank.data_checks import (
     evident_drift,
     evident_quadratic_trend,
     small_sample_inflation,
 )
-from mcframe.methods.rank.limits import MOST_TRENDS_WITHOUT_DRIFT, johansen_pvalue
 from mcframe.methods.shared.lag_search import (
     LagCriterion,
     check_criterion,

@@ -24,8 +24,8 @@ from mcframe.methods.caution import Caution, Independence, Note, RuleOfThumb
 from mcframe.methods.estimators.unit_regressions import NOTHING_LEFT
 from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.rank import canonical_correlations
+from mcframe.methods.rank.asymptotic_pvalues import gamma_pvalue, limit_moments
 from mcframe.methods.rank.data_checks import evident_drift, small_sample_inflation
-from mcframe.methods.rank.limits import gamma_pvalue, limit_moments
 from mcframe.methods.shared.published_tables import Moments, moment_table
 from mcframe.methods.shared.residuals import detrended
 from mcframe.methods.shared.unit_by_unit import on_own_spans

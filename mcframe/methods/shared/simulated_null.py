@@ -20,8 +20,8 @@ from mcframe.methods.shared.published_tables import (
     listed_critical_values,
 )
 from mcframe.methods.shared.random_walks import random_walks
-from mcframe.monte_carlo import left_pvalue
 from mcframe.panel import Floats, Panel, Shape
+from mcframe.simulated_pvalues import left_pvalue
 
 SEED = 2007
 # Round counts, since a test rejects below the level: of 201 ranks, 10 have a p-value below 0.05.

@@ -11,7 +11,7 @@ import mcframe
 from mcframe import InputError
 from mcframe.method_lookup import make_method
 from mcframe.methods.cautions.persistence import autocorrelation_of_changes, persistence_cautions
-from mcframe.methods.rank.limits import johansen_critical_value
+from mcframe.methods.rank.asymptotic_pvalues import johansen_critical_value
 
 FILES = ROOT / "tests/fixtures/cautions"
 KEYS = {"y": "y", "unit": "unit", "time": "time"}

@@ -12,7 +12,7 @@ from statsmodels.tsa.api import VAR, VECM
 import mcframe
 from mcframe.method_lookup import make_method
 from mcframe.methods.rank import canonical_correlations
-from mcframe.methods.rank.limits import johansen_critical_value, johansen_pvalue
+from mcframe.methods.rank.asymptotic_pvalues import johansen_critical_value, johansen_pvalue
 from mcframe.panel import Panel
 
 Y, X = random_walks(4, 70, 5, 2)

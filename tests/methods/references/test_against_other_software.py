@@ -13,7 +13,7 @@ from statsmodels.tsa.vector_ar.vecm import coint_johansen
 
 import mcframe
 from mcframe.method_lookup import make_method
-from mcframe.methods.rank.limits import johansen_pvalue
+from mcframe.methods.rank.asymptotic_pvalues import johansen_pvalue
 from mcframe.methods.unit_root.dickey_fuller import bridge_pvalue, dickey_fuller_probit
 
 FIXTURES = ROOT / "tests" / "fixtures"
