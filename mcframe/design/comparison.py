@@ -143,7 +143,8 @@ def _table_labels(
     )
     compared = {test.full_name for test in _tests(cells, 0, chosen) if test.has_pvalue}
     for measure, _ in read_measures(draft.document):
-        if not isinstance(measure, Rejection):
+        # Labels go to tests with a p-value, and a design may have none.
+        if not isinstance(measure, Rejection) or not any(s.has_pvalue for s in context.statistics):
             continue
         for own_name, test in measure.selected(context):
             name = own_name or measure.name_of(test)
