@@ -89,6 +89,8 @@ def run_arguments() -> list[str]:
     path.write_text(
         yaml.safe_dump({"extends": DESIGN, "methods": entries}, sort_keys=False), "utf-8"
     )
+    if any(word.startswith("--out") for word in sys.argv):
+        return [str(path)]
     return [str(path), "--out", str(FOLDER)]
 
 

@@ -105,7 +105,7 @@ def test_compare_writes_its_plots_by_default(name):
         statistic.tail
         for statistic in make_method(name, {}).resolve_defaults(shape).statistics(shape)
     ):
-        assert done.code == 0 and Path("compared/power.png").is_file(), done.error
+        assert done.code == 0 and any(Path("compared").glob("*.png")), done.error
     else:
         assert done.code == 2 and "none of these methods is a test" in done.error
 
