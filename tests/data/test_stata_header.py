@@ -45,8 +45,9 @@ def test_formats_in_old_releases(release, titles, name, display, description, ex
     raw = struct.pack("<4BHI", release, 2, 1, 0, 2, 1) + bytes(titles) + 2 * kind
     raw += padded(name, b"y", b"t") + bytes(6) + padded(display, b"%9.0g", b"%tq")
     raw += padded(name, b"own", b"") + bytes(2 * description + expansion) + struct.pack("<2i", 7, 4)
-    # pandas confirms that the file is well made.
-    assert pd.read_stata(io.BytesIO(raw)).iloc[0].tolist() == [7, pd.Timestamp("1961-01-01")]
+    # pandas confirms that the file is well made. Before version 3 it cannot read 104 and 110.
+    if release not in (104, 110) or int(pd.__version__.split(".")[0]) >= 3:
+        assert pd.read_stata(io.BytesIO(raw)).iloc[0].tolist() == [7, pd.Timestamp("1961-01-01")]
     assert read_stata_variables(raw, ["y", "t"]) == {"y": ("%9.0g", "own"), "t": ("%tq", "")}
 
 
