@@ -7,7 +7,9 @@ periods in a year: 1 means no seasonal dummies.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from mcframe.errors import InputError
 from mcframe.kernels import (
     Term,
     change,
@@ -17,6 +19,7 @@ from mcframe.kernels import (
     triangular_factor,
 )
 from mcframe.methods.base import Trend
+from mcframe.methods.estimators.unit_regressions import NOTHING_LEFT
 from mcframe.methods.shared.lag_search import LagCriterion, penalty
 from mcframe.panel import Floats
 
@@ -105,9 +108,27 @@ def split_triangle(triangle: Floats, free: int, count: int, restricted: bool) ->
     return TriangularFactors(levels, upper[:, :, -count:], triangle[:, -count:, -count:])
 
 
-def factorise(series: Floats, lags: int, trend: str, seasons: int = 1) -> TriangularFactors:
+def is_collinear(triangles: Floats) -> NDArray[np.bool_]:
+    """For each triangular factor, whether the terms before it leave nothing of some term."""
+    pivots = np.diagonal(triangles, axis1=1, axis2=2) ** 2
+    squares = np.einsum("srt,srt->st", triangles, triangles)
+    return ~np.all(pivots > NOTHING_LEFT * squares, axis=1)
+
+
+class SingularSystem(InputError, np.linalg.LinAlgError):
+    """Real data are refused for it, and a simulated panel counts as a failed replication."""
+
+
+def factorise(
+    series: Floats, lags: int, trend: str, seasons: int = 1, refuse_singular: bool = False
+) -> TriangularFactors:
     parts = model_variables(series, lags, trend, seasons)
     triangle = triangular_factor(np.concatenate(parts, axis=2))
+    if refuse_singular and is_collinear(triangle).any():
+        raise SingularSystem(
+            "the series are collinear with each other or with their lags. Leave out a series that "
+            "repeats another, or that is a lag or a difference of others"
+        )
     return split_triangle(triangle, parts.free.shape[2], series.shape[2], trend in RESTRICTED_TERMS)
 
 

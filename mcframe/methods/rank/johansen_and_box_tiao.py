@@ -169,7 +169,9 @@ class RankTest(Method):
         vectors = np.empty((count, length, size))
         for order in np.unique(lags).tolist():
             own = lags == order
-            factors = canonical_correlations.factorise(series[own], order, self.trend, seasons)
+            factors = canonical_correlations.factorise(
+                series[own], order, self.trend, seasons, refuse_singular=True
+            )
             eigenvalues[own], vectors[own] = self.eigenvalues(factors), self.vectors(factors)
         extras |= {"eigenvalues": eigenvalues, "vectors": vectors / vectors[:, :1]}
         if self.bootstrap:

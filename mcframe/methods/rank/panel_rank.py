@@ -3,7 +3,6 @@
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
 from mcframe.errors import OptionError
@@ -21,7 +20,6 @@ from mcframe.methods.base import (
     usual_invariances,
 )
 from mcframe.methods.caution import Caution, Independence, Note, RuleOfThumb
-from mcframe.methods.estimators.unit_regressions import NOTHING_LEFT
 from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.rank import canonical_correlations
 from mcframe.methods.rank.asymptotic_pvalues import gamma_pvalue, limit_moments
@@ -181,7 +179,7 @@ class PanelRank(Method):
             y, x = detrended(y, "c"), x - x.mean(axis=1, keepdims=True)
         terms, free = canonical_correlations.kernel_terms(len(x) + 1, self.lags, self.trend)
         triangles = term_triangles(y, x, terms, self.lags + 1, len(y))
-        failed = _is_collinear(triangles)
+        failed = canonical_correlations.is_collinear(triangles)
         triangles[failed] = np.eye(len(terms))
         factors = canonical_correlations.split_triangle(
             triangles, free, len(x) + 1, self.trend in canonical_correlations.RESTRICTED_TERMS
@@ -189,13 +187,6 @@ class PanelRank(Method):
         eigenvalues = canonical_correlations.johansen_eigenvalues(factors)
         eigenvalues[failed] = np.nan
         return eigenvalues
-
-
-def _is_collinear(triangles: Floats) -> NDArray[np.bool_]:
-    """For each triangular factor, whether the terms before it leave nothing of some term."""
-    pivots = np.diagonal(triangles, axis1=1, axis2=2) ** 2
-    squares = np.einsum("srt,srt->st", triangles, triangles)
-    return ~np.all(pivots > NOTHING_LEFT * squares, axis=1)
 
 
 def _panel_tests(traces: Floats, pvalues: Floats, moments: Moments) -> dict[str, Estimate]:

@@ -5,7 +5,17 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import as_panel, command, data_file, design_of, prose, random_walks, rank_copy, values
+from helpers import (
+    as_panel,
+    command,
+    data_file,
+    design_of,
+    equations,
+    prose,
+    random_walks,
+    rank_copy,
+    values,
+)
 from scipy import stats
 from statsmodels.tsa.api import VAR, VECM
 
@@ -278,3 +288,31 @@ def test_compare_ranks_the_test_of_rank_zero_with_other_tests_of_no_cointegratio
     found = mcframe.compare(design, "kao,panel-rank", reps=30, jobs=1)
     assert "adjusted(panel-rank.LRbar_r0)" in set(found.summary.statistic)
     assert "adjusted(panel-rank.LRbar_r1)" not in set(found.summary.statistic)
+
+
+@pytest.mark.parametrize("method", ["johansen", "box-tiao"])
+@pytest.mark.parametrize("lags", [0, 1, "0-2"])
+@pytest.mark.parametrize("series", ["a,b,diff(a)", "a,lag(a)"])
+def test_a_series_that_the_lags_of_others_determine_is_refused(method, lags, series):
+    data = FRAME.assign(time=range(len(FRAME)))
+    with pytest.raises(mcframe.InputError, match="series are collinear"):
+        mcframe.test(method, data, series=series, time="time", lags=lags)
+
+
+def test_stacked_units_that_share_a_regressor_are_refused_as_data_and_in_a_design():
+    dgp = equations(
+        "v[t] ~ normal(0, 1)",
+        "u[i,t] ~ normal(0, 1)",
+        "x[i,t] = x[i,t-1] + v[t]",
+        "y[i,t] = y[i,t-1] + u[i,t]",
+    )
+    design = design_of(dgp=dgp, methods={"johansen": None}, parameters={"N": 2}, replications=20)
+    with pytest.raises(mcframe.InputError, match="series are collinear"):
+        mcframe.test("johansen", mcframe.sample(design), y="y", x="x", unit="unit", time="time")
+    done = command("run", design)
+    assert "series are collinear" in done.stderr and done.returncode == 2
+
+
+def test_series_with_a_large_mean_are_not_taken_for_collinear():
+    shifted, plain = johansen(FRAME + 1e8), johansen()
+    assert shifted.eigenvalues == pytest.approx(plain.eigenvalues, abs=1e-6)
