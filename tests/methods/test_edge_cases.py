@@ -2,7 +2,9 @@
 
 import numpy as np
 import pytest
+from helpers import random_walks
 
+import mcframe
 from mcframe.errors import InputError
 from mcframe.method_lookup import make_method
 from mcframe.methods.base import Estimate
@@ -56,3 +58,13 @@ def test_the_cce_test_and_the_cce_estimator_have_one_pooled_slope(trend):
     test = make_method("cce-cointegration", {"trend": trend, "null_draws": 0}).compute(panel)
     estimate = make_method("cce", {"trend": trend}).compute(panel).statistics["beta_pooled"]
     assert test.extras["slopes"][:, 0] == pytest.approx(estimate.value, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("method", "conventions"), [("kao", "stata"), ("pedroni", "stata"), ("pedroni", "xtpedroni")]
+)
+def test_short_units_are_refused_in_words_under_automatic_options(method, conventions):
+    y, x = random_walks(1, periods=3)
+    data = {"y": y.ravel(), "x": x.ravel(), "unit": [*range(6)] * 3, "time": np.arange(18) // 6}
+    with pytest.raises(InputError, match="too short: 3 periods"):
+        mcframe.test(method, data, y="y", x="x", unit="unit", time="time", conventions=conventions)

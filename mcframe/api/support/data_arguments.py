@@ -83,7 +83,7 @@ def _needs(method: Method, names: list[str]) -> DataRequirements:
     def flags_for_short_unit(length: int) -> str:
         """The flags with the most lags and leads that a unit of this length allows."""
         shape = Shape(units, length, len(names) - 1)
-        options = method.with_defaults(shape).describe()
+        options = method.with_defaults(shape).saved_options()
         # Of a range of orders to search, the upper end counts.
         orders = {name: int(np.max(options[name])) for name in ("lags", "leads") if name in options}
         for most in reversed(range(min(max(orders.values(), default=0), length) + 1)):
