@@ -14,6 +14,11 @@ def join_with_and(names: Sequence[str], most: int | None = None) -> str:
     return " and ".join(part for part in parts if part)
 
 
+def join_with_or(names: Sequence[str]) -> str:
+    """As "a, b or c"."""
+    return " or ".join(part for part in (", ".join(names[:-1]), *names[-1:]) if part)
+
+
 def short_list(items: Sequence[Any], at_most: int = 8, between: str = ", ") -> str:
     more = [f"and {len(items) - at_most:,} more"] if len(items) > at_most else []
     return between.join([*map(str, items[:at_most]), *more])

@@ -1,79 +1,68 @@
-"""The calibration study: draw panels from known processes, and calibrate each as `advise` does.
+"""The calibration study: take panels whose truth is known, and judge each as `advise` does.
 
-    python studies/calibration.py [--panels 500] [--draws 199] [--only NAME] [--out DIR]
+    python studies/calibration.py [--data DIR] [--panels 500] [--only NAME] [--out DIR]
 
-The processes are in calibration.yaml. Each finished process is kept in the folder, under a key of
-the code and the settings, so that an interrupted study carries on.
+The processes are in calibration-*.yaml. The placebos need the real panels in the folder --data, or
+MCFRAME_TEST_DATA. Each finished process is kept in the folder, under a key of the code and the
+settings, so that an interrupted study carries on.
 """
 
 import argparse
+import os
 import sys
-from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from calibration_panels import SEED, KnownProcess, Placebo, known_processes, placebos
+from calibration_tables import ESTIMATING_PANELS, JOINT, NULL_PANELS, tables
 from joblib import Parallel, delayed
 
-import mcframe
 from mcframe.calibration.candidates import choose_tests
-from mcframe.calibration.experiment import CalibrationSettings, run_calibration
-from mcframe.design.cells.grid_cells import Cell
-from mcframe.dgp.random.standard_draws import BlockDraws
-from mcframe.dgp.random.streams import block_size
-from mcframe.dgp.simulation.block import Simulation
+from mcframe.calibration.experiment import AppliedTests, CalibrationSettings, Calibrator
+from mcframe.calibration.fit.process import NullKind
+from mcframe.calibration.pvalues import Calibration
+from mcframe.calibration.verdict import CURVED_TRENDS, CYCLES, SHARED_TREND, reach_verdict
 from mcframe.fingerprint import digest, source_digest
 from mcframe.methods.base import LEVEL
-from mcframe.panel import Panel
 from mcframe.report.files import write_file
-from mcframe.report.render.formats import as_csv, format_number, render_tables
-from mcframe.report.render.table import Table, simple_table
+from mcframe.report.render.formats import as_csv, render_tables
 from mcframe.simulated_pvalues import rejects
 
-DESIGN = Path(__file__).with_suffix(".yaml")
-JOINT, PANELS_AT_ONCE = "joint", 25
-# The null panels behind true size-adjusted power, and the panels whose power is also estimated.
-NULL_PANELS, ESTIMATING_PANELS = 5000, 100
-NULL_GROUPS = {
-    "plain": "Independent, factor and drifting processes",
-    "harsher": "Harsher processes",
-    "beyond": "Processes of a form that the fit lacks",
-}
+PANELS_AT_ONCE = 25
+EXPLANATIONS = (CYCLES, CURVED_TRENDS, SHARED_TREND)
 
 Record = dict[str, Any]
+Source = KnownProcess | Placebo
 
 
-def _blocks(cell: Cell, seed: int, first: int, stop: int) -> Iterator[Panel]:
-    process = cell.process
-    x = ["x"] if cell.values["regressors"] else []
-    size = block_size(process.units, process.periods)
-    names = tuple(map(str, range(process.units)))
-    for block in range(first // size, -(-stop // size)):
-        simulation = Simulation(process, BlockDraws(seed, process.units, process.periods, block))
-        wanted = slice(max(first - block * size, 0), stop - block * size)
-        yield replace(simulation.panel("y", x).take(wanted), unit_names=names)
+def _calibration(
+    calibrator: Calibrator, tests: AppliedTests, half_lives: list[float]
+) -> Calibration:
+    """With the decisions of `advise`. The second null can only raise a p-value, so it is left out
+    where no statistic rejects under the first. That saves a third of the study's time."""
+    if not half_lives and calibrator.can_redraw:
+        first = calibrator.rank(tests, calibrator.simulate(NullKind.KEPT, tests.methods), {})
+        if not any(rejects(test.calibrated_pvalue, LEVEL) for test in first.usable):
+            return first
+    return calibrator.calibrate(tests, half_lives).calibration
 
 
-def _panels(cell: Cell, seed: int, first: int, stop: int) -> Iterator[Panel]:
-    for block in _blocks(cell, seed, first, stop):
-        yield from (block.take(slice(r, r + 1)) for r in range(block.replications))
-
-
-def _calibrate(cell: Cell, seed: int, first: int, stop: int, draws: int) -> list[Record]:
+def _records(source: Source, first: int, stop: int, draws: int) -> list[Record]:
     records = []
-    trend = str(cell.values["trend"])
-    rho = float(str(cell.values["rho"]))
-    for index, panel in enumerate(_panels(cell, seed, first, stop), first):
+    trend = source.facts["trend"]
+    for index, panel in enumerate(source.panels(first, stop), first):
+        half_lives = []
+        estimates_power = source.facts["group"] == "power" and index < ESTIMATING_PANELS
+        if isinstance(source, KnownProcess) and estimates_power:
+            half_lives = [np.log(0.5) / np.log(source.root)]
         # Each panel gets draws of its own, which are also apart from those that made the panels.
-        own_seed = 1000 + index
-        half_lives = (np.log(0.5) / np.log(rho),) if rho < 1 and index < ESTIMATING_PANELS else ()
-        chosen = choose_tests(panel, None, {}, trend, own_seed)
-        experiment = CalibrationSettings(
-            trend == "ct", draws, own_seed, LEVEL, half_lives, workers=1
-        )
-        found = run_calibration(panel, chosen.methods, chosen.outcomes, experiment).calibration
+        seed = 1000 + index
+        tests = choose_tests(panel, None, {}, trend, seed).tests
+        calibrator = Calibrator(panel, CalibrationSettings(trend == "ct", draws, seed, workers=1))
+        found = _calibration(calibrator, tests, half_lives)
+        verdict = reach_verdict(calibrator, tests, found)
         for test in found.tests:
             records.append(
                 {
@@ -85,21 +74,24 @@ def _calibrate(cell: Cell, seed: int, first: int, stop: int, draws: int) -> list
                     "power": next(iter(test.power), np.nan),
                 }
             )
-        power = next(iter(found.joint_power), np.nan)
         records.append(
-            {"statistic": JOINT, "calibrated_pvalue": found.joint_pvalue, "power": power}
+            {
+                "statistic": JOINT,
+                "calibrated_pvalue": found.joint_pvalue,
+                "power": next(iter(found.joint_power), np.nan),
+                "verdict_rejected": float(verdict.name == "rejected"),
+                **{name: float(name in verdict.not_ruled_out) for name in EXPLANATIONS},
+            }
         )
     return records
 
 
-def _critical_values(name: str, seed: int) -> dict[str, float]:
+def _critical_values(source: KnownProcess) -> dict[str, float]:
     """Of the process itself, with the null imposed; signed so that low rejects."""
-    cell = mcframe.load_design(DESIGN, set={"process": name, "rho": 1}).cells[0]
-    methods = choose_tests(
-        next(_panels(cell, seed, 0, 1)), None, {}, str(cell.values["trend"]), seed
-    ).methods
+    null = source.under_null()
+    methods = choose_tests(next(null.panels(0, 1)), None, {}, source.facts["trend"], SEED).methods
     scores: dict[str, list[float]] = {}
-    for block in _blocks(cell, seed + 1, 0, NULL_PANELS):
+    for block in null.blocks(0, NULL_PANELS, SEED + 1):
         for label, method in methods.items():
             found = method.compute(block).statistics
             for statistic in (s for s in method.statistics(block.shape) if s.tail):
@@ -108,24 +100,25 @@ def _critical_values(name: str, seed: int) -> dict[str, float]:
     return {name: float(np.nanquantile(values, LEVEL)) for name, values in scores.items()}
 
 
-def _rates(cell: Cell, seed: int, panels: int, draws: int, pool: Parallel) -> list[Record]:
-    values, starts = cell.values, range(0, panels, PANELS_AT_ONCE)
+def _rates(source: Source, panels: int, draws: int, pool: Parallel) -> list[Record]:
     parts = pool(
-        delayed(_calibrate)(cell, seed, first, min(first + PANELS_AT_ONCE, panels), draws)
-        for first in starts
+        delayed(_records)(source, first, min(first + PANELS_AT_ONCE, panels), draws)
+        for first in range(0, panels, PANELS_AT_ONCE)
     )
     frame = pd.DataFrame([record for part in parts for record in part])
-    critical = _critical_values(str(values["process"]), seed) if values["group"] == "power" else {}
+    critical = {}
+    if isinstance(source, KnownProcess) and source.facts["group"] == "power":
+        critical = _critical_values(source)
     rates = []
     for statistic, own in frame.groupby("statistic", sort=False):
         usual, after = own["pvalue"].dropna(), own["calibrated_pvalue"].dropna()
         rate = float(rejects(after, LEVEL).mean())
+        size_adjusted = np.nan
+        if statistic in critical:
+            size_adjusted = float((own["score"] < critical[statistic]).mean())
         rates.append(
             {
-                **{
-                    key: values[key]
-                    for key in ("process", "group", "N", "T", "regressors", "trend")
-                },
+                **source.facts,
                 "statistic": statistic,
                 "panels": len(after),
                 "usual": float((usual < LEVEL).mean()),
@@ -133,94 +126,47 @@ def _rates(cell: Cell, seed: int, panels: int, draws: int, pool: Parallel) -> li
                 "se": (rate * (1 - rate) / len(after)) ** 0.5,
                 "estimated_size": float(own["size"].mean()),
                 "estimated_size_sd": float(own["size"].std()),
-                "size_adjusted": float((own["score"] < critical[statistic]).mean())
-                if statistic in critical
-                else np.nan,
+                "size_adjusted": size_adjusted,
                 "estimated_power": float(own["power"].mean()),
+                "verdict_rejected": float(own["verdict_rejected"].mean()),
+                **{f"not_ruled_out_{name}": float(own[name].mean()) for name in EXPLANATIONS},
             }
         )
     return rates
 
 
-def _percent(share: float) -> str:
-    return format_number(100 * share, 1)
-
-
-def _range(shares: "pd.Series[float]") -> str:
-    return f"{format_number(100 * shares.min(), 0)}-{format_number(100 * shares.max(), 0)}"
-
-
-def _processes(rates: pd.DataFrame, group: str) -> Iterator[tuple[list[str], pd.DataFrame, Any]]:
-    """Each process's first columns, its single statistics, and its joint test."""
-    for name, own in rates[rates["group"] == group].groupby("process", sort=False):
-        first, single = own.iloc[0], own[own["statistic"] != JOINT]
-        shape = ", ".join(str(first[key]) for key in ("N", "T", "regressors", "trend"))
-        yield [str(name), shape, str(len(single))], single, own[own["statistic"] == JOINT].iloc[0]
-
-
-def tables(rates: pd.DataFrame, panels: int, draws: int) -> list[Table]:
-    stubs = ["process", "N, T, K, trend", "statistics"]
-    found = [
-        simple_table(
-            f"{title}: rejections of a true null at 5%, in percent",
-            [*stubs, "usual", "calibrated", "mean", "joint", "highest", "sd of estimated size"],
-            [
-                [
-                    *head, _range(own["usual"]),
-                    f"{_percent(own['calibrated'].min())}-{_percent(own['calibrated'].max())}",
-                    _percent(own["calibrated"].mean()), _percent(joint["calibrated"]),
-                    own["statistic"][own["calibrated"].idxmax()], _range(own["estimated_size_sd"]),
-                ]
-                for head, own, joint in _processes(rates, group)
-            ],
-            stubs=2,
-        )
-        for group, title in NULL_GROUPS.items()
-    ]  # fmt: skip
-    rows = []
-    for head, own, joint in _processes(rates, "power"):
-        true, after, estimated = (
-            own[c].mean() for c in ("size_adjusted", "calibrated", "estimated_power")
-        )
-        shares = true, after, after / true, estimated, joint["calibrated"], joint["estimated_power"]
-        rows.append([*head, *map(_percent, shares)])
-    heads = ["size-adjusted", "calibrated", "ratio", "estimated", "joint", "joint, estimated"]
-    error = _percent((LEVEL * (1 - LEVEL) / panels) ** 0.5)
-    notes = [
-        f"{panels} panels of each process, each calibrated with {draws} draws and the methods' "
-        f"default options. A rate of 5% has a standard error of {error} points.",
-        f"Size-adjusted power takes its critical values from {NULL_PANELS:,} null panels of the "
-        f"true process. Estimated power is what advise reports at the true half-life, averaged "
-        f"over the first {min(panels, ESTIMATING_PANELS)} panels. rates.csv has every statistic.",
-    ]
-    title = "Power at 5%, in percent, averaged over the statistics"
-    found.append(simple_table(title, [*stubs, *heads], rows, 2, notes))
-    return [table for table in found if len(table.lines) > 1 or table.notes]
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description="The calibration study.")
+    parser.add_argument("--data", default=os.environ.get("MCFRAME_TEST_DATA"), help="real panels")
     parser.add_argument("--panels", type=int, default=500)
     parser.add_argument("--draws", type=int, default=199)
     parser.add_argument("--only", action="append", metavar="NAME", help="one process")
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--out", type=Path, help="by default, in results/")
     given = parser.parse_args()
-    design = mcframe.load_design(DESIGN, set={"process": given.only} if given.only else None)
-    whole = not given.only and (given.panels, given.draws) == (500, 199)
-    out = given.out or Path(
-        "results", "studies-calibration" if whole else "studies-calibration@part"
-    )
-    code = digest(source_digest("."), Path(__file__).read_text("utf-8"), given.panels, given.draws)
+    sources: list[Source] = [*known_processes()]
+    if given.data:
+        sources += placebos(Path(given.data))
+    else:
+        print("The placebos are left out: --data names the real panels.", file=sys.stderr)
+    if given.only:
+        unknown = set(given.only) - {source.facts["process"] for source in sources}
+        if unknown:
+            parser.error(f"there is no process called {', '.join(sorted(unknown))}")
+        sources = [source for source in sources if source.facts["process"] in given.only]
+    whole = given.data and not given.only and (given.panels, given.draws) == (500, 199)
+    out = given.out or Path("results", "studies-calibration" + ("" if whole else "@part"))
+    scripts = [Path(__file__), Path(__file__).with_name("calibration_panels.py")]
+    texts = [script.read_text("utf-8") for script in scripts]
+    code = digest(source_digest("."), texts, given.panels, given.draws)
     parts = []
     with Parallel(given.jobs) as pool:
-        for count, cell in enumerate(design.cells, 1):
-            key = digest(code, cell.process.identity(), repr(cell.values), design.seed)
-            path = out / "parts" / f"{key[:16]}.csv"
+        for count, source in enumerate(sources, 1):
+            path = out / "parts" / f"{digest(code, source.key)[:16]}.csv"
             if not path.exists():
-                write_file(path, as_csv(_rates(cell, design.seed, given.panels, given.draws, pool)))
+                write_file(path, as_csv(_rates(source, given.panels, given.draws, pool)))
             parts.append(pd.read_csv(path))
-            print(f"{count} of {len(design.cells)}: {cell.values['process']}", file=sys.stderr)
+            print(f"{count} of {len(sources)}: {source.facts['process']}", file=sys.stderr)
     rates = pd.concat(parts, ignore_index=True)
     report = tables(rates, given.panels, given.draws)
     write_file(out / "rates.csv", as_csv(rates.to_dict("records")))

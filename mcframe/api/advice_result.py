@@ -1,76 +1,36 @@
 """What `advise` found: as DataFrames, as reports, as plots and as a folder."""
 
-import hashlib
-import json
-from collections.abc import Iterable
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from mcframe.calibration.design import DATA_FILES, DESIGN
-from mcframe.calibration.fit.process import FittedProcess
+from mcframe.api.support.advice_folder import JSON, PREFIXES, REPORTS, write_folder
+from mcframe.calibration.design import DESIGN
+from mcframe.calibration.examples import ErrorExamples
+from mcframe.calibration.fit.process import NullKind
 from mcframe.calibration.pvalues import Calibration
-from mcframe.errors import InputError
+from mcframe.calibration.verdict import Verdict
 from mcframe.methods.caution import Note
 from mcframe.paths import user_path
 from mcframe.report.data import advice, result_tables
-from mcframe.report.data.fitted_files import data_files
-from mcframe.report.files import write_file
+from mcframe.report.data.fitted_files import DesignFiles, data_files
+from mcframe.report.data.symbols import FORMATS_WITH_SYMBOLS, with_symbols
+from mcframe.report.data.verdict import explanations_frame, limits_note, verdict_table
 from mcframe.report.render.formats import as_csv, as_json, render_tables
 from mcframe.report.render.html import html_page
-from mcframe.report.render.markup import repair_surrogates
 from mcframe.report.render.table import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FIELDS = ("value", "pvalue", "calibrated_pvalue", "size")
-REPORTS = {
-    "advice.md": "markdown",
-    "advice.tex": "latex",
-    "advice.csv": "csv",
-    "advice.html": "html",
-}
-JSON, CHECKSUMS = "advice.json", "checksums.json"
-FILES = (DESIGN, *DATA_FILES.values(), *REPORTS, JSON)
-
-
-def _checksum(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
-
-
-def _write_checksums(folder: Path, contents: Iterable[bytes]) -> None:
-    write_file(folder / CHECKSUMS, as_json({"mcframe advise": list(map(_checksum, contents))}))
-
-
-def check_output_folder(folder: Path) -> None:
-    """Only what `save` wrote there, and no one has changed since, may be replaced."""
-    for path in {folder, *((folder / name).parent for name in FILES)}:
-        if path.exists() and not path.is_dir():
-            raise InputError(f"{path} is not a folder")
-    recorded: list[str] = []
-    record = folder / CHECKSUMS
-    if record.is_file():
-        with suppress(ValueError, TypeError, LookupError):
-            recorded = list(json.loads(record.read_bytes())["mcframe advise"])
-    paths = [folder / name for name in FILES]
-    if not recorded:
-        # A file of that name without our checksums is someone else's.
-        paths.append(record)
-    for path in paths:
-        if path.is_dir() or (path.exists() and _checksum(path.read_bytes()) not in recorded):
-            raise InputError(
-                f"{path} has been edited, or is not from advise, and has been left as it is: "
-                "move it away, or choose another folder with --out"
-            )
 
 
 @dataclass(frozen=True, repr=False)
 class Advice:
-    """The calibrated tests of one panel, with their size and power.
+    """The verdict on one panel, and its calibrated tests with their size and power.
 
     `mcframe.advise` returns it. It prints as its report, and shows as tables in a notebook.
 
@@ -108,13 +68,77 @@ class Advice:
     dropped: dict[str, str]
     _notes: list[Note]
     _calibration: Calibration
-    _design: str
-    _process: FittedProcess
+    _verdict: Verdict
+    _other_verdicts: dict[str, Verdict]
+    _designs: dict[NullKind, DesignFiles]
+    _examples: ErrorExamples
+    _symbols: dict[str, str]
     _units: tuple[str, ...]
 
     @property
     def _names(self) -> list[str]:
         return [test.statistic.full_name for test in self._calibration.tests]
+
+    @property
+    def verdict(self) -> str:
+        """The answer in one word.
+
+        Returns
+        -------
+        str
+            `"not rejected"` if the joint test does not reject. `"rejected"` if it does, and all
+            three `explanations` are rejected too. Otherwise it is `"qualified"`. See
+            docs/advise.md#the-verdict.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Advice`.
+
+        >>> advice.verdict
+        'qualified'
+        """
+        return self._verdict.name
+
+    @property
+    def explanations(self) -> pd.DataFrame:
+        """The tests of three other explanations of a rejection.
+
+        Returns
+        -------
+        DataFrame
+            The rows `cycles`, `curved-trends` and `shared-trend`, with the column `pvalue`. A
+            small p-value rules the explanation out. A large one is no evidence for it. There are
+            no rows if the joint test does not reject.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Advice`.
+
+        >>> list(advice.explanations.index)
+        ['cycles', 'curved-trends', 'shared-trend']
+        """
+        return explanations_frame(self._verdict)
+
+    @property
+    def sensitivity(self) -> pd.DataFrame:
+        """The verdict after a change that should not matter much.
+
+        Returns
+        -------
+        DataFrame
+            The columns `joint_pvalue` and `verdict`. The row `swapped` has y and x swapped, and
+            exists if there is one regressor. The row `one-more-lag` exists if a method can take
+            another lag.
+
+        Examples
+        --------
+        This continues the example of `mcframe.Advice`.
+
+        >>> list(advice.sensitivity.index)
+        ['swapped', 'one-more-lag']
+        """
+        rows = [(other.joint_pvalue, other.name) for other in self._other_verdicts.values()]
+        return pd.DataFrame(rows, list(self._other_verdicts), ["joint_pvalue", "verdict"])
 
     @property
     def statistics(self) -> pd.DataFrame:
@@ -132,15 +156,15 @@ class Advice:
 
         >>> advice.statistics.head(2).round(2)
                     value  pvalue  calibrated_pvalue  size
-        kao.DF_rho  -4.84     0.0               0.03  0.26
-        kao.DF_t    -2.72     0.0               0.05  0.12
+        kao.DF_rho  -4.84     0.0               0.03  0.28
+        kao.DF_t    -2.72     0.0               0.05  0.16
         """
         rows = [[getattr(test, name) for name in FIELDS] for test in self._calibration.tests]
         return pd.DataFrame(rows, self._names, list(FIELDS))
 
     @property
     def power(self) -> pd.DataFrame:
-        """The power of each calibrated test.
+        """The power of each calibrated test, at best. See docs/advise.md#power.
 
         Returns
         -------
@@ -154,8 +178,8 @@ class Advice:
 
         >>> advice.power.head(2).round(2)
         half_life    2     10
-        kao.DF_rho  1.0  0.03
-        kao.DF_t    1.0  0.03
+        kao.DF_rho  1.0  0.34
+        kao.DF_t    1.0  0.17
         """
         rows = [test.power for test in self._calibration.tests]
         return pd.DataFrame(rows, self._names, self.joint_power.index, dtype=float)
@@ -180,7 +204,7 @@ class Advice:
 
     @property
     def joint_power(self) -> "pd.Series[float]":
-        """The power of the joint test of all statistics.
+        """The power of the joint test of all statistics, at best.
 
         Returns
         -------
@@ -222,7 +246,7 @@ class Advice:
         Returns
         -------
         str
-            The verdict of the joint test, with any caution. See docs/advise.md#cautions.
+            The verdict, what it depends on, and any caution. See docs/advise.md#cautions.
 
         Examples
         --------
@@ -231,7 +255,13 @@ class Advice:
         >>> print(advice.conclusion)
         At the 5% level, the null hypothesis (no cointegration) is rejected: ...
         """
-        return advice.advice_conclusion(self._calibration, self.null, self._notes)
+        return advice.advice_conclusion(
+            self._calibration, self._verdict, self._other_verdicts, self.null, self._notes
+        )
+
+    @property
+    def _remarks(self) -> list[str]:
+        return [str(note) for note in self._notes]
 
     @property
     def notes(self) -> list[str]:
@@ -249,39 +279,47 @@ class Advice:
         >>> advice.notes
         []
         """
-        return [*map(str, self._notes), *advice.left_out_notes(self.left_out)]
+        return [*self._remarks, *advice.left_out_notes(self.left_out)]
 
-    def _tables(self) -> list[Table]:
-        head = advice.advice_heading(self.sample, self.null, self.options)
-        notes = [
-            *self.notes,
+    def _tables(self, form: str) -> list[Table]:
+        """The conclusion, the joint test, the statistics, and what was run on which data."""
+        details = advice.advice_details(self.sample, self.null, self.options)
+        answer = Table(advice.TITLE, notes=[self.conclusion, details.notes.pop(0)])
+        joint = verdict_table(self._verdict, len(self._calibration.usable), self._other_verdicts)
+        joint.notes = [*filter(None, [limits_note(self._verdict)]), *self._remarks]
+        statistics = advice.statistics_table(self._calibration, self.null)
+        if form in FORMATS_WITH_SYMBOLS:
+            [statistics] = with_symbols([statistics], self._symbols, "")
+        details.notes += [
             *result_tables.dropped_notes(self.dropped),
             advice.methods_note(self.methods),
+            *advice.left_out_notes(self.left_out),
         ]
-        return [head, advice.advice_table(self._calibration, self.null, self.conclusion, notes)]
+        return [answer, joint, statistics, details]
 
     def plots(self) -> "dict[str, Figure]":
-        """Draw the simulated null distributions and the power.
+        """Draw the equilibrium errors, the simulated null distributions and the power.
 
         Returns
         -------
         dict
-            Two matplotlib figures. `nulls` shows each statistic's simulated null distribution,
-            and `power` shows the power of the calibrated tests.
+            Matplotlib figures. `errors` shows the data's equilibrium errors beside simulated
+            ones, `nulls` shows each statistic's simulated null distribution, and `power`
+            shows the power of the calibrated tests.
 
         Examples
         --------
         This continues the example of `mcframe.Advice`.
 
         >>> sorted(advice.plots())
-        ['nulls', 'power']
+        ['errors', 'nulls', 'power']
         """
         from mcframe.report.plots.advice import advice_plots
 
-        return advice_plots(self._calibration)
+        return advice_plots(self._calibration, self._examples, self.null, self._symbols)
 
     def report(self, format: str = "text") -> str:
-        """Return the table, the conclusion and the notes as text.
+        """Return the conclusion, the tables and the notes as text.
 
         Parameters
         ----------
@@ -300,24 +338,24 @@ class Advice:
 
         >>> print(advice.report())
         Which test to believe on this panel
-        Data: y on x; N = 5, T = 60.
-        ...
+        At the 5% level, the null hypothesis (no cointegration) is ...
         """
         if format == "csv":
-            return as_csv(advice.advice_records(self._calibration))
+            return as_csv(advice.advice_records(self._calibration, self._verdict))
         if format != "html":
-            return render_tables(self._tables(), format, ["csv"])
+            return render_tables(self._tables(format), format, ["csv"])
         from mcframe.report.plots import as_bytes
 
-        head, table = self._tables()
-        table.notes.remove(self.conclusion)
+        answer, joint, statistics, details = self._tables("html")
+        joint.notes.insert(0, answer.notes[-1])
         return html_page(
-            head.title,
+            answer.title,
             self.conclusion,
             {name: as_bytes(figure, "png") for name, figure in self.plots().items()},
-            [table, replace(head, title="The panel")],
-            [],
-            {"The fitted process": self._design},
+            [joint, statistics],
+            [details],
+            {"The fitted process": self._designs[NullKind.KEPT].text},
+            tables_before_plot=1,
         )
 
     def to_json(self) -> str:
@@ -339,8 +377,11 @@ class Advice:
         public = {name: value for name, value in vars(self).items() if name[0] != "_"}
         return as_json(
             {
+                "verdict": self.verdict,
                 "statistics": self.statistics.to_dict("index"),
                 "joint_pvalue": self.joint_pvalue,
+                "explanations": self.explanations.to_dict("index"),
+                "sensitivity": self.sensitivity.to_dict("index"),
                 "power": self.power.to_dict("index"),
                 "joint_power": self.joint_power.to_dict(),
                 "conclusion": self.conclusion,
@@ -354,7 +395,8 @@ class Advice:
         """Write the fitted design, and the report in every format.
 
         The file `design.yaml` is an ordinary design, which you can edit and run. Its data files
-        are written too. See docs/advise.md#the-fitted-process.
+        are written too, and so are the designs of the other null processes. See
+        docs/advise.md#the-fitted-designs.
 
         Parameters
         ----------
@@ -374,25 +416,16 @@ class Advice:
         >>> mcframe.load_design("advice/design.yaml")
         <Design design: 3 cells, 99 replications>
         """
-        folder = user_path(folder)
-        check_output_folder(folder)
-        texts = {DESIGN: self._design, **data_files(self._process, self._units)}
+        texts: dict[str, str] = {}
+        for kind, design in self._designs.items():
+            files = {DESIGN: design.text, **data_files(design.process, self._units)}
+            texts |= {PREFIXES[kind] + name: text for name, text in files.items()}
         texts |= {name: self.report(form) for name, form in REPORTS.items()}
         texts[JSON] = self.to_json()
-        files = {name: repair_surrogates(text).encode() for name, text in texts.items()}
-        paths = [folder / name for name in FILES]
-        earlier = [path.read_bytes() for path in paths if path.exists()]
-        # The old checksums stay until the end, so that after an interruption no file looks edited.
-        _write_checksums(folder, [*earlier, *files.values()])
-        for name in FILES:
-            if name in files:
-                write_file(folder / name, files[name])
-            else:
-                (folder / name).unlink(missing_ok=True)
-        _write_checksums(folder, files.values())
+        write_folder(user_path(folder), texts)
 
     def __repr__(self) -> str:
         return self.report()
 
     def _repr_html_(self) -> str:
-        return render_tables(self._tables(), "html")
+        return render_tables(self._tables("html"), "html")

@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from mcframe.api.advice_result import Advice, check_output_folder
+from mcframe.api.advice_result import Advice
+from mcframe.api.support.advice_folder import check_output_folder
 from mcframe.api.support.data_arguments import (
     DataArguments,
     PanelConsumer,
@@ -19,14 +20,19 @@ from mcframe.api.support.data_arguments import (
 from mcframe.api.support.progress import progress_callback
 from mcframe.calibration.candidates import choose_tests
 from mcframe.calibration.cautions import season_cautions, trend_and_unit_root_cautions
+from mcframe.calibration.examples import error_examples
 from mcframe.calibration.experiment import (
     DRAWS,
     CalibrationSettings,
+    Calibrator,
+    OverallProgress,
     checked_draws,
-    run_calibration,
 )
 from mcframe.calibration.fit.estimation import check_panel, fewest_periods
+from mcframe.calibration.fit.process import NullKind
 from mcframe.calibration.half_lives import checked_half_lives
+from mcframe.calibration.sensitivity import other_verdicts
+from mcframe.calibration.verdict import reach_verdict
 from mcframe.data.sample.assemble import DataRequirements
 from mcframe.design.competing_methods import Methods
 from mcframe.engine.runner import Progress, worker_count
@@ -34,7 +40,8 @@ from mcframe.engine.signals import stop_on_signals
 from mcframe.errors import InputError
 from mcframe.methods.collinearity import RankCondition
 from mcframe.paths import user_path
-from mcframe.report.data.fitted_files import design_text
+from mcframe.report.data.fitted_files import design_files
+from mcframe.report.data.symbols import symbols_by_full_name
 
 
 def _needs_of_fit(names: list[str]) -> DataRequirements:
@@ -44,6 +51,14 @@ def _needs_of_fit(names: list[str]) -> DataRequirements:
         rank=RankCondition(),
         why="fitting a process needs",
     )
+
+
+def _most_runs(regressors: int, half_lives: Sequence[float]) -> int:
+    """How many sets of simulated panels a method may run on."""
+    nulls = 3 if regressors else 2
+    # The verdict itself, that with one more lag, and that with y and x swapped.
+    verdicts = 3 if regressors == 1 else 2
+    return nulls * verdicts + len(half_lives)
 
 
 @stop_on_signals()
@@ -78,8 +93,9 @@ def advise(
 
     This function fits a process without cointegration to the data. It then runs every test of
     no cointegration on the data, and on panels simulated from that process. This gives each
-    test a calibrated p-value, and an estimate of its size and its power. Without `x`, it runs
-    the unit-root tests instead. See docs/advise.md.
+    test a calibrated p-value, and an estimate of its size and its power. If the tests
+    reject together, three other explanations of that are tested too. Without `x`, it runs the
+    unit-root tests instead. See docs/advise.md.
 
     Parameters
     ----------
@@ -144,7 +160,7 @@ def advise(
     Returns
     -------
     Advice
-        The usual and the calibrated p-values, the sizes, the power and a conclusion.
+        The verdict, the usual and the calibrated p-values, the sizes and the power.
 
     Raises
     ------
@@ -201,23 +217,21 @@ def advise(
     check_panel(panel, names)
     simulated_half_lives = checked_half_lives(half_lives, panel)
     chosen = choose_tests(panel, methods, options, trend, seed)
+    settings = CalibrationSettings(trend == "ct", reps, seed, level, workers)
+    most_results = reps * len(chosen.methods) * _most_runs(len(panel.x), simulated_half_lives)
     with progress_callback(progress, "advise") as report:
-        settings = CalibrationSettings(
-            trend=trend == "ct",
-            draws=reps,
-            seed=seed,
-            level=level,
-            half_lives=simulated_half_lives,
-            workers=workers,
-            progress=report,
-        )
-        run = run_calibration(panel, chosen.methods, chosen.outcomes, settings)
-    if not run.calibration.usable:
-        raise InputError(f"no statistic can be calibrated. {' '.join(run.notes)}".strip())
+        calibrator = Calibrator(panel, settings, OverallProgress(report, most_results))
+        run = calibrator.calibrate(chosen.tests, simulated_half_lives)
+        if not run.calibration.usable:
+            raise InputError(f"no statistic can be calibrated. {' '.join(run.notes)}".strip())
+        verdict = reach_verdict(calibrator, chosen.tests, run.calibration)
+        designs = dict(calibrator.designs)
+        others = other_verdicts(calibrator, chosen.tests, verdict)
+        calibrator.progress.finish()
     notes = [
-        *trend_and_unit_root_cautions(panel, names, trend),
+        *trend_and_unit_root_cautions(panel, names, trend, run.calibration.rejects),
         *run.notes,
-        *season_cautions(panel, names, run.fitted.process),
+        *season_cautions(calibrator, names),
         *prepared.notes,
     ]
     advice = Advice(
@@ -229,8 +243,13 @@ def advise(
         dropped=prepared.dropped,
         _notes=notes,
         _calibration=run.calibration,
-        _design=design_text(run.fitted, names),
-        _process=run.fitted.process,
+        _verdict=verdict,
+        _other_verdicts=others,
+        _designs={kind: design_files(fitted, names) for kind, fitted in designs.items()},
+        _examples=error_examples(
+            panel, settings.trend, designs[NullKind.KEPT], simulated_half_lives
+        ),
+        _symbols=symbols_by_full_name({label: m.name for label, m in chosen.methods.items()}),
         _units=panel.unit_names or (),
     )
     if out is not None:

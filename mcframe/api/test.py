@@ -32,9 +32,10 @@ from mcframe.methods.cautions.review import review_result
 from mcframe.methods.estimators.base import Estimator
 from mcframe.methods.on_data import compute_on_data
 from mcframe.report.data import result_tables
-from mcframe.report.data.advice import calibration_notes, joint_sentence
+from mcframe.report.data.advice import calibration_notes, joint_sentences
 from mcframe.report.data.conclusions import rank_conclusion, rejection_conclusion, with_cautions
 from mcframe.report.data.slopes import slopes_conclusion
+from mcframe.report.data.symbols import symbols_of_method
 
 
 def _statistics_of(outcome: Outcome) -> dict[str, dict[str, float | None]]:
@@ -58,6 +59,7 @@ def _test_panel(
     prepared: PreparedPanel,
     calibrate: int | str | None,
     settings: CalibrationSettings,
+    report: Progress | None,
 ) -> TestResult:
     seed, level = settings.seed, settings.level
     panel = prepared.panel
@@ -66,9 +68,11 @@ def _test_panel(
     method = method.resolve_defaults(panel.shape)
     outcome = compute_on_data(method, panel, seed)
     statistics = _statistics_of(outcome)
-    calibration, remarks = calibrate_method(method, prepared, outcome, calibrate, settings)
-    if calibration:
-        remarks = [*calibration_notes(calibration), *remarks]
+    remarks, calibration, verdict = calibrate_method(
+        method, prepared, outcome, calibrate, settings, report
+    )
+    if calibration and verdict:
+        remarks = [*calibration_notes(calibration, verdict), *remarks]
         for name, own in statistics.items():
             own[CALIBRATED_PVALUE] = calibration.pvalue_of(name)
     system = method.inputs == "system"
@@ -80,8 +84,8 @@ def _test_panel(
         slopes = slopes_of(method, names[1:], statistics)
         conclusion = slopes_conclusion(slopes, level, method.degrees_of_freedom(panel.shape))
     cautions = review_result(method, panel, outcome, names, level)
-    if calibration:
-        conclusion += joint_sentence(calibration)
+    if calibration and verdict:
+        conclusion += joint_sentences(calibration, verdict, cointegration=bool(len(panel.x)))
     mixed = not slopes and statistics_disagree(statistics, method.chooses_rank, level)
     return TestResult(
         method=method.name,
@@ -102,6 +106,8 @@ def _test_panel(
         _slopes=slopes,
         level=level,
         joint_pvalue=calibration.joint_pvalue if calibration else None,
+        _verdict=verdict,
+        _symbols=symbols_of_method(method.name),
     )
 
 
@@ -125,8 +131,8 @@ def run_test(
     level = checked_level(level)
     prepared = prepare_panel(consumer_for(chosen), data, arguments)
     with progress_callback(progress, "calibrating") as report:
-        settings = CalibrationSettings(seed=seed, level=level, progress=report)
-        return _test_panel(chosen, prepared, calibrate, settings)
+        settings = CalibrationSettings(seed=seed, level=level)
+        return _test_panel(chosen, prepared, calibrate, settings, report)
 
 
 def test(

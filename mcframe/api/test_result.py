@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from mcframe.analysis.slopes import Slope
-from mcframe.analysis.verdicts import Statistics, ranks_by_test
+from mcframe.analysis.verdicts import CALIBRATED_PVALUE, Statistics, ranks_by_test
+from mcframe.calibration.verdict import Verdict
 from mcframe.errors import InputError
 from mcframe.methods.base import LEVEL
 from mcframe.methods.exhibit import Exhibit
@@ -19,6 +20,8 @@ from mcframe.report.data import result_tables
 from mcframe.report.data.exhibits import exhibit_frame, exhibit_mapping, exhibit_table
 from mcframe.report.data.rank_tables import criteria_table, normalised_vectors_table
 from mcframe.report.data.slopes import slopes_tables
+from mcframe.report.data.symbols import FORMATS_WITH_SYMBOLS, with_symbols
+from mcframe.report.data.verdict import explanations_frame, verdict_table
 from mcframe.report.render.formats import as_json, render_tables
 
 
@@ -91,6 +94,47 @@ class TestResult:
     _slopes: list[Slope] = field(default_factory=list)
     level: float = LEVEL
     joint_pvalue: float | None = None
+    _verdict: Verdict | None = None
+    _symbols: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def verdict(self) -> str | None:
+        """After a calibration, the answer in one word.
+
+        Returns
+        -------
+        str or None
+            `"rejected"`, `"qualified"` or `"not rejected"`, as in `mcframe.Advice`. Without a
+            calibration it is `None`. See docs/advise.md#the-verdict.
+
+        Examples
+        --------
+        This continues the example of `mcframe.TestResult`.
+
+        >>> calibrated = mcframe.test("kao", panel, **columns, calibrate=99)
+        >>> calibrated.verdict
+        'qualified'
+        """
+        return self._verdict.name if self._verdict else None
+
+    @property
+    def explanations(self) -> pd.DataFrame:
+        """The tests of three other explanations of a calibrated rejection.
+
+        Returns
+        -------
+        DataFrame
+            The rows `cycles`, `curved-trends` and `shared-trend`, with the column `pvalue`. There
+            are no rows without a calibration, or if the joint test does not reject.
+
+        Examples
+        --------
+        This continues the example of `mcframe.TestResult`.
+
+        >>> result.explanations.empty
+        True
+        """
+        return explanations_frame(self._verdict)
 
     @property
     def statistics(self) -> pd.DataFrame:
@@ -305,6 +349,9 @@ class TestResult:
         }
         if self.joint_pvalue is None:
             del public["joint_pvalue"]
+        if self._verdict:
+            public["verdict"] = self.verdict
+            public["explanations"] = self.explanations.to_dict("index")
         extras = {
             name: value.tolist() for name, value in self._extras.items() if "bootstrap" not in name
         }
@@ -350,6 +397,9 @@ class TestResult:
             *result_tables.vectors_table(self.eigenvalues, self.vectors),
             *normalised_vectors_table(self.normalised_vectors()),
         ]
+        if self._verdict and self._verdict.explanations:
+            calibrated = self.statistics[CALIBRATED_PVALUE].count()
+            further.append(verdict_table(self._verdict, calibrated, {}))
         tables = result_tables.method_result_tables(
             result_tables.heading_table(
                 self.title, self.sample, self.null, self.alternative, self.options
@@ -361,6 +411,8 @@ class TestResult:
             self.dropped,
             self.options.get("bootstrap", 0),
         )
+        if format in FORMATS_WITH_SYMBOLS:
+            tables[1:] = with_symbols(tables[1:], self._symbols, self.sample["variables"])
         return render_tables([*tables, *map(exhibit_table, self._exhibits)], format)
 
     def __repr__(self) -> str:

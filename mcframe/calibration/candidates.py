@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mcframe.calibration.design import label_of_method
+from mcframe.calibration.experiment import AppliedTests
 from mcframe.calibration.one_method import FITTED_NULLS, reason_not_to_calibrate
 from mcframe.design.competing_methods import METHODS_FLAG, CompetingMethods, Methods
 from mcframe.design.file.yaml_reader import section_from_mapping, without_locations
@@ -39,6 +40,10 @@ class ChosenTests:
     methods: dict[str, Method] = field(default_factory=dict)
     outcomes: dict[str, Outcome] = field(default_factory=dict)
     left_out: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def tests(self) -> AppliedTests:
+        return AppliedTests(self.methods, self.outcomes)
 
 
 def _reason_unsuitable(name: str, hypothesis: Hypothesis) -> str | None:

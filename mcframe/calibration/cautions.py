@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from mcframe.calibration.experiment import CalibrationSettings, run_calibration
+from mcframe.calibration.experiment import AppliedTests, CalibrationSettings, Calibrator
 from mcframe.calibration.fit.estimation import FIT_SEED
-from mcframe.calibration.fit.process import FittedProcess
+from mcframe.calibration.fit.process import NullKind
 from mcframe.calibration.fit.series import Spans, centred_changes, levels_of
-from mcframe.methods.caution import Caution, Note
+from mcframe.methods.caution import Caution, Note, SizeCaution
 from mcframe.methods.cautions.drift import drifting_variable_names
 from mcframe.methods.registry import bundled_class
 from mcframe.panel import Floats, Panel
@@ -46,16 +46,18 @@ def _seasonal_correlations(levels: Floats, spans: Spans) -> Floats:
     return np.array(found)
 
 
-def _seasonal_series(panel: Panel, process: FittedProcess) -> dict[int, int]:
-    """The series, from 0 for y, that repeat themselves more than the process does; and after how
-    many periods."""
-    spans = Spans(panel, trend=False)
+def _seasonal_series(calibrator: Calibrator) -> dict[int, int]:
+    """The series, from 0 for y, that repeat themselves more than a fitted process does; and after
+    how many periods."""
+    spans = Spans(calibrator.panel, trend=False)
+    process = calibrator.process(NullKind.REDRAWN if calibrator.can_redraw else NullKind.KEPT)
     blocks = [
         _seasonal_correlations(levels, spans)
         for levels in process.null_panels(FIT_SEED, SEASON_PANELS)
     ]
     simulated = np.concatenate(blocks, axis=1)
-    observed = _seasonal_correlations(levels_of(panel), spans)[:, 0]
+    drawn_series = simulated.shape[2]
+    observed = _seasonal_correlations(levels_of(calibrator.panel)[:, :drawn_series], spans)[:, 0]
     evident = observed - simulated.mean(axis=1) > np.maximum(
         SEASON_MARGIN_SD * simulated.std(axis=1), SEASON_MARGIN_CORRELATION
     )
@@ -70,9 +72,9 @@ def _seasonal_series(panel: Panel, process: FittedProcess) -> dict[int, int]:
     }
 
 
-def season_cautions(panel: Panel, names: Sequence[str], process: FittedProcess) -> list[Note]:
+def season_cautions(calibrator: Calibrator, names: Sequence[str]) -> list[Note]:
     """The random signs of a fitted process wipe out any seasonal pattern."""
-    seasons = {names[series]: period for series, period in _seasonal_series(panel, process).items()}
+    seasons = {names[series]: period for series, period in _seasonal_series(calibrator).items()}
     if not seasons:
         return []
     found = join_with_and([f"{name} (every {season} periods)" for name, season in seasons.items()])
@@ -83,15 +85,18 @@ def season_cautions(panel: Panel, names: Sequence[str], process: FittedProcess) 
     return [Caution(note, f"there is a seasonal pattern in {join_with_and(list(seasons))}")]
 
 
-def _unseen_trend_cautions(drifting: Sequence[str], what: str) -> list[Note]:
-    """The calibration allows for a drift. It cannot give a test power against a trend."""
+def _drift_cautions(drifting: Sequence[str], what: str, rejects_null: bool) -> list[Note]:
+    """The calibration allows for a constant drift. It cannot give a test power against a trend,
+    which matters only if the tests do not reject."""
     if not drifting:
         return []
     note = (
-        f"There is a drift in {join_with_and(drifting)}. The calibrated p-values allow for it, but "
-        f"the tests look for {what} around a constant, and so does the power: for a trend, give "
-        "--trend ct."
+        f"There is a drift in {join_with_and(drifting)}. The calibrated p-values allow for a "
+        "constant drift, and can be far too small if the drift changes over time."
     )
+    if rejects_null:
+        return [f"{note} The test of curved trends allows for that."]
+    note += f" The tests look for {what} around a constant. For a trend, give --trend ct."
     return [
         Caution(note, f"there is a drift, and without --trend ct {what} around a trend goes unseen")
     ]
@@ -101,40 +106,44 @@ def _unit_root_pvalue(series: Panel, trend: str) -> float | None:
     method = bundled_class("fisher-adf").model_validate({"trend": trend})
     method = method.resolve_defaults(series.shape)
     settings = CalibrationSettings(trend == "ct", UNIT_ROOT_DRAWS, level=UNIT_ROOT_LEVEL)
-    run = run_calibration(series, {"adf": method}, {"adf": method.compute(series)}, settings)
-    return run.calibration.pvalue_of("Z")
+    tests = AppliedTests({"adf": method}, {"adf": method.compute(series)})
+    return Calibrator(series, settings).calibrate(tests).calibration.pvalue_of("Z")
 
 
 def _stationarity_cautions(
     panel: Panel, names: Sequence[str], trending: Sequence[str]
 ) -> list[Note]:
-    """A stationary y is 'cointegrated' with anything, and the fitted process has unit roots."""
+    """A stationary y is 'cointegrated' with anything. The calibrated p-values hold with a
+    stationary regressor, and the usual ones do not."""
     found = {}
     for name, values in zip(names, (panel.y, *panel.x), strict=True):
         series = replace(panel, y=values, x=panel.x[:0])
         pvalue = _unit_root_pvalue(series, "ct" if name in trending else "c")
         if pvalue is not None and rejects(pvalue, UNIT_ROOT_LEVEL):
             found[name] = pvalue
-    if not found:
-        return []
-    pvalues = join_with_and([f"{pvalue:.3f} for {name}" for name, pvalue in found.items()])
-    note = (
-        "The tests and the fitted process presume a unit root in every variable, but Fisher's ADF "
-        f"test has a calibrated p-value of {pvalues}."
-    )
-    if names[0] in found:
-        note += (
-            f" If {names[0]} has none, the tests reject whether or not it is related to the rest."
+    cautions: list[Note] = []
+    for name, pvalue in found.items():
+        note = (
+            f"{name} may have no unit root: Fisher's ADF test has a calibrated p-value of "
+            f"{pvalue:.3f}."
         )
-    return [Caution(note, f"{join_with_and(list(found))} may have no unit root")]
+        if name == names[0]:
+            note += " If it has none, the tests reject whether or not it is related to the rest."
+            cautions.append(Caution(note, f"{name} may have no unit root"))
+        else:
+            note += " The usual p-values presume one in every regressor."
+            cautions.append(SizeCaution(note, f"{name} may have no unit root"))
+    return cautions
 
 
-def trend_and_unit_root_cautions(panel: Panel, names: Sequence[str], trend: str) -> list[Note]:
+def trend_and_unit_root_cautions(
+    panel: Panel, names: Sequence[str], trend: str, rejects_null: bool
+) -> list[Note]:
     drifting = drifting_variable_names(names, (panel.y, *panel.x), panel) if trend == "c" else []
     if not len(panel.x):
-        return _unseen_trend_cautions(drifting, "stationarity")
+        return _drift_cautions(drifting, "stationarity", rejects_null)
     trending = names if trend == "ct" else drifting
     return [
         *_stationarity_cautions(panel, names, trending),
-        *_unseen_trend_cautions(drifting, "cointegration"),
+        *_drift_cautions(drifting, "cointegration", rejects_null),
     ]

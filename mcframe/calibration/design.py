@@ -17,6 +17,8 @@ DESIGN = "design.yaml"
 DATA_FILES = {
     AXES["first"]: "process/units.csv",
     AXES["start"]: "process/series.csv",
+    AXES["observed_x"]: "process/regressors.csv",
+    AXES["explained"]: "process/explained.csv",
     AXES["slope"]: "process/slopes.csv",
     AXES["loading"]: "process/loadings.csv",
     AXES["A"]: "process/own-lags.csv",
@@ -69,6 +71,13 @@ def _measures(methods: Mapping[str, Method], shape: Shape, level: float) -> dict
     return measures
 
 
+def _size_measure(methods: Mapping[str, Method], shape: Shape, level: float) -> dict[str, Any]:
+    """For a process without alternatives. Tests without a p-value have no size to measure."""
+    if any(s.has_pvalue for method in methods.values() for s in method.statistics(shape)):
+        return {"rejection": {"level": level}}
+    return {"mean": {}}
+
+
 def _document(
     process: FittedProcess,
     methods: Mapping[str, Method],
@@ -80,12 +89,24 @@ def _document(
 ) -> dict[str, Any]:
     """The first cell is the null, and the others follow the half-lives."""
     files = dict.fromkeys(DATA_FILES[" ".join(c.axes)] for c in process.arrays.columns().values())
-    description = "The null holds at rho = 1."
-    if half_lives:
-        lives = ", ".join(f"{life:g}" for life in half_lives)
-        description += f" The other values give half-lives of {lives} periods."
+    table: dict[str, Any] = {"percent": True, "digits": 1}
+    if process.redraws_regressors:
+        title = "Size on a process fitted to a panel, with redrawn regressors"
+        description = "The null holds. The regressors are drawn together with y."
+        grid = {}
+        table = {"rows": ["statistic"], "columns": ["T"], **table}
+        measures = _size_measure(methods, shape, level)
+    else:
+        title = "Size and power on a process fitted to a panel"
+        description = "The null holds at rho = 1."
+        if half_lives:
+            lives = ", ".join(f"{life:g}" for life in half_lives)
+            description += f" The other values give half-lives of {lives} periods."
+        grid = {"grid": {"rho": [1, *map(autoregressive_root, half_lives)]}}
+        measures = _measures(methods, shape, level)
+        table = {"rows": ["statistic"], "columns": ["rho"], **table}
     return {
-        "title": "Size and power on a process fitted to a panel",
+        "title": title,
         "description": description,
         "replications": draws,
         "seed": seed,
@@ -94,7 +115,7 @@ def _document(
             name: value if isinstance(value, int) else float(f"{value:.{CSV_DIGITS}g}")
             for name, value in process.parameters.items()
         },
-        "grid": {"rho": [1, *map(autoregressive_root, half_lives)]},
+        **grid,
         "indexes": INDEXES,
         "data": list(files),
         **({"observed": process.observed} if process.observed else {}),
@@ -102,8 +123,8 @@ def _document(
         "methods": {
             label: _method_entry(label, method, shape) for label, method in methods.items()
         },
-        "measure": _measures(methods, shape, level),
-        "table": {"rows": ["statistic"], "columns": ["rho"], "percent": True, "digits": 1},
+        "measure": measures,
+        "table": table,
     }
 
 

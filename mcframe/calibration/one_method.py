@@ -10,13 +10,17 @@ from mcframe.calibration.cautions import season_cautions
 from mcframe.calibration.design import label_of_method
 from mcframe.calibration.experiment import (
     DRAWS,
+    AppliedTests,
     CalibrationSettings,
+    Calibrator,
+    OverallProgress,
     checked_draws,
-    run_calibration,
 )
 from mcframe.calibration.fit.estimation import check_panel
 from mcframe.calibration.pvalues import Calibration
+from mcframe.calibration.verdict import Verdict, reach_verdict
 from mcframe.data.sample.assemble import PreparedPanel
+from mcframe.engine.runner import Progress
 from mcframe.errors import InputError, McframeError
 from mcframe.methods.base import Method, Outcome
 from mcframe.methods.caution import Note
@@ -25,7 +29,7 @@ from mcframe.panel import Panel, Shape
 from mcframe.simulated_pvalues import fewest_draws
 
 AUTO = "auto"
-# The highest `_cost` at which a method is calibrated by default: about two seconds.
+# The highest `_cost` at which a method is calibrated by default: a few seconds.
 MAX_DEFAULT_COST = 20_000
 FITTED_NULLS = (Hypothesis.NO_COINTEGRATION, Hypothesis.UNIT_ROOT)
 
@@ -33,8 +37,9 @@ FITTED_NULLS = (Hypothesis.NO_COINTEGRATION, Hypothesis.UNIT_ROOT)
 class MethodCalibration(NamedTuple):
     """Where there is no calibration, the notes may say why."""
 
-    calibration: Calibration | None
     notes: list[Note]
+    calibration: Calibration | None = None
+    verdict: Verdict | None = None
 
 
 def reason_not_to_calibrate(method: Method, shape: Shape) -> str | None:
@@ -60,7 +65,7 @@ def _cost(method: Method, panel: Panel) -> int:
 
 
 def _not_calibrated(cause: object) -> MethodCalibration:
-    return MethodCalibration(None, [f"The p-values are not calibrated: {cause}."])
+    return MethodCalibration([f"The p-values are not calibrated: {cause}."])
 
 
 def calibrate_method(
@@ -69,28 +74,33 @@ def calibrate_method(
     outcome: Outcome,
     asked: Any,
     settings: CalibrationSettings,
+    report: Progress | None,
 ) -> MethodCalibration:
     """What `calibrate=` asks of one method, whose defaults are resolved."""
     if asked is None or (isinstance(asked, Integral) and not asked):
-        return MethodCalibration(None, [])
+        return MethodCalibration([])
     settings = replace(settings, trend=method.saved_options().get("trend") in ("ct", "rt"))
     if isinstance(asked, str) and asked == AUTO:
-        return _calibrate_if_quick(method, prepared, outcome, settings)
+        return _calibrate_if_quick(method, prepared, outcome, settings, report)
     draws = checked_draws(asked, settings.level, "--calibrate")
     if cause := reason_not_to_calibrate(method, prepared.panel.shape):
         raise InputError(f"{method.name} cannot be calibrated: {cause}")
     check_panel(prepared.panel, prepared.names)
-    return _calibrate(method, prepared, outcome, replace(settings, draws=draws))
+    return _calibrate(method, prepared, outcome, replace(settings, draws=draws), report)
 
 
 def _calibrate_if_quick(
-    method: Method, prepared: PreparedPanel, outcome: Outcome, settings: CalibrationSettings
+    method: Method,
+    prepared: PreparedPanel,
+    outcome: Outcome,
+    settings: CalibrationSettings,
+    report: Progress | None,
 ) -> MethodCalibration:
     """Nobody asked for it, so it must cost the user neither much time nor the usual result."""
     if cause := reason_not_to_calibrate(method, prepared.panel.shape):
         if method.chooses_rank and method.inputs != "system":
             return _not_calibrated(cause)
-        return MethodCalibration(None, [])
+        return MethodCalibration([])
     try:
         check_panel(prepared.panel, prepared.names)
     except InputError as error:
@@ -99,22 +109,31 @@ def _calibrate_if_quick(
     if not method.may_rerun or _cost(method, prepared.panel) > MAX_DEFAULT_COST or fewest > DRAWS:
         draws = max(DRAWS, 10 * (fewest + 1) - 1)
         offer = f"For p-values calibrated on panels like this one, give --calibrate {draws}."
-        return MethodCalibration(None, [offer])
+        return MethodCalibration([offer])
     try:
-        return _calibrate(method, prepared, outcome, settings)
+        return _calibrate(method, prepared, outcome, settings, report)
     except Exception as error:
         cause = str(error) if isinstance(error, McframeError) else repr(error)
         note = f"The p-values are not calibrated, because the calibration failed: {cause}"
-        return MethodCalibration(None, [note])
+        return MethodCalibration([note])
 
 
 def _calibrate(
-    method: Method, prepared: PreparedPanel, outcome: Outcome, settings: CalibrationSettings
+    method: Method,
+    prepared: PreparedPanel,
+    outcome: Outcome,
+    settings: CalibrationSettings,
+    report: Progress | None,
 ) -> MethodCalibration:
-    panel = prepared.panel
     label = label_of_method(method.name)
-    run = run_calibration(panel, {label: method.without_bootstrap()}, {label: outcome}, settings)
+    tests = AppliedTests({label: method.without_bootstrap()}, {label: outcome})
+    nulls = 3 if len(prepared.panel.x) else 2
+    progress = OverallProgress(report, nulls * settings.draws)
+    calibrator = Calibrator(prepared.panel, settings, progress)
+    run = calibrator.calibrate(tests)
     if not run.calibration.usable:
         raise InputError(f"{method.name} cannot be calibrated. {' '.join(run.notes)}".strip())
-    seasons = season_cautions(panel, prepared.names, run.fitted.process)
-    return MethodCalibration(run.calibration, [*run.notes, *seasons])
+    verdict = reach_verdict(calibrator, tests, run.calibration)
+    progress.finish()
+    notes = [*run.notes, *season_cautions(calibrator, prepared.names)]
+    return MethodCalibration(notes, run.calibration, verdict)

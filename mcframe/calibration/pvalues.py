@@ -1,7 +1,7 @@
 """A real panel's statistics among those of panels from a process fitted to it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +21,8 @@ NEAREST_PANELS = 10
 
 class CalibratedTest(NamedTuple):
     """One statistic. `size` is the share of null panels that its usual p-value rejects, and
-    `draws` are its values on them. What does not exist is NaN."""
+    `draws` are its values on them. `redrawn_draws` are its values on null panels with redrawn
+    regressors. What does not exist is NaN."""
 
     statistic: MethodStatistic
     value: float
@@ -33,6 +34,7 @@ class CalibratedTest(NamedTuple):
     usual_critical_values: tuple[float, ...]
     failed: int
     failed_alternatives: int
+    redrawn_draws: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,11 @@ class Calibration:
     @property
     def usable(self) -> list[CalibratedTest]:
         return [test for test in self.tests if not np.isnan(test.calibrated_pvalue)]
+
+    @property
+    def rejects(self) -> bool:
+        """The decision of the joint test."""
+        return bool(rejects(self.joint_pvalue, self.level))
 
     def pvalue_of(self, name: str) -> float | None:
         """By a statistic's short name."""
@@ -200,4 +207,26 @@ def rank_among_draws(
         tuple(alternatives),
         len(draws),
         level,
+    )
+
+
+def take_larger_pvalues(kept: Calibration, redrawn: Calibration) -> Calibration:
+    """Kept regressors are wrong where y feeds back into x, and redrawn ones where x is no random
+    walk. So a test rejects only if it does under both. Sizes and the single statistics' power stay
+    those of `kept`, which the saved design gives again."""
+    tests = []
+    for test, other in zip(kept.tests, redrawn.tests, strict=True):
+        # Where the redrawn regressors make a statistic fail, the kept ones decide alone.
+        if other.calibrated_pvalue > test.calibrated_pvalue:
+            test = test._replace(calibrated_pvalue=other.calibrated_pvalue)
+        tests.append(test._replace(redrawn_draws=other.draws))
+    combined = replace(kept, tests=tuple(tests))
+    if not combined.usable:
+        return combined
+    # Different statistics may reject under the two nulls, and then none rejects under both.
+    smallest = min(test.calibrated_pvalue for test in combined.usable)
+    return replace(
+        combined,
+        joint_pvalue=float(np.nanmax([kept.joint_pvalue, redrawn.joint_pvalue, smallest])),
+        joint_power=tuple(np.fmin(kept.joint_power, redrawn.joint_power).tolist()),
     )

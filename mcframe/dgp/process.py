@@ -42,8 +42,13 @@ class Variable:
     where: Location = field(compare=False, repr=False)
 
     @cached_property
+    def terms(self) -> list[Term]:
+        """The right side, and then every term inside it."""
+        return list(walk(self.right))
+
+    @cached_property
     def references(self) -> list[Reference]:
-        return references(self.right)
+        return [term for term in self.terms if isinstance(term, Reference)]
 
     @cached_property
     def needs(self) -> list[str]:
@@ -126,12 +131,12 @@ class Process:
     @property
     def summed(self) -> set[str]:
         """The index letters that a sum runs over."""
-        terms = (term for variable in self.variables.values() for term in walk(variable.right))
+        terms = (term for variable in self.variables.values() for term in variable.terms)
         return {term.letter for term in terms if isinstance(term, Sum)}
 
     @property
     def shocks(self) -> list[Shock]:
-        terms = (term for variable in self.variables.values() for term in walk(variable.right))
+        terms = (term for variable in self.variables.values() for term in variable.terms)
         return [term for term in terms if isinstance(term, Shock)]
 
     @cached_property
@@ -139,7 +144,7 @@ class Process:
         """The variables that differ between replications."""
         found: set[str] = set()
         for group in self.groups:
-            terms = (term for variable in group.variables for term in walk(variable.right))
+            terms = (term for variable in group.variables for term in variable.terms)
             drawn = any(isinstance(term, Shock) and not term.fixed for term in terms)
             if drawn or any(name in found for v in group.variables for name in v.needs):
                 found.update(variable.name for variable in group.variables)
@@ -173,7 +178,7 @@ class Process:
             own = {variable.name for variable in group.variables}
             for variable in group.variables:
                 held = self._numbers_held(variable, group)
-                inner_terms = list(walk(variable.right))[1:]
+                inner_terms = variable.terms[1:]
                 if any(isinstance(term, Shock) for term in inner_terms):
                     stored += held
                 # A recursion keeps a copy of what drives it.
@@ -268,7 +273,7 @@ def ordered_groups(variables: Mapping[str, Variable]) -> list[tuple[tuple[Variab
     uses = _feedback_sets(variables)
     set_of = {name: own for own in uses for name in own}
     for name, variable in variables.items():
-        for term in filter(spans_time, walk(variable.right)):
+        for term in filter(spans_time, variable.terms):
             if any(reference.name in set_of[name] for reference in references(term)):
                 cause = (
                     f"circular equations: '{name}' feeds back through a sum over t or fractional"

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +44,7 @@ Progress = Callable[[float, int, int], None]
 log = logging.getLogger("mcframe")
 
 
+@cache
 def versions() -> dict[str, str]:
     from importlib.metadata import version
 
@@ -59,7 +61,8 @@ def worker_count(jobs: int | None) -> int | None:
 
 @dataclass
 class Runner:
-    """Counts are of one method on one replication of one cell."""
+    """Counts are of one method on one replication of one cell. `warmed_up` says that every method
+    has already run in this process on a panel of the design's size, as in a calibration."""
 
     design: Design
     store: Store
@@ -68,6 +71,7 @@ class Runner:
     progress: Progress | None = None
     other_folders: Sequence[Path] = ()
     fresh: bool = False
+    warmed_up: bool = False
 
     def __post_init__(self) -> None:
         self.snapshots = PluginSnapshots()
@@ -132,6 +136,10 @@ class Runner:
             return run_on_cluster(schedule.tasks(CLUSTER_TASK_SECONDS), self.scheduler)
         plugins = any(isinstance(job.method, Plugin) for _, job in schedule.jobs.values())
         small = schedule.work < SMALL_WORK and not plugins
+        if small and self.warmed_up and not self.workers:
+            # Nothing is left to compile or to simulate once, so threads cost nothing to start.
+            tasks = schedule.tasks(THREAD_TASK_SECONDS)
+            return run_in_threads(tasks, min(core_count(), MOST_THREADS))
         if local_only:
             workers = 1
         elif self.workers:

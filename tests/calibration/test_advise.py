@@ -14,11 +14,11 @@ import mcframe
 from mcframe import InputError
 from mcframe.calibration import one_method
 from mcframe.calibration.candidates import choose_tests
-from mcframe.calibration.experiment import CalibrationSettings, run_calibration
+from mcframe.calibration.experiment import CalibrationSettings, Calibrator
 from mcframe.calibration.pvalues import rank_among_draws
 from mcframe.measures.quantity import MethodStatistic
 from mcframe.panel import Panel
-from mcframe.report.data import advice as words
+from mcframe.report.data import verdict as words
 
 KEYS = {"y": "y", "x": "x", "unit": "unit", "time": "time"}
 QUICK = {"methods": "westerlund,kao", "reps": 99, "half_lives": []}
@@ -104,8 +104,8 @@ def test_size_and_power_where_the_usual_pvalues_fail():
             y, x = levels(seed, root, ma=-0.4)
             panel = Panel(y[:, None], x[None, :, None])
             chosen = choose_tests(panel, "kao", {}, "c", seed)
-            experiment = CalibrationSettings(draws=39, seed=seed)
-            found = run_calibration(panel, chosen.methods, chosen.outcomes, experiment).calibration
+            calibrator = Calibrator(panel, CalibrationSettings(draws=39, seed=seed))
+            found = calibrator.calibrate(chosen.tests).calibration
             yield found.tests[1].pvalue, found.joint_pvalue
 
     usual, after = np.array(list(pvalues(1, 40))).T
@@ -149,7 +149,9 @@ def test_the_written_design_gives_the_same_figures(saved):
     assert np.allclose(rates[1], advice.statistics["size"])
     assert np.allclose(rates[sorted(rates)[:3]], advice.power)
     value, _, pvalue, _ = advice.statistics.loc["westerlund.Ga"]
-    assert pvalue == (1 + (stored(result, "westerlund.Ga", rho=1) <= value).sum()) / 100
+    redrawn = mcframe.run(folder / "redrawn-regressors/design.yaml")
+    nulls = [stored(result, "westerlund.Ga", rho=1), stored(redrawn, "westerlund.Ga")]
+    assert pvalue == max(1 + (null <= value).sum() for null in nulls) / 100
     ranking = mcframe.compare(folder / "design.yaml", "variance-ratio", reps=50).ranking
     assert len(ranking)
     spans = mcframe.sample(folder / "design.yaml").groupby("unit")["time"].min()
@@ -170,7 +172,7 @@ def test_every_format_keeps_text_as_text(saved):
     advice, folder = saved
     page, latex = (folder / "advice.html").read_text("utf-8"), advice.report("latex")
     assert "<b>y" not in page
-    assert page.count("data:image/png") == 2
+    assert page.count("data:image/png") == 3
     assert r"y\_1 \& 50\%" in latex
     assert "| westerlund.Gt " in advice.report("markdown")
     assert pd.read_csv(folder / "process/units.csv")["name"].str.startswith("'=").all()
@@ -199,7 +201,8 @@ def test_the_seed_moves_the_draws_and_neither_the_process_nor_the_usual_figures(
         for seed, jobs in ((1, 1), (1, 2), (2, 1))
     )
     assert first.to_json() == again.to_json()
-    assert first._design.replace("seed: 1", "seed: 2") == other._design
+    for kind, design in first._designs.items():
+        assert design.text.replace("seed: 1", "seed: 2") == other._designs[kind].text
     ours, theirs = first.statistics, other.statistics
     assert ours[["value", "pvalue"]].equals(theirs[["value", "pvalue"]])
     assert 0 < (ours - theirs)["calibrated_pvalue"].abs().max() < 4 * (2 * 0.25 / 99) ** 0.5
@@ -248,7 +251,7 @@ def test_unit_roots_are_tested_without_x():
     advice = mcframe.advise(data, **keys, reps=99, half_lives=[1], options={"null_draws": 200})
     assert {"ips", "cips", "llc", "fisher-adf"} <= set(advice.methods)
     assert "opposite" in advice.left_out["hadri"]
-    assert "some units are stationary" in advice.conclusion
+    assert "(a unit root in every unit) is rejected" in advice.conclusion
     assert advice.joint_power[1] > 0.8
 
 

@@ -93,10 +93,7 @@ def test_the_equilibrium_error_takes_each_regressor_with_its_own_slope(monkeypat
 
     def errors(panel):
         found = panel["y"] - panel["slope1"] * panel["x1"] - panel["slope2"] * panel["x2"]
-        found -= (
-            panel["start1"] - panel["slope1"] * panel["start2"] - panel["slope2"] * panel["start3"]
-        )
-        return found.to_numpy().reshape(8, -1)
+        return (found - panel["intercept"]).to_numpy().reshape(8, -1)
 
     # The shocks of the alternative are the null's changes, apart from a drift.
     ours = errors(other)
@@ -121,7 +118,7 @@ def test_a_default_calibration_that_fails_leaves_the_usual_result(monkeypatch):
 
     command = ["test", "kao", FILES / "stata.csv", *COLUMNS, "--y", "y", "--x", "x"]
     usual = json.loads(output(*command, "--calibrate", 0, "--json"))
-    monkeypatch.setattr("mcframe.calibration.experiment.fit_process", broken)
+    monkeypatch.setattr("mcframe.calibration.experiment.fit_with_kept_regressors", broken)
     found = json.loads(output(*command, "--json"))
     assert found["statistics"] == usual["statistics"]
     assert "the calibration failed: LinAlgError('Singular matrix')" in " ".join(found["notes"])

@@ -5,7 +5,8 @@ import pytest
 from helpers import data_file
 
 from mcframe.api.support.data_arguments import DataArguments, consumer_for, prepare_panel
-from mcframe.calibration.fit.estimation import check_panel, fit_process
+from mcframe.calibration.fit.estimation import check_panel, fit_with_redrawn_regressors
+from mcframe.calibration.fit.kept_regressors import fit_with_kept_regressors
 from mcframe.calibration.fit.process import BURN_IN
 from mcframe.errors import InputError
 from mcframe.method_lookup import make_method
@@ -35,7 +36,7 @@ def panel_of(steps, spans=None):
 def fitted(steps, spans=None, trend=False):
     panel = panel_of(steps, spans)
     check_panel(panel, ["y", "x1", "x2"])
-    return fit_process(panel, trend)
+    return fit_with_redrawn_regressors(panel, trend)
 
 
 def drawn_steps(process):
@@ -141,10 +142,11 @@ def test_a_huge_unit_lends_its_drift_to_no_other():
 
 def test_error_correction_is_not_taken_for_dynamics():
     x, gap = shocks_of(12, series=1), filtered(shocks_of(13, series=1), ar=0.5)
-    process = fitted(np.concatenate([2 * x + np.diff(gap, axis=0, prepend=0), x], axis=2))
+    steps = np.concatenate([2 * x + np.diff(gap, axis=0, prepend=0), x], axis=2)
+    process, kept = fitted(steps), fit_with_kept_regressors(panel_of(steps), False)
     drawn = drawn_steps(process)
-    assert process.weight == 1
-    assert process.arrays.slope == pytest.approx(2, abs=0.1)
+    assert process.weight == kept.weight == 1
+    assert kept.arrays.slope == pytest.approx(2, abs=0.1)
     # The gap's changes have autocorrelations of -0.25, -0.125 and so on, which add up to -0.5.
     assert sum(autocorrelation(drawn[:, 0] - 2 * drawn[:, 1], lag) for lag in (1, 2, 3, 4)) > -0.2
 
@@ -178,7 +180,8 @@ def test_growth_in_the_health_panel_is_a_drift():
     kao = consumer_for(make_method("kao", {}))
     panel = prepare_panel(kao, data_file("xtwestdata.csv"), columns).panel
     means = [np.diff(v, axis=0).mean() for v in (panel.y, panel.x[0])]
-    assert fit_process(panel, False).arrays.drift.mean(axis=0) == pytest.approx(means, rel=0.15)
+    drifts = fit_with_redrawn_regressors(panel, False).arrays.drift
+    assert drifts.mean(axis=0) == pytest.approx(means, rel=0.15)
 
 
 def test_what_cannot_be_fitted_is_refused():
@@ -187,6 +190,6 @@ def test_what_cannot_be_fitted_is_refused():
     with pytest.raises(InputError, match="at least 2 units"):
         fitted(shocks_of(1, 30, 1))
     steps = shocks_of(1, 30, 5)
-    steps[:, 2, 1] = 0.1
-    with pytest.raises(InputError, match="in unit 3, x1 changes by the same amount"):
+    steps[:, 2, 0] = 0.1
+    with pytest.raises(InputError, match="in unit 3, y changes by the same amount"):
         fitted(steps)

@@ -174,7 +174,7 @@ def test_progress_true_shows_the_progress(capsys, monkeypatch):
     monkeypatch.setitem(sys.modules, "IPython", notebook)
     keys = {"y": "y", "x": "x", "unit": "country", "time": "year"}
     mcframe.test("kao", DATA[0], **keys, calibrate=19, progress=True)
-    assert capsys.readouterr().err.endswith(f"\rcalibrating [{'#' * 30}] 100%, 19 of 19 results\n")
+    assert capsys.readouterr().err.endswith(f"\rcalibrating [{'#' * 30}] 100%, 38 of 38 results\n")
     mcframe.advise(DATA[0], **keys, methods="kao", reps=19, progress=False)
     assert capsys.readouterr().err == ""
     with pytest.raises(InputError, match="True, False or a function"):

@@ -96,7 +96,7 @@ def _theta(own: Floats, spans: Spans) -> float:
     return 2 * r / (1 + (1 - 4 * r**2) ** 0.5) if r < 0 else 0.0
 
 
-def _period_weights(own: Floats, spans: Spans) -> Floats:
+def period_weights(own: Floats, spans: Spans) -> Floats:
     """By period: one over the size of the own changes around it. Without this, a few turbulent
     periods would decide the dynamics."""
     window = np.ones(WINDOW)
@@ -110,7 +110,5 @@ def _period_weights(own: Floats, spans: Spans) -> Floats:
 def fit_decomposition(changes: Floats, spans: Spans) -> Decomposition:
     unweighted = Decomposition(spans, _loadings(changes, spans), 0.0, np.ones(1))
     own = unweighted.parts(changes).own[0]
-    period_weights = _period_weights(own, spans)
-    return unweighted._replace(
-        theta=_theta(own * period_weights, spans), period_weights=period_weights
-    )
+    weights = period_weights(own, spans)
+    return unweighted._replace(theta=_theta(own * weights, spans), period_weights=weights)

@@ -1,18 +1,24 @@
-"""Fit a process without cointegration to one panel. docs/advise.md has the steps."""
+"""Fit unit roots and short-run dynamics to the series of a panel. See docs/calibration.md."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from numpy.typing import NDArray
 
 from mcframe.calibration.fit import dynamics
 from mcframe.calibration.fit.common_and_own import NO_VARIANCE, OwnAndCommon, fit_decomposition
 from mcframe.calibration.fit.drifts import unit_drifts
 from mcframe.calibration.fit.process import FittedProcess, ProcessArrays
-from mcframe.calibration.fit.series import Spans, centred_changes, levels_of, standardise
-from mcframe.calibration.fit.shrinkage import precision_weights, shrinkage_factor
+from mcframe.calibration.fit.regressions import UnitRegressions
+from mcframe.calibration.fit.series import (
+    Spans,
+    StandardisedSeries,
+    centred_changes,
+    levels_of,
+    standardise,
+)
 from mcframe.errors import InputError
 from mcframe.methods.base import newey_west_lags
 from mcframe.panel import Floats, Panel
@@ -37,11 +43,20 @@ ROUNDING_SHARE = 1e-12
 
 
 class NullPanelEstimates(NamedTuple):
-    """Of each panel from a fitted process: the pooled cross products, and the units' slopes."""
+    """Of each panel from a fitted process: the pooled cross products, and the coordinates of y on
+    any regressors that are kept."""
 
     own: Floats
     common: Floats
-    slopes: Floats
+    coordinates: Floats
+
+
+class KeptParts(NamedTuple):
+    """What stays as it was observed, and has been taken out of the panel: the regressors, and any
+    curved trends (period, unit). Both still belong to the equilibrium errors."""
+
+    regressions: UnitRegressions
+    curves: Floats
 
 
 def fewest_periods(regressors: int) -> int:
@@ -70,16 +85,21 @@ def check_panel(panel: Panel, names: Sequence[str]) -> None:
             f"the panel is too short to fit a process to: every unit needs at least {needed} "
             f"periods, and the shortest has {shortest}"
         )
-    levels = levels_of(panel)
-    moves = np.abs(centred_changes(levels, Spans(panel, False))[0]).max(axis=1)
-    without_shocks = moves <= ROUNDING_SHARE * np.abs(levels[0]).max(axis=1)
+    without_shocks = series_without_shocks(panel)[0]
     if without_shocks.any():
-        series, unit = np.argwhere(without_shocks)[0]
+        unit = int(without_shocks.argmax())
         name = panel.unit_names[unit] if panel.unit_names else unit + 1
         raise InputError(
-            f"no process can be fitted: in unit {name}, {names[series]} changes by the same amount "
+            f"no process can be fitted: in unit {name}, {names[0]} changes by the same amount "
             "in every period, so it has no shocks"
         )
+
+
+def series_without_shocks(panel: Panel) -> NDArray[np.bool_]:
+    """By series and unit: whether it is a constant or a straight line."""
+    levels = levels_of(panel)
+    moves = np.abs(centred_changes(levels, Spans(panel, False))[0]).max(axis=1)
+    return moves <= ROUNDING_SHARE * np.abs(levels[0]).max(axis=1)
 
 
 def _lag_matrices(coefficients: Floats, series: int) -> Floats:
@@ -88,21 +108,30 @@ def _lag_matrices(coefficients: Floats, series: int) -> Floats:
 
 
 class _ProcessFit:
-    """The steps of `fit_process`, and the data that they share."""
+    """The steps of `fit_series`, and the data that they share."""
 
-    def __init__(self, panel: Panel, trend: bool) -> None:
-        self.trend = trend
+    def __init__(self, panel: Panel, trend: bool, kept: KeptParts | None) -> None:
+        self.kept = kept
         self.spans = Spans(panel, trend)
         self.levels = levels_of(panel)
         units, _, regressors = panel.shape
         self.series = 1 + regressors
         self.lags = lag_order(int(np.median(panel.lengths)), regressors)
         self.panels = simulated_panel_count(units, len(panel.y), regressors)
-        self.data = standardise(self.levels, self.spans)
+        self.sizes = centred_changes(self.levels, self.spans)[0, 0].std(axis=0)
+        self.data = self._standardise(self.levels)
         self.decomposition = fit_decomposition(self.data.changes, self.spans)
         self.columns = self.decomposition.columns(self.data, self.lags)
         self.products = OwnAndCommon(*(dynamics.pooled_products(part)[0] for part in self.columns))
         self.changes = np.diff(self.levels[0], axis=1) * self.spans.has_change
+
+    def _standardise(self, levels: Floats) -> StandardisedSeries:
+        if self.kept is None:
+            return standardise(levels, self.spans)
+        # Slopes of each unit's own would fit much of a random walk by chance, above all with
+        # several regressors, and what is left would pass for error correction.
+        errors = self.kept.regressions.pooled_residuals(levels[:, 0] + self.kept.curves, self.sizes)
+        return standardise(levels, self.spans, errors)
 
     def _shocks(self, changes: Floats, coefficients: OwnAndCommon) -> OwnAndCommon:
         spans = self.spans
@@ -168,17 +197,18 @@ class _ProcessFit:
             B=common_lags[0],
             own_shock=shocks[0],
             common_shock=shocks[1][0],
-            slope=np.empty(0),
-            gap_scale=np.empty(0),
         )
-        return FittedProcess(arrays, self.trend, self.decomposition.theta)
+        return FittedProcess(arrays, self.decomposition.theta)
 
     def simulate(self, process: FittedProcess) -> NullPanelEstimates:
         blocks = []
         for levels in process.null_panels(FIT_SEED, self.panels):
-            series = standardise(levels, self.spans)
+            series = self._standardise(levels)
             products = map(dynamics.pooled_products, self.decomposition.columns(series, self.lags))
-            blocks.append((*products, series.slopes))
+            coordinates = (
+                self.kept.regressions.coordinates(levels[:, 0]) if self.kept else np.empty(0)
+            )
+            blocks.append((*products, coordinates))
         return NullPanelEstimates(*map(np.concatenate, zip(*blocks, strict=True)))
 
     def estimates(self, products: OwnAndCommon | NullPanelEstimates, weight: float) -> OwnAndCommon:
@@ -232,46 +262,37 @@ class _ProcessFit:
             return 0
         return float(np.clip(distance / simulated.std() - EVIDENT_CORRECTION, 0, 1))
 
-    def with_long_run_relation(
-        self, arrays: ProcessArrays, null: NullPanelEstimates
-    ) -> ProcessArrays:
-        """The alternative's long-run slopes, and the size of its equilibrium error's steps."""
-        slopes = self.data.slopes[0].T
-        simulated = null.slopes.T
-        weights = precision_weights(simulated.var(axis=2))
-        centre = (weights * slopes).sum(axis=0)
-        variances = (simulated - (weights[..., None] * simulated).sum(axis=0)).var(axis=2)
-        slopes = centre + np.sqrt(shrinkage_factor(slopes - centre, variances)) * (slopes - centre)
-        changes = centred_changes(self.levels, self.spans)[0]
-        error_steps = changes[0] - np.einsum("ik,kti->ti", slopes, changes[1:])
-        sizes = np.sqrt((error_steps**2).sum(axis=0) / self.spans.counts)
-        return replace(arrays, slope=slopes, gap_scale=sizes)
 
-
-def fit_process(panel: Panel, trend: bool) -> FittedProcess:
-    """`trend` says whether the tests remove a linear trend. The panel has passed `check_panel`."""
-    with threadpool_limits(1):
-        fit = _ProcessFit(panel, trend)
-        uncorrected = fit.estimates(fit.products, 0)
-        null = fit.simulate(fit.process(uncorrected, fit.deviations(0)))
-        pooled, null = fit.correct_bias(uncorrected, null, 0)
-        under_null, _ = fit.bias_step(pooled, null, 0)
-        drifts = fit.drifts(under_null.own)
-        # Lags fitted beside the error cannot hide an error correction, so their panels show it up.
-        _, null = fit.correct_bias(pooled, null, 1, drifts)
-        weight = fit.error_correction_weight(null)
-        # The bias and the uncertainty are the null's, and fade as the data speak against it.
-        both = zip(under_null, fit.estimates(fit.products, 1), strict=True)
-        blend = OwnAndCommon(
-            *((1 - weight) * without + weight * beside for without, beside in both)
-        )
-        process = fit.process(blend, fit.deviations(weight), drifts)
+def fit_series(
+    panel: Panel, trend: bool, kept: KeptParts | None = None
+) -> tuple[FittedProcess, Floats]:
+    """A process that draws every series of the panel, and the `coordinates` of its panels.
+    `trend` says whether the tests remove a linear trend."""
+    fit = _ProcessFit(panel, trend, kept)
+    uncorrected = fit.estimates(fit.products, 0)
+    null = fit.simulate(fit.process(uncorrected, fit.deviations(0)))
+    pooled, null = fit.correct_bias(uncorrected, null, 0)
+    under_null, _ = fit.bias_step(pooled, null, 0)
+    drifts = fit.drifts(under_null.own)
+    # Lags fitted beside the error cannot hide an error correction, so their panels show it up.
+    _, null = fit.correct_bias(pooled, null, 1, drifts)
+    weight = fit.error_correction_weight(null)
+    # The bias and the uncertainty are the null's, and fade as the data speak against it.
+    both = zip(under_null, fit.estimates(fit.products, 1), strict=True)
+    blend = OwnAndCommon(*((1 - weight) * without + weight * beside for without, beside in both))
+    process = fit.process(blend, fit.deviations(weight), drifts)
     ma_sd = MA_SD_SHARE * (1 - weight) * (1 + process.theta)
     dates = len(panel.y) - 1
-    return replace(
+    process = replace(
         process,
-        arrays=fit.with_long_run_relation(process.arrays, null),
         weight=weight,
         own_ma_sd=ma_sd * float(np.sqrt(fit.lags / fit.spans.counts.sum())),
         common_ma_sd=ma_sd / dates**0.5,
     )
+    return process, null.coordinates
+
+
+def fit_with_redrawn_regressors(panel: Panel, trend: bool) -> FittedProcess:
+    """y and the regressors are drawn together, so that y can feed back into them. No series of
+    the panel is without shocks."""
+    return fit_series(panel, trend)[0]

@@ -1,7 +1,8 @@
 """A fitted process: equations in the language of designs, and the arrays that they name."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from enum import Enum
 from functools import cache
 
 import numpy as np
@@ -17,11 +18,11 @@ from mcframe.expressions.syntax import parse_expression
 from mcframe.panel import Floats
 
 BURN_IN = 6
-INDEXES = {"m": "K + 1", "n": "K + 1", "lag": "p"}
+INDEXES = {"m": "M", "n": "M", "lag": "p"}
 LOCATION = Location("the fitted process")
 
 NULL_EQUATIONS = """\
-# Series m = 1 is y, and the others are the regressors.
+# M series are drawn. The first belongs to y, and any others are the regressors.
 # One sign for each period keeps the shocks' sizes, and their dependence across units.
 s[t] ~ sign()
 # Before a unit's first change, its shocks are those that follow, in reverse.
@@ -37,19 +38,44 @@ step[i,t,m] = (t > first[i]) * scale[i,m]
 walk[i,t,m] = walk[i,t-1,m] + step[i,t,m]
 series[i,t,m] = start[i,m] + drift[i,m] * (t - first[i]) + walk[i,t,m]
 """
+REDRAWN_EQUATIONS = """\
+y[i,t] = series[i,t,1]
+x[i,t,k] = series[i,t,k+1]
+"""
+KEPT_EQUATIONS = """\
+# The regressors are those of the data.
+x[i,t,k] = observed_x[i,t,k]
+"""
 ALTERNATIVE_EQUATIONS = """\
 # With rho < 1, y returns to its long-run path. The gap u starts from its own distribution.
 u_first[i] ~ normal(0, 1)
-u[i,t] = rho * u[i,t-1] + step[i,t,1]{less_steps}
+u[i,t] = rho * u[i,t-1] + step[i,t,1]{gap_step}
   + (rho < 1) * (t == first[i]) * gap_scale[i] * u_first[i] / sqrt(1 - rho**2)
-path[i,t] = start[i,1]{path}
-y[i,t] = (rho == 1) * series[i,t,1] + (rho < 1) * (path[i,t] + u[i,t])
+path[i,t] = intercept[i] + gap_drift[i] * (t - first[i]){relation}
+y[i,t] = (rho == 1) * (series[i,t,1]{explained}) + (rho < 1) * (path[i,t] + u[i,t])
 """
+RELATION = " + sum(k, slope[i,k] * x[i,t,k])"
+
+
+class NullKind(Enum):
+    """The processes that are fitted to a panel."""
+
+    # y is drawn, beside the observed regressors if there are any.
+    KEPT = "kept-regressors"
+    # y and the regressors are drawn together.
+    REDRAWN = "redrawn-regressors"
+    # As KEPT, and each unit also keeps a curved trend.
+    CURVED = "curved-trends"
+
+
+def _absent() -> Floats:
+    return np.empty(0)
 
 
 @dataclass(frozen=True)
 class ProcessArrays:
-    """In the data's units where they have any, with the axes of AXES. Periods count from 1."""
+    """In the data's units where they have any, with the axes of AXES. Periods count from 1.
+    A process that redraws the regressors has none of the arrays from `observed_x` on."""
 
     first: Floats
     last: Floats
@@ -61,8 +87,13 @@ class ProcessArrays:
     B: Floats
     own_shock: Floats
     common_shock: Floats
-    slope: Floats
-    gap_scale: Floats
+    observed_x: Floats = field(default_factory=_absent)
+    explained: Floats = field(default_factory=_absent)
+    slope: Floats = field(default_factory=_absent)
+    intercept: Floats = field(default_factory=_absent)
+    gap_scale: Floats = field(default_factory=_absent)
+    gap_drift: Floats = field(default_factory=_absent)
+    gap_step: Floats = field(default_factory=_absent)
 
     def columns(self) -> dict[str, DataColumn]:
         return {
@@ -83,8 +114,13 @@ AXES = {
     "B": "lag m n",
     "own_shock": "i t m",
     "common_shock": "t m",
+    "observed_x": "i t k",
+    "explained": "i t",
     "slope": "i k",
+    "intercept": "i",
     "gap_scale": "i",
+    "gap_drift": "i",
+    "gap_step": "i t",
 }
 
 
@@ -99,11 +135,14 @@ class FittedProcess:
     from panel to panel. `weight` is that of the lags fitted beside the equilibrium error."""
 
     arrays: ProcessArrays
-    trend: bool
     theta: float
     weight: float = 0
     own_ma_sd: float = 0
     common_ma_sd: float = 0
+
+    @property
+    def redraws_regressors(self) -> bool:
+        return self.arrays.own_shock.shape[2] > 1
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -111,7 +150,8 @@ class FittedProcess:
         return {
             "N": units,
             "T": periods,
-            "K": series - 1,
+            "K": series - 1 if self.redraws_regressors else self.arrays.slope.size // units,
+            "M": series,
             "p": len(self.arrays.B),
             "theta": self.theta,
             "own_ma_sd": self.own_ma_sd,
@@ -125,21 +165,20 @@ class FittedProcess:
 
     @property
     def equations(self) -> str:
-        if not self.parameters["K"]:
-            path = " + drift[i,1] * (t - first[i])" if self.trend else ""
-            return NULL_EQUATIONS + ALTERNATIVE_EQUATIONS.format(less_steps="", path=path)
-        path = (
-            " + drift[i,1] * (t - first[i]) + sum(k, slope[i,k] * walk[i,t,k+1])"
-            if self.trend
-            else " + sum(k, slope[i,k] * (x[i,t,k] - start[i,k+1]))"
-        )
+        if self.redraws_regressors:
+            return NULL_EQUATIONS + REDRAWN_EQUATIONS
+        has_regressors = bool(self.parameters["K"])
+        has_explained_part = bool(self.arrays.explained.size)
         alternative = ALTERNATIVE_EQUATIONS.format(
-            less_steps=" - sum(k, slope[i,k] * step[i,t,k+1])", path=path
+            gap_step=" + gap_step[i,t]" if has_explained_part else "",
+            explained=" + explained[i,t]" if has_explained_part else "",
+            relation=RELATION if has_regressors else "",
         )
-        return f"{NULL_EQUATIONS}x[i,t,k] = series[i,t,k+1]\n{alternative}"
+        return NULL_EQUATIONS + (KEPT_EQUATIONS if has_regressors else "") + alternative
 
     def null_panels(self, seed: int, count: int) -> Iterator[Floats]:
-        """At least this many, block by block, as (panel, series, period, unit)."""
+        """The M series of at least this many panels, block by block, as (panel, series, period,
+        unit). Any explained part of y is left out."""
         indexes = {name: Index(parse_expression(size), LOCATION) for name, size in INDEXES.items()}
         model = ProcessModel(_null_equations(), BURN_IN, indexes, self.arrays.columns())
         process = build_process(model, self.parameters, seed).only(["series"])

@@ -45,12 +45,11 @@ class Spans:
 
 class StandardisedSeries(NamedTuple):
     """`errors` are y's distances from its regression on x, in the period before each change.
-    `scales` and `slopes` are in the data's units, with the axes (panel, series, unit)."""
+    `scales` are in the data's units, with the axes (panel, series, unit)."""
 
     changes: Floats
     errors: Floats
     scales: Floats
-    slopes: Floats
 
 
 def levels_of(panel: Panel) -> Floats:
@@ -84,22 +83,26 @@ def ridge_solve(products: Floats, right: Floats) -> Floats:
     return np.linalg.solve(products + RIDGE * np.eye(products.shape[-1]), right)
 
 
-def standardise(levels: Floats, spans: Spans) -> StandardisedSeries:
-    changes = centred_changes(levels, spans)
-    scales = _scales(changes, spans)
-    changes /= scales[:, :, None]
-    levels = levels * (spans.has_level / scales[:, :, None])
+def _equilibrium_errors(levels: Floats, spans: Spans) -> Floats:
+    """The residuals of y on the deterministic terms and on each panel's own regressors."""
+    levels = levels * spans.has_level
     for term in spans.deterministic:
         levels -= np.einsum("rmti,ti->rmi", levels, term)[:, :, None] * term
     products = np.einsum("rkti,rmti->rikm", levels[:, 1:], levels)
     slopes = ridge_solve(products[..., 1:], products[..., :1])[..., 0].swapaxes(1, 2)
-    errors = levels[:, 0] - np.einsum("rki,rkti->rti", slopes, levels[:, 1:])
-    return StandardisedSeries(
-        changes,
-        errors[:, None, :-1] * spans.has_change,
-        scales,
-        slopes * scales[:, :1] / scales[:, 1:],
-    )
+    return levels[:, 0] - np.einsum("rki,rkti->rti", slopes, levels[:, 1:])
+
+
+def standardise(levels: Floats, spans: Spans, errors: Floats | None = None) -> StandardisedSeries:
+    """`errors` (panel, period, unit) are given where the regressors are not among the `levels`."""
+    changes = centred_changes(levels, spans)
+    scales = _scales(changes, spans)
+    changes /= scales[:, :, None]
+    if errors is None:
+        errors = _equilibrium_errors(levels / scales[:, :, None], spans)
+    else:
+        errors = errors / scales[:, :1]
+    return StandardisedSeries(changes, errors[:, None, :-1] * spans.has_change, scales)
 
 
 def undo_moving_average(values: Floats, theta: float, spans: Spans) -> Floats:

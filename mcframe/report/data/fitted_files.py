@@ -1,7 +1,7 @@
 """A fitted process as files: design.yaml, and the CSV files that it names."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,13 @@ from mcframe.design.file.yaml_writer import dump_yaml
 from mcframe.report.render.formats import rows_as_csv
 
 KEY_NAMES = {"i": "unit", "t": "time"}
+
+
+class DesignFiles(NamedTuple):
+    """The text of a design, and the process from which its data files can be written."""
+
+    text: str
+    process: FittedProcess
 
 
 def _one_line(text: str) -> str:
@@ -35,8 +42,9 @@ def data_files(process: FittedProcess, units: Sequence[str]) -> dict[str, str]:
     }
 
 
-def design_text(fitted: FittedDesign, names: Sequence[str]) -> str:
+def design_files(fitted: FittedDesign, names: Sequence[str]) -> DesignFiles:
     """`names` are those of y and the regressors."""
-    head = "# Written by mcframe advise. N, T, K and p are fixed by the data files.\n"
-    legend = "".join(f"# Series {m}: {_one_line(name)}\n" for m, name in enumerate(names, 1))
-    return head + legend + dump_yaml(fitted.document)
+    head = "# Written by mcframe advise. N, T, K, M and p are fixed by the data files.\n"
+    head += f"# y: {_one_line(names[0])}\n"
+    head += "".join(f"# Regressor {k}: {_one_line(name)}\n" for k, name in enumerate(names[1:], 1))
+    return DesignFiles(head + dump_yaml(fitted.document), fitted.process)

@@ -110,19 +110,22 @@ def html_page(
     shown: Sequence[Table],
     folded: Sequence[Table],
     listings: Mapping[str, str],
+    tables_before_plot: int = 0,
 ) -> str:
     """The first image is the main plot. The others fold away, as do the listings."""
     plots = [_image(name, png) for name, png in images.items()]
     body = [
         f"<h1>{render_label(title, 'html')}</h1>",
         f'<p class="conclusion">{render_label(conclusion, "html")}</p>',
-        *plots[:1],
     ]
+    sections = []
     # Titles stand outside their tables, where they do not scroll away on a narrow screen.
     for table in shown:
+        heading = ""
         if table.title not in ("", title):
-            body.append(f"<h2>{render_label(table.title, 'html')}</h2>")
-        body.append(as_html(replace(table, title="")))
+            heading = f"<h2>{render_label(table.title, 'html')}</h2>\n"
+        sections.append(heading + as_html(replace(table, title="")))
+    body += [*sections[:tables_before_plot], *plots[:1], *sections[tables_before_plot:]]
     body += [_folded(table.title, as_html(replace(table, title=""))) for table in folded]
     if len(plots) > 1:
         body.append(_folded("More plots", "\n".join(plots[1:])))

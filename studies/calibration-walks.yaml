@@ -1,4 +1,4 @@
-title: The known processes of the calibration study
+title: Random walks of many kinds, for the calibration study
 description: >
   y is the sum of the regressors and a gap z. The null holds at rho = 1. With regressors: 0, z alone
   is tested for unit roots. calibration.py calibrates each panel as mcframe advise does.
@@ -49,8 +49,8 @@ grid:
     - {name: unequal dynamics, ar_spread: 1}
     - {name: GARCH and feedback, garch: 1, feedback: 1, loading: 1}
     - {name: shared regressor and unequal sizes, shared_x: 1, unit_sizes: 1.5, drifting: 1, loading: 1}
-    - {name: breaks in the drift, group: beyond, breaks: 0.5, trend: ct}
-    - {name: only a common unit root, group: beyond, common_trend: 1}
+    - {name: breaks in the drift, group: harsher, breaks: 0.5, trend: ct}
+    - {name: only a common unit root, group: shared trends, common_trend: 1}
     - {name: independent 0.9, group: power, rho: 0.9}
     - {name: drifting with trend 0.7, group: power, loading: 1, drifting: 1, trend: ct, rho: 0.7}
     - {name: factor unbalanced 0.8, group: power, loading: 1, ragged: 1, rho: 0.8}
