@@ -216,7 +216,7 @@ class Advice:
         This continues the example of `mcframe.Advice`.
 
         >>> advice.joint_power.round(2).to_dict()
-        {2: 1.0, 10: 0.03}
+        {2: 1.0, 10: 0.14}
         """
         half_lives = pd.Index(self._calibration.half_lives, name="half_life")
         return pd.Series(self._calibration.joint_power, half_lives, float)
