@@ -253,7 +253,7 @@ class Advice:
         This continues the example of `mcframe.Advice`.
 
         >>> print(advice.conclusion)
-        At the 5% level, the null hypothesis (no cointegration) is rejected: ...
+        At the 5% level, the null hypothesis (no cointegration) is rejected by the joint test, ...
         """
         return advice.advice_conclusion(
             self._calibration, self._verdict, self._other_verdicts, self.null, self._notes

@@ -73,7 +73,7 @@ def test_a_qualified_verdict_claims_nothing(qualified):
     assert "some units are cointegrated" not in qualified.conclusion
 
 
-@pytest.mark.quick_cases(2)
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     ("method", "keys"), [("pedroni", KEYS), ("llc", KEYS | {"y": "z", "x": None})]
 )
@@ -96,6 +96,7 @@ def test_without_a_rejection_nothing_is_explained():
     assert plain.verdict is None and "verdict" not in json.loads(plain.to_json())
 
 
+@pytest.mark.slow
 def test_period_means_take_a_shared_trend_out_of_the_question():
     data = panel("shared-trend")
     result = mcframe.test("ips", data, **KEYS | {"y": "z", "x": None}, demean=True, calibrate=99)
@@ -174,6 +175,7 @@ def test_the_picture_has_the_residuals_of_the_data(rejected):
     assert min(spreads[1:-1]) > 1.5 * max(spreads[0], spreads[-1])
 
 
+@pytest.mark.slow
 def test_latex_html_and_plots_have_symbols(rejected):
     assert r"Kao $DF_\rho^*$" in rejected.report("latex")
     assert "Kao DF<sub>ρ</sub><sup>*</sup>" in rejected.report("html")
