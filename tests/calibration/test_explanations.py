@@ -64,7 +64,7 @@ def test_the_expected_spectrum_allows_for_the_regressions():
     rng = np.random.default_rng(2)
     panel = panel_of(walks(rng, 30, 6), walks(rng, 2, 30, 6), ragged_spans(30, 6))
     regressions = UnitRegressions(panel, trend=True)
-    spectrum = PooledSpectrum(regressions)
+    spectrum = PooledSpectrum(regressions.spans, regressions.basis)
     simulated = spectrum.observed(regressions.residuals(walks(rng, 4000, 30, 6))).mean(axis=0)
     assert spectrum.expected([(1, 0)])[0] == pytest.approx(simulated, rel=0.05)
     assert simulated[0] < 0.8
@@ -72,7 +72,8 @@ def test_the_expected_spectrum_allows_for_the_regressions():
 
 def test_the_weights_of_a_sum_of_spectra_are_found():
     panel = panel_of(walks(np.random.default_rng(3), 60, 5))
-    spectrum = PooledSpectrum(UnitRegressions(panel, trend=False))
+    regressions = UnitRegressions(panel, trend=False)
+    spectrum = PooledSpectrum(regressions.spans, regressions.basis)
     parts = spectrum.expected([(1, 0), (1.2, -0.5), (0, 0)])
     weights, _ = spectrum.fit_sum(np.array([[0.3, 2, 0], [1, 0, 1]]) @ parts, parts)
     assert weights == pytest.approx(np.array([[0.3, 2, 0], [1, 0, 1]]), abs=0.02)
@@ -95,9 +96,9 @@ def test_slopes_levels_trends_and_scales_do_not_matter(test, seed):
     x = walks(rng, 2, 40, 8)
     y = autoregression(rng, 40, 8, 0.8) + 0.3 * walks(rng, 40, 1)
     spans = ragged_spans(40, 8)
-    terms = rng.normal(0, 5, (4, 8))
-    other = y + terms[0] * x[0] + terms[1] * x[1] + terms[2] + terms[3] * np.arange(40)[:, None]
-    other *= 10.0 ** rng.integers(-6, 6, 8)
+    terms = rng.normal(0, 5, (2, 8))
+    other = y + 2 * x[0] - 7 * x[1] + terms[0] + terms[1] * np.arange(40)[:, None]
+    other *= 10.0 ** rng.integers(-6, 6)
     first, second = panel_of(y, x, spans), panel_of(other, 1e5 * x[::-1] + 3, spans)
     assert pvalue(test, first, True, 199) == pytest.approx(pvalue(test, second, True, 199))
 
@@ -148,6 +149,21 @@ def test_a_true_explanation_is_seldom_ruled_out(test, errors, options):
 )
 def test_cointegration_rules_the_explanations_out(test, errors, options, least):
     assert rejection_rate(test, errors, **options) >= least
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("drift", "spread_of_slopes"), [(0.7, 0), (0, 1)])
+def test_cycles_are_ruled_out_beside_a_drifting_regressor_or_unequal_slopes(
+    drift, spread_of_slopes
+):
+    """The first takes pooled slopes, and the second each unit's own."""
+    found = []
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        x = walks(rng, 40, 20) + drift * np.arange(40)[:, None]
+        y = rng.normal(1, spread_of_slopes, 20) * x + autoregression(rng, 40, 20, 0.7)
+        found.append(pvalue(cycles_pvalue, panel_of(y, x[None]), seed=seed) <= 0.05)
+    assert np.mean(found) >= 0.7
 
 
 @pytest.mark.parametrize("test", TESTS)

@@ -4,21 +4,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mcframe.calibration.fit.regressions import UnitRegressions
+from mcframe.calibration.fit.series import Spans
 from mcframe.panel import Floats
 
 # Draws are made in batches of about this many numbers, which bounds the memory.
 BATCH_NUMBERS = 1_000_000
 
 
-def standardised_errors(regressions: UnitRegressions, y: Floats) -> Floats:
-    """Each unit's residuals over the standard deviation of their changes. The axes are (panel,
-    period, unit), and the errors are zero outside a unit's span."""
-    spans = regressions.spans
-    errors = regressions.residuals(np.nan_to_num(y))
+def sizes_of_changes(errors: Floats, spans: Spans) -> Floats:
+    """By panel and unit, with an axis of length 1 for the periods. It is never zero."""
     changes = np.diff(errors, axis=1) * spans.has_change
-    scales = np.sqrt((changes**2).sum(axis=1, keepdims=True) / spans.counts)
-    return errors / np.where(scales > 0, scales, 1)
+    sizes = np.sqrt((changes**2).sum(axis=1, keepdims=True) / spans.counts)
+    return np.where(sizes > 0, sizes, 1)
+
+
+def standardised(errors: Floats, spans: Spans) -> Floats:
+    """Residuals (panel, period, unit) over the standard deviation of each unit's changes."""
+    return errors / sizes_of_changes(errors, spans)
 
 
 def random_signs(generator: np.random.Generator, *shape: int) -> Floats:

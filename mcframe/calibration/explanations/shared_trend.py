@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcframe.calibration.explanations.errors import batch_sizes, random_signs, standardised_errors
+from mcframe.calibration.explanations.errors import batch_sizes, random_signs, standardised
 from mcframe.calibration.fit.common_and_own import period_weights
 from mcframe.calibration.fit.regressions import UnitRegressions, least_squares
 from mcframe.calibration.fit.series import Spans
@@ -162,7 +162,7 @@ def shared_trend_pvalue(
 ) -> float:
     """y has the axes (period, unit)."""
     spans = regressions.spans
-    shocks = _shocks(standardised_errors(regressions, y[None])[0], spans)
+    shocks = _shocks(standardised(regressions.residuals(np.nan_to_num(y)[None]), spans)[0], spans)
     parts = _common_parts(shocks.values, spans)
     pvalue = _unit_root_pvalue(regressions, shocks.errors, parts, draws, generator)
     if parts.shape[1] > 1:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.fft import dct, dst
 
-from mcframe.calibration.fit.regressions import UnitRegressions
+from mcframe.calibration.fit.series import Spans
 from mcframe.panel import Floats, Ints
 
 # A band of frequencies is about this much wider than the one before it. The lowest have one each.
@@ -50,10 +50,10 @@ class _SameSpan(NamedTuple):
 
 class PooledSpectrum:
     """Means over the units, in bands of frequencies. `counts` are the degrees of freedom that the
-    regressions leave in each band."""
+    regressions leave in each band. `basis` (unit, period, column) spans each unit's regression, and
+    its first column is the constant."""
 
-    def __init__(self, regressions: UnitRegressions) -> None:
-        spans = regressions.spans
+    def __init__(self, spans: Spans, basis: Floats) -> None:
         self.periods = float(np.median(spans.counts + 1))
         edges = [0, 1.5]
         while edges[-1] < self.periods:
@@ -68,9 +68,9 @@ class PooledSpectrum:
             bands = np.eye(len(lowest))[np.searchsorted(lowest, frequencies) - 1]
             self._groups.append(_SameSpan(units, first, stop, frequencies, bands))
             # The cosine transform of levels is, but for a factor, the sine transform of changes.
-            basis = dct(regressions.basis[units, first:stop, 1:], norm="ortho", axis=1)[:, 1:]
-            self._bases.append(basis)
-            counts += (len(units) - (basis**2).sum(axis=(0, 2))) @ bands
+            transform = dct(basis[units, first:stop], norm="ortho", axis=1)[:, 1:, 1:]
+            self._bases.append(transform)
+            counts += (len(units) - (transform**2).sum(axis=(0, 2))) @ bands
         self._used = counts > 0.5
         self.counts = counts[self._used]
 

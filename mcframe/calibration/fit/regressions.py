@@ -28,11 +28,11 @@ def least_squares(columns: Floats, values: Floats) -> Floats:
 
 class UnitRegressions:
     """`regressors` (unit, period, regressor) are free of the deterministic terms. `basis` has the
-    same axes, with orthonormal columns for those terms first, and then for the regressors."""
+    same axes, with orthonormal columns for those `terms` first, and then for the regressors."""
 
     def __init__(self, panel: Panel, trend: bool) -> None:
         self.spans = Spans(panel, trend)
-        self._terms = terms = np.transpose(self.spans.deterministic)
+        self.terms = terms = np.transpose(self.spans.deterministic)
         x = levels_of(panel)[0, 1:].T
         left = x - terms @ (terms.swapaxes(1, 2) @ x)
         # A dummy can be constant in one unit, and what is left of it there is rounding error.
@@ -52,7 +52,7 @@ class UnitRegressions:
         """As `residuals`, but with the same slopes for all units, which are divided by their
         `scales` to estimate them."""
         by_unit = (y * self.spans.has_level).T
-        by_unit = by_unit - self._terms @ (self._terms.swapaxes(1, 2) @ by_unit)
+        by_unit = by_unit - self.terms @ (self.terms.swapaxes(1, 2) @ by_unit)
         if not self.regressors.size:
             return by_unit.T
         divisors = scales[:, None, None]
