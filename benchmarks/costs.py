@@ -28,7 +28,7 @@ def design_for(name: str) -> Design:
     method = bundled_class(name)
     options = {"lags": 1} if method.has_option("lags") else {}
     # A test of one system gets two series, since 40 would leave it no periods.
-    units = 1 if method.inputs == "system" else 20
+    units = 1 if method.inputs == "system" or method.one_unit else 20
     keys = {
         "extends": str(PROCESSES / "walks.yaml"),
         "parameters": {"N": units, "T": 100},

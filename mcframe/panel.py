@@ -25,13 +25,15 @@ class Panel:
 
     `y` has shape (T, R, N) and `x` has shape (K, T, R, N); K may be 0. Real data have R = 1.
     In an unbalanced panel, row i of `spans` holds unit i's first period and the one after its
-    last, counted from 0, and the values outside them are NaN.
+    last, counted from 0, and the values outside them are NaN. `extra` is laid out like `x`, and
+    holds the variables that a method's options name, such as instruments.
     """
 
     y: Floats
     x: Floats
     spans: Ints | None = None
     unit_names: tuple[str, ...] | None = None
+    extra: Floats | None = None
 
     @property
     def replications(self) -> int:
@@ -58,7 +60,14 @@ class Panel:
         return y, self.x.reshape(len(self.x), *y.shape)
 
     def take(self, replications: slice | Ints) -> "Panel":
-        return replace(self, y=self.y[:, replications], x=self.x[:, :, replications])
+        extra = None if self.extra is None else self.extra[:, :, replications]
+        return replace(self, y=self.y[:, replications], x=self.x[:, :, replications], extra=extra)
+
+    def split_off_extra(self, count: int) -> "Panel":
+        """With the last `count` variables of x moved to `extra`."""
+        if not count:
+            return self
+        return replace(self, x=self.x[:-count], extra=self.x[-count:])
 
     def balanced_parts(self) -> Iterator[tuple[Ints, int, "Panel"]]:
         """Each set of units that share a span: their positions, first period and panel."""

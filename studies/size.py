@@ -40,8 +40,9 @@ NULL_DRAWS = 2000
 
 
 def is_panel_test(method: Method) -> bool:
-    """The tests of one system have a study of their own, studies-size-rank."""
-    if method.inputs == "system":
+    """The tests of one system have a study of their own, studies-size-rank. The tests of one unit
+    simulate their nulls."""
+    if method.inputs == "system" or method.one_unit:
         return False
     shape = trial_shape(method)
     statistics = method.resolve_defaults(shape).statistics(shape)

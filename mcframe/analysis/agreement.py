@@ -1,5 +1,6 @@
 """Whether a result agrees with the published table: within 3 standard errors of the difference,
-which has the paper's noise and ours, plus half a unit of the last printed digit."""
+which has the paper's noise and ours, plus half a unit of the last printed digit. Where a design
+has fixed draws, the paper had other ones, and their variance is part of that noise."""
 
 import numpy as np
 
@@ -13,6 +14,9 @@ STANDARD_ERRORS = 3
 AGREE, DISAGREE = "agree", "disagree"
 SUSPECT, MISSING = "suspect", "missing"
 BY_CONSTRUCTION, NOT_PRINTED, NO_VALUE = "by construction", "no printed value", "no value"
+# Counts beside the verdicts: printed values that have no result, and results that agree only
+# because the band allows for fixed draws.
+NOT_PRODUCED, AGREE_BY_FIXED_DRAWS = "not produced", "agree by fixed draws"
 # The verdicts that count against a replication of the published table.
 DIFFERING = (DISAGREE, NO_VALUE)
 
@@ -48,15 +52,17 @@ def _holds_by_construction(run: StoredRun, row: Row) -> bool:
     """The statistic is, draw by draw, the one that gave its own critical value."""
     if row.quantity.reference is None:
         return False
-    label, name = row.quantity.statistics[0][:2]
-    own = run.columns(row.cell)(label, name)
-    null = run.columns(row.quantity.reference)(label, name)
+    statistic = row.quantity.statistics[0]
+    own = statistic.values(run.columns(row.cell))
+    null = statistic.values(run.columns(row.quantity.reference))
     shared = min(len(own), len(null))
     both = ~np.isnan(own[:shared] + null[:shared])
     return bool(both.any() and np.allclose(own[:shared][both], null[:shared][both], 1e-7, 0))
 
 
-def agreement_verdict(run: StoredRun, row: Row, ours: MeasuredValue) -> str:
+def agreement_verdict(
+    run: StoredRun, row: Row, ours: MeasuredValue, fixed_draws_variance: float = 0
+) -> str:
     """Empty for a design that has no printed values."""
     if run.plan.published is None:
         return ""
@@ -70,5 +76,7 @@ def agreement_verdict(run: StoredRun, row: Row, ours: MeasuredValue) -> str:
         return BY_CONSTRUCTION
     scale = run.plan.scale(row.quantity)
     printed = float(row.printed.text) / scale
-    band = STANDARD_ERRORS * _difference_se(run, row, ours, printed) + row.printed.half_unit / scale
+    # Our fixed draws and the paper's each bring that variance.
+    se = np.sqrt(_difference_se(run, row, ours, printed) ** 2 + 2 * fixed_draws_variance)
+    band = STANDARD_ERRORS * se + row.printed.half_unit / scale
     return AGREE if abs(ours.value - printed) <= band + 1e-12 else DISAGREE

@@ -72,7 +72,7 @@ def _ideal_value(plan: Plan, finding: Finding, role: str) -> float | None:
     if role == "coverage":
         # An interval between two statistics does not state its nominal coverage.
         width = dict(quantity.constants).get("width")
-        return None if width is None else 2 * NormalDist().cdf(width) - 1
+        return None if width is None else plan.scale(quantity) * (2 * NormalDist().cdf(width) - 1)
     return 0
 
 

@@ -3,8 +3,7 @@
 import numpy as np
 
 from mcframe.engine.store.stored_run import StoredRun
-from mcframe.measures.base import ColumnReader
-from mcframe.measures.quantity import MethodStatistic
+from mcframe.measures.quantity import ColumnReader, MethodStatistic
 from mcframe.measures.scores import rejection_scores, stored_pvalues
 from mcframe.panel import Floats
 from mcframe.simulated_pvalues import rejection_rate, share_above

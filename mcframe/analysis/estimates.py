@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mcframe.engine.store.stored_run import StoredRun
-from mcframe.measures.base import ColumnReader
-from mcframe.measures.quantity import Quantity
+from mcframe.measures.quantity import ColumnReader, Quantity
 from mcframe.measures.registry import MEASURES
 from mcframe.measures.scores import rejection_scores
 from mcframe.panel import Floats

@@ -34,7 +34,7 @@ def failure_of(
     for statistic in reported:
         if statistic.label != label:
             continue
-        missing[statistic.name] = np.isnan(stored.column(statistic.name)) & stored.done
+        missing[statistic.name] = np.isnan(statistic.values(run.columns(cell))) & stored.done
         if statistic.has_pvalue and not statistic.warp_speed:
             missing[statistic.name] |= (
                 np.isnan(stored.column(f"{statistic.name}.pvalue")) & stored.done

@@ -29,6 +29,7 @@ def compare(
     methods: str | Sequence[str] | Mapping[str, Mapping[str, Any]] | None = None,
     *,
     statistics: str | Sequence[str] | None = None,
+    combine: bool = False,
     along: str | None = None,
     null: Mapping[str, Any] | None = None,
     level: float | None = None,
@@ -59,6 +60,9 @@ def compare(
     statistics : str or list of str, optional
         The tests to keep. Name each in full (`"westerlund.Gt"`), by its short name (`"Gt"`), or
         by its method (`"westerlund"`). The default is all of them.
+    combine : bool, default False
+        Also rank two combinations of all these tests: Fisher's, and the smallest p-value. See
+        docs/compare.md#do-several-tests-beat-one.
     along : str, optional
         The parameter along which power is shown.
     null : dict, optional
@@ -139,6 +143,7 @@ def compare(
         to_builtin(level),
         _with_python_numbers(options),
         statistics,
+        True if combine else None,
     )
     built = build_comparison(read_draft(design, reps, seed, set, reading), request)
     return execute_design(built, out, jobs, precision, max_reps, scheduler, progress, fresh)

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from mcframe.analysis.agreement import AGREE_BY_FIXED_DRAWS, NOT_PRODUCED
 from mcframe.analysis.failures import Failure, MethodWarning
 from mcframe.analysis.ranking import RankingRecord, RankingRecords
 from mcframe.analysis.summary import Finding, Summary, summarise_run
@@ -137,6 +138,7 @@ def _plan_of(manifest: dict[str, Any], path: Path) -> Plan:
         overrides=overrides,
         comparison=comparison,
         warnings=warnings,
+        not_produced=manifest["agreement"].get(NOT_PRODUCED, 0),
     )
 
 
@@ -156,7 +158,14 @@ def _result_from_files(folder: Path) -> Result:
     warned = [MethodWarning(**fields) for fields in manifest.get("method_warnings", ())]
     counts = manifest["results"]
     summary = Summary(
-        plan, findings, failures, counts["stored"], counts["wanted"], manifest["versions"], warned
+        plan,
+        findings,
+        failures,
+        counts["stored"],
+        counts["wanted"],
+        manifest["versions"],
+        warned,
+        agree_by_fixed_draws=manifest["agreement"].get(AGREE_BY_FIXED_DRAWS, 0),
     )
     ranked = RankingRecords()
     if plan.comparison:

@@ -18,6 +18,7 @@ from mcframe.engine.store.database import FILE_NAME, Store
 from mcframe.engine.store.stored_run import StoredRun
 from mcframe.errors import InputError
 from mcframe.expressions.name_lists import Names, as_names
+from mcframe.measures.quantity import SCALAR_PREFIX
 from mcframe.paths import user_path
 from mcframe.report.render.formats import as_csv, check_format, render_tables
 from mcframe.report.simulation.page import run_page
@@ -273,7 +274,7 @@ class Result:
             if run is None:
                 raise InputError(f"{self.folder} has no store, so no replications: run the design")
             for cell, labels in enumerate(run.keys):
-                for label in labels:
+                for label in [*labels, *run.combinations[cell]]:
                     stored = run.replications(cell, label)
                     head = run.plan.cells[cell] | {"replication": np.flatnonzero(stored.done) + 1}
                     for name in stored.columns:
@@ -283,7 +284,9 @@ class Result:
                             field: stored.column(name + suffix)[stored.done]
                             for field, suffix in STORED_FIELDS.items()
                         }
-                        frames.append(_frame(head | {"statistic": f"{label}.{name}"} | fields))
+                        is_scalar = label.startswith(SCALAR_PREFIX)
+                        statistic = label if is_scalar else f"{label}.{name}"
+                        frames.append(_frame(head | {"statistic": statistic} | fields))
         return pd.concat(frames, ignore_index=True) if frames else _frame([])
 
     def report(

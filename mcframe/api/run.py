@@ -81,6 +81,9 @@ def execute_design(
             if raised == targets:
                 break
             targets = raised
+        if summary.redraws:
+            stored = runner.reach(targets, summary.redraws)
+            summary = summarise_run(stored)
         result = result_from_store(
             folder, stored, summary, runner.computed, runner.wanted - runner.computed
         )

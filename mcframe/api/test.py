@@ -82,7 +82,9 @@ def _test_panel(
     slopes = []
     if isinstance(method, Estimator):
         slopes = slopes_of(method, names[1:], statistics)
-        conclusion = slopes_conclusion(slopes, level, method.degrees_of_freedom(panel.shape))
+        conclusion = slopes_conclusion(
+            slopes, level, method.degrees_of_freedom(panel.shape, outcome)
+        )
     cautions = review_result(method, panel, outcome, names, level)
     if calibration and verdict:
         conclusion += joint_sentences(calibration, verdict, cointegration=bool(len(panel.x)))

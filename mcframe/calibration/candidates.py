@@ -15,6 +15,7 @@ from mcframe.method_lookup import (
     canonical_name,
     is_bundled,
     make_method,
+    method_class,
     method_names,
     method_traits,
     takes_option,
@@ -71,6 +72,8 @@ def _default_entries(chosen: ChosenTests) -> dict[str, dict[str, Any]]:
     for name in method_names():
         reason = _reason_unsuitable(name, chosen.hypothesis)
         bundled = is_bundled(name)
+        if bundled and method_class(name).one_unit:
+            continue
         if reason is None and name == SYSTEM_TEST and bundled:
             chosen.left_out[name] = WHY_NO_SYSTEM_TEST
         elif reason is None:

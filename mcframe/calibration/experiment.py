@@ -21,7 +21,7 @@ from mcframe.engine.store.database import Store
 from mcframe.engine.store.stored_run import Replications
 from mcframe.engine.tasks import keep_freed_memory, stored_columns
 from mcframe.errors import InputError
-from mcframe.measures.base import ColumnReader
+from mcframe.measures.quantity import ColumnReader
 from mcframe.methods.base import LEVEL, Method, Outcome
 from mcframe.panel import Panel
 from mcframe.simulated_pvalues import fewest_draws

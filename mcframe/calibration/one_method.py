@@ -47,6 +47,8 @@ def reason_not_to_calibrate(method: Method, shape: Shape) -> str | None:
     tests = [statistic.name for statistic in method.statistics(shape) if statistic.tail]
     if not tests:
         return "it is no test"
+    if method.one_unit:
+        return "it tests one unit, and fitting a process takes at least 2 units"
     holds = [method.hypothesis_of(name) in FITTED_NULLS for name in tests]
     if all(holds):
         return None

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mcframe.measures.base import ColumnReader
-from mcframe.measures.quantity import MethodStatistic
+from mcframe.measures.quantity import ColumnReader, MethodStatistic
 from mcframe.measures.scores import orient_to_tail, rejection_scores, stored_pvalues
 from mcframe.panel import Floats
 from mcframe.simulated_pvalues import count_at_least, count_values, monte_carlo_pvalues, rejects

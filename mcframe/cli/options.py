@@ -46,7 +46,8 @@ def parse_assignments(given: list[str] | None, flag: str) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for text in given or ():
         name, _, values = (part.strip() for part in text.partition("="))
-        items = [item.strip() for item in values.split(",")]
+        # A comma in the brackets of a term such as y[i,t-1] belongs to the term.
+        items = [item.strip() for item in re.findall(r"(?:^|,)((?:\w\[[^][]*\]|[^,])*)", values)]
         if not name or not all(items):
             raise InputError(f"write {flag} NAME=VALUE or {flag} NAME=V1,V2, not '{text}'")
         scalars = [read_scalar(item) for item in items]

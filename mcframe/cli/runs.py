@@ -54,6 +54,9 @@ def compare(
     statistics: Annotated[
         list[str] | None, Option(metavar="A,B", help="Only these, such as Gt,kao.ADF.")
     ] = None,
+    combine: Annotated[
+        bool, Option("--combine", help="Also rank two combinations of all these tests.")
+    ] = False,
     options: Annotated[
         list[str] | None,
         Option("--option", metavar="[METHOD.]NAME=V", help="An option of one method, or of all."),
@@ -74,6 +77,7 @@ def compare(
             design,
             methods or [],
             statistics=statistics or [],
+            combine=combine,
             options=parse_assignments(options, "--option"),
             along=along,
             null=parse_assignments(null, "--null"),

@@ -17,14 +17,18 @@ from mcframe.design.file.keys import PublishedKeys, read_keys, subsection
 from mcframe.design.file.yaml_reader import LocatedText, Section, locate, section_from_mapping
 from mcframe.design.grid.parameters import table_label
 from mcframe.design.plan import Plan, Row
+from mcframe.design.sections.combine import check_combined_names
+from mcframe.design.sections.estimators import NamedEstimator, placed_quantities, read_estimators
 from mcframe.design.sections.measure import MeasureEntry, read_measures
 from mcframe.design.sections.methods import statistics_of
 from mcframe.design.sections.published import PrintedTable
 from mcframe.design.sections.table import resolve_table
 from mcframe.dgp.model import TRUE_VALUE_PREFIX, DataColumn
 from mcframe.errors import InputError, Location, located
+from mcframe.expressions.functions import evaluate
 from mcframe.measures.base import MeasureContext
-from mcframe.measures.quantity import Quantity
+from mcframe.measures.combined_tests import COMBINATION
+from mcframe.measures.quantity import MethodStatistic, Quantity, find_statistics
 
 MAX_RESULTS = 500_000
 
@@ -82,28 +86,48 @@ class Design:
         return f"<Design {self.name}: {len(self.cells)} cells, {self.replications} replications>"
 
 
-def _quantities(nulls: NullCells, index: int, entry: MeasureEntry) -> Iterator[Quantity]:
+def _scale(entry: MeasureEntry, values: Mapping[str, Any]) -> float | None:
+    if entry.measure.scale is None:
+        return None
+    with located(locate(entry.section, ["scale"])):
+        scale = evaluate(str(entry.measure.scale), values)
+        if not scale > 0:
+            raise InputError(f"scale must be above 0, such as 100, not {scale:g}")
+    return float(scale)
+
+
+def _quantities(
+    nulls: NullCells, index: int, entry: MeasureEntry, estimators: Sequence[NamedEstimator]
+) -> Iterator[Quantity]:
     cells = nulls.cells.cells
+    cell = cells[index]
     context = MeasureContext(
         index,
-        statistics_of(cells[index].methods),
-        cells[index].values,
+        cell.statistics,
+        cell.values,
         lambda key: nulls.cell_for(index, subsection(entry.section, key)),
         partial(locate, entry.section),
-        {a.y.removeprefix(TRUE_VALUE_PREFIX): statistics_of([a])[0] for a in cells[index].truths},
+        {a.y.removeprefix(TRUE_VALUE_PREFIX): statistics_of([a])[0] for a in cell.truths},
         nulls.warnings,
         nulls.cells.has_statistic,
-        cells[index].process.variables,
+        cell.process.variables,
+        statistics_of(cell.scalars),
     )
-    at_null: dict[int, set[Any]] = {}
-    for quantity in entry.measure.quantities(context):
-        null = quantity.reference
-        if null is not None:
-            if null not in at_null:
-                at_null[null] = set(statistics_of(cells[null].methods))
-            if quantity.statistics[0] not in at_null[null]:
-                raise InputError(f"the null cell has no {quantity.statistics[0].full_name}")
-        yield quantity
+    scale = _scale(entry, cell.values)
+    for quantity in placed_quantities(entry, estimators, context):
+        if quantity.reference is not None:
+            _check_null_has(cells[quantity.reference], quantity.statistics[0])
+        yield replace(quantity, scale=scale, digits=entry.measure.digits)
+
+
+def _check_null_has(null: Cell, test: MethodStatistic) -> None:
+    """The same test, whichever tail the measure has given it."""
+    try:
+        found = find_statistics(test.full_name, [*null.statistics, *statistics_of(null.scalars)])
+    except InputError:
+        found = []
+    if test not in (statistic._replace(tail=test.tail) for statistic in found):
+        raise InputError(f"the null cell has no {test.full_name}")
 
 
 def check_result_count(count: int, cells: DesignCells) -> None:
@@ -115,13 +139,16 @@ def check_result_count(count: int, cells: DesignCells) -> None:
 def _rows(nulls: NullCells) -> list[Row]:
     cells = nulls.cells
     entries = read_measures(cells.document)
+    estimators = read_estimators(cells.document)
+    combined = subsection(cells.document, "combine")
+    check_combined_names(combined, cells.cells[0].statistics, cells.has_statistic)
     rows = []
     for index in cells.on_grid:
         labels = nulls.labels(index)
         seen = set()
         for entry in entries:
             with located(entry.section.where):
-                for quantity in _quantities(nulls, index, entry):
+                for quantity in _quantities(nulls, index, entry, estimators):
                     if (quantity.name, quantity.level) in seen:
                         raise InputError(f"two figures are called '{quantity.name}'")
                     seen.add((quantity.name, quantity.level))
@@ -141,9 +168,12 @@ def _names_as_written(cells: DesignCells) -> list[str]:
 
 def _options_by_label(cells: Sequence[Cell]) -> dict[str, list[dict[str, Any]]]:
     described: dict[str, dict[str, dict[str, Any]]] = {}
-    for applied in (applied for cell in cells for applied in cell.methods):
-        options = applied.describe()
-        described.setdefault(applied.label, {}).setdefault(repr(options), options)
+    for cell in cells:
+        own = {applied.label: applied.describe() for applied in cell.methods}
+        for label, tests in cell.combinations:
+            own[label] = {"method": COMBINATION, "of": [test.full_name for test in tests]}
+        for label, options in own.items():
+            described.setdefault(label, {}).setdefault(repr(options), options)
     return {label: list(variants.values()) for label, variants in described.items()}
 
 
@@ -158,10 +188,16 @@ def assemble_design(
     """The design that reports these rows under these keys. `fields` go into its plan."""
     cells = nulls.cells
     table = resolve_table(
-        layout, list(dict.fromkeys(keys)), cells.grid.names, rows, lambda: _names_as_written(cells)
+        layout,
+        list(dict.fromkeys(keys)),
+        cells.grid.names,
+        rows,
+        lambda: _names_as_written(cells),
+        by_estimator=bool(draft.keys.estimators) and not cells.replacement,
     )
     placed = [table.sections, *(table.rows or []), *table.columns]
-    keys = list(dict.fromkeys([*keys, *(key for key in placed if key and key != "statistic")]))
+    of_cells = [*cells.grid.names, "level"]
+    keys = list(dict.fromkeys([*keys, *(key for key in placed if key and key in of_cells)]))
     off_grid = range(len(cells.on_grid), len(cells.cells))
     # A null off the grid must not be taken for the cells that it serves.
     label_keys = [*keys, *nulls.names] if off_grid else keys
@@ -212,7 +248,11 @@ def build_design(draft: Draft, printed: PrintedTable | None = None) -> Design:
         matcher = PrintedValueMatcher(cells, rows, published, draft.settings, printed)
         rows = matcher.rows
         keys = [*matcher.keys, *keys]
-        fields = {"published": published, "warnings": matcher.warnings()}
+        fields = {
+            "published": published,
+            "not_produced": len(matcher.unmatched),
+            "warnings": matcher.warnings(),
+        }
     if len({row.quantity.level for row in rows} - {None}) > 1:
         keys.append("level")
     return assemble_design(draft, nulls, rows, keys, subsection(draft.document, "table"), **fields)

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from mcframe.design.build import Design, assemble_design, check_result_count
@@ -17,8 +17,12 @@ from mcframe.design.sections.measure import read_measures
 from mcframe.design.sections.methods import statistics_of
 from mcframe.errors import InputError, Location, located, suggest
 from mcframe.measures.base import MeasureContext
+from mcframe.measures.combined_tests import Combination, can_be_combined, checked_combination
 from mcframe.measures.quantity import EXACT, MethodStatistic, Quantity
 from mcframe.measures.rejection import Rejection
+
+# The label of the combination that --combine adds.
+ALL_COMBINED = "combined"
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class ComparisonRequest:
     level: float | None = None
     options: Mapping[str, Any] | None = None
     statistics: Sequence[str] | None = None
+    combine: bool | None = None
 
     def stated(self) -> dict[str, Any]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
@@ -81,8 +86,30 @@ def _level(draft: Draft, given: float | None) -> float:
 def _tests(
     cells: DesignCells, index: int, chosen: Sequence[str] | None = None
 ) -> list[MethodStatistic]:
-    tests = (statistic for statistic in statistics_of(cells.cells[index].methods) if statistic.tail)
+    return _chosen_tests(cells.cells[index].statistics, chosen)
+
+
+def _chosen_tests(
+    statistics: Sequence[MethodStatistic], chosen: Sequence[str] | None
+) -> list[MethodStatistic]:
+    tests = (statistic for statistic in statistics if statistic.tail)
     return [test for test in tests if not chosen or any(name in test.names for name in chosen)]
+
+
+def _combine_all(cells: DesignCells, hypothesis: str, chosen: Sequence[str] | None) -> None:
+    """Add the combination of all the tests that are ranked and have a p-value."""
+
+    def combination(statistics: list[MethodStatistic]) -> Combination | None:
+        tests = _chosen_tests(statistics, chosen)
+        tests = [test for test in tests if test.null == hypothesis and can_be_combined(test)]
+        return checked_combination(ALL_COMBINED, tests) if len(tests) > 1 else None
+
+    where = Location("--combine")
+    if any(s.label == ALL_COMBINED for cell in cells.cells for s in cell.statistics):
+        raise InputError(f"the design already has the label '{ALL_COMBINED}': rename it", where)
+    cells.add_combination(combination)
+    if not any(c.label == ALL_COMBINED for cell in cells.cells for c in cell.combinations):
+        raise InputError("a combination needs at least two tests with a p-value", where)
 
 
 def _check_chosen(cells: DesignCells, chosen: Sequence[str]) -> None:
@@ -104,7 +131,10 @@ def _quantities(
     cells: DesignCells, index: int, null: int, comparison: Comparison, exact: bool
 ) -> Iterator[Quantity]:
     """The raw rate of every test, and the size-adjusted rate of those that have this null."""
-    tests = _tests(cells, index, comparison.asked.get("statistics"))
+    chosen = comparison.asked.get("statistics")
+    if chosen and comparison.asked.get("combine"):
+        chosen = [*chosen, ALL_COMBINED]
+    tests = _tests(cells, index, chosen)
     at_null = _tests(cells, null)
     level = comparison.level
     constants = EXACT if exact else ()
@@ -131,9 +161,10 @@ def _table_labels(
     table = read_keys(TableKeys, subsection(draft.document, "table"))
     keys = cells.grid.names
     labels = {name: label for name, label in table.labels.items() if name in keys}
+    combined = [s for combination in cells.cells[0].combinations for s in combination.statistics]
     context = MeasureContext(
         cell=0,
-        statistics=statistics_of(competing.own),
+        statistics=[*statistics_of(competing.own), *combined],
         values={},
         null_cell=lambda key: 0,
         place=lambda path: draft.document.where,
@@ -142,7 +173,7 @@ def _table_labels(
         exists_elsewhere=lambda name: True,
     )
     compared = {test.full_name for test in _tests(cells, 0, chosen) if test.has_pvalue}
-    for measure, _ in read_measures(draft.document):
+    for measure, *_ in read_measures(draft.document):
         # Labels go to tests with a p-value, and a design may have none.
         if not isinstance(measure, Rejection) or not any(s.has_pvalue for s in context.statistics):
             continue
@@ -167,10 +198,15 @@ def _left_out_warnings(
             )
         elif label not in compared:
             yield f"{label} is left out: it gives no p-value, and no test of this null."
+    combined = {combination.label for cell in cells.cells for combination in cell.combinations}
+    for label in subsection(cells.document, "combine"):
+        if label not in combined:
+            yield f"The combination {label} is left out: not all its tests are among the methods."
 
 
 def build_comparison(draft: Draft, request: ComparisonRequest) -> Design:
     competing = CompetingMethods(request.methods, request.options or {})
+    draft = replace(draft, more_inputs=tuple(competing.inputs()))
     grid = draft.grid(
         request.options, request.methods if isinstance(request.methods, dict) else None
     )
@@ -194,6 +230,8 @@ def build_comparison(draft: Draft, request: ComparisonRequest) -> Design:
     own_tests = [statistic for statistic in statistics_of(competing.own) if statistic.tail]
     user_names_null = bool(request.null) and len({test.null for test in tests}) == 1
     hypothesis = tests[0].null if user_names_null or not own_tests else own_tests[0].null
+    if request.combine:
+        _combine_all(cells, hypothesis, request.statistics)
     comparison = Comparison(
         request.along,
         without_locations(null),

@@ -1,14 +1,16 @@
 """The methods of a comparison, cell by cell: the design's own, and those that it adds."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from mcframe.design.file.extends import overlay
 from mcframe.design.file.keys import WIRING_KEYS, subsection
 from mcframe.design.file.yaml_reader import Section, section_from_mapping
 from mcframe.design.sections.methods import AppliedMethod
+from mcframe.dgp.model import as_written
 from mcframe.errors import InputError, Location, located, suggest
 from mcframe.method_lookup import canonical_name, method_traits
+from mcframe.yaml_keys import listed
 
 Methods = Sequence[str] | Mapping[str, Mapping[str, Any] | None]
 
@@ -25,6 +27,15 @@ class CompetingMethods:
         self.own: tuple[AppliedMethod, ...] = ()
         self._labels: dict[str, None] = {}
         self._unused = dict.fromkeys(options)
+
+    def inputs(self) -> Iterator[tuple[str, Location]]:
+        """The variables and expressions that the user gives to the methods, beside the design's."""
+        entries = self.methods.values() if isinstance(self.methods, Mapping) else []
+        given = [pair for entry in entries for pair in (entry or {}).items()]
+        for key, value in [*given, *self.options.items()]:
+            if key.rpartition(".")[2] in VARIABLES:
+                texts = (text for text in listed(value) if isinstance(text, str))
+                yield from ((text, Location(f"--option {key}")) for text in texts)
 
     def methods_of_cell(
         self, own: Section, applied: tuple[AppliedMethod, ...], changes: list[Section]
@@ -94,6 +105,8 @@ class CompetingMethods:
 
 def _with_variables(label: str, entry: Section, own: Sequence[AppliedMethod]) -> Section:
     """An added method tests what the design's most similar method tests."""
+    if not own:
+        return entry
     traits = method_traits(str(entry.get("method", label)))
     model = max(
         own,
@@ -105,8 +118,8 @@ def _with_variables(label: str, entry: Section, own: Sequence[AppliedMethod]) ->
     )
     if "series" in entry:
         return entry
-    variables: dict[str, Any] = {"y": model.y}
+    variables: dict[str, Any] = {"y": as_written(model.y)}
     regressors = model.x or next((a.x for a in own if a.y == model.y and a.x), ())
     if traits.inputs != "series" and (regressors or model.method.inputs == traits.inputs):
-        variables["x"] = list(regressors)
+        variables["x"] = list(map(as_written, regressors))
     return overlay(section_from_mapping(variables, entry.where), entry)

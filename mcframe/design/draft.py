@@ -35,6 +35,8 @@ class Draft:
     overrides: dict[str, Any]
     # What the data files hold, for a design that is not on disk.
     data: Mapping[str, DataColumn] | None = None
+    # The names and expressions that the methods of a comparison take.
+    more_inputs: tuple[tuple[str, Location], ...] = ()
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -42,7 +44,7 @@ class Draft:
 
     @cached_property
     def model(self) -> ProcessModel:
-        return read_model(self.document, self.keys.burn_in, self.data)
+        return read_model(self.document, self.keys.burn_in, self.data, self.more_inputs)
 
     def grid(self, *more_options: Any) -> Grid:
         return Grid(

@@ -80,7 +80,8 @@ class Plan:
     """`source` is what the user typed for the design, and `origin` the file that it led to.
     `cells` holds each simulated cell's labels; the last are null cells outside the grid, and
     `off_grid` has the settings that build those. `lines` locates each equation by its left side.
-    `methods` are the options in force, per label: one entry for each distinct set."""
+    `methods` are the options in force, per label: one entry for each distinct set.
+    `not_produced` counts the printed values that no result belongs to."""
 
     name: str
     source: str
@@ -100,9 +101,12 @@ class Plan:
     warnings: tuple[str, ...]
     published: PublishedKeys | None = None
     comparison: Comparison | None = None
+    not_produced: int = 0
 
     def scale(self, quantity: Quantity) -> float:
         """What a result is multiplied by to be in the table's unit."""
+        if quantity.scale is not None:
+            return quantity.scale
         return 100.0 if self.table.percent and quantity.level is not None else 1.0
 
     def settings_of(self, cell: int) -> dict[str, Any]:

@@ -13,6 +13,13 @@ from mcframe.expressions.syntax import Node
 OBSERVED = "@observed"
 # Before its expression, the name of a measure's true value that differs between replications.
 TRUE_VALUE_PREFIX = "@true "
+# Before its text, the name of an expression that a method takes in place of a variable.
+EXPRESSION_PREFIX = "@"
+
+
+def as_written(variable: str) -> str:
+    """A variable's name, or the text of the expression that a method takes."""
+    return variable.removeprefix(EXPRESSION_PREFIX)
 
 
 class Index(NamedTuple):

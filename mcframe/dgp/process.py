@@ -7,6 +7,7 @@ from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
+from mcframe.dgp.model import as_written
 from mcframe.dgp.random.distributions import Law
 from mcframe.dgp.random.streams import block_size
 from mcframe.dgp.terms import (
@@ -102,6 +103,14 @@ class Process:
     def columns(self, name: str) -> int:
         """How many series a variable has for each unit."""
         return math.prod(self.sizes[a] for a in self.variables[name].axes if a not in ("i", "t"))
+
+    def column_names(self, variables: Iterable[str]) -> list[str]:
+        """With x1 and x2 for a variable x that has two series for each unit."""
+        names = []
+        for variable in variables:
+            count, name = self.columns(variable), as_written(variable)
+            names += [name] if count == 1 else [f"{name}{n + 1}" for n in range(count)]
+        return names
 
     def only(self, names: Iterable[str]) -> "Process":
         """Without the variables that `names` do not depend on."""

@@ -5,10 +5,10 @@ import platform
 from collections import Counter
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from mcframe.design.build import Design
 from mcframe.design.grid.parameters import to_builtin
@@ -59,6 +59,15 @@ def worker_count(jobs: int | None) -> int | None:
     return None if jobs in (None, -1) else to_builtin(jobs)
 
 
+class Redraw(NamedTuple):
+    """Some labels of a cell, to be simulated under the `number`-th other set of fixed draws."""
+
+    cell: int
+    labels: frozenset[str]
+    number: int
+    replications: int
+
+
 @dataclass
 class Runner:
     """Counts are of one method on one replication of one cell. `warmed_up` says that every method
@@ -80,6 +89,9 @@ class Runner:
             self.store, self.other_folders, names if self.fresh else ()
         )
         self.jobs = jobs_of(self.design, self.snapshots, self.generations)
+        # The design's cells, and after them any that are simulated under other fixed draws.
+        self._simulated = self.design
+        self._redraws: Sequence[Redraw] = ()
         self.wanted = 0
         # By key, since a plug-in's key changes when one of its late imports comes to light.
         self._computed: Counter[str] = Counter()
@@ -92,8 +104,14 @@ class Runner:
     def computed(self) -> int:
         return sum(self._computed[key] for key in {j.key for js in self.jobs for j in js.values()})
 
-    def reach(self, targets: Sequence[int]) -> StoredRun:
-        """Compute what is missing of each cell's first `targets` replications."""
+    def reach(self, targets: Sequence[int], redraws: Sequence[Redraw] = ()) -> StoredRun:
+        """Compute what is missing of each cell's first `targets` replications, and of `redraws`."""
+        if redraws or self._redraws:
+            cells = self.design.cells
+            others = [cells[r.cell].with_other_fixed_draws(r.labels, r.number) for r in redraws]
+            self._simulated = replace(self.design, cells=(*cells, *others))
+            self._redraws = redraws
+            self.jobs = jobs_of(self._simulated, self.snapshots, self.generations)
         try:
             with stop_on_signals():
                 return self._reach(targets)
@@ -116,14 +134,28 @@ class Runner:
                 log.warning("A worker died. Starting new workers for what is still missing.")
 
     def _begin(self, targets: Sequence[int]) -> tuple[dict[str, Any], dict[str, int]]:
+        cells = self.design.cells
+        keys = [{label: job.key for label, job in jobs.items()} for jobs in self.jobs]
+        redrawn: dict[int, dict[str, list[Any]]] = {}
+        for redraw, own_keys in zip(self._redraws, keys[len(cells) :], strict=True):
+            if redraw.number not in redrawn:
+                redrawn[redraw.number] = {"keys": [{}] * len(cells), "targets": [0] * len(cells)}
+            redrawn[redraw.number]["keys"][redraw.cell] = own_keys
+            redrawn[redraw.number]["targets"][redraw.cell] = redraw.replications
         record = {
             "plan": self.design.plan.to_json(),
-            "keys": [{label: job.key for label, job in jobs.items()} for jobs in self.jobs],
+            "keys": keys[: len(cells)],
             "targets": list(targets),
+            "combinations": [
+                {label: [[t.label, t.name] for t in tests] for label, tests in cell.combinations}
+                for cell in cells
+            ],
+            "fixed": [cell.labels_with_fixed_draws for cell in cells],
+            "redrawn": list(redrawn.values()),
             "versions": versions(),
         }
         self.store.set_record(record)
-        wanted = wanted_by_key(self.jobs, targets)
+        wanted = wanted_by_key(self.jobs, [*targets, *(r.replications for r in self._redraws)])
         self.wanted = sum(wanted.values())
         borrow(self.store, self.other_folders, wanted)
         return record, wanted
@@ -191,7 +223,7 @@ class Runner:
         missing = {
             key: missing_spans(self.store.spans(key), count) for key, count in wanted.items()
         }
-        schedule = Schedule(self.design, self.jobs, missing)
+        schedule = Schedule(self._simulated, self.jobs, missing)
         work = schedule.work
         done = 0
         if not work:
@@ -214,7 +246,7 @@ class Runner:
                     raise finished.stopped
                 if finished.stopped:
                     self.snapshots.include(*finished.stopped)
-                    self.jobs = jobs_of(self.design, self.snapshots, self.generations)
+                    self.jobs = jobs_of(self._simulated, self.snapshots, self.generations)
                     return False
                 report(done / work, self.wanted - left, self.wanted)
         return True

@@ -26,9 +26,10 @@ def jobs_of(
 
     def job(applied: AppliedMethod) -> Job:
         method = snapshots.of(applied.method)
-        parts = [design.seed, applied.process.identity(), method.identity(), applied.y, applied.x]
+        x = applied.x + applied.extra
+        parts = [design.seed, applied.process.identity(), method.identity(), applied.y, x]
         generation = generations.get(method.name, 0)
-        return Job(digest(code_fingerprint(), parts, generation), method, applied.y, applied.x)
+        return Job(digest(code_fingerprint(), parts, generation), method, applied.y, x)
 
     return [
         {applied.label: job(applied) for applied in cell.everything_stored} for cell in design.cells

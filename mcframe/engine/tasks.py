@@ -30,7 +30,8 @@ NOT_FINITE = " is not finite"
 
 
 class Job(NamedTuple):
-    """One method on one process. `key` hashes all that determines its statistics."""
+    """One method on one process. `key` hashes all that determines its statistics. `x` ends in any
+    variables that the method's options name."""
 
     key: str
     method: Method
@@ -183,11 +184,7 @@ def _refused(job: Job, simulation: Simulation, panel: Panel, numbers: Ints) -> d
     method = job.method
     key = (type(method).refusals, method.rank_condition, job.y, job.x, numbers.tobytes())
     if key not in simulation.refused:
-        names = []
-        for name in (job.y, *job.x):
-            count = simulation.process.columns(name)
-            names += [name] if count == 1 else [f"{name}{n + 1}" for n in range(count)]
-        found = method.refusals(panel, names)
+        found = method.refusals(panel, simulation.process.column_names([job.y, *job.x]))
         simulation.refused[key] = {int(numbers[r]): cause for r, cause in found.items()}
     return simulation.refused[key]
 
@@ -209,6 +206,7 @@ def run_job(job: Job, simulation: Simulation, first: int, stop: int) -> Chunk:
         refused = _refused(job, simulation, panel, numbers)
         panel, numbers = _drop_failed(refused, panel, numbers)
         failures |= refused
+    panel = panel.split_off_extra(len(job.method.extra_variables))
     columns: dict[str, Floats] = {}
     warned: dict[str, list[int]] = {}
     for part, outcome in _outcomes(job, panel, seed, numbers):

@@ -56,7 +56,10 @@ def _time_job(job: Job, simulation: Simulation, count: int) -> tuple[Chunk, floa
 
 
 def try_design(design: Design) -> TrialResult:
-    jobs = [{a.label: Job("", a.method, a.y, a.x) for a in cell.methods} for cell in design.cells]
+    jobs = [
+        {a.label: Job("", a.method, a.y, a.x + a.extra) for a in cell.methods + cell.scalars}
+        for cell in design.cells
+    ]
     any_finite = False
     gave_value: dict[str, bool] = {}
     failures: dict[str, str] = {}

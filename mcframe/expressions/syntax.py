@@ -55,7 +55,7 @@ LOOKALIKES = str.maketrans(
 )
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 NAME = r"[^\W\d]\w*"
-TOKEN = re.compile(rf"\s*({NUMBER}|{NAME}(?:\.{NAME})?|\*\*|[<>=!]=|\S)")
+TOKEN = re.compile(rf"\s*({NUMBER}|{NAME}(?:\.{NAME}){{0,2}}|\*\*|[<>=!]=|\S)")
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 PRECEDENCE = dict.fromkeys(COMPARISONS, 1) | {"+": 2, "-": 2, "*": 3, "/": 3, "**": 5}
 SIGN_PRECEDENCE = 4

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from mcframe.errors import InputError, Location, located
 from mcframe.measures.quantity import (
+    ColumnReader,
     MethodStatistic,
     Quantity,
     UnknownStatistic,
@@ -13,17 +14,15 @@ from mcframe.measures.quantity import (
     find_statistics,
 )
 from mcframe.panel import Floats
-from mcframe.yaml_keys import Keys, key, listed
-
-# One cell's stored replications, by method label and column, with NaN where there is no value.
-ColumnReader = Callable[[str, str], Floats]
+from mcframe.yaml_keys import Keys, Whole, key, listed
 
 
 class MeasureContext(NamedTuple):
     """The cell that a measure is applied to. `null_cell` follows the pointer under one of the
     measure's keys, and `place` gives the line of a key. `truths` are the stored true values, by
     their expression, and `warnings` collects what the user should be told.
-    `exists_elsewhere` says whether a word names a statistic in any cell of the design."""
+    `exists_elsewhere` says whether a word names a statistic in any cell of the design.
+    `scalars` are those of the equations, which a measure takes only if it names them."""
 
     cell: int
     statistics: Sequence[MethodStatistic]
@@ -34,6 +33,11 @@ class MeasureContext(NamedTuple):
     warnings: dict[str, None]
     exists_elsewhere: Callable[[Any], bool]
     variables: Collection[str] = ()
+    scalars: Sequence[MethodStatistic] = ()
+
+    @property
+    def measurable(self) -> list[MethodStatistic]:
+        return [*self.statistics, *self.scalars]
 
     @contextmanager
     def skipping_absent(self) -> Iterator[None]:
@@ -58,6 +62,10 @@ class Measure(Keys):
 
     of: Any = key("Statistics or methods; as a mapping, the name that each figure gets")
     short_names: bool = key("Name figures Gt rather than westerlund.Gt", False)
+    scale: float | str | None = key(
+        "Multiply the results by this number or expression, such as 100"
+    )
+    digits: Whole | None = key("Digits after the point, for these results", ge=0, le=12)
 
     def quantities(self, context: MeasureContext) -> Iterator[Quantity]:
         raise NotImplementedError
@@ -73,6 +81,11 @@ class Measure(Keys):
         """The text among its keys that may mention parameters."""
         text = self.true_value()
         return [text] if text else []
+
+    def statistic_names(self) -> list[str]:
+        """The words among its keys that may name statistics."""
+        given = self.of.values() if isinstance(self.of, dict) else [self.of]
+        return [str(name) for names in given for name in listed(names)]
 
     def true_value(self) -> str | None:
         """The expression that estimates are held against, if there is one."""
@@ -99,7 +112,7 @@ class Measure(Keys):
             for text in listed(self.of):
                 with context.skipping_absent():
                     found += [
-                        (None, statistic) for statistic in find_statistics(text, context.statistics)
+                        (None, statistic) for statistic in find_statistics(text, context.measurable)
                     ]
         return found
 
@@ -107,11 +120,13 @@ class Measure(Keys):
         if isinstance(text, list) and len(text) == 1:
             text = text[0]
         if text is not None and not isinstance(text, list):
-            return find_statistic(text, context.statistics)
+            return find_statistic(text, context.measurable)
         usual = self.default_statistics(context.statistics)
         if text is None and len(usual) == 1:
             return usual[0]
         raise InputError(f"the column {name} holds one statistic: name it with `of`")
 
     def name_of(self, statistic: MethodStatistic) -> str:
-        return statistic.name if self.short_names else statistic.full_name
+        if self.short_names or statistic.is_scalar:
+            return statistic.short_name
+        return statistic.full_name

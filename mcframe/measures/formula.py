@@ -1,6 +1,6 @@
 """A user's own result: an expression in means, variances and covariances of statistics."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from mcframe.errors import InputError, located
 from mcframe.expressions.functions import CONSTANTS, apply_function, check_call, evaluate_constant
 from mcframe.expressions.syntax import (
+    TOKEN,
     Call,
     Indexed,
     Name,
@@ -16,8 +17,15 @@ from mcframe.expressions.syntax import (
     canonical_text,
     parse_expression,
 )
-from mcframe.measures.base import ColumnReader, Measure, MeasureContext, MeasureEstimate
-from mcframe.measures.quantity import MethodStatistic, Quantity, find_statistic
+from mcframe.measures.base import Measure, MeasureContext, MeasureEstimate
+from mcframe.measures.quantity import (
+    SCALAR_PREFIX,
+    ColumnReader,
+    MethodStatistic,
+    Quantity,
+    find_statistic,
+    split_suffix,
+)
 from mcframe.measures.resampling import resampler, standard_error
 from mcframe.panel import Floats
 from mcframe.simulated_pvalues import count_values
@@ -39,9 +47,17 @@ def _names(node: Node, inside: bool) -> Iterator[tuple[Node, bool]]:
             yield from _names(argument, inside or aggregates)
 
 
+def _whole_statistic(word: str, statistics: Sequence[MethodStatistic]) -> MethodStatistic:
+    """For Gt, Gt.z and Gt.pvalue alike, it is Gt."""
+    found = find_statistic(word, statistics)
+    suffix = split_suffix(word, statistics)[1]
+    return next(s for s in statistics if (s.label, s.name + suffix) == (found.label, found.name))
+
+
 def _quantity(name: str, text: str, context: MeasureContext) -> Quantity:
     """Inside an aggregate a statistic comes before a parameter of the same name."""
     known = {word for s in context.statistics for word in s.names}
+    measurable = context.measurable
     statistics: dict[MethodStatistic, set[str]] = {}
     constants = {}
     for node, inside in _names(parse_expression(text), False):
@@ -52,9 +68,8 @@ def _quantity(name: str, text: str, context: MeasureContext) -> Quantity:
         elif isinstance(node, Indexed):
             raise InputError("in a formula, only a list among the parameters takes an index")
         elif inside:
-            statistics.setdefault(find_statistic(node.name, context.statistics), set()).add(
-                node.name
-            )
+            statistic = _whole_statistic(node.name, measurable)
+            statistics.setdefault(statistic, set()).add(node.name)
         else:
             raise InputError(
                 f"'{node.name}' is no parameter, so it must stand inside mean, var, sd or cov"
@@ -70,8 +85,8 @@ def _quantity(name: str, text: str, context: MeasureContext) -> Quantity:
 def _warn_of_hidden_names(
     name: str, text: str, statistics: Mapping[MethodStatistic, set[str]], context: MeasureContext
 ) -> None:
-    """A formula cannot use a variable of the dgp, so one is suspected only where a statistic meets
-    itself, as in mean(beta - beta)."""
+    """A statistic comes before a variable of the same name. The variable is suspected only where
+    the statistic meets itself, as in mean(beta - beta)."""
     terms = [
         [node.name for node, _ in _names(term, True) if isinstance(node, Name)]
         for term in _aggregated(parse_expression(text))
@@ -85,10 +100,10 @@ def _warn_of_hidden_names(
                     f"{reading}, not as the parameter. Write {statistic.full_name} for the "
                     "statistic, or give the parameter another name."
                 ] = None
-            elif word in context.variables and repeated:
+            elif word in context.variables and repeated and not statistic.is_scalar:
                 context.warnings[
-                    f"{reading}, not as the variable. To compare the two, use bias or rmse with "
-                    "`true`."
+                    f"{reading}, not as the variable. Write {SCALAR_PREFIX}{word} for a scalar of "
+                    "the equations, or use bias or rmse with `true`."
                 ] = None
 
 
@@ -158,13 +173,15 @@ class Formula(Measure):
     def expressions(self) -> list[str]:
         return list(map(str, self.of.values())) if isinstance(self.of, dict) else []
 
+    def statistic_names(self) -> list[str]:
+        return [word for text in self.expressions() for word in TOKEN.findall(text)]
+
     @classmethod
     def estimate(
         cls, quantity: Quantity, own: ColumnReader, null: ColumnReader | None
     ) -> MeasureEstimate:
         def column(name: str) -> Floats:
-            statistic = find_statistic(name, quantity.statistics)
-            return own(statistic.label, statistic.name)
+            return find_statistic(name, quantity.statistics).values(own)
 
         tree = _with_constants(parse_expression(quantity.formula or ""), dict(quantity.constants))
         terms = {node: _per_replication(node, column) for node in _aggregated(tree)}

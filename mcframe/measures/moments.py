@@ -5,8 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from mcframe.measures.base import ColumnReader, Measure, MeasureContext, MeasureEstimate
-from mcframe.measures.quantity import MethodStatistic, Quantity
+from mcframe.measures.base import Measure, MeasureContext, MeasureEstimate
+from mcframe.measures.quantity import ColumnReader, MethodStatistic, Quantity
 from mcframe.measures.resampling import resampler, standard_error
 from mcframe.panel import Floats
 from mcframe.simulated_pvalues import count_values
@@ -56,7 +56,7 @@ class SummaryMeasure(Measure):
     def estimate(
         cls, quantity: Quantity, own: ColumnReader, null: ColumnReader | None
     ) -> MeasureEstimate:
-        values = cls.per_replication(quantity, [own(s.label, s.name) for s in quantity.statistics])
+        values = cls.per_replication(quantity, [s.values(own) for s in quantity.statistics])
         if not count_values(values):
             return MeasureEstimate(np.nan, np.nan, values)
         return MeasureEstimate(*cls.summarise(values, quantity), values)

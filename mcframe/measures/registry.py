@@ -17,6 +17,7 @@ MEASURES: dict[str, type[Measure]] = {
         estimators.MedianBias,
         estimators.RootMeanSquaredError,
         estimators.MeanAbsoluteError,
+        estimators.MeanStandardError,
         estimators.Coverage,
         estimators.Length,
         Formula,

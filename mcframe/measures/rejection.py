@@ -7,8 +7,8 @@ import numpy as np
 
 from mcframe.errors import InputError, located
 from mcframe.expressions.functions import evaluate
-from mcframe.measures.base import ColumnReader, Measure, MeasureContext, MeasureEstimate
-from mcframe.measures.quantity import EXACT, MethodStatistic, Quantity
+from mcframe.measures.base import Measure, MeasureContext, MeasureEstimate
+from mcframe.measures.quantity import EXACT, ColumnReader, MethodStatistic, Quantity
 from mcframe.measures.resampling import resampler, standard_error
 from mcframe.measures.scores import orient_to_tail, rejection_scores, stored_pvalues
 from mcframe.methods.base import Tail
@@ -39,7 +39,7 @@ class Rejection(Measure):
     critical_value: float | str | None = key(
         "Reject where the statistic is beyond this number or expression, whatever its p-value"
     )
-    tail: Tail | None = key("With critical_value, the side that rejects; by default the test's own")
+    tail: Tail | None = key("The side that rejects; by default the test's own")
 
     def expressions(self) -> list[str]:
         return [] if self.critical_value is None else [str(self.critical_value)]
@@ -78,8 +78,8 @@ class Rejection(Measure):
         if self.critical_value is not None:
             yield from self._against_given_value(context)
             return
-        if self.tail:
-            raise InputError("tail goes with critical_value")
+        if self.tail and not self.critical_values:
+            raise InputError("tail goes with critical_value or critical_values")
         if self.size_adjust and self.critical_values:
             raise InputError("give size_adjust or critical_values, not both")
         constants = EXACT if self.exact else ()
@@ -90,8 +90,17 @@ class Rejection(Measure):
             null_cell = context.null_cell("size_adjust")
             reference = None if null_cell == context.cell else null_cell
         for own_name, statistic in self.selected(context):
+            if self.tail and statistic.tail:
+                raise InputError(
+                    f"{statistic.full_name} has a tail of its own: tail goes with critical_value, "
+                    "or with a statistic that is no test"
+                )
+            statistic = statistic._replace(tail=statistic.tail or self.tail)
             if statistic.tail is None:
-                raise InputError(f"{statistic.full_name} is no test, so it cannot reject")
+                raise InputError(
+                    f"{statistic.full_name} is no test, so it cannot reject. To use it as one, "
+                    "give `tail` with critical_value or critical_values"
+                )
             if reference is None and not statistic.has_pvalue:
                 raise InputError(f"{statistic.full_name} has no p-value: give critical_values")
             name = own_name or self.name_of(statistic)
@@ -107,7 +116,7 @@ class Rejection(Measure):
         statistic, level = quantity.statistics[0], quantity.level
         assert level is not None
         if quantity.number is not None:
-            used = orient_to_tail(own(statistic.label, statistic.name), statistic.tail)
+            used = orient_to_tail(statistic.values(own), statistic.tail)
             threshold = orient_to_tail(np.array(quantity.number), statistic.tail)
             return _binomial_rate(used, float(threshold))
         pair = rejection_scores(statistic, own, null)

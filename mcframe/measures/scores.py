@@ -7,8 +7,7 @@ null cell rejects at the level whatever the test.
 
 import numpy as np
 
-from mcframe.measures.base import ColumnReader
-from mcframe.measures.quantity import MethodStatistic
+from mcframe.measures.quantity import PVALUE, ColumnReader, MethodStatistic
 from mcframe.panel import Floats
 
 GOLDEN_RATIO = (1 + 5**0.5) / 2
@@ -17,7 +16,7 @@ CLEARLY_BETTER = 0.2
 
 
 def stored_pvalues(statistic: MethodStatistic, columns: ColumnReader) -> Floats:
-    return columns(statistic.label, statistic.name + ".pvalue")
+    return columns(statistic.label, statistic.name + PVALUE)
 
 
 def rejection_scores(
@@ -29,8 +28,9 @@ def rejection_scores(
     if null is None and not statistic.warp_speed:
         return None
     if null is None or not statistic.ordered_by_pvalue:
-        values = own(label, name), own(label, name + ".draw") if null is None else null(label, name)
-        return _ranks([[orient_to_tail(part, statistic.tail)] for part in values])
+        drawn = own(label, name + ".draw") if null is None else statistic.values(null)
+        parts = statistic.values(own), drawn
+        return _ranks([[orient_to_tail(part, statistic.tail)] for part in parts])
     values = own(label, statistic.observed), null(label, statistic.observed)
     found = stored_pvalues(statistic, own), stored_pvalues(statistic, null)
     tail, centre = _side_that_rejects(statistic.tail, values[1], found[1])

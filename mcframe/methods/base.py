@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from mcframe.errors import InputError, OptionError
+from mcframe.expressions.name_lists import split_names
 from mcframe.methods.caution import Independence, Note
 from mcframe.methods.collinearity import RankCondition, rank_condition_failures
 from mcframe.methods.exhibit import Exhibit
@@ -47,6 +48,16 @@ def _as_range(value: Any) -> Any:
 
 # A fixed order such as 2, or a range to search such as [0, 4] or "0-4".
 Orders = Annotated[tuple[Count, Count], BeforeValidator(_as_range)]
+
+
+def _as_variable_names(value: Any) -> Any:
+    texts = value if isinstance(value, list | tuple) else [value]
+    # The command line has split an expression such as lag(x, 2) at its comma.
+    return split_names(",".join(map(str, texts))) if texts else []
+
+
+# One variable or several, each by its name or as an expression.
+Variables = Annotated[tuple[str, ...], BeforeValidator(_as_variable_names)]
 
 
 class Statistic(NamedTuple):
@@ -123,6 +134,10 @@ class Method(Options):
     min_regressors: ClassVar[int] = 1
     max_regressors: ClassVar[int | None] = None
     min_units: ClassVar[int] = 1
+    # Whether it is a time-series method, which takes one unit alone.
+    one_unit: ClassVar[bool] = False
+    # The option that names further variables, such as instruments. They come in `Panel.extra`.
+    extra_option: ClassVar[str | None] = None
 
     demean: bool = False
 
@@ -164,6 +179,11 @@ class Method(Options):
         fewest = max(self.min_units, 2 if self.demean else 1)
         if shape.units < fewest:
             raise InputError(f"{self.name} needs at least {fewest} units here, not {shape.units}")
+        if self.one_unit and shape.units > 1:
+            raise InputError(
+                f"{self.name} tests the series of one unit, and this panel has {shape.units} "
+                "units. Give N = 1 in a design, or choose a unit of your data with --where"
+            )
         resolved = self.with_defaults(shape)
         resolved.check(shape)
         bandwidth = getattr(self, "bandwidth", None)
@@ -182,6 +202,8 @@ class Method(Options):
     def compute(self, panel: Panel, streams: Streams | None = None) -> Outcome:
         if not (self.allows_unbalanced or panel.balanced):
             raise InputError(f"{self.name} needs a balanced panel: the same periods for every unit")
+        if self.extra_variables and panel.extra is None:
+            raise InputError(f"this panel lacks the variables that `{self.extra_option}` names")
         resolved = self.resolve_defaults(panel.shape)
         with np.errstate(all="ignore"):
             return resolved._compute(
@@ -191,6 +213,11 @@ class Method(Options):
     @classmethod
     def has_option(cls, name: str) -> bool:
         return name in cls.model_fields
+
+    @property
+    def extra_variables(self) -> tuple[str, ...]:
+        """The name of each variable of `Panel.extra`."""
+        return getattr(self, self.extra_option) if self.extra_option else ()
 
     @property
     def deterministic_terms(self) -> str | None:
@@ -249,7 +276,7 @@ class Method(Options):
         for dependence."""
         return None
 
-    def null_of(self, statistic: str) -> str:
+    def null_of(self, statistic: str, shape: Shape) -> str:
         """The null hypothesis under which `compare` ranks this statistic."""
         return self.null
 
@@ -303,7 +330,9 @@ class Method(Options):
         """The options as a design spells them. They make this very method again."""
         saved = {}
         for option, value in self.model_dump(by_alias=True).items():
-            if isinstance(value, tuple):
+            if option == self.extra_option:
+                value = list(value) or None
+            elif isinstance(value, tuple):
                 value = value[0] if len(value) == 2 and value[0] == value[1] else list(value)
             if value is not None and value != {}:
                 saved[option] = value

@@ -89,6 +89,9 @@ def redundant_variables_by_unit(
     """The cause for each unit that has one. The units' rows follow each other in `values`, and
     `original` is the same before any demeaning. If pooled, all are judged together, as unit 0."""
     starts = np.cumsum(lengths) - lengths
+    if condition.pooled and condition.trend == "n":
+        levels = original.T[None]
+        return _causes_by_unit(values.T[None], _noise_floor(levels, levels), names, "n")
     if condition.pooled:
         changes, before = (
             np.delete(np.diff(one, axis=0), starts[1:] - 1, axis=0).T[None]
@@ -131,7 +134,8 @@ def rank_condition_failure(
             continue
         unit = min(causes)
         if condition.pooled:
-            return f"within every unit{':' if stage else ','} {stage}{causes[unit]}"
+            scope = "over all units" if condition.trend == "n" else "within every unit"
+            return f"{scope}{':' if stage else ','} {stage}{causes[unit]}"
         name = panel.unit_names[unit] if panel.unit_names else unit + 1
         return f"unit {name}: {stage}{causes[unit]}"
     return None

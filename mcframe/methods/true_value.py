@@ -1,4 +1,4 @@
-"""Stores a number that the DGP drew, so that an estimate can be held against it."""
+"""Stores a scalar of the equations: a true value, or one that a measure names."""
 
 from collections.abc import Sequence
 from typing import ClassVar, Literal
@@ -9,7 +9,7 @@ from mcframe.panel import Panel, Shape
 
 
 class TrueValue(Method):
-    """Its y is that number, in every unit and period. No design names it: `true` brings it in."""
+    """Its y is that number, in every unit and period. No design names this method."""
 
     name: ClassVar[str] = "true"
     hypothesis: ClassVar[Hypothesis] = Hypothesis.OTHER

@@ -39,6 +39,8 @@ class _Problem(Exception):
 def trial_shape(method: Method) -> Shape:
     """A small panel that suits the method and its options."""
     units = UNITS_OF_A_SYSTEM if method.inputs == "system" else UNITS
+    if method.one_unit:
+        units = 1
     regressors = 0 if method.inputs == "series" else max(method.min_regressors, 1)
     shape = Shape(max(units, method.min_units), PERIODS, regressors)
     return shape._replace(periods=max(PERIODS, 2 * method.with_defaults(shape).min_periods(shape)))

@@ -43,8 +43,9 @@ def options_of(conventions, trend):
 
 
 def shape_for(name):
-    inputs = bundled_class(name).inputs
-    return Shape(1 if inputs == "system" else UNITS, PERIODS, 0 if inputs == "series" else 1)
+    kind = bundled_class(name)
+    units = 1 if kind.inputs == "system" or kind.one_unit else UNITS
+    return Shape(units, PERIODS, 0 if kind.inputs == "series" else 1)
 
 
 def with_speed(name, conventions, trend):

@@ -34,12 +34,16 @@ def read_distortions():
 
 def other_settings(name):
     """Options that take a method down another path, one at a time."""
-    fields = method_class(name).model_fields
+    kind = method_class(name)
+    fields = kind.model_fields
     flags = [{o: not field.default} for o, field in fields.items() if field.annotation is bool]
     searches = {o: [0, 2] for o, field in fields.items() if isinstance(field.default, tuple)}
+    searches.pop(kind.extra_option, None)
     settings = [{}, *flags]
     if searches:
         settings.append(searches)
+    if "instrument_lags" in fields:
+        settings.append({"instrument_lags": 2})
     if "bandwidth" in fields:
         settings.append({"bandwidth": 2})
     return settings

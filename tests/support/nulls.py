@@ -38,6 +38,7 @@ class Scale(NamedTuple):
 ASYMPTOTIC, BOOTSTRAP = Scale(200, 20, 2000), Scale(80, 5, 500)
 # Tests of independence are slow, since they take all pairs of units, and need no large panel.
 PAIRWISE = Scale(100, 8, 2000)
+ONE_UNIT = Scale(200, 1, 2000)
 
 
 def walk(steps):
@@ -147,6 +148,8 @@ def drift(method):
 def scale(method):
     if method.draws:
         return BOOTSTRAP
+    if method.one_unit:
+        return ONE_UNIT
     return PAIRWISE if method.hypothesis is Hypothesis.INDEPENDENCE else ASYMPTOTIC
 
 

@@ -1,7 +1,7 @@
 """The arguments of a call that are about the data, and not about the method."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from numbers import Integral, Real
 from typing import Any, NamedTuple
@@ -61,13 +61,14 @@ def _as_texts(given: Any) -> tuple[str, ...]:
 
 
 def _needs(method: Method, names: list[str]) -> DataRequirements:
+    names = names[: len(names) - len(method.extra_variables)]
     if method.inputs == "series" and len(names) > 1:
         raise InputError(f"{method.name} tests one variable: give --y alone")
     if method.inputs == "regression" and len(names) <= method.min_regressors:
         raise InputError(f"{method.name} needs regressors: give --x")
 
     # What a panel needs as a whole is checked once its units are known.
-    if method.inputs == "system":
+    if method.inputs == "system" or method.one_unit:
         units = 1
     elif method.pools_slopes:
         units = MANY_UNITS
@@ -110,17 +111,25 @@ def _needs(method: Method, names: list[str]) -> DataRequirements:
 
 class PanelConsumer(NamedTuple):
     """The method or command that will use a panel. `inputs` is as in `Method`, and `needs` gives
-    its requirements for the variables with these names."""
+    its requirements for the variables with these names. `extra` names the variables that it takes
+    beside y and x."""
 
     name: str
     inputs: str
     min_regressors: int
     needs: Callable[[list[str]], DataRequirements]
+    one_unit: bool = False
+    extra: tuple[str, ...] = ()
 
 
 def consumer_for(method: Method) -> PanelConsumer:
     return PanelConsumer(
-        method.name, method.inputs, method.min_regressors, lambda names: _needs(method, names)
+        method.name,
+        method.inputs,
+        method.min_regressors,
+        lambda names: _needs(method, names),
+        method.one_unit,
+        method.extra_variables,
     )
 
 
@@ -153,13 +162,14 @@ def prepare_panel(consumer: PanelConsumer, data: Any, given: DataArguments) -> P
         raise InputError(f"--y is one variable, not {len(ys)}: {', '.join(ys)}")
     if consumer.inputs == "regression" and not (xs or system) and consumer.min_regressors:
         raise InputError(f"{consumer.name} needs regressors: give --x")
-    if (units is None and consumer.inputs != "system") or (units is not None and times is None):
+    needs_units = consumer.inputs != "system" and not consumer.one_unit
+    if (units is None and needs_units) or (units is not None and times is None):
         raise InputError(
             f"{consumer.name} on a panel needs --unit and --time. Where the units or the periods "
             "are the file's columns or sheets, give any name for them"
         )
     request = DataRequest(
-        system or ys + xs,
+        (system or ys + xs) + consumer.extra,
         not system,
         units,
         times,
@@ -171,7 +181,16 @@ def prepare_panel(consumer: PanelConsumer, data: Any, given: DataArguments) -> P
         given.value_column,
     )
     remedies = SampleRemedies(given.drop_bad_units, bool(given.balance), bool(given.longest_span))
-    return read_panel(data, request, consumer.needs, remedies)
+    return _split_off_extra(read_panel(data, request, consumer.needs, remedies), consumer.extra)
+
+
+def _split_off_extra(prepared: PreparedPanel, extra: tuple[str, ...]) -> PreparedPanel:
+    if not extra:
+        return prepared
+    count = len(extra)
+    return replace(
+        prepared, panel=prepared.panel.split_off_extra(count), names=prepared.names[:-count]
+    )
 
 
 def describe_sample(prepared: PreparedPanel, system: bool = False) -> dict[str, Any]:

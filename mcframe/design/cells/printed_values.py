@@ -1,5 +1,6 @@
 """Give each result of a design its printed value, and say why where it has none."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,15 +15,17 @@ from mcframe.design.grid.points import Grid
 from mcframe.design.plan import Printed, Row
 from mcframe.design.sections.published import PrintedTable, printed_key, read_printed
 from mcframe.errors import InputError, located, suggest
+from mcframe.measures.quantity import Quantity
 from mcframe.wording import short_list
 from mcframe.yaml_keys import listed
 
-ROWS_LISTED = 10
+ROWS_LISTED, STATISTICS_LISTED = 10, 100
 SHARE_DECIMALS = 2
 
 
 class PrintedValueMatcher:
-    """`keys` are the printed file's. `rows` are the design's, each with its printed value."""
+    """`keys` are the printed file's. `rows` are the design's, each with its printed value.
+    `unmatched` has the keys of the printed values that no result belongs to."""
 
     def __init__(
         self,
@@ -47,8 +50,9 @@ class PrintedValueMatcher:
                     )
         self._check_apart([*known, "statistic"], rows)
         self.in_percent = read_keys(TableKeys, subsection(cells.document, "table")).percent
-        self.rate_names = {row.quantity.name for row in rows if row.quantity.level is not None}
-        self._restore_whole_rates(rows)
+        unscaled = [row.quantity for row in rows if row.quantity.scale is None]
+        self.rate_names = {quantity.name for quantity in unscaled if quantity.level is not None}
+        self._restore_whole_rates(unscaled)
         # A printed value belongs to the design as written: not to a cell that --set has changed.
         original = Grid(cells.document, cells.grid.usage, {})
         self.written = [original.values(point) for point in original.points()]
@@ -57,6 +61,7 @@ class PrintedValueMatcher:
         self.rows = [
             self._with_printed_value(row) if self.unchanged[row.cell] else row for row in rows
         ]
+        self.unmatched = self._unmatched_keys()
 
     def _check_apart(self, known: Sequence[str], rows: Sequence[Row]) -> None:
         names = [*(row.quantity.name for row in rows), *(key[-1] for key in self.table)]
@@ -73,10 +78,10 @@ class PrintedValueMatcher:
     def _printed_rates(self) -> list[Printed]:
         return [p for key, p in self.table.items() if key[-1] in self.rate_names and p.is_trusted]
 
-    def _restore_whole_rates(self, rows: Sequence[Row]) -> None:
+    def _restore_whole_rates(self, quantities: Sequence[Quantity]) -> None:
         """A column of rates that are all 0 or 1 does not show its decimals. No paper rounds a share
         to a whole number, so it gets those of the other rates, and at least two."""
-        shares = {row.quantity.name for row in rows if row.quantity.kind == "coverage"}
+        shares = {quantity.name for quantity in quantities if quantity.kind == "coverage"}
         if not self.in_percent:
             shares |= self.rate_names
         columns: dict[Any, list[tuple[Any, ...]]] = {}
@@ -133,11 +138,29 @@ class PrintedValueMatcher:
                 "Several cells are compared with one printed value: the printed file needs a "
                 "column for each key that tells them apart."
             )
-        if unmatched := self._unmatched_keys():
-            names = [*self.keys, "statistic"]
-            spelt = [", ".join(map("{} = {}".format, names, key)) for key in unmatched]
-            rows = short_list(spelt, ROWS_LISTED, between="; ")
-            yield f"Printed rows that match no figure ({len(unmatched):,}): {rows}."
+        yield from self._unmatched_warnings()
+
+    def _unmatched_warnings(self) -> Iterator[str]:
+        """A statistic that the design lacks is named once. A row whose keys fit no cell may have a
+        typing error, and is named in full."""
+        simulated = {self._key(row)[:-1] for row in self.rows}
+        produced = {row.quantity.name for row in self.rows}
+        lacking: Counter[str] = Counter()
+        strays = []
+        for key in self.unmatched:
+            if key[:-1] in simulated or key[-1] not in produced:
+                lacking[key[-1]] += 1
+            else:
+                strays.append(", ".join(map("{} = {}".format, [*self.keys, "statistic"], key)))
+        if lacking:
+            counts = [f"{name} ({count:,})" for name, count in lacking.items()]
+            yield (
+                f"Printed cells that no method of this design produces ({lacking.total():,}): "
+                f"{short_list(counts, STATISTICS_LISTED)}."
+            )
+        if strays:
+            rows = short_list(strays, ROWS_LISTED, between="; ")
+            yield f"Printed rows that match no figure ({len(strays):,}): {rows}."
 
     def _has_new_values(self, name: str) -> bool:
         own = {self.cells.cells[index].values[name] for index in self.cells.on_grid}
@@ -155,7 +178,8 @@ class PrintedValueMatcher:
         aside = set(map(cell_of, self.written)) - {cell_of(row.keys) for row in self.rows}
         return [
             key
-            for key in self.table
+            for key, printed in self.table.items()
             if key not in simulated
+            and printed.status != "missing"
             and cell_of(dict(zip(self.keys, key, strict=False))) not in aside
         ]

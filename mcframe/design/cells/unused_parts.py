@@ -17,7 +17,9 @@ def unused_part_warnings(
     used = set().union(*(grid.used(cells.points[index]) for index in cells.on_grid))
     truths: dict[int, list[Any]] = {}
     for row in rows:
-        truths.setdefault(row.cell, []).append((row.quantity.number, row.quantity.constants))
+        truths.setdefault(row.cell, []).append(
+            (row.quantity.number, row.quantity.constants, row.quantity.scale)
+        )
     outcomes = [
         (
             cells.cells[i].statistics_digest,

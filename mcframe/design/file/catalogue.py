@@ -55,9 +55,11 @@ def origin_of(path: Path) -> str | None:
 
 def find_printed(values: str, folder: Path) -> Path:
     """A CSV file of printed values, or those of a bundled table by its name."""
-    paper, _, table = values.partition("-")
     if values.replace("-", "").isalnum():
-        return FOLDER / paper / "printed" / f"{table}.csv"
+        # A paper's name may have hyphens, and a table's name may have them too.
+        papers = (path.name for path in FOLDER.iterdir() if values.startswith(f"{path.name}-"))
+        paper = max(papers, key=len, default=values.partition("-")[0])
+        return FOLDER / paper / "printed" / f"{values.removeprefix(paper + '-')}.csv"
     if not values.lower().endswith(".csv"):
         raise InputError("published.values is a .csv file, or the name of a bundled table")
     return folder / values

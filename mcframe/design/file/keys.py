@@ -12,6 +12,8 @@ from mcframe.yaml_keys import Fraction, Keys, Mapping, Names, Whole, key
 MAX_REPLICATIONS = 10_000_000
 # The keys of a method's entry that say which method runs on which variables. The rest are options.
 WIRING_KEYS = ("method", "y", "x", "series")
+# In a table, these two together tell the results of a cell apart, as `statistic` does alone.
+ESTIMATOR, MEASURE = "estimator", "measure"
 
 
 class TableKeys(Keys):
@@ -54,7 +56,9 @@ class DesignKeys(Keys):
     data: Names = key("CSV files beside the design, whose columns are variables", [])
     observed: str | None = key("Which periods of a unit the methods see, such as t >= start[i]")
     dgp: str = key("The equations, one on a line", ...)
-    methods: Mapping = key("Labels, each with a method's options", ...)
+    methods: Mapping = key("Labels, each with a method's options", {})
+    combine: Mapping = key("Labels, each with the tests whose p-values it combines", {})
+    estimators: Mapping | list[str] = key("What the measures of estimates take by default", {})
     measure: Mapping = key("What to compute from the replications", {"rejection": {}})
     table: Mapping | None = key("The layout")
     published: Mapping | None = key("Printed values to compare with")

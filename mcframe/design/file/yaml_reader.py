@@ -243,6 +243,8 @@ def parse_yaml(text: str, file: str) -> Section:
             cause = "a tab: indent with spaces"
         elif "escape" in cause:
             cause += ". Put text with backslashes in single quotes"
+        elif mark and re.match(r"\w\[", text[max(mark.index - 1, 0) : mark.index + 1]):
+            cause += ". Inside [ ] or { }, put a term such as 'y[i,t-1]' in quotes"
         elif "mapping values" in cause:
             cause += ". Check the indentation, and quote text that holds ': '"
         raise InputError(

@@ -1,18 +1,18 @@
 """The keys of a design that make up its process: `dgp`, `indexes`, `data` and `observed`."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
-from mcframe.design.file.keys import WIRING_KEYS, subsection
+from mcframe.design.file.keys import subsection
 from mcframe.design.file.yaml_reader import Section, locate
 from mcframe.design.grid.parameters import parameter_names, try_parse
 from mcframe.design.sections.data import read_data
+from mcframe.design.sections.inputs import input_equation, input_texts, is_expression
 from mcframe.design.sections.measure import read_measures
 from mcframe.dgp.equations import LETTERS, Equation
 from mcframe.dgp.model import OBSERVED, TRUE_VALUE_PREFIX, DataColumn, Index, ProcessModel
-from mcframe.errors import InputError, located
+from mcframe.errors import InputError, Location, located
 from mcframe.expressions.syntax import NAME, mentioned_names, parse_expression
-from mcframe.yaml_keys import listed
 
 MAX_INDEXES = 12
 
@@ -43,7 +43,7 @@ def _observed_equation(document: Section) -> Iterator[Equation]:
 
 
 def _true_values(document: Section) -> Iterator[Equation]:
-    for measure, section in read_measures(document):
+    for measure, section, _ in read_measures(document):
         text = measure.true_value()
         if not text:
             continue
@@ -53,21 +53,24 @@ def _true_values(document: Section) -> Iterator[Equation]:
             )
 
 
-def _tested_variables(document: Section) -> Iterator[str]:
-    methods = subsection(document, "methods")
-    yield from ("y", "x")
-    for given in (subsection(methods, label).get(key) for label in methods for key in WIRING_KEYS):
-        yield from map(str, listed(given))
-
-
 def read_model(
-    document: Section, burn_in: int, given: Mapping[str, DataColumn] | None = None
+    document: Section,
+    burn_in: int,
+    given: Mapping[str, DataColumn] | None = None,
+    more_inputs: Iterable[tuple[str, Location]] = (),
 ) -> ProcessModel:
-    """`given` stands in for the data files."""
+    """`given` stands in for the data files. `more_inputs` are the names and expressions that
+    methods from outside the design take."""
     indexes = _read_indexes(document)
     truths = {equation.name: equation for equation in _true_values(document)}
-    equations = (*document["dgp"].items, *_observed_equation(document))
-    mentioned = set(_tested_variables(document)).union(
+    inputs = dict([*input_texts(document), *more_inputs])
+    expressions = [
+        input_equation(text, where, indexes)
+        for text, where in inputs.items()
+        if is_expression(text)
+    ]
+    equations = (*document["dgp"].items, *_observed_equation(document), *expressions)
+    mentioned = {"y", "x", *inputs}.union(
         *(mentioned_names(e.right) for e in (*equations, *truths.values()))
     )
     defined = {

@@ -11,8 +11,11 @@ from mcframe.measures.registry import MEASURES
 
 
 class MeasureEntry(NamedTuple):
+    """`column` is the entry's own name, if it has one."""
+
     measure: Measure
     section: Section
+    column: str | None = None
 
 
 def read_measures(document: Section) -> list[MeasureEntry]:
@@ -53,6 +56,6 @@ def _entry(name: str, section: Section) -> MeasureEntry:
     else:
         keys.put("of", given, where)
     measure = read_keys(MEASURES[kinds[0]], keys)
-    if name != kinds[0]:
-        measure = measure.model_copy(update={"of": {name: measure.of}})
-    return MeasureEntry(measure, keys)
+    if name == kinds[0]:
+        return MeasureEntry(measure, keys)
+    return MeasureEntry(measure.model_copy(update={"of": {name: measure.of}}), keys, name)

@@ -9,9 +9,10 @@ from typing import Any, Literal, get_args, get_origin
 from mcframe.design.file.keys import WIRING_KEYS, subsection
 from mcframe.design.file.yaml_reader import Section, locate, without_locations
 from mcframe.design.grid.parameters import Value, canonical_number
-from mcframe.dgp.model import TRUE_VALUE_PREFIX
+from mcframe.design.sections.inputs import wired_variables
+from mcframe.dgp.model import as_written
 from mcframe.dgp.process import Process
-from mcframe.errors import InputError, OptionError, located, suggest
+from mcframe.errors import InputError, OptionError, located
 from mcframe.expressions.arrays import Array
 from mcframe.expressions.functions import CONSTANTS, evaluate
 from mcframe.fingerprint import digest
@@ -26,7 +27,8 @@ from mcframe.plugins.plugin import Plugin
 
 @dataclass(frozen=True)
 class AppliedMethod:
-    """One method in one cell. `process` holds only what its variables depend on."""
+    """One method in one cell. `process` holds only what its variables depend on. `extra` are the
+    variables that its options name."""
 
     label: str
     method: Method
@@ -35,10 +37,12 @@ class AppliedMethod:
     process: Process
     statistics: tuple[Statistic, ...]
     shape: Shape
+    extra: tuple[str, ...] = ()
 
     def describe(self) -> dict[str, Any]:
         options = json.loads(json.dumps(self.method.describe(), default=repr))
-        return {"method": self.method.name, "y": self.y, "x": list(self.x), **options}
+        variables = {"y": as_written(self.y), "x": list(map(as_written, self.x))}
+        return {"method": self.method.name, **variables, **options}
 
     @cached_property
     def statistics_digest(self) -> str:
@@ -48,6 +52,8 @@ class AppliedMethod:
 
 def _option_value(kind: type[Method], name: str, value: Any, values: Mapping[str, Value]) -> Any:
     """Text may name a parameter or be an expression, unless it is one of the option's choices."""
+    if name == kind.extra_option:
+        return without_locations(value)
     if isinstance(value, list):
         return [_option_value(kind, name, item, values) for item in value]
     if not isinstance(value, str):
@@ -75,38 +81,6 @@ def _option_value(kind: type[Method], name: str, value: Any, values: Mapping[str
         raise
 
 
-def _tested_variables(section: Section, method: Method, process: Process) -> list[str]:
-    """y, and then the regressors."""
-    if "series" in section and ("y" in section or "x" in section):
-        raise InputError("give either series, or y and x", section.places["series"])
-    alone = method.inputs == "series"
-    wiring: dict[str, Any] = {}
-    if "series" not in section:
-        wiring = {"y": "y", "x": [] if alone else "x"}
-    wiring |= {key: section[key] for key in ("y", "x", "series") if key in section}
-    known = [name for name, v in process.variables.items() if "@" not in name and "j" not in v.axes]
-    names: list[str] = []
-    for key, given in wiring.items():
-        with located(locate(section, [key])):
-            if key == "y" and isinstance(given, list):
-                raise InputError("y is one variable")
-            for name in given if isinstance(given, list) else [given]:
-                if not isinstance(name, str) or name not in known:
-                    raise InputError(
-                        f"{method.name} takes {key} from the variable "
-                        f"{without_locations(name)!r:.60}, which the dgp does not define. "
-                        f"{suggest(name, known)}"
-                    )
-                if name in names:
-                    raise InputError(f"'{name}' is given to {method.name} twice")
-                names.append(str(name))
-    if not names or set(process.variables[names[0]].axes) - {"i", "t"}:
-        raise InputError("the first variable must be one series per unit", section.where)
-    if alone and len(names) > 1:
-        raise InputError(f"{method.name} tests one variable, y", section.where)
-    return names
-
-
 def apply_method(
     label: str, methods: Section, values: Mapping[str, Value], process: Process
 ) -> AppliedMethod:
@@ -123,7 +97,10 @@ def apply_method(
                 options[option] = _option_value(kind, option, value, values)
     try:
         method = make_method(name, options)
-        y, *x = _tested_variables(section, method, process)
+        (y, *x), extra = wired_variables(section, method, process)
+        if method.extra_option:
+            columns = tuple(process.column_names(extra))
+            method = method.model_copy(update={method.extra_option: columns})
         spans = set(process.spans or [(0, process.periods)])
         if len(spans) > 1 and not method.allows_unbalanced:
             raise InputError(
@@ -137,14 +114,13 @@ def apply_method(
         hint = ". Round it with floor(...)" if "fractional" in error.cause else ""
         place = locate(methods, [label, *path])
         raise InputError(error.cause + hint, error.where or place) from None
-    return AppliedMethod(
-        label, method, y, tuple(x), process.only([y, *x]), method.statistics(shape), shape
-    )
+    used = process.only([y, *x, *extra])
+    statistics = method.statistics(shape)
+    return AppliedMethod(label, method, y, tuple(x), used, statistics, shape, tuple(extra))
 
 
-def true_value(variable: str, process: Process) -> AppliedMethod:
+def stored_scalar(label: str, variable: str, process: Process) -> AppliedMethod:
     method, shape = TrueValue(), Shape(process.units, process.periods, 0)
-    label = f"true({variable.removeprefix(TRUE_VALUE_PREFIX)})"
     return AppliedMethod(
         label, method, variable, (), process.only([variable]), method.statistics(shape), shape
     )
@@ -154,10 +130,11 @@ def statistics_of(methods: Sequence[AppliedMethod]) -> list[MethodStatistic]:
     found = []
     for applied in methods:
         for name, tail, has_pvalue, bootstrap, by_value in applied.statistics:
+            null = applied.method.null_of(name, applied.shape)
+            by_pvalue = has_pvalue and not by_value
             plain_test = MethodStatistic(
-                applied.label, name, tail, has_pvalue, False, applied.method.null_of(name), name,
-                has_pvalue and not by_value,
-            )  # fmt: skip
+                applied.label, name, tail, has_pvalue, False, null, name, by_pvalue
+            )
             found.append(plain_test)
             if bootstrap:
                 warp = bootstrap == "warp-speed"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from mcframe.design.file.keys import TableKeys, read_keys
+from mcframe.design.file.keys import ESTIMATOR, MEASURE, TableKeys, read_keys
 from mcframe.design.file.yaml_reader import Section, locate
 from mcframe.design.plan import Row
 from mcframe.errors import InputError, suggest
@@ -18,18 +18,34 @@ def _without_statistics(table: TableKeys, statistics: set[str]) -> TableKeys:
     return table.model_copy(update=remaining)
 
 
+def _places_are_distinct(rows: Sequence[Row]) -> bool:
+    """Whether the estimator and the measure tell all results of a cell apart."""
+    places = {(r.cell, r.quantity.level, r.quantity.estimator, r.quantity.measure) for r in rows}
+    return len(places) == len(rows)
+
+
 def resolve_table(
     section: Section,
     keys: Sequence[str],
     parameters: Sequence[str],
     rows: Sequence[Row],
     put_aside: Callable[[], list[str]],
+    by_estimator: bool = False,
 ) -> TableKeys:
     """The layout with `rows` and `order` complete: whatever varies has its place.
-    `put_aside` gives the statistics that the layout may mention although no row has them."""
+    `put_aside` gives the statistics that the layout may mention although no row has them.
+    If `by_estimator`, the default is a table of estimators by measures."""
     table = read_keys(TableKeys, section)
+    # A parameter of such a name keeps its meaning.
+    result_keys = [key for key in (ESTIMATOR, MEASURE) if key not in parameters]
+    if by_estimator and len(result_keys) == 2 and "columns" not in table.model_fields_set:
+        taken = {*(table.rows or []), table.sections}
+        if "statistic" not in taken:
+            table = table.model_copy(
+                update={"columns": [ESTIMATOR if MEASURE in taken else MEASURE]}
+            )
     statistics = list(dict.fromkeys(row.quantity.name for row in rows))
-    every_key = [*keys, *parameters, "level", "statistic"]
+    every_key = [*keys, *parameters, "level", "statistic", *result_keys]
     mentioned = {*table.order, *table.labels, *(n for names in table.heads.values() for n in names)}
     if absent := mentioned - {*statistics, *every_key}:
         table = _without_statistics(table, absent & set(put_aside()))
@@ -69,7 +85,11 @@ def resolve_table(
         return len({row.keys[key] for row in rows}) > 1
 
     unplaced = [key for key in keys if key not in placed and (table.rows is None or varies(key))]
-    last = ["statistic"] if "statistic" not in placed else []
+    last = [] if "statistic" in placed else ["statistic"]
+    if last and set(result_keys) & set(placed):
+        last = [key for key in result_keys if key not in placed]
+        if len(result_keys) < 2 or not _places_are_distinct(rows):
+            last.append("statistic")
     order = dict.fromkeys([*table.order, *named["heads"][0], *statistics])
     return table.model_copy(
         update={"rows": [*unplaced, *(table.rows or []), *last], "order": list(order)}

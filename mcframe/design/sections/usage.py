@@ -42,5 +42,7 @@ def usage_of(document: Section, model: ProcessModel, *more_options: Any) -> Name
         else:
             arithmetic |= mentioned_names(node)
     for entry in read_measures(document):
-        arithmetic.update(*map(mentioned_names, _expressions(entry.measure.expressions())))
+        arithmetic.update(
+            *map(mentioned_names, _expressions([*entry.measure.expressions(), entry.measure.scale]))
+        )
     return NameUsage(frozenset(arithmetic), frozenset(options))

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mcframe.dgp.model import TRUE_VALUE_PREFIX
 from mcframe.dgp.process import Group, Process, Variable
 from mcframe.dgp.random.distributions import DISTRIBUTIONS
 from mcframe.dgp.random.standard_draws import BlockDraws
@@ -72,7 +71,7 @@ class Simulation:
             if len(others) == 1
             else np.concatenate([np.empty((0, *first.shape)), *others])
         )
-        if self.process.spans is None or y.startswith(TRUE_VALUE_PREFIX):
+        if self.process.spans is None or not self.process.variables[y].axes:
             return Panel(first, rest)
         spans, seen = np.array(self.process.spans), self.observed()
         periods = slice(spans.min(), spans.max())

@@ -16,9 +16,9 @@ from mcframe.engine.tasks import Chunk
 from mcframe.errors import InputError, RunError
 
 FILE_NAME = "store.sqlite"
-FORMAT = 2
+FORMAT = 3
 APPLICATION_ID = 0x4D434652  # "MCFR"
-# What format 2 adds to the tables of format 1.
+# What format 2 adds to the tables of format 1. Format 3 adds only to the run's record.
 ADDITIONS = (
     "ALTER TABLE chunks ADD COLUMN warnings TEXT NOT NULL DEFAULT ''",
     "CREATE TABLE generations (method TEXT PRIMARY KEY, generation INTEGER NOT NULL)",
@@ -130,7 +130,8 @@ class Store:
         record = self.record()
         with self._db:
             self._db.execute("BEGIN")
-            for statement in (*ADDITIONS, f"PRAGMA user_version = {FORMAT}"):
+            additions = ADDITIONS if self.format == 1 else ()
+            for statement in (*additions, f"PRAGMA user_version = {FORMAT}"):
                 self._db.execute(statement)
             if record:
                 self._write_record(record)

@@ -7,7 +7,22 @@ from mcframe.methods.base import BOOTSTRAP_SUFFIX
 
 
 def upgrade_record(record: dict[str, Any], version: int) -> dict[str, Any]:
-    return _from_format_1(record) if version == 1 else record
+    if version == 1:
+        record = _from_format_1(record)
+    if version <= 2:
+        record = _from_format_2(record)
+    return record
+
+
+def _from_format_2(record: dict[str, Any]) -> dict[str, Any]:
+    """The new fields of the plan have defaults. A run's verdicts stay as they were until it is run
+    again, since it has no results under other fixed draws."""
+    cells = record["keys"]
+    return record | {
+        "combinations": [{} for _ in cells],
+        "fixed": [[] for _ in cells],
+        "redrawn": [],
+    }
 
 
 def _from_format_1(record: dict[str, Any]) -> dict[str, Any]:

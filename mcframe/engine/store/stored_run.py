@@ -1,5 +1,6 @@
 """A run as its store holds it: the plan, and each replication's statistics."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -9,7 +10,8 @@ from numpy.typing import NDArray
 
 from mcframe.design.plan import Plan
 from mcframe.engine.store.database import Store
-from mcframe.measures.base import ColumnReader
+from mcframe.measures.combined_tests import combined_columns
+from mcframe.measures.quantity import PVALUE, ColumnReader
 from mcframe.panel import Floats
 
 
@@ -27,11 +29,17 @@ class Replications:
 
 
 class StoredRun:
-    def __init__(self, store: Store, record: dict[str, Any]) -> None:
+    """The lists have an entry for each cell. `keys` are those of its jobs, by label, and `targets`
+    its replications. `combinations` has the label and name of the tests behind each combination.
+    `fixed` has the labels whose statistics depend on fixed draws."""
+
+    def __init__(self, store: Store, record: dict[str, Any], plan: Plan | None = None) -> None:
         self.store, self.record = store, record
-        self.plan = Plan.from_json(record["plan"])
+        self.plan = plan or Plan.from_json(record["plan"])
         self.keys: list[dict[str, str]] = record["keys"]
         self.targets: list[int] = record["targets"]
+        self.combinations: list[dict[str, list[list[str]]]] = record["combinations"]
+        self.fixed: list[list[str]] = record["fixed"]
         self.versions: dict[str, str] = record["versions"]
         # Enough for a cell's methods and its null's, without holding the whole run in memory.
         self.replications = lru_cache(maxsize=16)(self._read)
@@ -39,7 +47,32 @@ class StoredRun:
     def columns(self, cell: int) -> ColumnReader:
         return lambda label, name: self.replications(cell, label).column(name)
 
+    def stored_labels(self, cell: int, labels: Iterable[str]) -> set[str]:
+        """With each combination replaced by the methods behind it."""
+        found: set[str] = set()
+        for label in labels:
+            tests = self.combinations[cell].get(label)
+            found.update([test[0] for test in tests] if tests else [label])
+        return found
+
+    def under_other_fixed_draws(self) -> list["StoredRun"]:
+        """The run under each other set of fixed draws. It has only the cells and the labels that
+        were simulated again, and fewer replications."""
+        return [
+            StoredRun(self.store, self.record | own, self.plan) for own in self.record["redrawn"]
+        ]
+
+    def _combine(self, cell: int, label: str) -> Replications:
+        tests = [
+            (self.replications(cell, own), name) for own, name in self.combinations[cell][label]
+        ]
+        pvalues = np.array([stored.column(name + PVALUE) for stored, name in tests])
+        done = np.logical_and.reduce([stored.done for stored, _ in tests])
+        return Replications(combined_columns(pvalues), done, {}, {})
+
     def _read(self, cell: int, label: str) -> Replications:
+        if label in self.combinations[cell]:
+            return self._combine(cell, label)
         target = self.targets[cell]
         columns: dict[str, Floats] = {}
         failures: dict[int, str] = {}

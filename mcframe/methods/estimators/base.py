@@ -18,7 +18,7 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.caution import Note
+from mcframe.methods.caution import Caution, Note
 from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.validation import refuse_boolean
 from mcframe.panel import Floats, Panel, Shape
@@ -26,6 +26,8 @@ from mcframe.panel import Floats, Panel, Shape
 # A caution is due where a t-test that rests on the spread over units rejects more often than this.
 TOLERABLE_SIZE = 0.07
 CCE_ADVICE = "cce allows for common factors"
+# Residuals whose autocorrelation is about 0.5 give this value.
+LOWEST_DURBIN_WATSON = 1
 
 
 class Inference(NamedTuple):
@@ -55,6 +57,24 @@ def by_regressor(values: Mapping[str, Floats]) -> dict[str, Floats]:
     }
 
 
+def student_test(t: Floats, degrees_of_freedom: int) -> Estimate:
+    from scipy.special import stdtr
+
+    return Estimate(t, None, 2 * stdtr(degrees_of_freedom, -np.abs(t)))
+
+
+def autocorrelation_caution(durbin_watson: float) -> Note:
+    """For the ordinary standard errors of one regression on all units."""
+    note = "The standard errors presume one slope, and errors with no serial correlation."
+    if durbin_watson < LOWEST_DURBIN_WATSON:
+        return Caution(
+            f"{note} Here DW is {durbin_watson:.2f}, so they are far too small, and without "
+            "cointegration the slope is spurious. Test for that, and then use fmols or dols.",
+            "the residuals are strongly autocorrelated",
+        )
+    return note
+
+
 class Estimator(Method):
     """A conclusion on data is drawn from the first of its `inferences`."""
 
@@ -65,7 +85,7 @@ class Estimator(Method):
     def null_slopes(self, regressors: int) -> Floats:
         return np.zeros(regressors)
 
-    def degrees_of_freedom(self, shape: Shape) -> float:
+    def degrees_of_freedom(self, shape: Shape, outcome: Outcome) -> float:
         """Those of the Student's t that gives the p-values. The normal has infinitely many."""
         return np.inf
 

@@ -4,6 +4,7 @@ from typing import ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 
+from mcframe.errors import OptionError
 from mcframe.kernels import change, combination, cross_products, deterministic, level
 from mcframe.methods.base import (
     Estimate,
@@ -14,9 +15,17 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.caution import Caution, Independence, Note
+from mcframe.methods.caution import Independence, Note
 from mcframe.methods.collinearity import RankCondition
-from mcframe.methods.estimators.base import CCE_ADVICE, Estimator, Inference, regressor_suffixes
+from mcframe.methods.estimators.base import (
+    CCE_ADVICE,
+    Estimator,
+    Inference,
+    autocorrelation_caution,
+    regressor_suffixes,
+    student_test,
+)
+from mcframe.methods.shared.cce_regression import CceRegression, CommonRegressors, observed_common
 from mcframe.methods.shared.residuals import detrended, partial_out, pooled, regressor_levels
 from mcframe.panel import Floats, Ints, Panel, Shape
 
@@ -29,8 +38,6 @@ class WithinFit(NamedTuple):
     errors: Floats
 
 
-# Residuals whose autocorrelation is about 0.5 give this value.
-LOWEST_DURBIN_WATSON = 1
 # A series whose deterministic terms leave less than this share of its squares is detrended first.
 LEAST_LEFT = 1e-4
 
@@ -73,8 +80,10 @@ class Lsdv(Estimator):
     inferences: ClassVar[tuple[Inference, ...]] = (Inference("within"),)
     pools_slopes: ClassVar[bool] = True
     suits_threads: ClassVar[bool] = True
+    extra_option: ClassVar[str | None] = "common"
 
     conventions: Literal["textbook", "original", "ols"] = "textbook"
+    common: CommonRegressors = ()
 
     def for_data(self) -> Self:
         # Kao's divisor and normal tail are limits in T, and overstate a short panel's precision.
@@ -91,40 +100,44 @@ class Lsdv(Estimator):
         # A regression in levels can have a trend among its regressors.
         return RankCondition(pooled=True, demean=self.demean, trend="c")
 
+    def check(self, shape: Shape) -> None:
+        if self.common and self.demean:
+            raise OptionError("demean would remove the common regressors: give one", ("demean",))
+
     def statistics(self, shape: Shape) -> tuple[Statistic, ...]:
         return (*super().statistics(shape), Statistic("r2"), Statistic("dw"))
 
     def min_periods(self, shape: Shape) -> int:
-        return 2 + shape.regressors // max(self._free_units(shape), 1)
+        return 2 + len(self.common) + shape.regressors // max(self._free_units(shape), 1)
 
     def _free_units(self, shape: Shape) -> int:
         """Demeaning is a dummy for each period, and least squares counts those too."""
         return shape.units - 1 if self.demean and self.conventions == "ols" else shape.units
 
     def _residual_degrees_of_freedom(self, shape: Shape) -> int:
-        return self._free_units(shape) * (shape.periods - 1) - shape.regressors
+        return self._free_units(shape) * (shape.periods - 1 - len(self.common)) - shape.regressors
 
-    def degrees_of_freedom(self, shape: Shape) -> float:
+    def degrees_of_freedom(self, shape: Shape, outcome: Outcome) -> float:
         return self._residual_degrees_of_freedom(shape) if self.conventions == "ols" else np.inf
 
     @property
     def independence(self) -> Independence | None:
-        return Independence(CCE_ADVICE)
+        # The check of dependence knows nothing of the common regressors.
+        return None if self.common else Independence(CCE_ADVICE)
 
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
-        note: Note = "The standard errors presume one slope, and errors with no serial correlation."
-        dw = outcome.statistics["dw"].value[0]
-        if dw < LOWEST_DURBIN_WATSON:
-            note = Caution(
-                f"{note} Here DW is {dw:.2f}, so they are far too small, and without cointegration "
-                "the slope is spurious. Test for that, and then use fmols or dols.",
-                "the residuals are strongly autocorrelated",
-            )
-        return [note]
+        return [autocorrelation_caution(outcome.statistics["dw"].value[0])]
+
+    def _without_common(self, panel: Panel) -> Panel:
+        """Each unit's variables less their own fit on a constant and the common regressors."""
+        regression = CceRegression(panel, observed_common(panel, self.common), "c")
+        purged = regression.residuals.transpose(1, 2, 0, 3).copy()
+        purged[:, :, regression.collinear_averages] = np.nan
+        return Panel(purged[-1], purged[:-1])
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
-        from scipy.special import stdtr
-
+        if self.common:
+            panel = self._without_common(panel)
         count, periods, regressors = panel.shape
         slopes, products, errors = within(panel)
         rss = pooled(cross_products(errors, None, [level(0)], 0, periods), panel)[:, 0, 0]
@@ -138,10 +151,9 @@ class Lsdv(Estimator):
             statistics[f"beta{suffix}"] = Estimate(slopes[:, k])
             statistics[f"se{suffix}"] = Estimate(se)
             t = slopes[:, k] / se
+            is_student = self.conventions == "ols"
             statistics[f"t{suffix}"] = (
-                Estimate(t, None, 2 * stdtr(free, -np.abs(t)))
-                if self.conventions == "ols"
-                else normal_test(t, t, "both")
+                student_test(t, free) if is_student else normal_test(t, t, "both")
             )
         statistics["r2"] = Estimate(1 - rss / products[:, -1, -1])
         statistics["dw"] = Estimate(steps / rss)

@@ -1,8 +1,9 @@
 """Pesaran and Smith's (1995) mean group, and Pesaran's (2006) common correlated effects."""
 
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
+from pydantic import Field
 
 from mcframe.errors import InputError, OptionError
 from mcframe.kernels import deterministic
@@ -11,8 +12,8 @@ from mcframe.methods.caution import Independence, Note
 from mcframe.methods.collinearity import RankCondition
 from mcframe.methods.estimators import unit_regressions as unit
 from mcframe.methods.estimators.base import CCE_ADVICE, Inference, UnitSlopeEstimator
-from mcframe.methods.shared.cce_regression import CceRegression
-from mcframe.methods.shared.unit_by_unit import in_unit_order, on_own_spans
+from mcframe.methods.shared.cce_regression import CceRegression, CommonRegressors, observed_common
+from mcframe.methods.shared.unit_by_unit import in_unit_order
 from mcframe.panel import Floats, Panel, Shape
 
 ENDOGENEITY = (
@@ -47,14 +48,9 @@ class MeanGroup(UnitSlopeEstimator):
         return [ENDOGENEITY, *super().cautions(panel, outcome)]
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
-        slopes, errors = on_own_spans(self._unit_estimates, panel)
+        slopes, errors = unit.own_slopes_and_errors(panel, self.trend)
         beta, se = unit.mean_group(slopes)
         return self.outcome({"beta": beta, "se": se}, {"beta": slopes, "se": errors}, panel.shape)
-
-    def _unit_estimates(self, y: Floats, x: Floats) -> tuple[Floats, Floats]:
-        removed = deterministic(self.trend)
-        fit = unit.unit_fit(unit.purged(y, x, unit.variable_levels(len(x)), removed, 0, len(y)))
-        return fit.slopes, fit.standard_errors(fit.rss / (len(y) - len(removed) - len(x)))
 
 
 class CommonCorrelatedEffects(UnitSlopeEstimator):
@@ -63,12 +59,27 @@ class CommonCorrelatedEffects(UnitSlopeEstimator):
     # Two units, purged of their averages, mirror each other.
     min_units: ClassVar[int] = 3
     allows_factors: ClassVar[bool] = True
-    inferences: ClassVar[tuple[Inference, ...]] = (
-        Inference("mean group"),
-        Inference("pooled", "beta_pooled", "se_pooled", "t_pooled"),
-    )
+    extra_option: ClassVar[str | None] = "common"
 
     conventions: Literal["textbook"] = "textbook"
+    common: CommonRegressors = ()
+    ols_se: Annotated[
+        bool, Field(description="Also give the pooled slope's least-squares standard error")
+    ] = False
+
+    @property
+    def inferences(self) -> tuple[Inference, ...]:  # type: ignore[override]
+        found = [
+            Inference("mean group"),
+            Inference("pooled", "beta_pooled", "se_pooled", "t_pooled"),
+        ]
+        if self.ols_se:
+            found.append(Inference("pooled, least squares", "beta_pooled", "se_ols", "t_ols"))
+        return tuple(found)
+
+    def _common_columns(self, regressors: int) -> int:
+        """Those that every unit's regression has beside its own regressors."""
+        return len(deterministic(self.trend)) + len(self.common) + regressors + 1
 
     def check(self, shape: Shape) -> None:
         if self.demean:
@@ -76,13 +87,14 @@ class CommonCorrelatedEffects(UnitSlopeEstimator):
         super().check(shape)
 
     def min_periods(self, shape: Shape) -> int:
-        return len(deterministic(self.trend)) + 2 * shape.regressors + 2
+        return self._common_columns(shape.regressors) + shape.regressors + 1
 
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         return [ENDOGENEITY, *super().cautions(panel, outcome)]
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
-        regression = CceRegression(panel, _averages(panel), self.trend)
+        common = np.concatenate([_averages(panel), observed_common(panel, self.common)])
+        regression = CceRegression(panel, common, self.trend)
         slopes, errors, products = self._unit_estimates(panel, regression)
         beta, se = unit.mean_group(slopes)
         found = {
@@ -93,7 +105,20 @@ class CommonCorrelatedEffects(UnitSlopeEstimator):
             # Pesaran centres it on the mean-group slope.
             "se_pooled": unit.clustered_errors(slopes, products, beta),
         }
+        if self.ols_se:
+            found["se_ols"] = self._least_squares_errors(regression, found["beta_pooled"], products)
         return self.outcome(found, {"beta": slopes, "se": errors}, panel.shape)
+
+    def _least_squares_errors(
+        self, regression: CceRegression, slopes: Floats, products: Floats
+    ) -> Floats:
+        """Those of one regression on all rows, with each unit's own common columns."""
+        x, y = regression.residuals[:, :-1], regression.residuals[:, -1]
+        regressors, periods, count = x.shape[1:]
+        residuals = y - np.einsum("rk,rktn->rtn", slopes, x)
+        free = count * (periods - self._common_columns(regressors)) - regressors
+        rss = np.einsum("rtn,rtn->r", residuals, residuals)
+        return unit.UnitFit(slopes, products.sum(axis=1), rss).standard_errors(rss / free)
 
     def _unit_estimates(self, panel: Panel, regression: CceRegression) -> list[Floats]:
         """Each unit's slopes, their standard errors and X'X, with shape (R, N, ...)."""
@@ -106,7 +131,7 @@ class CommonCorrelatedEffects(UnitSlopeEstimator):
         for errors, original in zip(series, (y, *x), strict=True):
             unit.blank_if_nothing_left(errors, np.einsum("ts,ts->s", original, original))
         fit = unit.unit_fit(series)
-        columns = len(deterministic(self.trend)) + 2 * regressors + 1
+        columns = self._common_columns(regressors) + regressors
         estimates = fit.slopes, fit.standard_errors(fit.rss / (periods - columns)), fit.products
         return in_unit_order([(np.arange(count), estimates)])
 
@@ -120,7 +145,7 @@ def _averages(panel: Panel) -> Floats:
         if (values[..., 1] == values[..., 0]).all() and (values == values[..., :1]).all():
             raise InputError(
                 f"cce cannot take {name}, which is the same for all units: it equals its own "
-                "average, and nothing is left of it"
+                "average, and nothing is left of it. The option `common` takes such a regressor"
             )
         if np.abs(average).max() < VANISHING_AVERAGE * np.abs(values[..., 0]).max():
             raise InputError(

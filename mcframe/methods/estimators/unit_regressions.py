@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcframe.kernels import Term, cross_products, least_squares, level
+from mcframe.kernels import Term, cross_products, deterministic, least_squares, level
 from mcframe.methods.shared.residuals import regressor_levels, residuals
-from mcframe.panel import Floats
+from mcframe.methods.shared.unit_by_unit import on_own_spans
+from mcframe.panel import Floats, Panel
 
 # Residuals that keep less than this share of a series' sum of squares are rounding error.
 NOTHING_LEFT = 1e-24
@@ -57,6 +58,17 @@ def unit_fit(series: Floats) -> UnitFit:
     products = np.moveaxis(cross_products(y, x, regressor_levels(x), 0, len(y)), -1, 0)
     failed = np.isnan(fit.rss)[:, None, None]
     return UnitFit(fit.coefficients.T, np.where(failed, np.nan, products), fit.rss)
+
+
+def own_slopes_and_errors(panel: Panel, trend: str) -> list[Floats]:
+    """Each unit's least-squares slopes and their standard errors, with shape (R, N, K)."""
+    removed = deterministic(trend)
+
+    def estimates(y: Floats, x: Floats) -> tuple[Floats, Floats]:
+        fit = unit_fit(purged(y, x, variable_levels(len(x)), removed, 0, len(y)))
+        return fit.slopes, fit.standard_errors(fit.rss / (len(y) - len(removed) - len(x)))
+
+    return on_own_spans(estimates, panel)
 
 
 def mean_group(slopes: Floats) -> tuple[Floats, Floats]:

@@ -84,6 +84,12 @@ class RankTest(Method):
     def with_pvalue(self, estimate: Estimate, test: str, trends: int) -> Estimate:
         raise NotImplementedError
 
+    def null_of(self, statistic: str, shape: Shape) -> str:
+        # The rank of stacked units also counts relations between the units.
+        if self.rank == 0 and shape.units == 1:
+            return Hypothesis.NO_COINTEGRATION.value
+        return self.null
+
     @property
     def presumes_drift(self) -> bool:
         return True

@@ -55,7 +55,7 @@ class PanelRank(Method):
         bound = "r" if self.rank is None else self.rank
         return f"no unit's cointegration rank exceeds {bound}" if bound else self.hypothesis.value
 
-    def null_of(self, statistic: str) -> str:
+    def null_of(self, statistic: str, shape: Shape) -> str:
         return Hypothesis.NO_COINTEGRATION.value if statistic.endswith("_r0") else self.null
 
     @property

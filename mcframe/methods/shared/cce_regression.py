@@ -1,16 +1,41 @@
 """Pesaran's (2006) regression with common correlated effects (CCE): the variables less their fit
 on the averages over units, and the pooled slope. The estimator and the test both rest on it."""
 
+from collections.abc import Sequence
+from typing import Annotated
+
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import Field
 
+from mcframe.errors import InputError
 from mcframe.kernels import deterministic
 from mcframe.kernels.regression import COLLINEAR
+from mcframe.methods.base import Variables
 from mcframe.panel import Floats, Panel
+
+SAME_FOR_ALL = 1e-6
+CommonRegressors = Annotated[
+    Variables, Field(description="Regressors that all units share, each with its own slopes")
+]
+
+
+def observed_common(panel: Panel, names: Sequence[str]) -> Floats:
+    """The panel's extra variables, which have these names, with shape (variables, T, R)."""
+    if panel.extra is None:
+        return np.empty((0, *panel.y.shape[:2]))
+    for name, values in zip(names, panel.extra, strict=True):
+        # A file may have rounded the same number differently.
+        if np.ptp(values, axis=2).max() > SAME_FOR_ALL * np.abs(values).max():
+            raise InputError(
+                f"{name} differs between units, so it is no common regressor: give it in x"
+            )
+    return panel.extra[..., 0]
 
 
 class CceRegression:
-    """From a balanced panel and the (K + 1, T, R) averages of y and each x.
+    """From a balanced panel and (C, T, R) series that all its units share: the averages of y and
+    each x, and any observed common regressors.
 
     Attributes
     ----------
@@ -23,7 +48,8 @@ class CceRegression:
     """
 
     def __init__(self, panel: Panel, averages: Floats, trend: str) -> None:
-        count, periods, replications = averages.shape
+        periods, replications = averages.shape[1:]
+        count = len(panel.x) + 1
         fixed = np.vander(np.arange(periods), len(deterministic(trend)), increasing=True)
         common = np.dstack([np.broadcast_to(fixed, (replications, *fixed.shape)), averages.T])
         # All units share these columns, so one basis per panel purges them all.

@@ -34,7 +34,7 @@ CACHED_NULLS = 1024
 
 
 class SimulatedNullTest(Method):
-    """Subclasses write `_without_pvalues`, declare each test by `left_tailed`, and may give its
+    """Subclasses write `_without_pvalues`, declare each test with its tail, and may give its
     `published` critical values. `null_draws: 0` leaves the simulation and the p-values out."""
 
     null_draws: Count | None = None
@@ -48,8 +48,12 @@ class SimulatedNullTest(Method):
     def left_tailed(self, *names: str) -> tuple[Statistic, ...]:
         return tuple(Statistic(name, "left", self.null_draws != 0) for name in names)
 
+    def null_shape(self, shape: Shape) -> Shape:
+        """The size of the simulated panels."""
+        return shape
+
     def defaults(self, shape: Shape) -> dict[str, Any]:
-        affordable = MOST_NUMBERS // _numbers_in(shape) // 100 * 100
+        affordable = MOST_NUMBERS // _numbers_in(self.null_shape(shape)) // 100 * 100
         return {"null_draws": min(max(affordable, FEWEST_DEFAULT_DRAWS), USUAL_DRAWS)}
 
     def check(self, shape: Shape) -> None:
@@ -63,9 +67,11 @@ class SimulatedNullTest(Method):
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         outcome = self._without_pvalues(panel)
         statistics, extras = dict(outcome.statistics), dict(outcome.extras)
-        for name, draws in null_distribution(self, panel.shape).items():
+        signs = _signs_of_tests(self, panel.shape)
+        for name, draws in null_distribution(self, self.null_shape(panel.shape)).items():
             estimate = statistics[name]
-            statistics[name] = estimate._replace(pvalue=left_pvalue(estimate.value, draws))
+            pvalues = left_pvalue(signs[name] * estimate.value, signs[name] * draws)
+            statistics[name] = estimate._replace(pvalue=pvalues)
         for name, points in _critical_values(self, panel.shape).items():
             extras[name] = np.full(panel.replications, points)
         return replace(outcome, statistics=statistics, extras=extras)
@@ -73,11 +79,12 @@ class SimulatedNullTest(Method):
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         notes = []
         remarks: dict[str, None] = {}
-        null = null_distribution(self, panel.shape)
-        for name in _test_names(self, panel.shape):
+        null_shape = self.null_shape(panel.shape)
+        null = null_distribution(self, null_shape)
+        for name in _signs_of_tests(self, panel.shape):
             published = self.published(name, panel.shape)
             found = (
-                [f"simulated {listed_critical_values(_lower_points(null[name]))}"] if null else []
+                [f"simulated {listed_critical_values(_tail_points(null[name]))}"] if null else []
             )
             found += [
                 f"published {listed_critical_values(published.points)}"
@@ -88,9 +95,10 @@ class SimulatedNullTest(Method):
             if published:
                 remarks[published.remark] = None
         if draws := self.null_draws:
+            size = "this N and T" if null_shape == panel.shape else f"T = {null_shape.periods:,}"
             notes.append(
-                f"The p-values come from {draws:,} panels of independent random walks, at this N "
-                f"and T and with these options. They are at least 1/{draws + 1:,}, and near 0.05 "
+                f"The p-values come from {draws:,} panels of independent random walks, at {size} "
+                f"and with these options. They are at least 1/{draws + 1:,}, and near 0.05 "
                 f"have a standard error of {np.sqrt(0.05 * 0.95 / draws):.3f}; the option "
                 "null_draws sets the number."
             )
@@ -99,16 +107,21 @@ class SimulatedNullTest(Method):
 
 @lru_cache(maxsize=CACHED_NULLS)
 def null_distribution(method: SimulatedNullTest, shape: Shape) -> dict[str, Floats]:
-    """The sorted draws of each test of a method whose defaults are resolved."""
+    """The draws of each test, from the most extreme to the least. The method's defaults must be
+    resolved."""
     if not method.null_draws:
         return {}
-    parts: dict[str, list[Floats]] = {name: [] for name in _test_names(method, shape)}
+    signs = _signs_of_tests(method, shape)
+    parts: dict[str, list[Floats]] = {name: [] for name in signs}
     for panel in _random_walks(shape, method.null_draws):
         statistics = method._without_pvalues(panel).statistics
         for name, found in parts.items():
             found.append(statistics[name].value)
     draws = {name: np.concatenate(found) for name, found in parts.items()}
-    return {name: np.sort(values[np.isfinite(values)]) for name, values in draws.items()}
+    return {
+        name: signs[name] * np.sort(signs[name] * values[np.isfinite(values)])
+        for name, values in draws.items()
+    }
 
 
 def _random_walks(shape: Shape, count: int) -> Iterator[Panel]:
@@ -123,22 +136,24 @@ def _random_walks(shape: Shape, count: int) -> Iterator[Panel]:
 def _critical_values(method: SimulatedNullTest, shape: Shape) -> dict[str, float]:
     """Under names such as CIPS_simulated_cv5 and CIPS_published_cv5."""
     points = {
-        f"{name}_simulated": _lower_points(draws)
-        for name, draws in null_distribution(method, shape).items()
+        f"{name}_simulated": _tail_points(draws)
+        for name, draws in null_distribution(method, method.null_shape(shape)).items()
     }
-    for name in _test_names(method, shape):
+    for name in _signs_of_tests(method, shape):
         if published := method.published(name, shape):
             points[f"{name}_published"] = published.points
     return {f"{name}_cv{p}": value for name, found in points.items() for p, value in found.items()}
 
 
-def _lower_points(sorted_draws: Floats) -> dict[int, float]:
-    """A statistic is below such a point just when its p-value is below that level."""
+def _tail_points(sorted_draws: Floats) -> dict[int, float]:
+    """A statistic is beyond such a point just when its p-value is below that level."""
     return {p: float(sorted_draws[p * len(sorted_draws) // 100 - 1]) for p in PERCENTS}
 
 
-def _test_names(method: Method, shape: Shape) -> list[str]:
-    return [statistic.name for statistic in method.statistics(shape) if statistic.tail]
+def _signs_of_tests(method: Method, shape: Shape) -> dict[str, int]:
+    """Times its sign, each test statistic rejects on the left."""
+    tests = (statistic for statistic in method.statistics(shape) if statistic.tail)
+    return {test.name: 1 if test.tail == "left" else -1 for test in tests}
 
 
 def _numbers_in(shape: Shape) -> int:

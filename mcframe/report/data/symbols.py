@@ -50,6 +50,8 @@ SYMBOLS: dict[str, tuple[str, dict[str, str]]] = {
         {"CADF_P": "$CADF_P$", "CADF_P_truncated": "truncated $CADF_P$"},
     ),
     "ecm-averages": ("ECM with averages", {"t_bar": r"$\bar{t}$"}),
+    "engle-granger": ("Engle–Granger", {"ADF": "$ADF$"}),
+    "boswijk": ("Boswijk", {"t": "$t$", "F": "$F$"}),
     "ips": ("IPS", {"Zt": r"$Z_{\bar{t}}$"}),
     "harris-tzavalis": ("Harris–Tzavalis", {"rho": r"$\hat\rho$"}),
     "llc": ("LLC", {"t_star": r"$t_\delta^*$"}),

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from mcframe.analysis.summary import Finding
-from mcframe.design.file.keys import TableKeys
+from mcframe.design.file.keys import ESTIMATOR, MEASURE, TableKeys
 from mcframe.expressions.scalars import read_scalar
 from mcframe.report.render.table import Entry, Line, Table
 
@@ -15,7 +15,12 @@ Show = Callable[[Finding], Entry]
 
 
 def _value(finding: Finding, key: str) -> Any:
-    return finding.row.quantity.name if key == "statistic" else finding.row.keys[key]
+    if key in finding.row.keys:
+        return finding.row.keys[key]
+    quantity = finding.row.quantity
+    return {"statistic": quantity.name, ESTIMATOR: quantity.estimator, MEASURE: quantity.measure}[
+        key
+    ]
 
 
 class TableLayout:
@@ -23,6 +28,10 @@ class TableLayout:
         self.keys, self.findings = keys, findings
         self.rows = keys.rows or []
         self.columns = keys.columns
+        # The keys that tell the results of one cell apart. Their values speak for themselves.
+        self.result_keys = {"statistic", ESTIMATOR, MEASURE}.difference(
+            *(f.row.keys for f in findings[:1])
+        )
         self.head_of = {name: head for head, names in keys.heads.items() for name in names}
         # Backwards, so that of two spellings of a value the first counts.
         self.value_labels = {
@@ -42,12 +51,18 @@ class TableLayout:
             given = self.value_labels[key].get(value)
         if given is not None:
             return str(given).replace("{}", str(value))
-        return f"{self.keys.labels.get(key, key)} = {value}" if alone else str(value)
+        if alone and key not in self.result_keys:
+            return f"{self.keys.labels.get(key, key)} = {value}"
+        return str(value)
 
     def _ordered(self, findings: Iterable[Finding], keys: Sequence[str]) -> list[Key]:
         """The distinct values of the keys, nested, each in the order of its first appearance."""
         found = list(dict.fromkeys(tuple(_value(f, key) for key in keys) for f in findings))
-        if "statistic" not in keys and list(keys) == self.rows and self._in_grid_order(found):
+        if (
+            self.result_keys.isdisjoint(keys)
+            and list(keys) == self.rows
+            and self._in_grid_order(found)
+        ):
             return found
         first: dict[Key, int] = {}
         for position, values in enumerate(found):
@@ -94,7 +109,7 @@ class TableLayout:
         return bands
 
     def _stub_head(self, key: str) -> str:
-        return self.keys.labels.get(key, "" if key == "statistic" else key)
+        return self.keys.labels.get(key, "" if key in self.result_keys else key)
 
     def _heads(self, band: list[Key]) -> list[Line]:
         levels: list[list[tuple[Any, str]]] = []

@@ -13,6 +13,7 @@ from mcframe.analysis.precision import imprecise_cells, reported_se
 from mcframe.analysis.summary import Finding, Summary
 from mcframe.design.file.extends import DEFAULT_READING
 from mcframe.design.plan import Plan
+from mcframe.measures.combined_tests import COMBINATION
 from mcframe.report.render.formats import format_number
 
 FAILURES_SHOWN, WARNINGS_SHOWN = 3, 6
@@ -60,12 +61,33 @@ def _method_note(plan: Plan) -> str:
     return list_methods(methods)
 
 
+def combined_labels(plan: Plan) -> set[str]:
+    return {
+        label for label, variants in plan.methods.items() if variants[0]["method"] == COMBINATION
+    }
+
+
+def _combination_notes(plan: Plan) -> Iterator[str]:
+    labels = combined_labels(plan)
+    for quantity in (row.quantity for row in plan.rows):
+        by_pvalue = quantity.level and quantity.reference is None and quantity.number is None
+        if by_pvalue and quantity.statistics[0].label in labels:
+            yield (
+                "The p-value of a combined test holds for any dependence between its tests, so it "
+                "is usually too large. Size adjustment removes that."
+            )
+            return
+
+
 def decimal_places(plan: Plan, finding: Finding) -> int:
+    quantity = finding.row.quantity
+    if quantity.digits is not None:
+        return quantity.digits
     if plan.table.digits is not None:
         return plan.table.digits
-    if finding.row.quantity.level is None:
-        return 4
-    return 1 if plan.table.percent else 3
+    usual = 4 if quantity.level is None else 3
+    # A scale of 100 moves the point by two places.
+    return max(usual - math.floor(math.log10(plan.scale(quantity))), 0)
 
 
 def _shell_quote(word: str) -> str:
@@ -210,7 +232,8 @@ def run_notes(summary: Summary) -> list[str]:
         *_missing_notes(summary),
         *_failure_notes(summary),
         *_warning_notes(summary),
-        _method_note(plan),
+        *_combination_notes(plan),
+        *([_method_note(plan)] if plan.methods else []),
     ]
 
 

@@ -39,7 +39,8 @@ def _ranges(summary: Summary, rates: str | None) -> Iterator[str]:
 
     def shown(finding: Finding) -> str:
         name = plan.table.labels.get(finding.row.quantity.name, finding.row.quantity.name)
-        unit = "" if plan.scale(finding.row.quantity) == 1 else "%"
+        in_percent = finding.row.quantity.level and plan.scale(finding.row.quantity) == 100
+        unit = "%" if in_percent else ""
         value = format_number(finding.value, decimal_places(plan, finding))
         return f"{value}{unit} ({name}{at_cell(plan, finding.row.cell)})"
 

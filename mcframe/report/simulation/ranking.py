@@ -8,12 +8,14 @@ from mcframe.analysis.ranking import (
     TIE_STANDARD_ERRORS,
     RankingRecord,
     RankingRecords,
+    overall_difference,
     size_is_off,
     tie_groups,
 )
 from mcframe.analysis.summary import Finding, Summary
 from mcframe.report.render.formats import format_number
 from mcframe.report.render.table import Entry, Line, Table
+from mcframe.report.simulation.notes import combined_labels
 from mcframe.wording import join_with_and
 
 MOST_NAMED = 4
@@ -85,11 +87,39 @@ def _leaders_sentence(group: Sequence[Standing], alone: bool) -> str:
     return f"{join_with_and(names)} tie for the highest size-adjusted power, {_range(last, first)}."
 
 
+def _combination_sentence(
+    summary: Summary, ranked: RankingRecords, standings: Sequence[Standing]
+) -> str:
+    """Whether using several tests beats picking one."""
+    labels = combined_labels(summary.plan)
+    combined = [s for s in standings if s.record["statistic"].partition(".")[0] in labels]
+    single = [s for s in standings if s not in combined]
+    if not (combined and single):
+        return ""
+    best, alone = combined[0], single[0]
+    is_ahead = standings.index(best) < standings.index(alone)
+    better, worse = (best, alone) if is_ahead else (alone, best)
+    pair = overall_difference(ranked, worse.record["statistic"], better.record["statistic"])
+    outcome = "is as powerful as"
+    if not pair["tie"]:
+        outcome = "is more powerful than" if is_ahead else "is less powerful than"
+    return (
+        f" The best combination, {best.name}, {outcome} the best single test, {alone.name}: they "
+        f"differ by {format_number(pair['difference'], 3)}, with a standard error of "
+        f"{format_number(pair['difference_se'], 3)}."
+    )
+
+
 def ranking_conclusion(summary: Summary, ranked: RankingRecords) -> str:
-    """On data there is no size adjustment, so the answer must speak of size too."""
     groups = _standings(summary, ranked)
     if not groups:
         return "No test can be ranked."
+    standings = [standing for group in groups for standing in group]
+    return _power_and_size(groups) + _combination_sentence(summary, ranked, standings)
+
+
+def _power_and_size(groups: Sequence[Sequence[Standing]]) -> str:
+    """On data there is no size adjustment, so the answer must speak of size too."""
     text = _leaders_sentence(groups[0], len(groups) == 1)
     first = groups[0][0]
     tests = [standing for group in groups for standing in group if standing.size]
