@@ -15,7 +15,8 @@ install = { $(PIP) -c $(CONSTRAINTS) -e '$(1)' || $(FALL_BACK); } >&2
 
 tables = $(patsubst designs/$(1)/%.yaml,$(1)-%,$(sort $(wildcard designs/$(1)/table*.yaml)))
 PAPERS := westerlund kao anderson
-TABLES := $(foreach paper,$(PAPERS),$(call tables,$(paper)))
+FURTHER := im-pesaran-shin pesavento bayer-hanck bond-eberhardt juodis-weidner
+TABLES := $(foreach paper,$(PAPERS) $(FURTHER),$(call tables,$(paper)))
 SHIPPED := $(patsubst designs/tables/%.yaml,tables-%,$(sort $(wildcard designs/tables/*.yaml)))
 STUDIES := kao-drift anderson-rank $(addprefix studies-,size-large size-no-constant \
 	size-rank size-rank-no-drift pedroni-moments kpss-moments warp-speed estimators \
@@ -23,8 +24,9 @@ STUDIES := kao-drift anderson-rank $(addprefix studies-,size-large size-no-const
 	cautions-persistence cautions-drift)
 
 .PHONY: help install test test-all test-lowest mutations lint bench docs api-page schema \
-	studies study-power study-calibration replicate-all check-tables \
-	replicate-westerlund-table7 replicate-anderson-rank $(addprefix replicate-,$(PAPERS) $(TABLES))
+	studies study-power study-calibration replicate-all replicate-further check-tables \
+	replicate-westerlund-table7 replicate-anderson-rank \
+	$(addprefix replicate-,$(PAPERS) $(FURTHER) $(TABLES))
 # One run already uses every core.
 .NOTPARALLEL:
 .DELETE_ON_ERROR:
@@ -33,6 +35,8 @@ help:
 	@echo "make replicate-westerlund-table2   one table; likewise replicate-kao-table4, replicate-anderson-table1a, ..."
 	@echo "make replicate-westerlund          one paper, in both readings; also -kao and -anderson"
 	@echo "make replicate-all                 all 22 tables in both readings, and the scoreboard"
+	@echo "make replicate-further             five further papers, which have a score of their own"
+	@echo "make replicate-pesavento           one of them; also -im-pesaran-shin, -bayer-hanck, -bond-eberhardt, -juodis-weidner"
 	@echo "make replicate-westerlund-table7   the OECD health panel: DATA=path, or else a download"
 	@echo "make replicate-anderson-rank       their Tables 5-7 on your data: DATA=path SERIES=A,B,C,D"
 	@echo "make check-tables                  the moments and critical values that our methods ship"
@@ -63,13 +67,16 @@ install: $(VENV)/.core
 $(addprefix replicate-,$(TABLES)): replicate-%: $(VENV)/.core
 	@$(MCFRAME) run $* $(ARGS)
 
-$(addprefix replicate-,$(PAPERS)): replicate-%: $(VENV)/.core
+$(addprefix replicate-,$(PAPERS) $(FURTHER)): replicate-%: $(VENV)/.core
 	@set -e; for table in $(call tables,$*); do \
 		$(MCFRAME) run $$table $(ARGS); \
 		$(MCFRAME) run $$table --reading as-written $(ARGS) >/dev/null; \
 	done
 
 replicate-all: $(addprefix replicate-,$(PAPERS))
+	@$(MCFRAME) scoreboard results
+
+replicate-further: $(addprefix replicate-,$(FURTHER))
 	@$(MCFRAME) scoreboard results
 
 check-tables: $(VENV)/.core

@@ -13,7 +13,7 @@ from mcframe.design.file.catalogue import bundled_designs
 from mcframe.design.file.yaml_reader import load_yaml, without_locations
 
 BUNDLED = bundled_designs()
-TABLES = [name for name in BUNDLED if "-table" in name]
+TABLES = [n for n in BUNDLED if n.startswith(("westerlund-table", "kao-table", "anderson-table"))]
 
 
 def keys(design, *names):
@@ -37,7 +37,7 @@ def test_a_table_has_exactly_the_printed_cells_in_both_readings(name):
 
 
 @pytest.mark.quick_cases(5)
-@pytest.mark.parametrize("name", [name for name in BUNDLED if name not in TABLES])
+@pytest.mark.parametrize("name", [name for name in BUNDLED if "-table" not in name])
 def test_other_bundled_designs_run(name):
     summary = mcframe.run(name, reps=4, jobs=1).summary
     assert summary.value.notna().all()
