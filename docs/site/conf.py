@@ -27,9 +27,21 @@ NAVIGATION = {
         "methods-unit-root",
         "methods-factors",
         "methods-rank",
+        "methods-time-series",
         "methods-estimators",
     ],
-    "Replications": ["../results/README", "westerlund", "kao", "anderson"],
+    "Replications": [
+        "../results/README",
+        "replicate",
+        "westerlund",
+        "kao",
+        "anderson",
+        "im-pesaran-shin",
+        "pesavento",
+        "bayer-hanck",
+        "bond-eberhardt",
+        "juodis-weidner",
+    ],
     "Reference": ["api", "references", "performance", "architecture"],
 }
 PAGES = [ROOT / "README.md", ROOT / "results/README.md", *(ROOT / "docs").glob("*.md")]

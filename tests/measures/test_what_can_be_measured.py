@@ -130,6 +130,9 @@ def test_estimators_by_measures():
     summary = result.summary.set_index("statistic")
     assert summary.se["CCEP_bias"] == pytest.approx(100 * summary.se["CCEP_mean"])
     assert len(summary) == 9
+    plain, scaled = summary.se.filter(like="_mean").max(), summary.se.filter(like="_bias").max()
+    note = f"at most {plain:.4f}, and {scaled:.1f} for the scaled results."
+    assert note in " ".join(result.report().split())
 
 
 def test_the_layout_can_be_turned_and_nested():

@@ -20,6 +20,7 @@ from mcframe.panel import Shape
 
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+SHOW_THEIR_OUTPUT = ["replicate.md"]
 PARTS = ["Null", "Formulas", "Options", "When it fails", "Checked against", "Reference"]
 
 
@@ -45,6 +46,7 @@ def examples(page):
 @pytest.mark.slow
 @pytest.mark.parametrize("page", [p for p in PAGES if examples(p)], ids=lambda page: page.name)
 def test_examples_run(page):
+    printed = ""
     for language, code in examples(page):
         if named := re.match(r"# (\w+\.(?:yaml|py|csv))\n", code):
             Path(named[1]).write_text(code, "utf-8")
@@ -55,6 +57,10 @@ def test_examples_run(page):
             for line in (line for line in code.splitlines() if line.startswith("mcframe ")):
                 done = command(*shlex.split(line.partition(" > ")[0], comments=True)[1:])
                 assert done.returncode == 0, f"{line}\n{done.stderr}"
+                printed += done.stdout
+    if page.name in SHOW_THEIR_OUTPUT:
+        shown = "".join(re.findall(r"```text\n(.*?)```", page.read_text("utf-8"), re.S))
+        assert [line for line in shown.splitlines() if line not in printed + "..."] == []
 
 
 @pytest.mark.parametrize("page", [*PAGES, ROOT / "results/README.md"], ids=lambda page: page.name)

@@ -15,6 +15,41 @@ ROOT = Path(__file__).resolve().parents[2]
 # The name, the file in mcframe/, its old text, the new text, and the file in tests/ that must fail.
 MUTATIONS = [
     (
+        "boswijks-wald-statistic-is-halved",
+        "methods/cointegration/time_series.py",
+        ".rss - fit.rss) / variance)",
+        ".rss - fit.rss) / variance / 2)",
+        "methods/families/test_time_series.py",
+    ),
+    (
+        "pooled-forgets-the-dummies-degrees-of-freedom",
+        "methods/estimators/pooled_regression.py",
+        "return int(np.count_nonzero(counts))",
+        "return 1",
+        "methods/families/test_pooled_estimators.py",
+    ),
+    (
+        "amg-does-not-cumulate-the-dummies",
+        "methods/estimators/augmented_mean_group.py",
+        "dummies.cumsum(axis=0)",
+        "dummies",
+        "methods/families/test_pooled_estimators.py",
+    ),
+    (
+        "the-smallest-pvalue-is-not-corrected",
+        "measures/combined_tests.py",
+        "len(pvalues) * smallest",
+        "smallest",
+        "measures/test_combined_tests.py",
+    ),
+    (
+        "monte-carlo-error-counts-as-fixed-draws",
+        "analysis/fixed_draws.py",
+        "np.cov(results.T)[0, 1]",
+        "np.cov(results.T)[0, 0]",
+        "analysis/test_fair_verdicts.py",
+    ),
+    (
         "two-sided-scores-are-one-sided",
         "measures/scores.py",
         "return np.abs(values - centre)",

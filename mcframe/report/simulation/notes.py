@@ -128,10 +128,20 @@ def _replications_note(summary: Summary) -> str:
     def error(finding: Finding) -> float:
         return reported_se(finding, plan.scale(finding.row.quantity))
 
-    if errors := [finding for finding in findings if math.isfinite(finding.se)]:
-        worst = max(errors, key=error)
-        largest = format_number(error(worst), decimal_places(plan, worst))
-        note += f" Monte Carlo standard errors are at most {largest}."
+    def largest_error(among: list[Finding]) -> str:
+        worst = max(among, key=error)
+        return format_number(error(worst), decimal_places(plan, worst))
+
+    errors = [finding for finding in findings if math.isfinite(finding.se)]
+    scaled = [finding for finding in errors if finding.row.quantity.scale is not None]
+    plain = [finding for finding in errors if finding.row.quantity.scale is None]
+    if scaled and plain:
+        note += (
+            f" Monte Carlo standard errors are at most {largest_error(plain)}, and "
+            f"{largest_error(scaled)} for the scaled results."
+        )
+    elif errors:
+        note += f" Monte Carlo standard errors are at most {largest_error(errors)}."
     return note
 
 
