@@ -135,6 +135,11 @@ def test_estimators_by_measures():
     assert note in " ".join(result.report().split())
 
 
+def test_a_small_standard_error_is_not_called_zero():
+    path = design_of(methods={"lsdv": None}, measure={"mean": {"of": "beta", "digits": 0}})
+    assert "standard errors are at most 1." in " ".join(mcframe.run(path).report().split())
+
+
 def test_the_layout_can_be_turned_and_nested():
     table = {"rows": ["rho", "measure"], "values": {"estimator": {"FE": "Within"}}}
     found = lines(mcframe.run(design_of(**ESTIMATORS, table=table, grid={"rho": [1, 0]}), reps=5))

@@ -12,7 +12,8 @@ from mcframe.report.render.table import Entry, Line, Table, align_columns
 # The sign of a number, of a value after "=", or of a printed number in brackets.
 MINUS = re.compile(r"(?:^|(?<=[*\[]\})|(?<== ))-(?=[0-9][^$]*$)")
 NUMBERED = re.compile(
-    r"(?P<before>.*?: )??(?P<paper>[^:]*, )?(?P<table>Tables? [0-9IVX][0-9A-Z.-]*): "
+    r"(?P<before>.*?: )??(?P<paper>[^:]*, )?"
+    r"(?P<table>Tables? (?:[A-Z][.-]?[0-9]|[0-9IVX])[0-9A-Z.-]*[a-z]?(?: \(\w+\))?): "
 )
 # LaTeX gives up when too many floats wait for a page.
 MOST_WAITING = 15

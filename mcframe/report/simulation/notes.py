@@ -130,7 +130,11 @@ def _replications_note(summary: Summary) -> str:
 
     def largest_error(among: list[Finding]) -> str:
         worst = max(among, key=error)
-        return format_number(error(worst), decimal_places(plan, worst))
+        digits = decimal_places(plan, worst)
+        # "At most 0.000" would claim that the results are exact.
+        if 0 < error(worst) <= 10**-digits / 2:
+            return format_number(10**-digits, digits)
+        return format_number(error(worst), digits)
 
     errors = [finding for finding in findings if math.isfinite(finding.se)]
     scaled = [finding for finding in errors if finding.row.quantity.scale is not None]
