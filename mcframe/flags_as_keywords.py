@@ -6,7 +6,8 @@ from contextlib import contextmanager
 
 # Flags that stand alone, and so are True in Python.
 SWITCHES = (
-    "balance", "bold", "brackets", "demean", "drop-bad-units", "fresh", "longest-span", "per-unit",
+    "balance", "bold", "brackets", "combine", "demean", "drop-bad-units", "fresh", "longest-span",
+    "per-unit",
 )  # fmt: skip
 NUMBER, QUOTED = r"\d+(?:\.\d+|-\d+)?\b", r""""[^"]*"|'[^']*'"""
 # Flags with a value. The pattern tells a value from the next word of a sentence.

@@ -10,6 +10,7 @@ import numpy as np
 
 from mcframe.errors import InputError
 from mcframe.measures.quantity import PVALUE, MethodStatistic, bounded_pvalues
+from mcframe.methods.base import Tail
 from mcframe.panel import Floats
 
 FISHER, SMALLEST = "Fisher", "min_p"
@@ -26,9 +27,10 @@ class Combination(NamedTuple):
     @property
     def statistics(self) -> list[MethodStatistic]:
         null = self.tests[0].null
+        tails: dict[str, Tail] = {FISHER: "right", SMALLEST: "left"}
         return [
-            MethodStatistic(self.label, FISHER, "right", True, False, null, FISHER, False),
-            MethodStatistic(self.label, SMALLEST, "left", True, False, null, SMALLEST, False),
+            MethodStatistic(self.label, name, tail, True, False, null, name, False, combined=True)
+            for name, tail in tails.items()
         ]
 
 

@@ -23,7 +23,8 @@ ColumnReader = Callable[[str, str], Floats]
 
 class MethodStatistic(NamedTuple):
     """A stored statistic. A bootstrap test counts as a statistic of its own, such as Gt_boot,
-    and `observed` is then the statistic that it bootstraps."""
+    and `observed` is then the statistic that it bootstraps. The p-value of a `combined` test is
+    only an upper bound."""
 
     label: str
     name: str
@@ -33,6 +34,7 @@ class MethodStatistic(NamedTuple):
     null: str
     observed: str
     ordered_by_pvalue: bool
+    combined: bool = False
 
     @property
     def is_scalar(self) -> bool:
@@ -128,6 +130,8 @@ def _part_of_test(test: MethodStatistic, suffix: str) -> MethodStatistic:
         raise InputError(f"{test.full_name} has no p-value, and so no {test.name}{suffix}")
     if suffix == Z and test.observed != test.name:
         raise InputError(f"{test.full_name} is a bootstrap test, which has a p-value and no z")
+    if suffix == Z and test.combined:
+        raise InputError(f"the p-value of {test.full_name} is only an upper bound, so it has no z")
     name = test.name + suffix
     tail = test.tail if suffix == Z else "left"
     return MethodStatistic(test.label, name, tail, False, False, test.null, name, False)

@@ -176,6 +176,8 @@ class Method(Options):
                 f"{self.name} has moments for at most {self.max_regressors} regressors, "
                 f"not {shape.regressors}"
             )
+        if self.one_unit and self.demean:
+            raise OptionError(f"{self.name} tests one unit, so it cannot take demean", ("demean",))
         fewest = max(self.min_units, 2 if self.demean else 1)
         if shape.units < fewest:
             raise InputError(f"{self.name} needs at least {fewest} units here, not {shape.units}")

@@ -81,6 +81,9 @@ def run_of(*cells, key="c", **plan):
         keys=cells,
         targets=[len(next(iter(cell.values())).done) for cell in cells],
         versions={},
+        fixed=[[] for _ in cells],
+        stored_labels=lambda cell, labels: set(labels),
+        under_other_fixed_draws=list,
         replications=lambda cell, label: cells[cell][label],
         columns=lambda cell: lambda label, name: cells[cell][label].column(name),
     )

@@ -99,7 +99,10 @@ def test_an_axis_that_only_an_option_or_a_true_value_uses_is_not_idle():
 @pytest.mark.slow
 def test_no_bundled_design_has_a_warning():
     for name in mcframe.list_designs().name:
-        assert mcframe.load_design(name).plan.warnings == (), name
+        plan = mcframe.load_design(name).plan
+        # One paper prints estimators that mcframe lacks, and its tables say so.
+        assert len(plan.warnings) == (1 if plan.not_produced else 0), name
+        assert not plan.not_produced or name.startswith("juodis-weidner"), name
 
 
 @pytest.mark.parametrize(
@@ -306,10 +309,9 @@ def test_printed_values_that_are_not_compared_come_with_the_reason():
     )
     published = {"values": "printed.csv", "replications": 100}
     design = design_of(grid={"rho": [1, 0.5]}, published=published)
-    unmatched = (
-        "match no figure (2): rho = 1, statistic = kao.DFt; rho = 0.55, statistic = kao.ADF."
-    )
-    assert unmatched in prose(mcframe.run(design, reps=20))
+    unmatched = "match no figure (1): rho = 0.55, statistic = kao.ADF."
+    report = prose(mcframe.run(design, reps=20))
+    assert unmatched in report and "no method of this design produces (1): kao.DFt (1)" in report
     assert unmatched in warnings_of(design, set={"rho": 1})
     assert "their file has no column ma" in prose(mcframe.run(design, reps=20, set={"ma": 0.3}))
     assert "Several cells are compared with one" in warnings_of(

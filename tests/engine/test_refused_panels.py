@@ -24,6 +24,7 @@ FAULTS = {
     "constant": ("s[i]", False),
     "trend": ("s[i] * t", False),
     "collinear": ("0.3 * x[i,t] + s[i]", False),
+    "a multiple": ("0.3 * x[i,t]", False),
     "common": ("d[t]", False),
     "common, demeaned": ("d[t] + s[i]", True),
     "constant in some units": ("coin[i] * q[i,t] + 0.1", False),

@@ -123,3 +123,9 @@ def test_the_rank_test_of_one_unit_competes_with_tests_of_no_cointegration():
     path = design({"both": ["max_r0", "ADF"]}, methods=methods, parameters={"N": 1})
     ranked = set(mcframe.compare(path, null={"rho": 1}).ranking.statistic)
     assert {"johansen.max_r0", "engle-granger.ADF", "both.min_p"} <= ranked
+
+
+def test_a_combination_has_no_z():
+    path = design({"both": ["Gt", "Pt"]}, measure={"sd": "both.Fisher.z"})
+    with pytest.raises(mcframe.InputError, match="only an upper bound"):
+        mcframe.load_design(path)

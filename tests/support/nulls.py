@@ -25,7 +25,7 @@ LEVEL = 0.05
 # With 19 draws, an exact bootstrap test rejects at 5% in just one case of the 20.
 DRAWS = 19
 BATCH = 100
-# Of a simulated null: a fifth of the default, which would take most of the suite's time.
+# Of a panel's simulated null: a fifth of the default, which would take most of the suite's time.
 NULL_DRAWS = 2000
 
 
@@ -228,7 +228,7 @@ def variants(name, only=None):
     for choices in itertools.product(*axes.values()):
         options = dict(zip(axes, choices, strict=True))
         words = ["bootstrap" if o == "bootstrap" else str(v) for o, v in options.items() if v]
-        if "null_draws" in fields:
+        if "null_draws" in fields and not method_class(name).one_unit:
             options["null_draws"] = NULL_DRAWS
         if is_served(name, options):
             found[" ".join([name, *words])] = options

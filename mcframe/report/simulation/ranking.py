@@ -100,7 +100,7 @@ def _combination_sentence(
     is_ahead = standings.index(best) < standings.index(alone)
     better, worse = (best, alone) if is_ahead else (alone, best)
     pair = overall_difference(ranked, worse.record["statistic"], better.record["statistic"])
-    outcome = "is as powerful as"
+    outcome = "ties with"
     if not pair["tie"]:
         outcome = "is more powerful than" if is_ahead else "is less powerful than"
     return (
