@@ -64,6 +64,16 @@ def test_a_fixed_draw_without_any_effect_widens_nothing():
     assert variance_of_first_row(result.folder) < 1e-15
 
 
+def test_monte_carlo_error_is_left_out_of_the_variance():
+    """The fixed signs change each replication, and leave the true mean at zero."""
+    dgp = FIXED.replace("normal(0, 1) fixed", "sign() fixed").replace("a[i] + u", "a[i] * u")
+    design = fixed_design(99, dgp=dgp)
+    results = [mcframe.run(design, seed=seed, reps=50) for seed in range(12)]
+    found = np.mean([variance_of_first_row(result.folder) for result in results])
+    of_one_half = np.mean([2 * result.summary.se[0] ** 2 for result in results])
+    assert found < of_one_half / 2
+
+
 def test_other_draws_are_simulated_only_where_needed_and_only_once():
     ours = mcframe.run(fixed_design(0), out="first").summary.value[0]
     assert mcframe.run(fixed_design(ours), out="run").computed == 2000
