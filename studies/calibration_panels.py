@@ -86,8 +86,10 @@ class Placebo:
 
     def _part(self, values: Floats, generator: np.random.Generator) -> Floats:
         first = generator.integers(values.shape[1] - self.periods + 1)
-        units = generator.permutation(values.shape[2])[: self.units]
-        return values[:, first : first + self.periods, units]
+        window = values[:, first : first + self.periods, generator.permutation(values.shape[2])]
+        # `advise` refuses a constant series, such as a pegged exchange rate.
+        varies = (np.ptp(window, axis=1) > 0).all(axis=0)
+        return window[:, :, varies][:, :, : self.units]
 
     def panels(self, first: int, stop: int) -> Iterator[Panel]:
         names = tuple(map(str, range(self.units)))
