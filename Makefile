@@ -41,7 +41,7 @@ help:
 	@echo "make replicate-anderson-rank       their Tables 5-7 on your data: DATA=path SERIES=A,B,C,D"
 	@echo "make check-tables                  the moments and critical values that our methods ship"
 	@echo "make study-power, make studies     the power comparison; the size and moment studies"
-	@echo "make study-calibration             how well the p-values of advise keep their size: 90 CPU minutes"
+	@echo "make study-calibration             how well the p-values of advise keep their size: 3 CPU hours"
 	@echo "make test, make test-all           the quick tests; all of them, with the long simulations"
 	@echo "make test-lowest                   the tests, on the lowest versions that pyproject.toml allows"
 	@echo "make mutations                     check that the tests catch known faults"

@@ -337,8 +337,17 @@ def test_calibration_refuses(method, options, message):
 
 def test_the_limits_that_reports_state_are_those_of_the_study():
     rates = pd.read_csv(committed_results() / "studies-calibration/rates.csv")
-    worst = 100 * rates.groupby("group")["calibrated"].max()
-    assert round(max(worst["plain"], worst["harsher"])) == words.WORST_SIZE
+    single, joint = (rates[(rates["statistic"] == "joint") == wanted] for wanted in (False, True))
+    plain_nulls = ["plain", "harsher", "other regressors", "placebos"]
+    explained = ["cycles", "curved trends", "shared trends"]
+
+    def worst(rows, column, groups):
+        return round(100 * rows.groupby("group")[column].max()[groups].max())
+
+    assert worst(single, "calibrated", plain_nulls) == words.WORST_SIZE
+    assert worst(joint, "calibrated", plain_nulls) == words.WORST_JOINT_SIZE
+    assert worst(joint, "verdict_rejected", plain_nulls + explained) == words.WORST_VERDICT
+    assert worst(joint, "verdict_rejected", ["limits"]) == words.WORST_VERDICT_AT_LIMITS
     power = rates[rates["group"] == "power"]
     gaps = (power["estimated_power"] - power["calibrated"]).groupby(
         [power["process"], power["statistic"] == "joint"]
