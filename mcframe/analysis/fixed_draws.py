@@ -9,8 +9,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from mcframe.design.plan import Row
-from mcframe.engine.runner import Redraw
-from mcframe.engine.store.stored_run import StoredRun
+from mcframe.engine.store.stored_run import Redraw, StoredRun
 from mcframe.measures.quantity import ColumnReader
 from mcframe.measures.registry import MEASURES
 

@@ -27,7 +27,6 @@ from mcframe.dgp.model import TRUE_VALUE_PREFIX, DataColumn
 from mcframe.errors import InputError, Location, located
 from mcframe.expressions.functions import evaluate
 from mcframe.measures.base import MeasureContext
-from mcframe.measures.combined_tests import COMBINATION
 from mcframe.measures.quantity import MethodStatistic, Quantity, find_statistics
 
 MAX_RESULTS = 500_000
@@ -171,7 +170,7 @@ def _options_by_label(cells: Sequence[Cell]) -> dict[str, list[dict[str, Any]]]:
     for cell in cells:
         own = {applied.label: applied.describe() for applied in cell.methods}
         for label, tests in cell.combinations:
-            own[label] = {"method": COMBINATION, "of": [test.full_name for test in tests]}
+            own[label] = {"method": "combined tests", "of": [test.full_name for test in tests]}
         for label, options in own.items():
             described.setdefault(label, {}).setdefault(repr(options), options)
     return {label: list(variants.values()) for label, variants in described.items()}

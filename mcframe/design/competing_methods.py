@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from mcframe.design.file.extends import overlay
-from mcframe.design.file.keys import WIRING_KEYS, subsection
+from mcframe.design.file.keys import VARIABLE_KEYS, subsection
 from mcframe.design.file.yaml_reader import Section, section_from_mapping
 from mcframe.design.sections.methods import AppliedMethod
 from mcframe.dgp.model import as_written
@@ -15,7 +15,6 @@ from mcframe.yaml_keys import listed
 Methods = Sequence[str] | Mapping[str, Mapping[str, Any] | None]
 
 METHODS_FLAG = Location("--methods")
-VARIABLES = frozenset(WIRING_KEYS) - {"method"}
 
 
 class CompetingMethods:
@@ -33,7 +32,7 @@ class CompetingMethods:
         entries = self.methods.values() if isinstance(self.methods, Mapping) else []
         given = [pair for entry in entries for pair in (entry or {}).items()]
         for key, value in [*given, *self.options.items()]:
-            if key.rpartition(".")[2] in VARIABLES:
+            if key.rpartition(".")[2] in VARIABLE_KEYS:
                 texts = (text for text in listed(value) if isinstance(text, str))
                 yield from ((text, Location(f"--option {key}")) for text in texts)
 
@@ -82,7 +81,7 @@ class CompetingMethods:
             with located(where):
                 if path[0] == label and len(path) > 1:
                     path = path[1:]
-                elif path[0] not in method_traits(str(name)).options | VARIABLES:
+                elif path[0] not in {*method_traits(str(name)).options, *VARIABLE_KEYS}:
                     continue
             change = self.options[key]
             for step in reversed(path):

@@ -8,7 +8,7 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from mcframe.design.build import Design
 from mcframe.design.grid.parameters import to_builtin
@@ -19,7 +19,7 @@ from mcframe.engine.schedule import Schedule, jobs_of, missing_spans, wanted_by_
 from mcframe.engine.signals import stop_on_signals
 from mcframe.engine.store.borrowing import borrow, latest_generations
 from mcframe.engine.store.database import RESUME_HINT, Store
-from mcframe.engine.store.stored_run import StoredRun
+from mcframe.engine.store.stored_run import Redraw, StoredRun
 from mcframe.engine.tasks import Chunk, TaskResult, run_task
 from mcframe.errors import InputError, McframeError, RunStopped
 from mcframe.kernels.cache import has_cached_kernels
@@ -57,15 +57,6 @@ def worker_count(jobs: int | None) -> int | None:
     if jobs is not None and jobs < 1 and jobs != -1:
         raise InputError(f"--jobs must be 1 or more, or -1 for all cores, not {jobs}")
     return None if jobs in (None, -1) else to_builtin(jobs)
-
-
-class Redraw(NamedTuple):
-    """Some labels of a cell, to be simulated under the `number`-th other set of fixed draws."""
-
-    cell: int
-    labels: frozenset[str]
-    number: int
-    replications: int
 
 
 @dataclass

@@ -14,8 +14,6 @@ from mcframe.methods.base import Tail
 from mcframe.panel import Floats
 
 FISHER, SMALLEST = "Fisher", "min_p"
-# What a run's list of methods calls a combination.
-COMBINATION = "combined tests"
 
 
 class Combination(NamedTuple):

@@ -11,7 +11,8 @@ from mcframe.yaml_keys import Fraction, Keys, Mapping, Names, Whole, key
 
 MAX_REPLICATIONS = 10_000_000
 # The keys of a method's entry that say which method runs on which variables. The rest are options.
-WIRING_KEYS = ("method", "y", "x", "series")
+VARIABLE_KEYS = ("y", "x", "series")
+WIRING_KEYS = ("method", *VARIABLE_KEYS)
 # In a table, these two together tell the results of a cell apart, as `statistic` does alone.
 ESTIMATOR, MEASURE = "estimator", "measure"
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from mcframe.design.file.keys import subsection
+from mcframe.design.file.keys import VARIABLE_KEYS, subsection
 from mcframe.design.file.yaml_reader import Section, locate, without_locations
 from mcframe.design.grid.parameters import grid_cases
 from mcframe.dgp.equations import LETTERS, Equation
@@ -16,8 +16,6 @@ from mcframe.expressions.syntax import NAME, Call, Indexed, Name, Node, parse_ex
 from mcframe.method_lookup import is_bundled, method_class
 from mcframe.methods.base import Method
 from mcframe.yaml_keys import listed
-
-VARIABLE_KEYS = ("y", "x", "series")
 
 
 def _texts_of_entry(entry: Section, method: str) -> Iterator[tuple[str, Location]]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +26,15 @@ class Replications:
 
     def column(self, name: str) -> Floats:
         return self.columns[name] if name in self.columns else np.full(len(self.done), np.nan)
+
+
+class Redraw(NamedTuple):
+    """Some labels of a cell, to be simulated under the `number`-th other set of fixed draws."""
+
+    cell: int
+    labels: frozenset[str]
+    number: int
+    replications: int
 
 
 class StoredRun:

@@ -18,9 +18,11 @@ def _value(finding: Finding, key: str) -> Any:
     if key in finding.row.keys:
         return finding.row.keys[key]
     quantity = finding.row.quantity
-    return {"statistic": quantity.name, ESTIMATOR: quantity.estimator, MEASURE: quantity.measure}[
-        key
-    ]
+    if key == ESTIMATOR:
+        return quantity.estimator
+    if key == MEASURE:
+        return quantity.measure
+    return quantity.name
 
 
 class TableLayout:

@@ -13,7 +13,6 @@ from mcframe.analysis.precision import imprecise_cells, reported_se
 from mcframe.analysis.summary import Finding, Summary
 from mcframe.design.file.extends import DEFAULT_READING
 from mcframe.design.plan import Plan
-from mcframe.measures.combined_tests import COMBINATION
 from mcframe.report.render.formats import format_number
 
 FAILURES_SHOWN, WARNINGS_SHOWN = 3, 6
@@ -61,17 +60,10 @@ def _method_note(plan: Plan) -> str:
     return list_methods(methods)
 
 
-def combined_labels(plan: Plan) -> set[str]:
-    return {
-        label for label, variants in plan.methods.items() if variants[0]["method"] == COMBINATION
-    }
-
-
 def _combination_notes(plan: Plan) -> Iterator[str]:
-    labels = combined_labels(plan)
     for quantity in (row.quantity for row in plan.rows):
         by_pvalue = quantity.level and quantity.reference is None and quantity.number is None
-        if by_pvalue and quantity.statistics[0].label in labels:
+        if by_pvalue and quantity.statistics[0].combined:
             yield (
                 "The p-value of a combined test holds for any dependence between its tests, so it "
                 "is usually too large. Size adjustment removes that."

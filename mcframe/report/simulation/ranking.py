@@ -15,7 +15,6 @@ from mcframe.analysis.ranking import (
 from mcframe.analysis.summary import Finding, Summary
 from mcframe.report.render.formats import format_number
 from mcframe.report.render.table import Entry, Line, Table
-from mcframe.report.simulation.notes import combined_labels
 from mcframe.wording import join_with_and
 
 MOST_NAMED = 4
@@ -91,8 +90,9 @@ def _combination_sentence(
     summary: Summary, ranked: RankingRecords, standings: Sequence[Standing]
 ) -> str:
     """Whether using several tests beats picking one."""
-    labels = combined_labels(summary.plan)
-    combined = [s for s in standings if s.record["statistic"].partition(".")[0] in labels]
+    tests = (row.quantity.statistics[0] for row in summary.plan.rows)
+    names = {test.full_name for test in tests if test.combined}
+    combined = [s for s in standings if s.record["statistic"] in names]
     single = [s for s in standings if s not in combined]
     if not (combined and single):
         return ""
