@@ -189,7 +189,10 @@ def methods() -> Iterator[Row]:
     yardstick = method_alone("pedroni")
     for name in BUNDLED:
         if name != "pedroni":
-            yield f"`{name}`: times `pedroni`", cost_ratio(method_alone(name), yardstick), 5, True
+            # pmg iterates to the maximum of a likelihood, and so has no target.
+            target = None if name == "pmg" else 5
+            ratio = cost_ratio(method_alone(name), yardstick)
+            yield f"`{name}`: times `pedroni`", ratio, target, True
 
 
 def growth_of(cost: Callable[[int], dict[str, float]]) -> dict[str, float]:

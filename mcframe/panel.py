@@ -51,6 +51,14 @@ class Panel:
         return bool((self.lengths == len(self.y)).all())
 
     @property
+    def observed(self) -> NDArray[np.bool_]:
+        """Whether each unit has each period, with shape (T, 1, N)."""
+        if self.spans is None:
+            return np.ones((len(self.y), 1, self.y.shape[2]), bool)
+        periods = np.arange(len(self.y))[:, None, None]
+        return (self.spans[:, 0] <= periods) & (periods < self.spans[:, 1])
+
+    @property
     def shape(self) -> Shape:
         return Shape(self.y.shape[2], int(self.lengths.min()), len(self.x))
 

@@ -33,6 +33,8 @@ NULL_SERIES = {
     Hypothesis.COINTEGRATION: "cointegrated",
     Hypothesis.STATIONARITY: "u",
     Hypothesis.ZERO_SLOPE: "u",
+    Hypothesis.EQUAL_SLOPES: "u",
+    Hypothesis.NO_CAUSALITY: "u",
 }
 # The values of the design's grid axis `terms`.
 TRENDS = ("c", "ct")

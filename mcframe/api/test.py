@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from mcframe.analysis.slopes import slopes_of
-from mcframe.analysis.verdicts import CALIBRATED_PVALUE, statistics_disagree
+from mcframe.analysis.verdicts import CALIBRATED_PVALUE, Statistics, statistics_disagree
 from mcframe.api.support.data_arguments import (
     DataArguments,
     TextOrList,
@@ -31,6 +31,7 @@ from mcframe.methods.base import Method, Outcome
 from mcframe.methods.cautions.review import review_result
 from mcframe.methods.estimators.base import Estimator
 from mcframe.methods.on_data import compute_on_data
+from mcframe.panel import Shape
 from mcframe.report.data import result_tables
 from mcframe.report.data.advice import calibration_notes, joint_sentences
 from mcframe.report.data.conclusions import rank_conclusion, rejection_conclusion, with_cautions
@@ -52,6 +53,19 @@ def _statistics_of(outcome: Outcome) -> dict[str, dict[str, float | None]]:
             exists = values is not None and math.isfinite(values[0])
             statistics[name][field] = float(values[0]) if exists else None
     return statistics
+
+
+def _statistics_by_null(
+    method: Method, shape: Shape, statistics: Statistics
+) -> dict[str, Statistics]:
+    """The method's own null comes first. Some also test another, as pmg does by Hausman's test."""
+    if method.tests_rank:
+        return {method.null: statistics}
+    groups: dict[str, dict[str, Mapping[str, float | None]]] = {method.null: {}}
+    for name, fields in statistics.items():
+        null = method.null if fields["pvalue"] is None else method.null_of(name, shape)
+        groups.setdefault(null, {})[name] = fields
+    return dict(groups)
 
 
 def _test_panel(
@@ -76,25 +90,27 @@ def _test_panel(
         for name, own in statistics.items():
             own[CALIBRATED_PVALUE] = calibration.pvalue_of(name)
     system = method.inputs == "system"
-    conclusion = rejection_conclusion(statistics, method.null, level)
-    if method.chooses_rank:
-        conclusion = rank_conclusion(statistics, of_units=not system, level=level)
+    groups = _statistics_by_null(method, panel.shape, statistics)
+    sentences = [rejection_conclusion(own, null, level) for null, own in groups.items()]
     slopes = []
-    if isinstance(method, Estimator):
+    if method.chooses_rank:
+        sentences = [rank_conclusion(statistics, of_units=not system, level=level)]
+    elif isinstance(method, Estimator):
         slopes = slopes_of(method, names[1:], statistics)
-        conclusion = slopes_conclusion(
-            slopes, level, method.degrees_of_freedom(panel.shape, outcome)
-        )
+        sentences[0] = slopes_conclusion(slopes, level, method.degrees_of_freedom(panel, outcome))
+    conclusion = " ".join(sentences)
     cautions = review_result(method, panel, outcome, names, level)
     if calibration and verdict:
         conclusion += joint_sentences(calibration, verdict, cointegration=bool(len(panel.x)))
-    mixed = not slopes and statistics_disagree(statistics, method.chooses_rank, level)
+    mixed = not slopes and any(
+        statistics_disagree(own, method.chooses_rank, level) for own in groups.values()
+    )
     return TestResult(
         method=method.name,
         title=method.title,
         null=method.null,
         alternative=method.alternative,
-        options=method.describe() | ({"seed": seed} if method.draws or calibration else {}),
+        options=method.describe() | ({"seed": seed} if method.uses_seed or calibration else {}),
         sample=describe_sample(prepared, system),
         conclusion=with_cautions(conclusion, [*cautions, *remarks], mixed, calibration is not None),
         notes=[*map(str, [*cautions, *remarks]), *prepared.notes],

@@ -27,6 +27,7 @@ from mcframe.methods.caution import Note
 from mcframe.methods.hypotheses import Hypothesis
 from mcframe.panel import Panel, Shape
 from mcframe.simulated_pvalues import fewest_draws
+from mcframe.wording import join_with_and
 
 AUTO = "auto"
 # The highest `_cost` at which a method is calibrated by default: a few seconds.
@@ -52,6 +53,9 @@ def reason_not_to_calibrate(method: Method, shape: Shape) -> str | None:
     holds = [method.hypothesis_of(name) in FITTED_NULLS for name in tests]
     if all(holds):
         return None
+    if any(holds) and not method.tests_rank:
+        other = [name for name, fits in zip(tests, holds, strict=True) if not fits]
+        return f"the fitted process need not meet the null of {join_with_and(other)}"
     if any(holds):
         return "only its test of rank 0 has a null that the fitted process meets: give --rank 0"
     return (

@@ -24,9 +24,14 @@ class Term(NamedTuple):
     source: int
     lag: int
 
+    @property
+    def variable(self) -> int:
+        """0 for y, and 1 to K for x."""
+        return (self.source - FIRST_VARIABLE) // 2
+
     def as_level(self) -> "Term":
         """The level of the same variable at the same lag."""
-        return level((self.source - FIRST_VARIABLE) // 2, self.lag)
+        return level(self.variable, self.lag)
 
 
 def level(variable: int, lag: int = 0) -> Term:
@@ -93,7 +98,7 @@ def term_columns(y: Floats, x: Floats, terms: Sequence[Term], first: int, stop: 
     """The terms over periods first to stop - 1, written out with shape (series, rows, terms)."""
     # With time as the fast axis, each column is one contiguous copy.
     sources = {}
-    for variable in {(term.source - FIRST_VARIABLE) // 2 for term in terms} - {-1}:
+    for variable in {term.variable for term in terms} - {-1}:
         levels = np.ascontiguousarray((x[variable - 1] if variable else y).T)
         sources[level(variable).source] = levels
         sources[change(variable).source] = np.diff(levels, prepend=levels[:, :1])

@@ -171,6 +171,8 @@ class Method(Options):
         """This method with every default filled in, once it is known to suit the panel."""
         if self.inputs == "regression" and shape.regressors < self.min_regressors:
             raise InputError(f"{self.name} needs at least one regressor")
+        if self.max_regressors == 1 < shape.regressors:
+            raise InputError(f"{self.name} tests one x at a time, not {shape.regressors}")
         if self.max_regressors is not None and shape.regressors > self.max_regressors:
             raise InputError(
                 f"{self.name} has moments for at most {self.max_regressors} regressors, "
@@ -241,6 +243,21 @@ class Method(Options):
     def draws(self) -> int:
         """Bootstrap draws per panel."""
         return int(getattr(self, "bootstrap", 0))
+
+    @property
+    def uses_plain_averages(self) -> bool:
+        """Whether it regresses on averages over units that its `chained_averages` would chain."""
+        return self.has_option("chained_averages") and not self.model_dump()["chained_averages"]
+
+    @property
+    def uses_seed(self) -> bool:
+        """Whether a result on real data depends on the seed."""
+        return bool(self.draws)
+
+    @property
+    def needs_size_check(self) -> bool:
+        """Whether a simulation on random walks can show that its p-values are wrong."""
+        return not self.draws
 
     @property
     def rank_condition(self) -> RankCondition:
@@ -343,10 +360,11 @@ class Method(Options):
     def describe(self) -> dict[str, Any]:
         """The options in force, for a reader. It leaves out what is off or has no effect, and may
         hold words such as "automatic", so it is never read back: `saved_options` is."""
+        usually_on = [name for name, own in type(self).model_fields.items() if own.default is True]
         return {
             option: value
             for option, value in self.saved_options().items()
-            if value is not False and (option, value) != ("bootstrap", 0)
+            if (value is not False or option in usually_on) and (option, value) != ("bootstrap", 0)
         }
 
 

@@ -12,6 +12,8 @@ class Hypothesis(Enum):
     STATIONARITY = "stationarity in every unit"
     INDEPENDENCE = "cross-sectional independence"
     ZERO_SLOPE = "the slope is zero"
+    EQUAL_SLOPES = "the slopes are the same in all units"
+    NO_CAUSALITY = "x Granger-causes y in no unit"
     RANK = "the cointegration rank is at most r"
     # Of a method that is no test, or whose null is none of the above.
     OTHER = "none: it is no test"

@@ -20,9 +20,21 @@ def refuse_boolean(value: Any) -> Any:
     return value
 
 
+def _with_dotted_keys_nested(values: Mapping[str, Any], known: list[str]) -> dict[str, Any]:
+    """A command line has no mappings, so it writes {a: {b: 1}} as a.b=1."""
+    nested = dict(values)
+    for key, value in values.items():
+        outer, _, inner = str(key).partition(".")
+        if inner and outer in known and isinstance(nested.get(outer, {}), Mapping):
+            nested[outer] = {**nested.get(outer, {}), inner: value}
+            del nested[key]
+    return nested
+
+
 def validate_model(model: type[Model], values: Mapping[str, Any], noun: str = "option") -> Model:
     """Build a model, or raise an OptionError whose path leads to the value at fault."""
     known = [field.alias or name for name, field in model.model_fields.items()]
+    values = _with_dotted_keys_nested(values, known)
     for key in values:
         if key not in known:
             raise OptionError(f"unknown {noun} '{key}'. {suggest(key, known)}", (key,))

@@ -99,7 +99,9 @@ def test_the_pvalue_is_the_declared_tail_of_z_and_of_the_value(label):
     method = WITH_PVALUES[label]
     for name, tail, *_ in (s for s in nulls.declared(method) if s.has_pvalue):
         value, z, pvalue, *_ = under_the_null(label)[name]
-        assert stats.spearmanr(extremeness(value, tail), pvalue).statistic < -0.999, name
+        # Every negative Hausman statistic has the p-value 1.
+        ranked = stats.spearmanr(extremeness(value, tail)[pvalue < 1], pvalue[pvalue < 1])
+        assert ranked.statistic < -0.999, name
         if z is not None:
             normal = stats.norm.sf(extremeness(z, tail)) * (2 if tail == "both" else 1)
             assert np.abs(pvalue - normal).max() < NOT_NORMAL.get(method.name, 1e-12), name
@@ -109,15 +111,15 @@ def test_the_pvalue_is_the_declared_tail_of_z_and_of_the_value(label):
 @pytest.mark.parametrize("label", TESTS)
 def test_power_lies_on_the_declared_side(label):
     method = TESTS[label]
-    null, alternatives = nulls.hypotheses(method)
-    usual = nulls.simulate(method, null, 20)
-    found = [nulls.simulate(method, alternative, 20) for alternative in alternatives]
+    simulate = cache(lambda process: nulls.simulate(method, process, 20))
     for name, tail, has_pvalue, *_ in nulls.declared(method):
+        null, alternatives = nulls.hypotheses(method, name)
+        usual, found = simulate(null), [simulate(process) for process in alternatives]
         critical = np.quantile(extremeness(usual[name].value, tail), 0.9)
         for estimate in (estimates[name] for estimates in found):
             assert np.median(extremeness(estimate.value, tail)) > critical, name
             assert not has_pvalue or np.median(nulls.pvalues(method, estimate)) < 0.01, name
-        if tail == "both":
+        if tail == "both" and method.hypothesis not in nulls.ONE_SIDED:
             sides = {np.sign(np.median(estimates[name].value)) for estimates in found}
             assert sides == {-1, 1}, f"{name} needs an alternative on each side"
 
@@ -153,7 +155,8 @@ def numbers(method, panel, change):
 def test_it_has_the_invariances_that_it_claims_and_no_others(name):
     for options, method in every_setting(name):
         shape = conformance.trial_shape(method)
-        panel = conformance.trial_panels(shape._replace(regressors=2 if shape.regressors else 0))
+        regressors = min(2 * shape.regressors, method.max_regressors or 2)
+        panel = conformance.trial_panels(shape._replace(regressors=regressors))
         usual = {change: numbers(method, panel, change) for change in ("scale", None)}
         found = {
             change

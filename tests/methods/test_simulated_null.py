@@ -16,7 +16,7 @@ from mcframe.simulated_pvalues import left_pvalue
 
 
 def draws_of(name, shape, **options):
-    return null_distribution(make_method(name, options).resolve_defaults(shape), shape)
+    return null_distribution(make_method(name, options).resolve_defaults(shape), shape, None)
 
 
 def test_a_pvalue_counts_the_panel_and_its_ties():
@@ -53,7 +53,7 @@ def test_pvalues_are_uniform_where_no_table_reaches(name, regressors, options):
 def test_the_simulated_point_and_the_pvalue_decide_alike(count):
     method, panel = make_method("cips", {"null_draws": count}), as_panel(random_walks(1)[0])
     extras = method.compute(panel).extras
-    draws = null_distribution(method, panel.shape)["CIPS"]
+    draws = null_distribution(method, panel.shape, None)["CIPS"]
     assert len(draws) == count
     for percent in (1, 5, 10):
         point = extras[f"CIPS_simulated_cv{percent}"]
@@ -73,7 +73,7 @@ def test_a_run_simulates_each_null_once_whatever_its_cells_and_blocks(monkeypatc
     methods = {"ecm-averages": {"null_draws": 123}}
     design = design_of(grid={"rho": [1, 0.9, 0.8], "T": [25, 30]}, methods=methods)
     mcframe.run(design, reps=1200, jobs=1)
-    assert sorted(simulated) == [(Shape(4, 25, 1), 123), (Shape(4, 30, 1), 123)]
+    assert sorted(shape for _, shape, _ in simulated) == [Shape(4, 25, 1), Shape(4, 30, 1)]
 
 
 @pytest.mark.slow

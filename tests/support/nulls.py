@@ -71,6 +71,24 @@ def series(dynamics, with_factor=False):
     return process
 
 
+def unequal_slopes(rng, size, drift):
+    """The units with the larger slopes have the smaller errors, so that a pooled slope differs from
+    the mean one. A Hausman test has no power otherwise."""
+    x, precise = walk(rng.normal(size=size)), np.arange(size[2]) % 2
+    return Panel((1 + precise) * x + np.where(precise, 0.2, 1) * rng.normal(size=size), x[None])
+
+
+def causality(effect):
+    """y depends on its own past, and by this much on that of a stationary x."""
+
+    def process(rng, size, drift):
+        x, shocks = stationary(rng.normal(size=size)), rng.normal(size=size)
+        shocks[1:] += effect * x[:-1]
+        return Panel(stationary(shocks), x[None])
+
+    return process
+
+
 def system(rank):
     """One unit with three series, of which the first has the drift."""
 
@@ -96,13 +114,15 @@ def each_unit(rank):
 
 
 class Processes(NamedTuple):
-    """A two-sided test needs an alternative on each side."""
+    """A two-sided test needs an alternative on each side, if its null has two."""
 
     null: object
     alternatives: list
 
 
 SPURIOUS, COINTEGRATED = regression(walk), regression(lambda e: e, slope=1)
+# Its slopes are zero, and so equal: pmg is measured under both of its nulls at once.
+UNRELATED = regression(lambda e: e)
 WITH_A_FACTOR = Processes(series(walk, True), [series(stationary, True)])
 
 ONE_SYSTEM = Processes(system(1), [system(2)])
@@ -120,12 +140,19 @@ BY_NULL = {
     Hypothesis.UNIT_ROOT: Processes(series(walk), [series(stationary)]),
     Hypothesis.STATIONARITY: Processes(series(lambda e: e), [series(walk)]),
     Hypothesis.ZERO_SLOPE: Processes(
-        regression(lambda e: e), [regression(lambda e: e, slope) for slope in (0.1, -0.1)]
+        UNRELATED, [regression(lambda e: e, slope) for slope in (0.1, -0.1)]
     ),
+    Hypothesis.EQUAL_SLOPES: Processes(UNRELATED, [unequal_slopes]),
+    Hypothesis.NO_CAUSALITY: Processes(causality(0), [causality(0.2)]),
 }
+# Every alternative makes their statistics large, although Stata gives two-sided p-values.
+ONE_SIDED = (Hypothesis.EQUAL_SLOPES, Hypothesis.NO_CAUSALITY)
 
 
-def hypotheses(method):
+def hypotheses(method, statistic=None):
+    """Of one statistic, where that tests another null than its method does."""
+    if statistic and not method.tests_rank and method.hypothesis_of(statistic) != method.hypothesis:
+        return BY_NULL[method.hypothesis_of(statistic)]
     if method.hypothesis not in BY_NULL:
         pytest.fail(
             f"no process is known for the null '{method.null}': add one to tests/support/nulls.py"

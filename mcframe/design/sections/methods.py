@@ -50,6 +50,14 @@ class AppliedMethod:
         return digest(self.label, self.describe(), self.process.identity())
 
 
+def _named_choices(annotation: Any) -> tuple[Any, ...]:
+    """Those of an option that is one of some words, or may also be None."""
+    if get_origin(annotation) is Literal:
+        return get_args(annotation)
+    parts = get_args(annotation)
+    return get_args(parts[0]) if parts and get_origin(parts[0]) is Literal else ()
+
+
 def _option_value(kind: type[Method], name: str, value: Any, values: Mapping[str, Value]) -> Any:
     """Text may name a parameter or be an expression, unless it is one of the option's choices."""
     if name == kind.extra_option:
@@ -61,8 +69,9 @@ def _option_value(kind: type[Method], name: str, value: Any, values: Mapping[str
     value = str(value)
     fields = {field.alias or key: field for key, field in kind.model_fields.items()}
     annotation = fields[name].annotation if name in fields else None
-    has_choices = get_origin(annotation) is Literal
-    if (has_choices and value in get_args(annotation)) or ORDER_RANGE.fullmatch(value):
+    choices = _named_choices(annotation)
+    has_choices = bool(choices)
+    if value in choices or ORDER_RANGE.fullmatch(value):
         return value
     if value in values:
         found = values[value]

@@ -2,34 +2,14 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from mcframe.methods.base import Method
 from mcframe.methods.caution import Note, SizeCaution
-from mcframe.panel import Floats, Panel
+from mcframe.methods.shared.autocorrelation import EVIDENT, autocorrelation_of_changes
+from mcframe.panel import Panel
 from mcframe.wording import join_with_and
 
 # Below this autocorrelation the tests nearly keep their size, even with three regressors.
 TOLERABLE = 0.3
-# Units may move together, so the estimate must also be this many standard errors from zero.
-EVIDENT = 2.5
-
-
-def autocorrelation_of_changes(values: Floats) -> tuple[float, float]:
-    """Of a (T, N) variable with NaN outside the spans: the mean over the units that move, and its
-    standard error, which allows for dependence between them."""
-    changes = np.diff(values, axis=0)
-    changes -= np.nanmean(changes, axis=0)
-    squares = np.nansum(changes**2, axis=0)
-    moving = squares > 0
-    if not moving.any():
-        return 0, np.inf
-    products = (changes[1:] * changes[:-1])[:, moving] / squares[moving]
-    by_period = np.nansum(products, axis=1) / np.count_nonzero(moving)
-    rows = np.isfinite(changes[:, moving]).sum(axis=0).mean()
-    # Centring takes about (1 + 4ρ) / rows off the estimate.
-    estimate = by_period.sum() + (1 + 4 * by_period.sum()) / rows
-    return min(float(estimate), 1), float(np.sqrt(len(by_period) * by_period.var()))
 
 
 def persistence_cautions(method: Method, panel: Panel, names: Sequence[str]) -> list[Note]:

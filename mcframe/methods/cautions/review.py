@@ -13,7 +13,7 @@ from mcframe.methods.cautions.drift import (
     regressor_drift_cautions,
     spurious_slope_cautions,
 )
-from mcframe.methods.cautions.jumps import jump_cautions
+from mcframe.methods.cautions.jumps import averages_jump_cautions, jump_cautions
 from mcframe.methods.cautions.persistence import persistence_cautions
 from mcframe.methods.cautions.scale import dominance_cautions, scale_cautions
 from mcframe.methods.cautions.size import size_cautions
@@ -42,6 +42,7 @@ def review_result(
             *regressor_drift_cautions(method, panel, outcome, names, level),
             *spurious_slope_cautions(method, panel, outcome, names, level),
             *jump_cautions(method, panel, outcome, names, level),
+            *averages_jump_cautions(method, panel, outcome, names, level),
             *dominance_cautions(method, panel, outcome, names),
             *scale_cautions(method, panel, outcome, names[0], level),
         ]

@@ -15,8 +15,7 @@ from mcframe.methods.caution import Note, SizeCaution
 from mcframe.methods.cautions.reruns import listed_pvalues, pvalues_of, rerun, with_options
 from mcframe.methods.estimators.base import Estimator, regressor_suffixes
 from mcframe.methods.hypotheses import Hypothesis
-from mcframe.methods.shared.random_walks import random_walks
-from mcframe.methods.shared.simulated_null import SimulatedNullTest
+from mcframe.methods.shared.random_walks import cut_to_spans, random_walks
 from mcframe.panel import Floats, Panel, Shape
 from mcframe.simulated_pvalues import left_pvalue
 from mcframe.wording import join_with_and
@@ -48,6 +47,8 @@ NULLS = {
     Hypothesis.COINTEGRATION: NullProcess(y_walks=False),
     Hypothesis.STATIONARITY: NullProcess(y_walks=False),
     Hypothesis.ZERO_SLOPE: NullProcess(y_walks=False),
+    Hypothesis.EQUAL_SLOPES: NullProcess(y_walks=False),
+    Hypothesis.NO_CAUSALITY: NullProcess(y_walks=False),
 }
 
 
@@ -85,7 +86,7 @@ class SimulatedPvalues(NamedTuple):
 def simulated_null(method: Method, panel: Panel) -> SimulatedPvalues | None:
     """None where the null is unknown, or the p-values come from a simulation already."""
     null = RANK_0 if method.tests_rank else NULLS.get(method.hypothesis)
-    if null is None or method.draws or isinstance(method, SimulatedNullTest):
+    if null is None or not method.needs_size_check:
         return None
     scales = [1.0] * (1 + len(panel.x))
     if "scale" not in method.invariances:
@@ -132,7 +133,9 @@ def _decides_verdict(experiment: SizeExperiment, statistic: str) -> bool:
         return statistic in [
             first + suffix for suffix in regressor_suffixes(len(experiment.panel.x))
         ]
-    return statistic.endswith(experiment.null.suffix)
+    if experiment.method.tests_rank:
+        return statistic.endswith(experiment.null.suffix)
+    return experiment.method.hypothesis_of(statistic) == experiment.method.hypothesis
 
 
 def _null_panels(
@@ -149,16 +152,10 @@ def _null_panels(
     shape = Shape(units, len(panel.y), len(panel.x))
     drawn = random_walks(generator, shape, count, drift, stationary_y=not null.y_walks)
     values = np.stack([drawn.y, *drawn.x]) * np.reshape(experiment.scales, (-1, 1, 1, 1))
-    walks = values if null.y_walks else values[1:]
-    if panel.spans is None:
-        return Panel(values[0], values[1:])
-    spans, periods = panel.spans[:units], np.arange(len(panel.y))[:, None, None]
-    if trend == "n":
-        # With no constant, a unit that joins late must start from zero like the others.
-        before = np.maximum(spans[:, 0] - 1, 0)[None, None, None]
-        walks -= np.take_along_axis(walks, before, axis=1) * (spans[:, 0] > 0)
-    values = np.where((spans[:, 0] <= periods) & (periods < spans[:, 1]), values, np.nan)
-    return Panel(values[0], values[1:], spans)
+    # With no constant, a unit that joins late must start from zero like the others.
+    restarted = slice(0 if null.y_walks else 1, None) if trend == "n" else slice(0)
+    spans = None if panel.spans is None else panel.spans[:units]
+    return cut_to_spans(Panel(values[0], values[1:]), spans, restarted)
 
 
 def size_cautions(method: Method, panel: Panel, outcome: Outcome, level: float) -> list[Note]:

@@ -15,10 +15,12 @@ from mcframe.methods.shared.cross_section_averages import (
     AveragesTest,
     averages_of,
     mean_and_truncated_mean,
+    with_averages,
 )
 from mcframe.methods.shared.published_tables import PublishedCriticalValues, published_points
-from mcframe.methods.shared.residuals import detrended
-from mcframe.panel import Panel, Shape
+from mcframe.methods.shared.residuals import DickeyFuller, detrended
+from mcframe.methods.shared.unit_by_unit import on_own_spans
+from mcframe.panel import Floats, Panel, Shape
 
 # A combination of the variables that keeps this share of their sums of squares is rounding error,
 # in single precision too.
@@ -38,6 +40,7 @@ class CceCointegration(AveragesTest):
 
     conventions: Literal["original", "later", "ols"] = "original"
     trend: Literal["c", "ct"] = "c"
+    lags: Count = 1
     factors: Count | None = None
 
     def defaults(self, shape: Shape) -> dict[str, Any]:
@@ -88,9 +91,14 @@ class CceCointegration(AveragesTest):
             )
         return notes
 
+    def _unit_fits(self, errors: Floats, proxies: Floats) -> DickeyFuller:
+        if self._detrends_first:
+            errors, proxies = detrended(errors, self.trend), detrended(proxies[0], self.trend)[None]
+        return self._regression.fit_series(errors, proxies)
+
     def _without_pvalues(self, panel: Panel) -> Outcome:
-        regression, periods = self._regression, len(panel.y)
-        averages, failures = averages_of(panel)
+        regression = self._regression
+        averages, failures = averages_of(panel, self.chained_averages)
         cce = CceRegression(panel, averages, self.trend)
         slopes = cce.pooled_slopes(failed=np.linalg.eigvalsh(cce.products)[:, 0] < NOTHING_LEFT)
         failures = (
@@ -98,12 +106,12 @@ class CceCointegration(AveragesTest):
         )
         errors = panel.y - np.einsum("ktrn,rk->trn", panel.x, slopes)
         mean_error = averages[0] - np.einsum("ktr,rk->tr", averages[1:], slopes)
-        if self._detrends_first:
-            errors, mean_error = detrended(errors, self.trend), detrended(mean_error, self.trend)
         proxies = np.array([mean_error, *averages[1 : self.factors]])
-        fit = regression.fit(Panel(errors, panel.x[:0]), proxies, failures)
+        tested = with_averages(Panel(errors, panel.x[:0], panel.spans), proxies)
+        fit = DickeyFuller(*on_own_spans(self._unit_fits, tested))
         # The authors count the periods that the lags use up as if they were rows.
         counted = 0 if self.conventions == "ols" else regression.lost_periods
-        t_ratios = fit.t_ratio(regression.degrees_of_freedom(periods) + counted)
+        t_ratios = fit.t_ratio(regression.degrees_of_freedom(panel.lengths) + counted)
+        t_ratios[list(failures)] = np.nan
         statistics = mean_and_truncated_mean("CADF_P", t_ratios, self.trend)
         return Outcome(statistics, {"t": t_ratios}, {"slopes": slopes}, failures)

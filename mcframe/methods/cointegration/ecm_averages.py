@@ -2,14 +2,19 @@
 
 from typing import Any, ClassVar, Literal
 
+import numpy as np
+
 from mcframe.methods.base import Count, Estimate, Outcome, Statistic
 from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.shared.cross_section_averages import (
     AugmentedRegression,
     AveragesTest,
     averages_of,
+    with_averages,
 )
 from mcframe.methods.shared.published_tables import PublishedCriticalValues, published_points
+from mcframe.methods.shared.residuals import DickeyFuller
+from mcframe.methods.shared.unit_by_unit import on_own_spans
 from mcframe.panel import Panel, Shape
 
 
@@ -22,6 +27,7 @@ class EcmAverages(AveragesTest):
 
     conventions: Literal["textbook"] = "textbook"
     trend: Literal["c", "ct"] = "c"
+    lags: Count = 1
     average_lags: Count | None = None
 
     def defaults(self, shape: Shape) -> dict[str, Any]:
@@ -45,9 +51,10 @@ class EcmAverages(AveragesTest):
 
     def _without_pvalues(self, panel: Panel) -> Outcome:
         regression = self._regression(len(panel.x))
-        averages, failures = averages_of(panel)
-        fit = regression.fit(panel, averages, failures)
-        t_ratios = fit.t_ratio(regression.degrees_of_freedom(len(panel.y)))
+        averages, failures = averages_of(panel, self.chained_averages)
+        fit = DickeyFuller(*on_own_spans(regression.fit_series, with_averages(panel, averages)))
+        fit.slope[list(failures)] = np.nan
+        t_ratios = fit.t_ratio(regression.degrees_of_freedom(panel.lengths))
         statistics = {
             "t_bar": Estimate(t_ratios.mean(axis=1)),
             "mean_alpha": Estimate(fit.slope.mean(axis=1)),

@@ -34,14 +34,13 @@ from mcframe.methods.shared.lag_search import (
     without_unused_criterion,
 )
 from mcframe.methods.shared.residuals import (
-    by_panel,
     detrended,
     dickey_fuller,
     dickey_fuller_terms,
     partial_out,
     pooled,
 )
-from mcframe.panel import Floats, Panel, Shape
+from mcframe.panel import Floats, Ints, Panel, Shape
 
 NAMES = ("DF_rho", "DF_t", "DF_rho_star", "DF_t_star", "ADF")
 # Remark 7's two statistics, and Remark 9's.
@@ -90,6 +89,7 @@ class Kao(Method):
     title: ClassVar[str] = "Kao's residual-based tests"
     hypothesis: ClassVar[Hypothesis] = Hypothesis.NO_COINTEGRATION
     alternative: ClassVar[str] = "all units are cointegrated, with common slopes"
+    allows_unbalanced: ClassVar[bool] = True
     pools_slopes: ClassVar[bool] = True
     suits_threads: ClassVar[bool] = True
 
@@ -153,7 +153,13 @@ class Kao(Method):
             "seldom. The other two corrected statistics reject far too often where y follows x "
             "with a delay."
         )
-        return [note] if self.bias_corrected else []
+        notes: list[Note] = [note] if self.bias_corrected else []
+        if self.conventions == "stata" and not panel.balanced:
+            notes.append(
+                "The moments allow for the units' unequal lengths, so these statistics may differ "
+                "from Stata's."
+            )
+        return notes
 
     def _exhibits(self, panel: Panel, outcome: Outcome, names: Sequence[str]) -> list[Exhibit]:
         roots = [name for name in ("rho", "rho_corrected", "lags") if name in outcome.extras]
@@ -164,22 +170,23 @@ class Kao(Method):
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         rules, count = self.rules, panel.shape.units
-        used = Panel(panel.y[1:], panel.x[:, 1:]) if rules.drop_first_period else panel
+        used = _from_second_period(panel) if rules.drop_first_period else panel
         slopes, _, errors = within(used, self.trend)
-        rows = len(errors) - 1
-        length = rows if rules.divisor == "rows" else rows + 1
-        divisor = count * rows - 1 if rules.divisor == "rows_less_one" else count * length
-        slope, squares, rss = _pooled_dickey_fuller(errors, 0, panel)
+        rows = panel.lengths - 1 - rules.drop_first_period
+        lengths = rows if rules.divisor == "rows" else rows + 1
+        length = lengths.mean()
+        divisor = rows.sum() - 1 if rules.divisor == "rows_less_one" else lengths.sum()
+        slope, squares, rss = _pooled_dickey_fuller(errors, 0, panel.replications)
         t_ratio = slope * np.sqrt(squares * divisor / rss)
         assert self.lags is not None
-        orders = pooled_orders([errors], panel.replications, self.lags, self.criterion)
+        orders = pooled_orders(errors, panel.replications, self.lags, self.criterion)
         adf_slope, adf_squares, adf_rss = adf = np.empty((3, len(orders)))
         for order in np.unique(orders):
-            np.copyto(adf, self._adf(errors, int(order), panel), where=orders == order)
+            np.copyto(adf, self._adf(errors, int(order), panel.replications), where=orders == order)
         short_run, long_run = self._variances(panel)
         ratio = short_run / long_run
         t_adf = adf_slope * np.sqrt(adf_squares * divisor / adf_rss)
-        cross_mean, cross_variance, square_mean, square_variance = LIMITS[self.trend]
+        cross_mean, cross_variance, square_mean, square_variance = _limits(self.trend, lengths)
 
         def rho_form(q: Floats | float) -> Floats:
             centre = q * cross_mean / square_mean
@@ -206,7 +213,7 @@ class Kao(Method):
             return Outcome(statistics, extras=extras)
 
         # Remark 7 takes its mean out of each product of a lagged residual and its change.
-        corrected = slope - count * rows * cross_mean * short_run / squares
+        corrected = slope - rows.sum() * cross_mean * short_run / squares
         rho_value = np.sqrt(count) * length * corrected
         t_value = corrected * np.sqrt(squares * divisor / rss)
         # Remark 9, with the variance of Corollary 2: simulation contradicts the printed 4/3.
@@ -223,31 +230,37 @@ class Kao(Method):
         statistics |= dict(zip(CORRECTED, tests, strict=True))
         return Outcome(statistics, extras=extras | {"rho_corrected": 1 + corrected})
 
-    def _adf(self, errors: Floats, lags: int, panel: Panel) -> tuple[Floats, Floats, Floats]:
+    def _adf(
+        self, errors: list[Floats], lags: int, replications: int
+    ) -> tuple[Floats, Floats, Floats]:
         """The common slope on the lagged level, the level's purged squares, and the RSS."""
         if self.rules.adf == "pooled":
-            return _pooled_dickey_fuller(errors, lags, panel)
-        slopes, purged, rss = (by_panel(a, panel) for a in dickey_fuller(errors, lags))
+            return _pooled_dickey_fuller(errors, lags, replications)
+        fits = [np.reshape(dickey_fuller(own, lags), (3, replications, -1)) for own in errors]
+        slopes, purged, rss = np.concatenate(fits, axis=2)
         squares = purged.sum(axis=1)
         if self.rules.adf == "stata":
-            slope, _, pooled_rss = _pooled_dickey_fuller(errors, lags, panel)
+            slope, _, pooled_rss = _pooled_dickey_fuller(errors, lags, replications)
             return slope, squares, pooled_rss
         slope = (slopes * purged).sum(axis=1) / squares
         return slope, squares, (rss + purged * (slopes - slope[:, None]) ** 2).sum(axis=1)
 
     def _variances(self, panel: Panel) -> tuple[Floats, Floats]:
         """The short-run and the long-run variance of y's innovation, given those of x."""
-        terms = panel.shape.units
+        parts = [part for _, _, part in panel.balanced_parts()]
         if self.rules.innovations == "autoregression":
-            short_run, long_run = self._autoregression_covariances(panel)
+            roots = _pooled_roots(parts)
+            sums = [self._autoregression_products(part, roots) for part in parts]
         else:
-            short_run, long_run = self._difference_covariances(panel)
-            terms *= len(panel.y) - 1  # These are sums over time, and the others means.
-        regressors = len(panel.x)
-        given_x = [partial_out(pooled(m, panel), regressors)[1] for m in (short_run, long_run)]
-        return given_x[0][:, 0, 0] / terms, given_x[1][:, 0, 0] / terms
+            sums = [self._difference_products(part) for part in parts]
+        rows = (panel.lengths - 1).sum()
+        short_run, long_run = (
+            partial_out(pooled(own, panel.replications), len(panel.x))[1][:, 0, 0] / rows
+            for own in zip(*sums, strict=True)
+        )
+        return short_run, long_run
 
-    def _difference_covariances(self, panel: Panel) -> tuple[Floats, Floats]:
+    def _difference_products(self, panel: Panel) -> tuple[Floats, Floats]:
         assert self.bandwidth is not None
         y, x = panel.series()
         periods = len(y)
@@ -262,20 +275,50 @@ class Kao(Method):
             long_run = short_run + (long_run - short_run) * periods / (periods - 1)
         return short_run, long_run
 
-    def _autoregression_covariances(self, panel: Panel) -> tuple[Floats, Floats]:
+    def _autoregression_products(self, panel: Panel, roots: Floats) -> tuple[Floats, Floats]:
         levels = np.concatenate([panel.x, panel.y[None]])
         now, before = levels[:, 1:], levels[:, :-1]
-        root = (now * before).sum(axis=3).sum(axis=1) / (before**2).sum(axis=3).sum(axis=1)
-        innovations = (now - root[:, None, :, None] * before).reshape(*now.shape[:2], -1)
+        innovations = (now - roots[:, None, :, None] * before).reshape(*now.shape[:2], -1)
         innovations = detrended(innovations.swapaxes(0, 1), "c").swapaxes(0, 1)
-        ones = np.ones(innovations.shape[2])
+        _, rows, count = innovations.shape
+        ones = np.ones(count)
         window = automatic_window(innovations) if self.bandwidth is None else ones + self.bandwidth
-        return long_run_covariance(innovations, ones), long_run_covariance(innovations, window)
+        short_run, long_run = (long_run_covariance(innovations, own) for own in (ones, window))
+        return rows * short_run, rows * long_run
 
 
-def _pooled_dickey_fuller(errors: Floats, lags: int, panel: Panel) -> tuple[Floats, Floats, Floats]:
+def _limits(trend: str, lengths: Ints) -> tuple[float, float, float, float]:
+    """The LIMITS, as means over units of these lengths, when T is their mean length. A unit's two
+    sums grow as its own length and as the square of it."""
+    cross_mean, cross_variance, square_mean, square_variance = LIMITS[trend]
+    relative = lengths / lengths.mean()
+    second, fourth = float((relative**2).mean()), float((relative**4).mean())
+    return cross_mean, cross_variance * second, square_mean * second, square_variance * fourth
+
+
+def _from_second_period(panel: Panel) -> Panel:
+    """Without each unit's first period."""
+    spans = None if panel.spans is None else panel.spans - np.array([0, 1], np.int64)
+    return Panel(panel.y[1:], panel.x[:, 1:], spans)
+
+
+def _pooled_roots(parts: Sequence[Panel]) -> Floats:
+    """Of each x and then y, with shape (K + 1, R): the slope on its own lag, over all units."""
+    products, squares = np.zeros((2, len(parts[0].x) + 1, parts[0].replications))
+    for part in parts:
+        levels = np.concatenate([part.x, part.y[None]])
+        products += (levels[:, 1:] * levels[:, :-1]).sum(axis=3).sum(axis=1)
+        squares += (levels[:, :-1] ** 2).sum(axis=3).sum(axis=1)
+    roots: Floats = products / squares
+    return roots
+
+
+def _pooled_dickey_fuller(
+    errors: list[Floats], lags: int, replications: int
+) -> tuple[Floats, Floats, Floats]:
     """With all coefficients common to the units: the slope, purged squares and RSS."""
-    products = cross_products(errors, None, dickey_fuller_terms(lags), lags + 1, len(errors))
-    purged = partial_out(pooled(products, panel), lags)[1]
+    terms = dickey_fuller_terms(lags)
+    products = [cross_products(own, None, terms, lags + 1, len(own)) for own in errors]
+    purged = partial_out(pooled(products, replications), lags)[1]
     slope = purged[:, 0, 1] / purged[:, 0, 0]
     return slope, purged[:, 0, 0], purged[:, 1, 1] - slope * purged[:, 0, 1]

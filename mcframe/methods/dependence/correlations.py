@@ -105,6 +105,16 @@ def correlation_matrix(errors: Floats, firsts: Ints, stops: Ints) -> Floats:
     return matrix
 
 
+def sum_of_large_correlations(errors: Floats, firsts: Ints, stops: Ints) -> Floats:
+    """Per panel, of the absolute correlations above 2 sqrt(ln N / T), where T is the pair's own."""
+    total = np.zeros(errors.shape[1])
+    for shared, correlations in _correlations(errors, firsts, stops):
+        pairs = np.triu(shared >= FEWEST_SHARED_ROWS, k=1)
+        sizes = np.abs(correlations[:, pairs])
+        total += (sizes * (sizes > 2 * np.sqrt(np.log(len(firsts)) / shared[pairs]))).sum(axis=1)
+    return total
+
+
 def _pairs_one_by_one(errors: Floats, firsts: Ints, stops: Ints) -> Iterator[PairSums]:
     for shared, correlations in _correlations(errors, firsts, stops):
         pairs = np.triu(shared >= FEWEST_SHARED_ROWS, k=1)

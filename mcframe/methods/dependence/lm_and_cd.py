@@ -1,9 +1,12 @@
-"""The Breusch-Pagan LM and Pesaran CD tests, on residuals of the error-correction regression."""
+"""The Breusch-Pagan LM and Pesaran CD tests, on the residuals of the error-correction regression
+or of an estimator."""
 
 from collections.abc import Sequence
-from typing import Annotated, ClassVar, Literal
+from dataclasses import replace
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 
 from mcframe.errors import InputError, OptionError
@@ -19,19 +22,27 @@ from mcframe.methods.base import (
     Statistic,
     Streams,
     Trend,
+    Variables,
     normal_test,
     usual_invariances,
 )
 from mcframe.methods.caution import Caution, Independence, Note
+from mcframe.methods.collinearity import RankCondition
+from mcframe.methods.dependence.bias_corrected import cd_star, with_random_signs
 from mcframe.methods.dependence.correlations import (
     FEWEST_SHARED_ROWS,
     correlated_pairs,
     correlation_matrix,
+    sum_of_large_correlations,
 )
+from mcframe.methods.estimators.base import Estimator
 from mcframe.methods.exhibit import Exhibit
 from mcframe.methods.hypotheses import Hypothesis
+from mcframe.methods.registry import bundled_class
+from mcframe.methods.shared.autocorrelation import mean_autocorrelation
 from mcframe.methods.shared.error_correction import EcmSpecification
 from mcframe.methods.shared.residuals import residuals
+from mcframe.methods.validation import validate_model
 from mcframe.panel import Floats, Ints, Panel, Shape
 
 MOST_UNITS_IN_A_MATRIX = 500
@@ -39,6 +50,17 @@ MOST_UNITS_IN_A_MATRIX = 500
 FLAT_MEAN = 0.01
 # A caution needs a smaller p-value than a conclusion does: it is tested on every panel, twice.
 EVIDENT = 0.01
+# An autocorrelation of 0.3 raises the variance of CD by a fifth.
+TOLERABLE_AUTOCORRELATION = 0.3
+# xtcd2's number of components for CD*. A small panel gets fewer.
+USUAL_FACTORS, UNITS_PER_FACTOR = 4, 4
+MANY_UNITS = 100
+CD_STAR = "CD_star"
+# As the option `residuals`, it says that y holds the residuals.
+GIVEN = "y"
+ResidualSource = Literal[
+    "y", "pooled", "lsdv", "mean-group", "cce", "amg", "fmols", "dols", "pmg", "cs-ardl"
+]
 
 
 class Dependence(Method):
@@ -47,26 +69,117 @@ class Dependence(Method):
     hypothesis: ClassVar[Hypothesis] = Hypothesis.INDEPENDENCE
     alternative: ClassVar[str] = "the errors of different units are correlated"
     allows_unbalanced: ClassVar[bool] = True
+    extra_option: ClassVar[str | None] = "estimator_variables"
     min_regressors: ClassVar[int] = 0
     min_units: ClassVar[int] = 2
 
     conventions: Literal["textbook", "stata"] = "textbook"
     trend: Trend = "c"
     lags: Count = 1
-    leads: Count = 0
+    leads: Count | None = None
     slopes: Literal["common", "unit"] = "common"
     correlations: Annotated[bool, Field(description="On data, show their matrix")] = False
+    residuals: Annotated[
+        ResidualSource | None, Field(description="Test this estimator's residuals, or y itself")
+    ] = None
+    estimator: dict[str, Any] = Field(default_factory=dict, description="Its further options")
+    estimator_variables: Annotated[Variables, Field(description="Its common or instruments")] = ()
+    bias_corrected: Annotated[bool, Field(description="Add CD*, CDw and CDw+")] = False
+    factors: Annotated[Count | None, Field(ge=1, description="Those that CD* removes")] = None
+
+    @property
+    def _corrects_bias(self) -> bool:
+        return self.bias_corrected or self.factors is not None
+
+    @property
+    def _estimator(self) -> Estimator | None:
+        """The one whose residuals are tested. It takes those of the options here that it has."""
+        if self.residuals in (None, GIVEN):
+            return None
+        kind = bundled_class(str(self.residuals))
+        shared: dict[str, Any] = {"trend": self.trend, "lags": self.lags, "leads": self.leads}
+        options = {k: v for k, v in shared.items() if kind.has_option(k) and v is not None}
+        if self.conventions == "stata":
+            options["conventions"] = self.conventions
+        if kind.extra_option:
+            options[kind.extra_option] = self.estimator_variables
+        try:
+            estimator = validate_model(kind, options | self.estimator | {"demean": self.demean})
+        except OptionError as error:
+            raise OptionError(f"for {kind.name}, {error.cause}", ("residuals",)) from None
+        assert isinstance(estimator, Estimator)
+        return estimator
 
     @property
     def invariances(self) -> set[Invariance]:
         # Common slopes take in the slope of the trend too.
         common_trend = self.slopes == "common" and self.trend == "ct"
-        return usual_invariances("c" if common_trend else self.trend)
+        claimed = usual_invariances("c" if common_trend else self.trend)
+        if self.residuals:
+            estimator = self._estimator
+            claimed = estimator.invariances if estimator else usual_invariances("c")
+        # The random signs go by the units' positions.
+        return claimed - {"order"} if self._corrects_bias else claimed
+
+    @property
+    def rank_condition(self) -> RankCondition:
+        estimator = self._estimator
+        return estimator.rank_condition if estimator else super().rank_condition
+
+    @property
+    def uses_seed(self) -> bool:
+        return self._corrects_bias
+
+    @property
+    def needs_size_check(self) -> bool:
+        # What distorts a test of residuals in levels is their own autocorrelation and bias.
+        return self.residuals is None
+
+    def defaults(self, shape: Shape) -> dict[str, Any]:
+        found = {"leads": 1 if self.residuals == "dols" else 0}
+        if self.bias_corrected:
+            # Removing nearly as many components as there are units leaves nothing to test.
+            found["factors"] = min(USUAL_FACTORS, max(shape.units // UNITS_PER_FACTOR, 1))
+        return found
+
+    def describe(self) -> dict[str, Any]:
+        described = super().describe()
+        if self.residuals:
+            estimator = self._estimator
+            for option in ("trend", "lags", "leads", "slopes"):
+                if estimator is None or not estimator.has_option(option):
+                    del described[option]
+        return described
 
     def _specification(self, regressors: int) -> EcmSpecification:
-        return EcmSpecification(self.trend, regressors, (self.lags,) * 2, (self.leads,) * 2)
+        return EcmSpecification(self.trend, regressors, (self.lags,) * 2, (self.leads or 0,) * 2)
+
+    def _check_estimator(self, shape: Shape) -> None:
+        estimator = self._estimator
+        if self.residuals == GIVEN and shape.regressors:
+            cause = "with residuals=y, y itself is tested, so there can be no regressors"
+            raise OptionError(cause, ("residuals",))
+        if estimator is None:
+            if self.estimator or self.estimator_variables:
+                cause = "these options are for an estimator: name it with the option residuals"
+                raise OptionError(cause, ("estimator",))
+            return
+        if self.trend != "c" and not estimator.has_option("trend"):
+            raise OptionError(f"{estimator.name} has a constant, and takes no trend", ("trend",))
+        if estimator.extra_variables != self.estimator_variables:
+            cause = f"give the variables for {estimator.name} as estimator_variables"
+            if not estimator.extra_option:
+                cause = f"{estimator.name} takes no further variables"
+            raise OptionError(cause, ("estimator_variables",))
+        estimator.resolve_defaults(shape)
 
     def check(self, shape: Shape) -> None:
+        self._check_estimator(shape)
+        if self.factors and self.factors + 2 > shape.units:
+            cause = (
+                f"CD* can remove at most N - 2 factors, not {self.factors} for N = {shape.units}"
+            )
+            raise OptionError(cause, ("factors",))
         if self.correlations and shape.units > MOST_UNITS_IN_A_MATRIX:
             raise OptionError(
                 f"the matrix of correlations is N by N, so its limit is {MOST_UNITS_IN_A_MATRIX} "
@@ -75,29 +188,114 @@ class Dependence(Method):
             )
 
     def statistics(self, shape: Shape) -> tuple[Statistic, ...]:
-        return Statistic("LM", "right", True), Statistic("CD", "both", True)
+        two_sided = ["CD", CD_STAR, "CDw", "CDw_plus"] if self._corrects_bias else ["CD"]
+        return Statistic("LM", "right", True), *(
+            Statistic(name, "both", True) for name in two_sided
+        )
+
+    def null_of(self, statistic: str, shape: Shape) -> str:
+        if statistic != CD_STAR:
+            return self.null
+        return (
+            f"no dependence beyond {self.factors} common factor{'s' if self.factors != 1 else ''}"
+        )
+
+    def _lost_periods(self, shape: Shape) -> tuple[int, int]:
+        """At the start and at the end of each unit."""
+        estimator = self._estimator
+        if estimator:
+            return estimator.with_defaults(shape).lost_periods
+        if self.residuals:
+            return 0, 0
+        # xttest2 rebuilds the residuals from the fitted rows alone, and so loses the lags and
+        # leads a second time.
+        times = 2 if self.conventions == "stata" else 1
+        return times * (self.lags + 1), times * (self.leads or 0)
 
     def min_periods(self, shape: Shape) -> int:
-        lost = (self.lags + self.leads + 1) * (2 if self.conventions == "stata" else 1)
-        return max(self._specification(shape.regressors).min_periods(), lost + FEWEST_SHARED_ROWS)
+        for_tests = sum(self._lost_periods(shape)) + FEWEST_SHARED_ROWS + (self.factors or 0)
+        estimator = self._estimator
+        if estimator:
+            return max(estimator.with_defaults(shape).min_periods(shape), for_tests)
+        if self.residuals:
+            return for_tests
+        return max(self._specification(shape.regressors).min_periods(), for_tests)
 
     def effort(self, shape: Shape) -> int:
         # Common slopes are fitted on all columns of all units, written out.
-        return super().effort(shape) * 2 * (self.lags + self.leads + 2)
+        return super().effort(shape) * 2 * (self.lags + (self.leads or 0) + 2)
 
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
+        notes = [*self._bias_cautions(panel), *self._corrected_notes(panel, outcome)]
+        if self.residuals:
+            return [*notes, *self._residual_cautions(panel)]
+        if self.demean or is_demeaned(panel):
+            return notes
+        remedy = Independence().remedy
+        note = f"Dependence distorts the p-values of panel cointegration tests; {remedy}."
+        rejected = any(pvalue < LEVEL for pvalue in pvalues_by_test(outcome).values())
+        return [*notes, *([note] if rejected else self._hidden_by_common_slopes(panel))]
+
+    def _bias_cautions(self, panel: Panel) -> list[Note]:
+        """Where the method itself has correlated the units."""
+        estimator = self._estimator
+        remedy = (
+            "CD_star shares that bias, so read CDw and CDw_plus."
+            if self._corrects_bias
+            else "--option bias_corrected=true adds CDw, which has no such bias."
+        )
         if self.demean or is_demeaned(panel):
             note = (
                 "Demeaned errors add up to zero in each period, so those of independent units have "
                 f"a correlation of about -1/(N - 1) = {-1 / (panel.shape.units - 1):.2g}. CD then "
-                "rejects nearly always, and LM too often. Test the data before demeaning."
+                f"rejects nearly always, and LM too often. Test the data before demeaning. {remedy}"
             )
             reason = "demeaning itself correlates the units, which CD and LM take for dependence"
-            return [Caution(note, reason, fatal=True)]
-        remedy = Independence().remedy
-        note = f"Dependence distorts the p-values of panel cointegration tests; {remedy}."
-        rejected = any(pvalue < LEVEL for pvalue in pvalues_by_test(outcome).values())
-        return [note] if rejected else self._hidden_by_common_slopes(panel)
+            return [Caution(note, reason, fatal=not self._corrects_bias)]
+        if estimator and (estimator.allows_factors or getattr(estimator, "period_dummies", False)):
+            note = (
+                f"{estimator.name} estimates what the units have in common, which gives their "
+                f"residuals a negative correlation. CD and LM then reject too often. {remedy}"
+            )
+            reason = f"{estimator.name} itself correlates the residuals, which biases CD and LM"
+            return [Caution(note, reason)]
+        return []
+
+    def _corrected_notes(self, panel: Panel, outcome: Outcome) -> list[Note]:
+        if not self._corrects_bias:
+            return []
+        notes: list[Note] = [
+            "CDw and CDw_plus give each unit a random sign, so they depend on the seed. CDw has "
+            "little power."
+        ]
+        if self.factors and self.factors > 1 and panel.shape.units < MANY_UNITS:
+            notes.append(
+                f"With fewer than {MANY_UNITS} units, CD_star rejects too often if it removes more "
+                "factors than there are. Try a smaller --option factors too."
+            )
+        if not panel.balanced:
+            firsts, stops = self._windows(panel)
+            shared = max(int(stops.min() - firsts.max()), 0)
+            effect = ", which are too few" if np.isnan(outcome.statistics[CD_STAR].value[0]) else ""
+            notes.append(f"CD_star uses the {shared} periods that all units share{effect}.")
+        return notes
+
+    def _residual_cautions(self, panel: Panel) -> list[Note]:
+        notes: list[Note] = []
+        if panel.shape.units >= panel.shape.periods:
+            notes.append("With more units than periods, LM rejects too often.")
+        errors = self._errors(panel.demeaned() if self.demean else panel)[:, 0]
+        firsts, stops = self._windows(panel)
+        centred = (errors - errors.sum(axis=0) / (stops - firsts)) * self._tested(panel)[:, 0]
+        autocorrelation = mean_autocorrelation(centred)
+        if abs(autocorrelation) > TOLERABLE_AUTOCORRELATION:
+            note = (
+                f"These residuals have an autocorrelation of {autocorrelation:.2f} on average. The "
+                "tests presume none, and reject too often when there is some. Test the residuals "
+                "of a dynamic regression: those of pmg or cs-ardl, or the default ones."
+            )
+            notes.append(Caution(note, "the residuals are autocorrelated"))
+        return notes
 
     def _hidden_by_common_slopes(self, panel: Panel) -> list[Note]:
         """Other methods caution against dependence by the units' own regressions. Where those
@@ -125,7 +323,10 @@ class Dependence(Method):
             if panel.balanced
             else f"Each is over the periods that the two share, if at least {FEWEST_SHARED_ROWS}."
         )
-        title = f"Correlations of the residuals of D.{names[0]}"
+        sources = {None: f"the residuals of D.{names[0]}", GIVEN: names[0]}
+        title = (
+            f"Correlations of {sources.get(self.residuals, f'the residuals of {self.residuals}')}"
+        )
         rows, decimals = [(unit,) for unit in units], dict.fromkeys(units, 4)
         return [Exhibit("correlations", title, ["unit"], rows, units, matrix, decimals, [note])]
 
@@ -134,37 +335,61 @@ class Dependence(Method):
         periods, _, count = panel.y.shape
         spans = np.tile([0, periods], (count, 1)) if panel.spans is None else panel.spans
         firsts, stops = spans.T
-        # xttest2 rebuilds the residuals from the fitted rows alone, and so loses the lags and
-        # leads a second time.
-        trims = 2 if self.conventions == "stata" else 1
-        return firsts + trims * (self.lags + 1), stops - trims * self.leads
+        at_start, at_end = self._lost_periods(panel.shape)
+        return firsts + at_start, stops - at_end
 
-    def _compute(self, panel: Panel, streams: Streams) -> Outcome:
+    def _tested(self, panel: Panel) -> NDArray[np.bool_]:
+        """Whether each period lies in each unit's window, with shape (T, 1, N)."""
+        return replace(panel, spans=np.column_stack(self._windows(panel))).observed
+
+    def _lm_and_cd(self, errors: Floats, panel: Panel) -> tuple[Estimate, Floats]:
         from scipy.special import chdtrc
 
         # xttest2 still multiplies by the rows of the fit.
-        lost_again = self.lags + 1 + self.leads if self.conventions == "stata" else 0
+        lost_again = 0
+        if self.conventions == "stata" and not self.residuals:
+            lost_again = sum(self._lost_periods(panel.shape)) // 2
         lm, cd = np.zeros((2, panel.replications))
         count = 0
-        for pairs in correlated_pairs(self._errors(panel), *self._windows(panel)):
+        for pairs in correlated_pairs(errors, *self._windows(panel)):
             lm += (pairs.rows + lost_again) * pairs.squares
             cd += np.sqrt(pairs.rows + lost_again) * pairs.total
             count += pairs.number
         if not count:
             raise InputError("no two units share enough periods for a test of dependence")
-        cd /= np.sqrt(count)
-        return Outcome(
-            {"LM": Estimate(lm, None, chdtrc(count, lm)), "CD": normal_test(cd, cd, "both")}
-        )
+        return Estimate(lm, None, chdtrc(count, lm)), cd / np.sqrt(count)
+
+    def _compute(self, panel: Panel, streams: Streams) -> Outcome:
+        errors = self._errors(panel)
+        lm, cd = self._lm_and_cd(errors, panel)
+        normal = {"CD": cd}
+        if self.factors:
+            firsts, stops = self._windows(panel)
+            shared = errors[firsts.max() : stops.min()]
+            normal[CD_STAR] = np.full(panel.replications, np.nan)
+            if len(shared) >= self.factors + FEWEST_SHARED_ROWS:
+                normal[CD_STAR] = cd_star(shared, self.factors)
+            _, normal["CDw"] = self._lm_and_cd(with_random_signs(errors, streams), panel)
+            normal["CDw_plus"] = normal["CDw"] + sum_of_large_correlations(errors, firsts, stops)
+        return Outcome({"LM": lm} | {name: normal_test(z, z, "both") for name, z in normal.items()})
 
     def _errors(self, panel: Panel) -> Floats:
         """With shape (T, R, N), and 0 outside each unit's regression."""
-        terms = list(self._specification(len(panel.x)).terms(self.lags, self.leads))
+        if self.residuals is None:
+            return self._error_correction_residuals(panel)
+        estimator = self._estimator
+        return np.where(
+            self._tested(panel), estimator.residuals(panel) if estimator else panel.y, 0
+        )
+
+    def _error_correction_residuals(self, panel: Panel) -> Floats:
+        leads = self.leads or 0
+        terms = list(self._specification(len(panel.x)).terms(self.lags, leads))
         errors = np.zeros(panel.y.shape)
         first = self.lags + 1
         blocks = []
         for units, start, part in panel.balanced_parts():
-            stop = len(part.y) - self.leads
+            stop = len(part.y) - leads
             place = (slice(start + first, start + stop), slice(None), units)
             if self.slopes == "unit":
                 found = residuals(*part.series(), terms, first, stop)
@@ -187,7 +412,7 @@ class Dependence(Method):
 
 
 def pvalues_by_test(outcome: Outcome) -> dict[str, float]:
-    return {name: float(np.asarray(e.pvalue)[0]) for name, e in outcome.statistics.items()}
+    return {name: float(np.asarray(outcome.statistics[name].pvalue)[0]) for name in ("LM", "CD")}
 
 
 def lm_rejects(panel: Panel, test: Dependence, outcome: Outcome) -> bool:

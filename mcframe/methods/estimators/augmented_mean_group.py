@@ -81,13 +81,19 @@ class AugmentedMeanGroup(UnitSlopeEstimator):
         dummies = np.where(pairs[:, None], unexplained, 0).sum(axis=2) / pairs.sum(axis=1)[:, None]
         return np.vstack([np.zeros(panel.replications), dummies.cumsum(axis=0)]), fit.collinear
 
-    def _compute(self, panel: Panel, streams: Streams) -> Outcome:
-        process, collinear = self._common_process(panel)
+    def _second_stage(self, panel: Panel, process: Floats) -> Panel:
         common = np.broadcast_to(process[:, :, None], panel.y.shape)
         if self.impose:
-            augmented = replace(panel, y=panel.y - common)
-        else:
-            augmented = replace(panel, x=np.concatenate([panel.x, common[None]]))
+            return replace(panel, y=panel.y - common)
+        return replace(panel, x=np.concatenate([panel.x, common[None]]))
+
+    def _residuals(self, panel: Panel) -> Floats:
+        process, _ = self._common_process(panel)
+        return unit.own_residuals(self._second_stage(panel, process), self.trend)
+
+    def _compute(self, panel: Panel, streams: Streams) -> Outcome:
+        process, collinear = self._common_process(panel)
+        augmented = self._second_stage(panel, process)
         slopes, errors = unit.own_slopes_and_errors(augmented, self.trend)
         regressors = len(panel.x)
         beta, se = unit.mean_group(slopes[..., :regressors])

@@ -85,9 +85,24 @@ class Estimator(Method):
     def null_slopes(self, regressors: int) -> Floats:
         return np.zeros(regressors)
 
-    def degrees_of_freedom(self, shape: Shape, outcome: Outcome) -> float:
+    def degrees_of_freedom(self, panel: Panel, outcome: Outcome) -> float:
         """Those of the Student's t that gives the p-values. The normal has infinitely many."""
         return np.inf
+
+    @property
+    def lost_periods(self) -> tuple[int, int]:
+        """How many of each unit's periods have no residual: at its start, and at its end."""
+        return 0, 0
+
+    def residuals(self, panel: Panel) -> Floats:
+        """With shape (T, R, N). What stands in a period without a residual has no meaning."""
+        resolved = self.resolve_defaults(panel.shape)
+        with np.errstate(all="ignore"):
+            return resolved._residuals(panel.demeaned() if self.demean else panel)
+
+    def _residuals(self, panel: Panel) -> Floats:
+        """Called like `_compute`."""
+        raise NotImplementedError
 
     def statistics(self, shape: Shape) -> tuple[Statistic, ...]:
         found = []
@@ -140,6 +155,7 @@ class UnitSlopeEstimator(Estimator):
         return np.zeros(regressors) + self.null_slope
 
     def check(self, shape: Shape) -> None:
+        super().check(shape)
         given = np.size(self.null_slope)
         if given not in (1, shape.regressors):
             raise OptionError(
@@ -151,14 +167,15 @@ class UnitSlopeEstimator(Estimator):
             raise InputError(f"{self.name} needs 3 units with demean: two would mirror each other")
 
     def outcome(self, found: dict[str, Floats], units: dict[str, Floats], shape: Shape) -> Outcome:
-        """From (R, K) slopes and standard errors, and (R, N, K) results of the units. A t-ratio
-        that is not given is the usual one."""
+        """The statistics of the `inferences`, from (R, K) slopes and standard errors, and (R, N, K)
+        results of the units. A t-ratio that is not given is the usual one."""
         null = self.null_slopes(shape.regressors)
         ratios = {t: (found[beta] - null) / found[se] for _, beta, se, t in self.inferences}
         values = by_regressor(ratios | found)
+        of_slopes = super().statistics(shape)
         statistics = {
             name: normal_test(values[name], values[name], tail) if tail else Estimate(values[name])
-            for name, tail, *_ in self.statistics(shape)
+            for name, tail, *_ in of_slopes
         }
         return Outcome(statistics, by_regressor(units))
 

@@ -1,6 +1,7 @@
 """Pedroni's (2000, 2001) group-mean FMOLS and DOLS, and Mark and Sul's (2003) pooled DOLS."""
 
-from typing import Any, ClassVar, Literal
+from itertools import product
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from mcframe.kernels import (
     level,
     long_run_variance,
 )
-from mcframe.methods.base import Count, Outcome, Streams, newey_west_lags
+from mcframe.methods.base import Count, Orders, Outcome, Streams, newey_west_lags
 from mcframe.methods.caution import Independence, Note
 from mcframe.methods.estimators import unit_regressions as unit
 from mcframe.methods.estimators.base import (
@@ -23,7 +24,9 @@ from mcframe.methods.estimators.base import (
     UnitSlopeEstimator,
     regressor_suffixes,
 )
-from mcframe.methods.shared.unit_by_unit import in_unit_order, on_own_spans
+from mcframe.methods.shared.lag_search import LagSearch, best_candidates, is_search
+from mcframe.methods.shared.residuals import detrended, regressor_levels
+from mcframe.methods.shared.unit_by_unit import in_unit_order, on_own_spans, series_on_own_spans
 from mcframe.panel import Floats, Ints, Panel, Shape
 
 # The spread comes first, since it alone holds when the slopes differ.
@@ -95,6 +98,13 @@ class FullyModified(GroupMean):
         slopes, errors = on_own_spans(self._unit_estimates, panel)
         return self.group_outcome(slopes, errors, panel.shape)
 
+    def _residuals(self, panel: Panel) -> Floats:
+        def errors(y: Floats, x: Floats) -> Floats:
+            slopes, _ = self._unit_estimates(y, x)
+            return detrended(combination(y, x, *_residual_terms(slopes)), self.trend)
+
+        return series_on_own_spans(errors, panel)
+
     def _first_step(self, y: Floats, x: Floats, first: int) -> tuple[Floats, unit.UnitFit]:
         levels = unit.variable_levels(len(x))
         series = unit.purged(y, x, levels, deterministic(self.trend), first, len(y))
@@ -143,7 +153,21 @@ def _long_run_covariances(errors: Floats, steps: Floats, bandwidth: int) -> tupl
     return one_sided / rows, (one_sided + one_sided.mT - at_once) / rows
 
 
-class Dynamic(GroupMean):
+class PurgedSeries(NamedTuple):
+    """y and each x less the other terms of DOLS, with shape (1 + K, T, S). Each series has its own
+    `lags` and `leads`, and zeros in the periods that they use up."""
+
+    series: Floats
+    lags: Ints
+    leads: Ints
+
+    @property
+    def stops(self) -> Ints:
+        stops: Ints = self.series.shape[1] - self.leads
+        return stops
+
+
+class Dynamic(LagSearch, GroupMean):
     name: ClassVar[str] = "dols"
     title: ClassVar[str] = "Group-mean and pooled dynamic OLS"
     inferences: ClassVar[tuple[Inference, ...]] = (
@@ -153,9 +177,13 @@ class Dynamic(GroupMean):
     )
 
     conventions: Literal["rats", "stata"] = "rats"
-    lags: Count = 1
-    leads: Count = 1
+    lags: Orders = (1, 1)
+    leads: Orders = (1, 1)
     time_effects: bool = False
+
+    @property
+    def searches(self) -> bool:
+        return is_search(self.lags) or is_search(self.leads)
 
     def check(self, shape: Shape) -> None:
         super().check(shape)
@@ -163,53 +191,101 @@ class Dynamic(GroupMean):
             raise OptionError(
                 "time_effects needs 3 units: two would mirror each other", ("time_effects",)
             )
+        if self.time_effects and self.searches:
+            raise OptionError(
+                "time_effects needs the same periods for every unit, so it cannot take a range of "
+                "lags or leads",
+                ("time_effects",),
+            )
 
     def min_periods(self, shape: Shape) -> int:
-        window = self.lags + self.leads + 1
+        window = sum(self.lost_periods)
         return window + len(deterministic(self.trend)) + shape.regressors * (window + 1) + 1
+
+    @property
+    def lost_periods(self) -> tuple[int, int]:
+        return self.lags[1] + 1, self.leads[1]
+
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
+        notes = super().cautions(panel, outcome)
+        if self.searches:
+            lags, leads = (outcome.units[name][0].mean() for name in ("lags", "leads"))
+            notes.append(
+                f"{self.criterion.upper()} chose {lags:.2f} lags and {leads:.2f} leads on average. "
+                "The standard errors ignore the search."
+            )
+        return notes
+
+    def _residuals(self, panel: Panel) -> Floats:
+        def errors(y: Floats, x: Floats) -> Floats:
+            series = self._purged(y, x).series
+            return combination(
+                series[0], series[1:], *_residual_terms(unit.unit_fit(series).slopes)
+            )
+
+        return series_on_own_spans(errors, panel)
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         if self.time_effects and not panel.balanced:
             raise InputError("time_effects needs a balanced panel: the same periods for every unit")
         parts = [(units, self._purged(*part.series())) for units, _, part in panel.balanced_parts()]
-        slopes, errors, products = in_unit_order(
-            [(u, self._unit_estimates(series)) for u, series in parts]
+        slopes, errors, products, lags, leads = in_unit_order(
+            [(u, [*self._unit_estimates(own), 1.0 * own.lags, 1.0 * own.leads]) for u, own in parts]
         )
         if self.time_effects:
-            ((units, series),) = parts
-            by_unit = series.reshape(*series.shape[:2], -1, len(units))
-            series = (by_unit - by_unit.mean(axis=3, keepdims=True)).reshape(series.shape)
+            ((units, purged),) = parts
+            by_unit = purged.series.reshape(*purged.series.shape[:2], -1, len(units))
+            series = (by_unit - by_unit.mean(axis=3, keepdims=True)).reshape(purged.series.shape)
             own, weights, _ = in_unit_order([(units, unit.unit_fit(series))])
-            pooled = self._pooled([(units, series)], own, weights)
+            pooled = self._pooled([(units, purged._replace(series=series))], own, weights)
         else:
             pooled = self._pooled(parts, slopes, products)
-        return self.group_outcome(slopes, errors, panel.shape, **pooled)
+        outcome = self.group_outcome(slopes, errors, panel.shape, **pooled)
+        if self.searches:
+            outcome.units.update(lags=lags, leads=leads)
+        return outcome
 
-    def _purged(self, y: Floats, x: Floats) -> Floats:
-        lags = range(-self.leads, self.lags + 1)
-        steps = [change(k + 1, lag) for k in range(len(x)) for lag in lags]
-        levels, removed = unit.variable_levels(len(x)), [*deterministic(self.trend), *steps]
-        return unit.purged(y, x, levels, removed, self.lags + 1, len(y) - self.leads)
+    def _removed_terms(self, regressors: int, lags: int, leads: int) -> list[Term]:
+        steps = [change(k + 1, lag) for k in range(regressors) for lag in range(-leads, lags + 1)]
+        return [*deterministic(self.trend), *steps]
 
-    def _long_run(self, series: Floats, slopes: Floats) -> Floats:
+    def _purged(self, y: Floats, x: Floats) -> PurgedSeries:
+        pairs = list(product(*(range(low, high + 1) for low, high in (self.lags, self.leads))))
+        removed = [self._removed_terms(len(x), lags, leads) for lags, leads in pairs]
+        candidates = [[*terms, *regressor_levels(x), level(0)] for terms in removed]
+        rows = range(self.lags[1] + 1, len(y) - self.leads[1])
+        choices = best_candidates(y, x, candidates, rows, self.criterion)
+        levels = unit.variable_levels(len(x))
+        series = np.zeros((len(levels), *y.shape))
+        for choice in np.unique(choices):
+            first, stop = pairs[choice][0] + 1, len(y) - pairs[choice][1]
+            members = np.flatnonzero(choices == choice) if self.searches else slice(None)
+            series[:, first:stop, members] = unit.purged(
+                y[:, members], x[:, :, members], levels, removed[choice], first, stop
+            )
+        return PurgedSeries(series, *np.array(pairs)[choices].T)
+
+    def _long_run(self, purged: PurgedSeries, slopes: Floats) -> Floats:
         """Of the residuals at these slopes."""
-        y, x = series[0], series[1:]
-        return long_run_variance(y, x, *_residual_terms(slopes), 0, len(y), self.bandwidth or 0)
+        y, x = purged.series[0], purged.series[1:]
+        terms, weights = _residual_terms(slopes)
+        bandwidth = self.bandwidth or 0
+        return long_run_variance(y, x, terms, weights, purged.lags + 1, purged.stops, bandwidth)
 
-    def _unit_estimates(self, series: Floats) -> tuple[Floats, Floats, Floats]:
-        fit = unit.unit_fit(series)
-        rows = series.shape[1]
-        variance = self._long_run(series, fit.slopes)
+    def _unit_estimates(self, purged: PurgedSeries) -> tuple[Floats, Floats, Floats]:
+        fit = unit.unit_fit(purged.series)
+        variance = self._long_run(purged, fit.slopes)
         if self.conventions == "stata":
-            variance = variance * rows / (rows + self.lags + self.leads)
+            rows = purged.stops - purged.lags - 1
+            variance = variance * rows / (rows + purged.lags + purged.leads)
         return fit.slopes, fit.standard_errors(variance), fit.products
 
     def _pooled(
-        self, parts: list[tuple[Ints, Floats]], slopes: Floats, products: Floats
+        self, parts: list[tuple[Ints, PurgedSeries]], slopes: Floats, products: Floats
     ) -> dict[str, Floats]:
         beta = unit.pooled_slopes(slopes, products)
         (variances,) = in_unit_order(
-            [(u, [self._long_run(series, beta.repeat(len(u), axis=0))]) for u, series in parts]
+            [(u, [self._long_run(purged, beta.repeat(len(u), axis=0))]) for u, purged in parts]
         )
         return {
             "beta_pooled": beta,

@@ -27,15 +27,17 @@ from mcframe.methods.estimators.base import (
 )
 from mcframe.methods.shared.cce_regression import CceRegression, CommonRegressors, observed_common
 from mcframe.methods.shared.residuals import detrended, partial_out, pooled, regressor_levels
+from mcframe.methods.shared.unit_by_unit import series_on_own_spans
 from mcframe.panel import Floats, Ints, Panel, Shape
 
 
 class WithinFit(NamedTuple):
-    """Slopes (R, K); products of the demeaned x and then y (R, K + 1, K + 1); errors (T, R * N)."""
+    """Slopes (R, K), and products of the demeaned x and then y (R, K + 1, K + 1). `errors` has a
+    (T, R * n) array for each of the panel's balanced parts."""
 
     slopes: Floats
     products: Floats
-    errors: Floats
+    errors: list[Floats]
 
 
 # A series whose deterministic terms leave less than this share of its squares is detrended first.
@@ -57,27 +59,61 @@ def _detrended_products(y: Floats, x: Floats, trend: str) -> tuple[Floats, Float
     return coefficients, left, np.flatnonzero(weak)
 
 
-def within(panel: Panel, trend: str = "c") -> WithinFit:
-    y, x = panel.series()
+def _well_scaled(y: Floats, x: Floats, trend: str) -> tuple[Floats, Floats, Floats, Floats]:
+    """The series, of which those that would lose digits are detrended; and their coefficients and
+    products, as `_detrended_products` gives them."""
     coefficients, products, weak = _detrended_products(y, x, trend)
     if len(weak):
         both = np.concatenate([y[None], x])
         both[:, :, weak] = detrended(both[:, :, weak].swapaxes(0, 1), trend).swapaxes(0, 1)
         y, x = both[0], both[1:]
         coefficients, products, _ = _detrended_products(y, x, trend)
-    products = pooled(products, panel)
-    slopes = partial_out(products, len(x))[0][:, :, 0]
-    weights = np.ones((len(x) + 1, y.shape[1]))
-    weights[:-1] = -slopes.T.repeat(panel.shape.units, axis=1)
-    terms = [*deterministic(trend), *regressor_levels(x), level(0)]
-    fixed = -np.einsum("das,as->ds", coefficients, weights)
-    return WithinFit(slopes, products, combination(y, x, terms, [*fixed, *weights]))
+    return y, x, coefficients, products
+
+
+def within(panel: Panel, trend: str = "c") -> WithinFit:
+    parts = [_well_scaled(*part.series(), trend) for _, _, part in panel.balanced_parts()]
+    products = pooled([own for *_, own in parts], panel.replications)
+    slopes = partial_out(products, len(panel.x))[0][:, :, 0]
+    errors = []
+    for y, x, coefficients, _ in parts:
+        weights = np.ones((len(x) + 1, y.shape[1]))
+        weights[:-1] = -slopes.T.repeat(y.shape[1] // panel.replications, axis=1)
+        terms = [*deterministic(trend), *regressor_levels(x), level(0)]
+        fixed = -np.einsum("das,as->ds", coefficients, weights)
+        errors.append(combination(y, x, terms, [*fixed, *weights]))
+    return WithinFit(slopes, products, errors)
+
+
+def _period_effects_matrix(panel: Panel) -> Floats:
+    """The T by T cross products of the period dummies, once each unit's mean is taken out."""
+    present = panel.observed[:, 0].astype(float)
+    matrix: Floats = np.diag(present.sum(axis=1)) - (present / panel.lengths) @ present.T
+    return matrix
+
+
+def _without_period_effects(panel: Panel) -> Panel:
+    """As least squares with a dummy for each unit and each period removes them. In an unbalanced
+    panel the period means are not these effects, since they depend on which units are there."""
+    values = np.where(panel.observed, np.stack([panel.y, *panel.x]), 0)
+    centred = (values - values.sum(axis=1, keepdims=True) / panel.lengths) * panel.observed
+    inverse = np.linalg.pinv(_period_effects_matrix(panel), rtol=1e-10, hermitian=True)
+    values -= (inverse @ centred.sum(axis=3))[..., None]
+    return Panel(values[0], values[1:], panel.spans)
+
+
+def _period_effect_count(panel: Panel) -> int:
+    """How many coefficients the period dummies add to the units' own: one for each step from a
+    period to the next that some unit makes."""
+    present = panel.observed[:, 0]
+    return int((present[1:] & present[:-1]).any(axis=1).sum())
 
 
 class Lsdv(Estimator):
     name: ClassVar[str] = "lsdv"
     title: ClassVar[str] = "The within regression"
     inferences: ClassVar[tuple[Inference, ...]] = (Inference("within"),)
+    allows_unbalanced: ClassVar[bool] = True
     pools_slopes: ClassVar[bool] = True
     suits_threads: ClassVar[bool] = True
     extra_option: ClassVar[str | None] = "common"
@@ -102,7 +138,8 @@ class Lsdv(Estimator):
 
     def check(self, shape: Shape) -> None:
         if self.common and self.demean:
-            raise OptionError("demean would remove the common regressors: give one", ("demean",))
+            cause = "demean would remove the common regressors: give either demean or common"
+            raise OptionError(cause, ("demean",))
 
     def statistics(self, shape: Shape) -> tuple[Statistic, ...]:
         return (*super().statistics(shape), Statistic("r2"), Statistic("dw"))
@@ -114,11 +151,14 @@ class Lsdv(Estimator):
         """Demeaning is a dummy for each period, and least squares counts those too."""
         return shape.units - 1 if self.demean and self.conventions == "ols" else shape.units
 
-    def _residual_degrees_of_freedom(self, shape: Shape) -> int:
-        return self._free_units(shape) * (shape.periods - 1 - len(self.common)) - shape.regressors
+    def _residual_degrees_of_freedom(self, panel: Panel) -> int:
+        free = int((panel.lengths - 1 - len(self.common)).sum()) - len(panel.x)
+        if self.demean and self.conventions == "ols":
+            free -= _period_effect_count(panel)
+        return free
 
-    def degrees_of_freedom(self, shape: Shape, outcome: Outcome) -> float:
-        return self._residual_degrees_of_freedom(shape) if self.conventions == "ols" else np.inf
+    def degrees_of_freedom(self, panel: Panel, outcome: Outcome) -> float:
+        return self._residual_degrees_of_freedom(panel) if self.conventions == "ols" else np.inf
 
     @property
     def independence(self) -> Independence | None:
@@ -133,17 +173,27 @@ class Lsdv(Estimator):
         regression = CceRegression(panel, observed_common(panel, self.common), "c")
         purged = regression.residuals.transpose(1, 2, 0, 3).copy()
         purged[:, :, regression.collinear_averages] = np.nan
-        return Panel(purged[-1], purged[:-1])
+        return Panel(purged[-1], purged[:-1], panel.spans)
+
+    def _fit(self, panel: Panel) -> WithinFit:
+        if self.common:
+            return within(self._without_common(panel))
+        if self.demean and not panel.balanced:
+            return within(_without_period_effects(panel))
+        return within(panel)
+
+    def _residuals(self, panel: Panel) -> Floats:
+        parts = iter(self._fit(panel).errors)
+        return series_on_own_spans(lambda y, x: next(parts), panel)
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
-        if self.common:
-            panel = self._without_common(panel)
-        count, periods, regressors = panel.shape
-        slopes, products, errors = within(panel)
-        rss = pooled(cross_products(errors, None, [level(0)], 0, periods), panel)[:, 0, 0]
-        steps = pooled(cross_products(errors, None, [change(0)], 1, periods), panel)[:, 0, 0]
-        free = self._residual_degrees_of_freedom(panel.shape)
-        divisor = count * periods if self.conventions == "textbook" else free
+        regressors, count = len(panel.x), panel.replications
+        slopes, products, errors = self._fit(panel)
+        squares = [cross_products(own, None, [level(0)], 0, len(own)) for own in errors]
+        changes = [cross_products(own, None, [change(0)], 1, len(own)) for own in errors]
+        rss, steps = pooled(squares, count)[:, 0, 0], pooled(changes, count)[:, 0, 0]
+        free = self._residual_degrees_of_freedom(panel)
+        divisor = panel.lengths.sum() if self.conventions == "textbook" else free
         inverse = np.linalg.inv(products[:, :-1, :-1])
         statistics = {}
         for k, suffix in enumerate(regressor_suffixes(regressors)):

@@ -13,8 +13,9 @@ from mcframe.methods.collinearity import RankCondition
 from mcframe.methods.estimators import unit_regressions as unit
 from mcframe.methods.estimators.base import CCE_ADVICE, Inference, UnitSlopeEstimator
 from mcframe.methods.shared.cce_regression import CceRegression, CommonRegressors, observed_common
+from mcframe.methods.shared.cross_section_averages import ChainedAverages, period_averages
 from mcframe.methods.shared.unit_by_unit import in_unit_order
-from mcframe.panel import Floats, Panel, Shape
+from mcframe.panel import Floats, Ints, Panel, Shape
 
 ENDOGENEITY = (
     "The slopes are biased if a unit's errors are correlated with its own regressors; for "
@@ -22,6 +23,8 @@ ENDOGENEITY = (
 )
 # Averages this small beside the series are what rounding leaves of a variable that was demeaned.
 VANISHING_AVERAGE = 1e-6
+# A series that differs from its average by no more than this share of its size is that average.
+ROUNDING = 1e-13
 
 
 class MeanGroup(UnitSlopeEstimator):
@@ -47,6 +50,9 @@ class MeanGroup(UnitSlopeEstimator):
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         return [ENDOGENEITY, *super().cautions(panel, outcome)]
 
+    def _residuals(self, panel: Panel) -> Floats:
+        return unit.own_residuals(panel, self.trend)
+
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         slopes, errors = unit.own_slopes_and_errors(panel, self.trend)
         beta, se = unit.mean_group(slopes)
@@ -58,11 +64,13 @@ class CommonCorrelatedEffects(UnitSlopeEstimator):
     title: ClassVar[str] = "Pesaran's common correlated effects estimators"
     # Two units, purged of their averages, mirror each other.
     min_units: ClassVar[int] = 3
+    allows_unbalanced: ClassVar[bool] = True
     allows_factors: ClassVar[bool] = True
     extra_option: ClassVar[str | None] = "common"
 
-    conventions: Literal["textbook"] = "textbook"
+    conventions: Literal["textbook", "plm"] = "textbook"
     common: CommonRegressors = ()
+    chained_averages: ChainedAverages = False
     ols_se: Annotated[
         bool, Field(description="Also give the pooled slope's least-squares standard error")
     ] = False
@@ -92,9 +100,19 @@ class CommonCorrelatedEffects(UnitSlopeEstimator):
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         return [ENDOGENEITY, *super().cautions(panel, outcome)]
 
+    def _regression(self, panel: Panel) -> CceRegression:
+        averages = checked_averages(panel, self.name, self.chained_averages)
+        common = np.concatenate([averages, observed_common(panel, self.common)])
+        return CceRegression(panel, common, self.trend)
+
+    def _residuals(self, panel: Panel) -> Floats:
+        regression = self._regression(panel)
+        slopes = self._unit_estimates(panel, regression)[0]
+        x, y = regression.residuals[:, :-1], regression.residuals[:, -1]
+        return (y - np.einsum("rnk,rktn->rtn", slopes, x)).swapaxes(0, 1)
+
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
-        common = np.concatenate([_averages(panel), observed_common(panel, self.common)])
-        regression = CceRegression(panel, common, self.trend)
+        regression = self._regression(panel)
         slopes, errors, products = self._unit_estimates(panel, regression)
         beta, se = unit.mean_group(slopes)
         found = {
@@ -105,52 +123,62 @@ class CommonCorrelatedEffects(UnitSlopeEstimator):
             # Pesaran centres it on the mean-group slope.
             "se_pooled": unit.clustered_errors(slopes, products, beta),
         }
+        if self.conventions == "plm":
+            # It divides one part of the variance by the mean length, and one by the shortest.
+            found["se_pooled"] *= panel.lengths.mean() / panel.lengths.min()
         if self.ols_se:
-            found["se_ols"] = self._least_squares_errors(regression, found["beta_pooled"], products)
+            pooled = found["beta_pooled"]
+            found["se_ols"] = self._least_squares_errors(
+                regression, pooled, products, panel.lengths
+            )
         return self.outcome(found, {"beta": slopes, "se": errors}, panel.shape)
 
     def _least_squares_errors(
-        self, regression: CceRegression, slopes: Floats, products: Floats
+        self, regression: CceRegression, slopes: Floats, products: Floats, lengths: Ints
     ) -> Floats:
         """Those of one regression on all rows, with each unit's own common columns."""
         x, y = regression.residuals[:, :-1], regression.residuals[:, -1]
-        regressors, periods, count = x.shape[1:]
+        regressors = x.shape[1]
         residuals = y - np.einsum("rk,rktn->rtn", slopes, x)
-        free = count * (periods - self._common_columns(regressors)) - regressors
+        free = (lengths - self._common_columns(regressors)).sum() - regressors
         rss = np.einsum("rtn,rtn->r", residuals, residuals)
         return unit.UnitFit(slopes, products.sum(axis=1), rss).standard_errors(rss / free)
 
     def _unit_estimates(self, panel: Panel, regression: CceRegression) -> list[Floats]:
         """Each unit's slopes, their standard errors and X'X, with shape (R, N, ...)."""
-        count, periods, regressors = panel.shape
+        count, _, regressors = panel.shape
         y, x = panel.series()
         y_first = [regressors, *range(regressors)]
         series = regression.residuals.transpose(1, 2, 0, 3).take(y_first, axis=0)
         series[:, :, regression.collinear_averages] = np.nan
         series = series.reshape(regressors + 1, *y.shape)
         for errors, original in zip(series, (y, *x), strict=True):
+            if not panel.balanced:
+                original = np.nan_to_num(original)
             unit.blank_if_nothing_left(errors, np.einsum("ts,ts->s", original, original))
         fit = unit.unit_fit(series)
         columns = self._common_columns(regressors) + regressors
-        estimates = fit.slopes, fit.standard_errors(fit.rss / (periods - columns)), fit.products
+        free = np.tile(panel.lengths - columns, panel.replications)
+        estimates = fit.slopes, fit.standard_errors(fit.rss / free), fit.products
         return in_unit_order([(np.arange(count), estimates)])
 
 
-def _averages(panel: Panel) -> Floats:
-    """Of y and each x over the units, (K + 1, T, R)."""
-    found = np.empty((1 + len(panel.x), *panel.y.shape[:2]))
+def checked_averages(panel: Panel, method: str, chained: bool) -> Floats:
+    """The `period_averages`, for an estimator that cannot do without any of them."""
+    averages = period_averages(panel, chained)
+    rows = panel.observed[:, 0, 0]
     for k, values in enumerate([panel.y, *panel.x]):
-        average = values.mean(axis=2)
         name = f"regressor {k}" if k else "y"
-        if (values[..., 1] == values[..., 0]).all() and (values == values[..., :1]).all():
+        first_unit, average = values[rows, :, 0], averages[k, rows]
+        size = np.abs(first_unit).max()
+        if np.ptp(first_unit - average, axis=0).max() <= ROUNDING * size < np.ptp(average):
             raise InputError(
-                f"cce cannot take {name}, which is the same for all units: it equals its own "
+                f"{method} cannot take {name}, which is the same for all units: it equals its own "
                 "average, and nothing is left of it. The option `common` takes such a regressor"
             )
-        if np.abs(average).max() < VANISHING_AVERAGE * np.abs(values[..., 0]).max():
+        if np.abs(average).max() < VANISHING_AVERAGE * size:
             raise InputError(
-                f"cce cannot take {name}, which averages zero in every period: give it as it "
+                f"{method} cannot take {name}, which averages zero in every period: give it as it "
                 "was before demeaning"
             )
-        found[k] = average
-    return found
+    return averages

@@ -28,8 +28,8 @@ from mcframe.methods.estimators.base import (
     regressor_suffixes,
     student_test,
 )
-from mcframe.methods.estimators.pooled_regression import pooled_fit, with_own_lags
-from mcframe.panel import Panel, Shape
+from mcframe.methods.estimators.pooled_regression import PooledFit, pooled_fit, with_own_lags
+from mcframe.panel import Floats, Panel, Shape
 
 # Staiger and Stock's (1997) rule of thumb for the first stage's F statistic.
 WEAK_INSTRUMENTS = 10
@@ -109,13 +109,13 @@ class Pooled(Estimator):
         return *super().statistics(shape), Statistic("dw"), *first_stage
 
     def min_periods(self, shape: Shape) -> int:
-        lost = self.differences + (self.instrument_lags or 0)
+        lost = self.lost_periods[0]
         columns = shape.regressors + self._instrument_count() + (self._time_terms or 0)
         free_units = shape.units - 1 if self._time_terms is None else shape.units
         # The Durbin-Watson statistic needs two rows.
         return lost + max(math.ceil((columns + 1) / max(free_units, 1)), 2)
 
-    def degrees_of_freedom(self, shape: Shape, outcome: Outcome) -> float:
+    def degrees_of_freedom(self, panel: Panel, outcome: Outcome) -> float:
         return float(outcome.extras[DEGREES_OF_FREEDOM][0])
 
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
@@ -135,7 +135,7 @@ class Pooled(Estimator):
                 notes.append(Caution(note, "the instruments are weak"))
         return notes
 
-    def _compute(self, panel: Panel, streams: Streams) -> Outcome:
+    def _fit(self, panel: Panel) -> PooledFit:
         y, x = panel.y, panel.x
         outside = [] if panel.extra is None else list(panel.extra)
         if self.differences:
@@ -143,9 +143,19 @@ class Pooled(Estimator):
             outside = [np.diff(values, axis=0) for values in outside]
         endogenous = self.endogenous or 0
         instruments = with_own_lags(outside, x[:endogenous], self.instrument_lags or 0)
-        fit = pooled_fit(y, x, self._time_terms, instruments, endogenous)
+        return pooled_fit(y, x, self._time_terms, instruments, endogenous)
+
+    @property
+    def lost_periods(self) -> tuple[int, int]:
+        return self.differences + (self.instrument_lags or 0), 0
+
+    def _residuals(self, panel: Panel) -> Floats:
+        return np.pad(self._fit(panel).residuals, [(int(self.differences), 0), (0, 0), (0, 0)])
+
+    def _compute(self, panel: Panel, streams: Streams) -> Outcome:
+        fit = self._fit(panel)
         statistics = {}
-        for k, suffix in enumerate(regressor_suffixes(len(x))):
+        for k, suffix in enumerate(regressor_suffixes(len(panel.x))):
             beta, se = fit.slopes[:, k], fit.standard_errors[:, k]
             statistics[f"beta{suffix}"] = Estimate(beta)
             statistics[f"se{suffix}"] = Estimate(se)

@@ -10,7 +10,7 @@ import numpy as np
 
 from mcframe.kernels import Term, cross_products, deterministic, least_squares, level
 from mcframe.methods.shared.residuals import regressor_levels, residuals
-from mcframe.methods.shared.unit_by_unit import on_own_spans
+from mcframe.methods.shared.unit_by_unit import on_own_spans, series_on_own_spans
 from mcframe.panel import Floats, Panel
 
 # Residuals that keep less than this share of a series' sum of squares are rounding error.
@@ -48,7 +48,7 @@ class UnitFit(NamedTuple):
     rss: Floats
 
     def standard_errors(self, variance: Floats) -> Floats:
-        return np.sqrt(variance[:, None] * _diagonal(np.linalg.inv(self.products)))
+        return standard_errors(variance[:, None, None] * np.linalg.inv(self.products))
 
 
 def unit_fit(series: Floats) -> UnitFit:
@@ -71,6 +71,15 @@ def own_slopes_and_errors(panel: Panel, trend: str) -> list[Floats]:
     return on_own_spans(estimates, panel)
 
 
+def own_residuals(panel: Panel, trend: str) -> Floats:
+    """Those of each unit's least-squares regression, with shape (T, R, N)."""
+
+    def errors(y: Floats, x: Floats) -> Floats:
+        return residuals(y, x, [*deterministic(trend), *regressor_levels(x), level(0)], 0, len(y))
+
+    return series_on_own_spans(errors, panel)
+
+
 def mean_group(slopes: Floats) -> tuple[Floats, Floats]:
     """The mean of (R, N, K) slopes, and its standard error from their spread."""
     return slopes.mean(axis=1), slopes.std(axis=1, ddof=1) / np.sqrt(slopes.shape[1])
@@ -90,7 +99,7 @@ def pooled_slopes(slopes: Floats, products: Floats) -> Floats:
 def sandwich_errors(products: Floats, filling: Floats) -> Floats:
     """Standard errors of pooled slopes, from each unit's X'X and the variance of its X'u."""
     bread = np.linalg.inv(products.sum(axis=1))
-    return np.sqrt(_diagonal(bread @ filling.sum(axis=1) @ bread))
+    return standard_errors(bread @ filling.sum(axis=1) @ bread)
 
 
 def clustered_errors(slopes: Floats, products: Floats, centre: Floats) -> Floats:
@@ -100,5 +109,6 @@ def clustered_errors(slopes: Floats, products: Floats, centre: Floats) -> Floats
     return sandwich_errors(products, filling)
 
 
-def _diagonal(matrices: Floats) -> Floats:
-    return np.diagonal(matrices, axis1=-2, axis2=-1)
+def standard_errors(covariances: Floats) -> Floats:
+    """The roots of the diagonal of each matrix."""
+    return np.sqrt(np.diagonal(covariances, axis1=-2, axis2=-1))

@@ -1,16 +1,18 @@
 """What the tests share that let averages over units stand in for common factors."""
 
-from collections.abc import Mapping
-from typing import ClassVar, NamedTuple
+from dataclasses import replace
+from typing import Annotated, ClassVar, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
 
 from mcframe.errors import OptionError
 from mcframe.kernels import Term, change, deterministic, least_squares, level
-from mcframe.methods.base import Count, Estimate, Invariance, Trend, usual_invariances
-from mcframe.methods.shared.residuals import DickeyFuller, by_panel
+from mcframe.methods.base import Estimate, Invariance, Trend, usual_invariances
+from mcframe.methods.shared.residuals import DickeyFuller
 from mcframe.methods.shared.simulated_null import SimulatedNullTest
-from mcframe.panel import Floats, Panel, Shape
+from mcframe.panel import Floats, Ints, Panel, Shape
 
 # Pesaran's (2007) bounds on a unit's t-ratio.
 TRUNCATION = {"n": (-6.12, 4.16), "c": (-6.19, 2.61), "ct": (-6.42, 1.70)}
@@ -20,14 +22,18 @@ FLAT_AVERAGE = (
     "a variable's average over units is the same in every period, as it is in demeaned data, so "
     "it cannot stand in for a common factor"
 )
+ChainedAverages = Annotated[
+    bool, Field(description="Cumulate the mean changes, so that no unit makes an average jump")
+]
 
 
 class AveragesTest(SimulatedNullTest):
     min_units: ClassVar[int] = 2
+    allows_unbalanced: ClassVar[bool] = True
     allows_factors: ClassVar[bool] = True
 
     trend: Trend = "c"
-    lags: Count = 1
+    chained_averages: ChainedAverages = False
 
     @property
     def invariances(self) -> set[Invariance]:
@@ -64,10 +70,10 @@ class AugmentedRegression(NamedTuple):
     def min_periods(self) -> int:
         return self.lost_periods + self.columns + 1
 
-    def degrees_of_freedom(self, periods: int) -> int:
-        return periods - self.lost_periods - self.columns
+    def degrees_of_freedom(self, lengths: Ints) -> Ints:
+        return lengths - self.lost_periods - self.columns
 
-    def _terms(self) -> list[Term]:
+    def terms(self) -> list[Term]:
         terms = deterministic(self.trend)
         orders = [self.lags] * self.regressors + [self.average_lags] * self.averages
         for variable, order in enumerate(orders, 1):
@@ -79,24 +85,50 @@ class AugmentedRegression(NamedTuple):
             change(0),
         ]
 
-    def fit(self, panel: Panel, averages: Floats, failures: Mapping[int, str]) -> DickeyFuller:
-        """From (M, T, R) averages, to arrays of shape (R, N). The panels that failed get NaN."""
-        others = np.empty((self.regressors + self.averages, *panel.y.shape))
-        others[: self.regressors], others[self.regressors :] = panel.x, averages[..., None]
-        y, x = Panel(panel.y, others).series()
-        fit = least_squares(y, x, self._terms(), self.lost_periods, len(y))
-        parts = by_panel(np.array([fit.coefficients[-1], fit.purged, fit.rss]), panel)
-        parts[:, list(failures)] = np.nan
-        return DickeyFuller(*parts)
+    def fit_series(self, y: Floats, x: Floats) -> DickeyFuller:
+        """x holds the regressors, and then the averages."""
+        fit = least_squares(y, x, self.terms(), self.lost_periods, len(y))
+        return DickeyFuller(fit.coefficients[-1], fit.purged, fit.rss)
 
 
-def averages_of(panel: Panel) -> tuple[Floats, dict[int, str]]:
-    """Of y and each x, (K + 1, T, R); and the panels in which one of them is only rounding error,
-    which a regression would take for a series like any other."""
+def with_averages(panel: Panel, averages: Floats) -> Panel:
+    """The panel with these (M, T, R) series as further regressors of every unit."""
+    x = np.empty((len(panel.x) + len(averages), *panel.y.shape))
+    x[: len(panel.x)], x[len(panel.x) :] = panel.x, averages[..., None]
+    return replace(panel, x=x)
+
+
+def _mean_over_units(values: Floats, present: NDArray[np.bool_]) -> Floats:
+    """It is zero in a period that no unit has."""
+    total: Floats = np.einsum("trn->tr", np.where(present, values, 0))
+    return total / np.maximum(present.sum(axis=2), 1)
+
+
+def period_averages(panel: Panel, chained: bool = False) -> Floats:
+    """Of y and each x over the units that have each period, (K + 1, T, R).
+
+    Such an average jumps when a unit joins or leaves at another level. A `chained` one does not:
+    it moves by the mean change of the units that have both periods.
+    """
     variables = [panel.y, *panel.x]
-    averages = np.array([np.einsum("trn->tr", values) for values in variables]) / panel.shape.units
-    first_unit = np.array([values[:, :, 0] for values in variables])
-    flat = (np.ptp(averages, axis=1) < FLAT * np.ptp(first_unit, axis=1)).any(axis=0)
+    if panel.balanced:
+        return np.array([np.einsum("trn->tr", values) for values in variables]) / panel.shape.units
+    present = panel.observed
+    averages = np.array([_mean_over_units(values, present) for values in variables])
+    if chained:
+        both = present[1:] & present[:-1]
+        averages[:, 1:] = [_mean_over_units(np.diff(v, axis=0), both) for v in variables]
+        averages = averages.cumsum(axis=1)
+    return averages
+
+
+def averages_of(panel: Panel, chained: bool = False) -> tuple[Floats, dict[int, str]]:
+    """The `period_averages`; and the panels in which one of them is only rounding error, which a
+    regression would take for a series like any other."""
+    averages = period_averages(panel, chained)
+    rows = panel.observed[:, 0, 0]
+    first_unit = np.array([values[rows, :, 0] for values in (panel.y, *panel.x)])
+    flat = (np.ptp(averages[:, rows], axis=1) < FLAT * np.ptp(first_unit, axis=1)).any(axis=0)
     return averages, dict.fromkeys(np.flatnonzero(flat).tolist(), FLAT_AVERAGE)
 
 

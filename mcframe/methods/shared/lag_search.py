@@ -1,4 +1,4 @@
-"""Choose the lags of Dickey-Fuller regressions by an information criterion.
+"""Choose the lags of regressions by an information criterion.
 
 Every candidate is fitted on the rows that the largest order can use, so the choice is free of the
 series' scale.
@@ -10,9 +10,11 @@ from typing import Any, Literal
 import numpy as np
 
 from mcframe.errors import OptionError
-from mcframe.kernels import Regression, Submodel, cross_products
-from mcframe.methods.shared.residuals import dickey_fuller_terms, partial_out
-from mcframe.panel import Floats, Ints
+from mcframe.kernels import Regression, Submodel, Term, cross_products
+from mcframe.methods.base import Method, Orders, Outcome
+from mcframe.methods.caution import Note
+from mcframe.methods.shared.residuals import dickey_fuller_terms, partial_out, pooled
+from mcframe.panel import Floats, Ints, Shape
 
 LagCriterion = Literal["aic", "bic", "hqic"]
 LagRange = tuple[int, int]
@@ -34,31 +36,71 @@ def without_unused_criterion(options: dict[str, Any], shown: bool) -> dict[str, 
     return {name: value for name, value in options.items() if shown or name != "criterion"}
 
 
+class LagSearch(Method):
+    """For a method whose `lags` are one order, or a range to search."""
+
+    lags: Orders = (1, 1)
+    criterion: LagCriterion = "aic"
+
+    @property
+    def searches(self) -> bool:
+        return is_search(self.lags)
+
+    def check(self, shape: Shape) -> None:
+        super().check(shape)
+        check_criterion(self.criterion, self.searches)
+
+    def describe(self) -> dict[str, Any]:
+        return without_unused_criterion(super().describe(), self.searches)
+
+    def chosen_lags(self, orders: Floats) -> dict[str, Floats]:
+        """For the results by unit, which show the orders only if they were searched for."""
+        return {"lags": orders} if self.searches else {}
+
+    def search_notes(self, outcome: Outcome, effect: str) -> list[Note]:
+        """`effect` is a sentence on what the search does to the p-values."""
+        if not self.searches:
+            return []
+        return [f"{chosen_lags_note(outcome.units['lags'][0], self.criterion)} {effect}"]
+
+
 def penalty(criterion: LagCriterion, rows: int) -> float:
     """What one more coefficient adds to rows times ln(RSS)."""
     return float({"aic": 2, "bic": np.log(rows), "hqic": 2 * np.log(np.log(rows))}[criterion])
 
 
-def _best_orders(rss: Floats, rows: int, lags: LagRange, criterion: LagCriterion) -> Ints:
-    """`rss` has a row for each order in the range."""
-    orders = np.arange(lags[0], lags[1] + 1)
-    scores = rows * np.log(rss) + penalty(criterion, rows) * orders[:, None]
-    best: Ints = orders[scores.argmin(axis=0)]
+def criterion_values(rss: Floats, rows: int, sizes: Ints, criterion: LagCriterion) -> Floats:
+    """`rss` has a row for each candidate, and `sizes` their numbers of coefficients. A number that
+    is the same for all candidates may be left out."""
+    values: Floats = rows * np.log(rss) + penalty(criterion, rows) * sizes[:, None]
+    return values
+
+
+def best_candidates(
+    y: Floats,
+    x: Floats | None,
+    candidates: Sequence[Sequence[Term]],
+    rows: range,
+    criterion: LagCriterion,
+) -> Ints:
+    """For each series, the position of the best of these regressions over these periods. The last
+    candidate must hold the terms of all the others. A tie goes to the earlier one."""
+    if len(candidates) == 1:
+        return np.zeros(y.shape[1], np.int64)
+    # From the largest down, since the kernel then gets each model from the one before.
+    models = [Submodel(tuple(terms), rows.start, rows.stop) for terms in reversed(candidates)]
+    rss = Regression(y, x, models[0].terms, models).rss()[::-1]
+    sizes = np.array([len(terms) - len(candidates[0]) for terms in candidates])
+    best: Ints = criterion_values(rss, len(rows), sizes, criterion).argmin(axis=0)
     return best
 
 
 def orders_by_series(series: Floats, lags: LagRange, criterion: LagCriterion, trend: str) -> Ints:
-    """An order for each of (T, S) series."""
+    """An order for the Dickey-Fuller regression of each of (T, S) series."""
     fewest, most = lags
-    if fewest == most:
-        return np.full(series.shape[1], most)
-    # From the largest down, since the kernel then gets each model from the one before.
-    models = [
-        Submodel(tuple(dickey_fuller_terms(order, trend)), most + 1, len(series))
-        for order in range(most, fewest - 1, -1)
-    ]
-    rss = Regression(series, None, models[0].terms, models).rss()[::-1]
-    return _best_orders(rss, len(series) - most - 1, lags, criterion)
+    candidates = [dickey_fuller_terms(order, trend) for order in range(fewest, most + 1)]
+    rows = range(most + 1, len(series))
+    return fewest + best_candidates(series, None, candidates, rows, criterion)
 
 
 def pooled_orders(
@@ -70,27 +112,28 @@ def pooled_orders(
     if fewest == most:
         return np.full(replications, most)
     terms = dickey_fuller_terms(most)
-    products = np.zeros((replications, len(terms), len(terms)))
-    rows = 0
-    for series in parts:
-        own = cross_products(series, None, terms, most + 1, len(series))
-        products += own.reshape(len(terms), len(terms), replications, -1).sum(axis=3).T
-        rows += (len(series) - most - 1) * series.shape[1] // replications
+    products = pooled(
+        [cross_products(series, None, terms, most + 1, len(series)) for series in parts],
+        replications,
+    )
+    rows = sum((len(series) - most - 1) * series.shape[1] for series in parts) // replications
     rss = []
     for order in range(fewest, most + 1):
         used = [*range(order), most, most + 1]
         rss.append(partial_out(products[:, used][:, :, used], order + 1)[1][:, 0, 0])
-    return _best_orders(np.array(rss), rows, lags, criterion)
+    orders = np.arange(fewest, most + 1)
+    best: Ints = orders[criterion_values(np.array(rss), rows, orders, criterion).argmin(axis=0)]
+    return best
 
 
 def at_own_orders(
     statistics: Callable[[Floats, int], Sequence[Floats]], series: Floats, orders: Ints
 ) -> Floats:
-    """The statistics of each of (T, S) series at its own order, with shape (statistics, S)."""
+    """The statistics of each of (..., T, S) series at its own order, with shape (statistics, S)."""
     if not np.ptp(orders):
         return np.array(statistics(series, int(orders[0])))
     groups = {int(order): np.flatnonzero(orders == order) for order in np.unique(orders)}
-    found = [statistics(series[:, members], order) for order, members in groups.items()]
+    found = [statistics(series[..., members], order) for order, members in groups.items()]
     return np.concatenate(found, axis=1)[:, np.argsort(np.concatenate([*groups.values()]))]
 
 

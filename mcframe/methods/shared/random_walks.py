@@ -3,7 +3,7 @@
 import numpy as np
 
 from mcframe.kernels import autoregress
-from mcframe.panel import Floats, Panel, Shape
+from mcframe.panel import Floats, Ints, Panel, Shape
 
 
 def random_walks(
@@ -20,3 +20,16 @@ def random_walks(
     for shocks in values[1:] if stationary_y else values:
         autoregress(shocks, [1], [1.0], first=1)
     return Panel(values[0], values[1:])
+
+
+def cut_to_spans(panel: Panel, spans: Ints | None, restarted: slice = slice(0)) -> Panel:
+    """A balanced panel, with only these spans observed. `restarted` picks the variables, counted
+    from y, that start from zero where their unit does. A test with no constant presumes that."""
+    if spans is None:
+        return panel
+    values = np.stack([panel.y, *panel.x])
+    walks = values[restarted]
+    before = np.maximum(spans[:, 0] - 1, 0)[None, None, None]
+    walks -= np.take_along_axis(walks, before, axis=1) * (spans[:, 0] > 0)
+    values = np.where(Panel(panel.y, panel.x, spans).observed, values, np.nan)
+    return Panel(values[0], values[1:], spans)

@@ -1,11 +1,12 @@
 """Steps that the residual-based tests share."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from mcframe.kernels import Term, change, combination, deterministic, least_squares, level
-from mcframe.panel import Floats, Panel
+from mcframe.panel import Floats, Ints, Panel
 
 
 def residuals(y: Floats, x: Floats | None, terms: list[Term], first: int, stop: int) -> Floats:
@@ -36,9 +37,11 @@ def by_panel(per_series: Floats, panel: Panel) -> Floats:
     return per_series.reshape(*per_series.shape[:-1], *panel.y.shape[1:])
 
 
-def pooled(products: Floats, panel: Panel) -> Floats:
-    """Matrices per series, (C, C, R * N), summed over units into (R, C, C)."""
-    return np.moveaxis(by_panel(products, panel).sum(axis=-1), -1, 0)
+def pooled(parts: Iterable[Floats], replications: int) -> Floats:
+    """Matrices per series, summed over all units into (R, C, C). Each balanced part of the panel
+    gives those of its own n units, with shape (C, C, R * n)."""
+    sums = [own.reshape(*own.shape[:2], replications, -1).sum(axis=-1) for own in parts]
+    return np.moveaxis(sum(sums[1:], sums[0]), -1, 0)
 
 
 def partial_out(products: Floats, count: int) -> tuple[Floats, Floats]:
@@ -63,7 +66,7 @@ class DickeyFuller(NamedTuple):
     purged: Floats
     rss: Floats
 
-    def t_ratio(self, divisor: int) -> Floats:
+    def t_ratio(self, divisor: int | Ints) -> Floats:
         return self.slope * np.sqrt(self.purged * divisor / self.rss)
 
 

@@ -1,7 +1,7 @@
 """p-values for tests that have only tabulated critical values, from a simulation of their null.
 
-The null is independent Gaussian random walks from zero, at the panel's own N, T and K. Its seed is
-fixed, so a p-value depends on the panel and the options alone, whichever worker computes it.
+The null is independent Gaussian random walks from zero, at the panel's own N, K and spans. Its seed
+is fixed, so a p-value depends on the panel and the options alone, whichever worker computes it.
 """
 
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ from mcframe.methods.shared.published_tables import (
     PublishedCriticalValues,
     listed_critical_values,
 )
-from mcframe.methods.shared.random_walks import random_walks
+from mcframe.methods.shared.random_walks import cut_to_spans, random_walks
 from mcframe.panel import Floats, Panel, Shape
 from mcframe.simulated_pvalues import left_pvalue
 
@@ -31,6 +31,11 @@ MOST_NUMBERS = 200_000_000
 NUMBERS_AT_ONCE = 100_000
 # Cells with the same N and T take turns, block by block, so all their nulls must fit.
 CACHED_NULLS = 1024
+# Each set of units that share a span costs a call of the kernels, so their batches are larger.
+UNBALANCED_BATCHES = 10
+
+# Each unit's first period and the one after its last. None stands for a balanced panel.
+Spans = tuple[tuple[int, int], ...] | None
 
 
 class SimulatedNullTest(Method):
@@ -44,6 +49,10 @@ class SimulatedNullTest(Method):
 
     def published(self, statistic: str, shape: Shape) -> PublishedCriticalValues | None:
         return None
+
+    @property
+    def needs_size_check(self) -> bool:
+        return False
 
     def left_tailed(self, *names: str) -> tuple[Statistic, ...]:
         return tuple(Statistic(name, "left", self.null_draws != 0) for name in names)
@@ -68,11 +77,12 @@ class SimulatedNullTest(Method):
         outcome = self._without_pvalues(panel)
         statistics, extras = dict(outcome.statistics), dict(outcome.extras)
         signs = _signs_of_tests(self, panel.shape)
-        for name, draws in null_distribution(self, self.null_shape(panel.shape)).items():
+        spans = _spans_of(panel)
+        for name, draws in null_distribution(self, self.null_shape(panel.shape), spans).items():
             estimate = statistics[name]
             pvalues = left_pvalue(signs[name] * estimate.value, signs[name] * draws)
             statistics[name] = estimate._replace(pvalue=pvalues)
-        for name, points in _critical_values(self, panel.shape).items():
+        for name, points in _critical_values(self, panel.shape, spans).items():
             extras[name] = np.full(panel.replications, points)
         return replace(outcome, statistics=statistics, extras=extras)
 
@@ -80,9 +90,9 @@ class SimulatedNullTest(Method):
         notes = []
         remarks: dict[str, None] = {}
         null_shape = self.null_shape(panel.shape)
-        null = null_distribution(self, null_shape)
+        null = null_distribution(self, null_shape, _spans_of(panel))
         for name in _signs_of_tests(self, panel.shape):
-            published = self.published(name, panel.shape)
+            published = self.published(name, panel.shape) if panel.balanced else None
             found = (
                 [f"simulated {listed_critical_values(_tail_points(null[name]))}"] if null else []
             )
@@ -96,6 +106,8 @@ class SimulatedNullTest(Method):
                 remarks[published.remark] = None
         if draws := self.null_draws:
             size = "this N and T" if null_shape == panel.shape else f"T = {null_shape.periods:,}"
+            if not panel.balanced:
+                size = "the periods that each unit has"
             notes.append(
                 f"The p-values come from {draws:,} panels of independent random walks, at {size} "
                 f"and with these options. They are at least 1/{draws + 1:,}, and near 0.05 "
@@ -106,14 +118,14 @@ class SimulatedNullTest(Method):
 
 
 @lru_cache(maxsize=CACHED_NULLS)
-def null_distribution(method: SimulatedNullTest, shape: Shape) -> dict[str, Floats]:
+def null_distribution(method: SimulatedNullTest, shape: Shape, spans: Spans) -> dict[str, Floats]:
     """The draws of each test, from the most extreme to the least. The method's defaults must be
     resolved."""
     if not method.null_draws:
         return {}
     signs = _signs_of_tests(method, shape)
     parts: dict[str, list[Floats]] = {name: [] for name in signs}
-    for panel in _random_walks(shape, method.null_draws):
+    for panel in _random_walks(method, shape, spans):
         statistics = method._without_pvalues(panel).statistics
         for name, found in parts.items():
             found.append(statistics[name].value)
@@ -124,23 +136,39 @@ def null_distribution(method: SimulatedNullTest, shape: Shape) -> dict[str, Floa
     }
 
 
-def _random_walks(shape: Shape, count: int) -> Iterator[Panel]:
+def _spans_of(panel: Panel) -> Spans:
+    if panel.spans is None or panel.balanced:
+        return None
+    return tuple((first, stop) for first, stop in panel.spans.tolist())
+
+
+def _random_walks(method: SimulatedNullTest, shape: Shape, spans: Spans) -> Iterator[Panel]:
+    count, numbers = method.null_draws or 0, NUMBERS_AT_ONCE
+    table = None
+    if spans:
+        table = np.array(spans)
+        shape = shape._replace(periods=int(table.max()))
+        numbers *= UNBALANCED_BATCHES
+    restarted = slice(None) if method.deterministic_terms == "n" else slice(0)
     rng = np.random.Generator(np.random.PCG64([SEED, *shape]))
-    batch = max(NUMBERS_AT_ONCE // _numbers_in(shape), 1)
+    batch = max(numbers // _numbers_in(shape), 1)
     for start in range(0, count, batch):
         # Whole batches, so that a larger count only adds draws.
-        yield random_walks(rng, shape, batch).take(slice(count - start))
+        walks = random_walks(rng, shape, batch).take(slice(count - start))
+        yield cut_to_spans(walks, table, restarted)
 
 
 @lru_cache(maxsize=CACHED_NULLS)
-def _critical_values(method: SimulatedNullTest, shape: Shape) -> dict[str, float]:
+def _critical_values(method: SimulatedNullTest, shape: Shape, spans: Spans) -> dict[str, float]:
     """Under names such as CIPS_simulated_cv5 and CIPS_published_cv5."""
     points = {
         f"{name}_simulated": _tail_points(draws)
-        for name, draws in null_distribution(method, method.null_shape(shape)).items()
+        for name, draws in null_distribution(method, method.null_shape(shape), spans).items()
     }
     for name in _signs_of_tests(method, shape):
-        if published := method.published(name, shape):
+        # The published tables are for balanced panels.
+        published = None if spans else method.published(name, shape)
+        if published:
             points[f"{name}_published"] = published.points
     return {f"{name}_cv{p}": value for name, found in points.items() for p, value in found.items()}
 

@@ -21,6 +21,15 @@ def on_own_spans(statistics: UnitStatistics, panel: Panel) -> list[Floats]:
     )
 
 
+def series_on_own_spans(series: Callable[[Floats, Floats], Floats], panel: Panel) -> Floats:
+    """What `series` makes of each unit's y and x, with a value for each of its periods. It has the
+    shape (T, R, N), and zeros outside the spans."""
+    found = np.zeros(panel.y.shape)
+    for units, start, part in panel.balanced_parts():
+        found[start : start + len(part.y), :, units] = series(*part.series()).reshape(part.y.shape)
+    return found
+
+
 def in_unit_order(parts: Iterable[tuple[Ints, Sequence[Floats]]]) -> list[Floats]:
     """Join the balanced parts of a panel. Each gives the positions of its n units, and statistics
     with shape (R * n, ...). Each joined statistic has shape (R, N, ...)."""

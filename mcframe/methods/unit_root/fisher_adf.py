@@ -5,9 +5,9 @@ from typing import ClassVar
 import numpy as np
 
 from mcframe.methods.base import (
-    Count,
     Estimate,
     Invariance,
+    Orders,
     Outcome,
     Statistic,
     Streams,
@@ -16,6 +16,7 @@ from mcframe.methods.base import (
     usual_invariances,
 )
 from mcframe.methods.caution import Independence, Note
+from mcframe.methods.shared.lag_search import LagSearch, at_own_orders, orders_by_series
 from mcframe.methods.shared.unit_by_unit import on_own_spans
 from mcframe.methods.unit_root.base import FACTOR_TEST_ADVICE, UnitRootTest, fisher_test
 from mcframe.methods.unit_root.dickey_fuller import (
@@ -24,19 +25,19 @@ from mcframe.methods.unit_root.dickey_fuller import (
     adf_t_ratios,
     dickey_fuller_probit,
 )
-from mcframe.panel import Panel, Shape
+from mcframe.panel import Floats, Panel, Shape
 
 # Below this length, P and Pm clearly exceed their level.
 SHORT_SERIES = 100
 
 
-class FisherAdf(UnitRootTest):
+class FisherAdf(LagSearch, UnitRootTest):
     name: ClassVar[str] = "fisher-adf"
     title: ClassVar[str] = "Maddala and Wu's and Choi's Fisher-ADF tests"
     allows_unbalanced: ClassVar[bool] = True
 
     trend: Trend = "c"
-    lags: Count = 1
+    lags: Orders = (1, 1)
 
     @property
     def invariances(self) -> set[Invariance]:
@@ -51,14 +52,15 @@ class FisherAdf(UnitRootTest):
         )
 
     def min_periods(self, shape: Shape) -> int:
-        return self.lags + 2 + adf_columns(self.trend, self.lags)
+        return self.lags[1] + 2 + adf_columns(self.trend, self.lags[1])
 
     @property
     def independence(self) -> Independence | None:
         return Independence(FACTOR_TEST_ADVICE)
 
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
-        notes: list[Note] = []
+        effect = "In short series, a search makes the tests reject too often."
+        notes = self.search_notes(outcome, effect)
         if panel.shape.periods < SHORT_SERIES:
             notes.append(
                 "The units' p-values are asymptotic, so in short series P and Pm reject too "
@@ -73,11 +75,18 @@ class FisherAdf(UnitRootTest):
             )
         return notes
 
+    def _t_ratios_and_orders(self, y: Floats, x: Floats) -> list[Floats]:
+        orders = orders_by_series(y, self.lags, self.criterion, self.trend)
+        (t_ratios,) = at_own_orders(
+            lambda series, lags: [adf_t_ratios(series, lags, self.trend)], y, orders
+        )
+        return [t_ratios, orders.astype(float)]
+
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         from scipy.special import chdtrc, log_ndtr, stdtr
 
         count = panel.shape.units
-        (t_ratios,) = on_own_spans(lambda y, x: [adf_t_ratios(y, self.lags, self.trend)], panel)
+        t_ratios, orders = on_own_spans(self._t_ratios_and_orders, panel)
         probits = dickey_fuller_probit(t_ratios, self.trend)
         # From the probits, since a p-value that rounds to 1 would make the logit infinite.
         log_pvalues, log_complements = log_ndtr(probits), log_ndtr(-probits)
@@ -90,4 +99,5 @@ class FisherAdf(UnitRootTest):
             "Z": normal_test(z, z, "left"),
             "L": Estimate(logit, None, stdtr(5 * count + 4, logit)),
         }
-        return Outcome(statistics, {"t": t_ratios, "pvalue": np.exp(log_pvalues)})
+        units = {"t": t_ratios, "pvalue": np.exp(log_pvalues)}
+        return Outcome(statistics, units | self.chosen_lags(orders))

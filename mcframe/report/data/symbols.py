@@ -55,6 +55,15 @@ SYMBOLS: dict[str, tuple[str, dict[str, str]]] = {
     "ips": ("IPS", {"Zt": r"$Z_{\bar{t}}$"}),
     "harris-tzavalis": ("Harris–Tzavalis", {"rho": r"$\hat\rho$"}),
     "llc": ("LLC", {"t_star": r"$t_\delta^*$"}),
+    "breitung": ("Breitung", {"lambda": r"$\lambda$", "lambda_robust": r"$\lambda^*$"}),
+    "slope-homogeneity": (
+        "Pesaran–Yamagata",
+        {"delta": r"$\tilde\Delta$", "delta_adj": r"$\tilde\Delta_{adj}$"},
+    ),
+    "granger": (
+        "Dumitrescu–Hurlin",
+        {"Wbar": r"$\bar{W}$", "Zbar": r"$\bar{Z}$", "Ztilde": r"$\tilde{Z}$"},
+    ),
     "fisher-adf": ("Fisher-ADF", {"P": "$P$", "Pm": "$P_m$", "Z": "$Z$", "L": "$L^*$"}),
     "hadri": ("Hadri", {"LM_pooled": "pooled $LM$", "LM_by_unit": "$LM$ by unit"}),
     "bai-ng": ("Bai–Ng", {"Pe": r"$P_{\hat{e}}$"}),

@@ -10,8 +10,9 @@ from helpers import ROOT, as_panel, output, prose, random_walks, values
 import mcframe
 from mcframe import InputError
 from mcframe.method_lookup import make_method
-from mcframe.methods.cautions.persistence import autocorrelation_of_changes, persistence_cautions
+from mcframe.methods.cautions.persistence import persistence_cautions
 from mcframe.methods.rank.asymptotic_pvalues import johansen_critical_value
+from mcframe.methods.shared.autocorrelation import autocorrelation_of_changes
 
 FILES = ROOT / "tests/fixtures/cautions"
 KEYS = {"y": "y", "unit": "unit", "time": "time"}

@@ -1,0 +1,1 @@
+"""Tests of what a regression should contain: equal slopes, and Granger causality."""
