@@ -36,8 +36,8 @@ VALUES = {
 }
 # These take a value too, which a message gives in quotes or not at all.
 OTHERS = (
-    "methods", "out", "part", "reading", "replication", "scheduler", "sheet", "statistics", "time",
-    "unit", "value-column", "variable-column", "where", "x", "y",
+    "methods", "out", "part", "reading", "replication", "sample-of", "scheduler", "sheet",
+    "statistics", "time", "unit", "unit-map", "value-column", "variable-column", "where", "x", "y",
 )  # fmt: skip
 # Flags of the form NAME=VALUE, and the keyword that takes a dict of them.
 MAPPINGS = {"set": "set", "null": "null", "option": "options"}

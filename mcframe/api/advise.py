@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from mcframe.api.advice_result import Advice
 from mcframe.api.support.advice_folder import check_output_folder
 from mcframe.api.support.data_arguments import (
+    Data,
     DataArguments,
     PanelConsumer,
     TextOrList,
+    UnitMap,
     checked_level,
     checked_seed,
     describe_sample,
@@ -63,7 +63,7 @@ def _most_runs(regressors: int, half_lives: Sequence[float]) -> int:
 
 @stop_on_signals()
 def advise(
-    data: pd.DataFrame | str | Path,
+    data: Data,
     *,
     y: TextOrList = None,
     x: TextOrList = None,
@@ -87,6 +87,8 @@ def advise(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    unit_map: UnitMap = None,
+    sample_of: TextOrList = None,
     progress: Progress | bool | None = None,
 ) -> Advice:
     """Find out which tests can be believed on your panel.
@@ -99,8 +101,9 @@ def advise(
 
     Parameters
     ----------
-    data : DataFrame, str or Path
-        The data, or the path of a data file. For the formats, see docs/files.md.
+    data : DataFrame, str, Path or list of them
+        The data, or the path of a data file. Several are joined on unit and time. For the
+        formats, see docs/files.md.
     y : str, optional
         The dependent variable: a column, or an expression such as `"log(gdp / pop)"`. See
         docs/files.md#expressions.
@@ -153,6 +156,11 @@ def advise(
         The encoding of a text file, such as `"cp1251"`, if it cannot be detected.
     decimal : str, optional
         The decimal mark, `"."` or `","`, if it cannot be detected.
+    unit_map : str, Path or dict, optional
+        For files that spell a unit differently: a file with two columns, or a dict, from each
+        other spelling to the name to use. See docs/files.md#several-files.
+    sample_of : str or list of str, optional
+        Use only the rows in which these variables can all be used, as `mcframe.analyse` does.
     progress : bool or callable, optional
         `True` shows a progress bar, also in a notebook. A function is called with three
         numbers: the share of the work that is done, the results stored, and the results wanted.
@@ -210,6 +218,8 @@ def advise(
         sheet=sheet,
         encoding=encoding,
         decimal=decimal,
+        unit_map=unit_map,
+        sample_of=sample_of,
     )
     consumer = PanelConsumer("advise", inputs="regression", min_regressors=0, needs=_needs_of_fit)
     prepared = prepare_panel(consumer, data, arguments)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -10,8 +9,10 @@ import pandas as pd
 from mcframe.analysis.slopes import slopes_of
 from mcframe.analysis.verdicts import CALIBRATED_PVALUE, Statistics, statistics_disagree
 from mcframe.api.support.data_arguments import (
+    Data,
     DataArguments,
     TextOrList,
+    UnitMap,
     checked_level,
     checked_seed,
     consumer_for,
@@ -132,7 +133,7 @@ def _test_panel(
 @stop_on_signals()
 def run_test(
     method: str,
-    data: pd.DataFrame | str | Path,
+    data: Data,
     arguments: DataArguments,
     options: Mapping[str, Any],
     seed: int = 1,
@@ -155,7 +156,7 @@ def run_test(
 
 def test(
     method: str,
-    data: pd.DataFrame | str | Path,
+    data: Data,
     *,
     y: str | None = None,
     x: TextOrList = None,
@@ -174,6 +175,8 @@ def test(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    unit_map: UnitMap = None,
+    sample_of: TextOrList = None,
     progress: Progress | bool | None = None,
     **options: Any,
 ) -> TestResult:
@@ -182,16 +185,17 @@ def test(
     The code is the same that the simulations run. See docs/data.md.
 
     A plug-in may have an option with the name of a keyword below: `where`, `level`,
-    `calibrate`, `progress`, `balance`, `longest_span`, `variable_column` or `value_column`.
-    That keyword then goes to the plug-in.
+    `calibrate`, `progress`, `balance`, `longest_span`, `variable_column`, `value_column`,
+    `unit_map` or `sample_of`. That keyword then goes to the plug-in.
 
     Parameters
     ----------
     method : str
         The name of a plug-in, or of a bundled method such as `"westerlund"`. For the list, see
         docs/methods.md.
-    data : DataFrame, str or Path
-        The data, or the path of a data file. For the formats, see docs/files.md.
+    data : DataFrame, str, Path or list of them
+        The data, or the path of a data file. Several are joined on unit and time. For the
+        formats, see docs/files.md.
     y : str, optional
         The dependent variable: a column, or an expression such as `"log(gdp / pop)"`. See
         docs/files.md#expressions.
@@ -231,6 +235,11 @@ def test(
         The encoding of a text file, such as `"cp1251"`, if it cannot be detected.
     decimal : str, optional
         The decimal mark, `"."` or `","`, if it cannot be detected.
+    unit_map : str, Path or dict, optional
+        For files that spell a unit differently: a file with two columns, or a dict, from each
+        other spelling to the name to use. See docs/files.md#several-files.
+    sample_of : str or list of str, optional
+        Use only the rows in which these variables can all be used, as `mcframe.analyse` does.
     progress : bool or callable, optional
         The progress of the calibration. `True` shows a progress bar, also in a notebook. A
         function is called with three numbers: the share of the work that is done, the results
@@ -269,6 +278,8 @@ def test(
         "longest_span": longest_span,
         "variable_column": variable_column,
         "value_column": value_column,
+        "unit_map": unit_map,
+        "sample_of": sample_of,
     }
     about_test: dict[str, Any] = {"level": level, "calibrate": calibrate, "progress": progress}
     # Released plug-ins may have options of these names, and must still get them.

@@ -18,6 +18,21 @@ DATA_OPTIONS = ("unit", "time", "drop_bad_units", "sheet", "encoding", "decimal"
 File = Annotated[
     Path, Argument(metavar="FILE", help="Text, a workbook, or a Stata, SPSS, R or Parquet file.")
 ]
+Files = Annotated[
+    list[Path],
+    Argument(
+        metavar="FILE...",
+        help="Text, a workbook, or a Stata, SPSS, R or Parquet file. Several files are joined.",
+    ),
+]
+UnitMap = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="Two columns: a unit's name in some file, and the name to use."),
+]
+SampleOf = Annotated[
+    list[str] | None,
+    Option(metavar="Y,X1,X2", help="Use only the rows in which all these variables can be used."),
+]
 Y = Annotated[
     list[str] | None, Option("--y", help="The dependent variable: a name, or such as log(a / b).")
 ]
@@ -42,12 +57,14 @@ def test(
     method: Annotated[
         str, Argument(help="westerlund, pedroni, kao, johansen, ...: see `mcframe list`.")
     ],
-    file: File,
+    files: Files,
     *,
     y: Y = None,
     x: X = None,
     series: Series = None,
     data: DataFlags,
+    unit_map: UnitMap = None,
+    sample_of: SampleOf = None,
     trend: Trend = None,
     lags: Annotated[
         str | None, Option(metavar="1|1-3", help="An order, or a range to search.")
@@ -106,12 +123,12 @@ def test(
     }
     options = merge_flags_and_options(context, flags, parse_assignments(extra, "--option"))
     about_data = {name: options.pop(name) for name in ("y", "x", "series", *DATA_OPTIONS)}
-    arguments = DataArguments(**vars(data) | about_data)
+    arguments = DataArguments(**vars(data) | about_data, unit_map=unit_map, sample_of=sample_of)
     seed = options.pop("seed")
     with show_progress("calibrating", resumes=False, after=QUIET_SECONDS) as progress:
         result = run_test(
             method,
-            file,
+            files,
             arguments,
             options,
             seed,
@@ -124,11 +141,13 @@ def test(
 
 def advise(
     context: Context,
-    file: File,
+    files: Files,
     *,
     y: Y = None,
     x: X = None,
     data: DataFlags,
+    unit_map: UnitMap = None,
+    sample_of: SampleOf = None,
     trend: Annotated[str, Option(help="c, or ct for a trend in each unit.")] = "c",
     methods: Annotated[
         list[str] | None, Option(metavar="A,B", help="By default, every test of the null.")
@@ -168,7 +187,9 @@ def advise(
     lives = None if half_lives is None else ",".join(half_lives)
     with show_progress("advise", resumes=False) as progress:
         advice = mcframe.advise(
-            file,
+            files,
+            unit_map=unit_map,
+            sample_of=sample_of,
             y=y,
             x=x,
             methods=methods,

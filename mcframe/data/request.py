@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from mcframe.data.cells import cell_text
 from mcframe.errors import InputError, suggest
@@ -148,6 +149,8 @@ class DataRequest:
     decimal: str | None = None
     variable_column: str | None = None
     value_column: str | None = None
+    # A file or a mapping, from other spellings of the units to the names to use.
+    unit_map: Any = None
 
     @cached_property
     def _folded_keys(self) -> str:

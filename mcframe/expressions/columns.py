@@ -129,22 +129,35 @@ def _masked(text: str, known: Iterable[str]) -> tuple[str, dict[str, str]]:
     return masked, masks
 
 
+def _split_outside_brackets(masked: str, separator: str) -> list[str]:
+    items = [""]
+    depth = 0
+    for piece in re.split(f"({separator})", masked):
+        if depth <= 0 and re.fullmatch(separator, piece):
+            items.append("")
+            continue
+        items[-1] += piece
+        depth += sum(map(piece.count, "([")) - sum(map(piece.count, ")]"))
+    return items
+
+
+def _as_typed(items: Iterable[str], masks: Mapping[str, str]) -> list[str]:
+    typed = (re.sub(r"_quoted\d+_", lambda m: masks.get(m[0], m[0]), item) for item in items)
+    return [item.strip() for item in typed if item.strip()]
+
+
 def split_list(text: str, known: Iterable[str]) -> list[str]:
     """At the commas that are in no name, quotation or bracket."""
     masked, masks = _masked(text, known)
-    items = [""]
-    depth = 0
-    for character in masked:
-        if character in "([":
-            depth += 1
-        elif character in ")]":
-            depth -= 1
-        if character == "," and depth <= 0:
-            items.append("")
-        else:
-            items[-1] += character
-    typed = (re.sub(r"_quoted\d+_", lambda m: masks.get(m[0], m[0]), i) for i in items)
-    return [item.strip() for item in typed if item.strip()]
+    return _as_typed(_split_outside_brackets(masked, ","), masks)
+
+
+def split_conditions(text: str, known: Iterable[str]) -> list[str]:
+    """The parts of a condition that must each hold."""
+    masked, masks = _masked(text, known)
+    if len(_split_outside_brackets(masked, r"\bor\b|\bOR\b|\|+")) > 1:
+        return [text]
+    return _as_typed(_split_outside_brackets(masked, r"\band\b|\bAND\b|&+"), masks)
 
 
 def _shift(node: Node) -> float:
@@ -194,3 +207,10 @@ def names_in(term: Term) -> list[str]:
     if isinstance(term, Call):
         return list(dict.fromkeys(name for part in term.arguments for name in names_in(part)))
     return [term.name] if isinstance(term, Name) else []
+
+
+def with_names_replaced(term: Term, replacements: Mapping[str, str]) -> Term:
+    if isinstance(term, Call):
+        parts = (with_names_replaced(part, replacements) for part in term.arguments)
+        return Call(term.function, tuple(parts))
+    return Name(replacements.get(term.name, term.name)) if isinstance(term, Name) else term

@@ -1,9 +1,10 @@
 """The arguments of a call that are about the data, and not about the method."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,9 @@ from mcframe.panel import Shape
 
 # A name, several between commas, or a list of those.
 TextOrList = str | Iterable[str] | None
+# A frame or a file's path, or several of them to be joined.
+Data = pd.DataFrame | str | Path | Sequence[pd.DataFrame | str | Path]
+UnitMap = str | Path | Mapping[Any, Any] | None
 # In place of the number of units, which is not known while each is judged.
 MANY_UNITS = 1_000
 
@@ -43,6 +47,12 @@ class DataArguments:
     sheet: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    unit_map: UnitMap = None
+    sample_of: TextOrList = None
+
+    @property
+    def remedies(self) -> SampleRemedies:
+        return SampleRemedies(self.drop_bad_units, bool(self.balance), bool(self.longest_span))
 
 
 def checked_level(level: float | None) -> float:
@@ -139,20 +149,37 @@ def checked_seed(seed: Any) -> int:
     return int(seed)
 
 
-def prepare_panel(consumer: PanelConsumer, data: Any, given: DataArguments) -> PreparedPanel:
-    """Check the arguments, read the data, and return the panel that the consumer can use."""
+def _sources_and_keys(data: Any, given: DataArguments) -> tuple[list[Any], str | None, str | None]:
+    """The files and frames, and the columns of unit and time. If neither is given, each frame's
+    two-level index has them."""
+    units, times = list(_as_texts(given.unit)), list(_as_texts(given.time))
+    from_index = not (units or times)
+    sources = []
+    for source in data if isinstance(data, list | tuple) else [data]:
+        if not is_path(source):
+            source = as_frame(source)
+            if from_index and source.index.nlevels == 2:
+                source, unit, time = index_roles(source)
+                units, times = (
+                    list(dict.fromkeys([*units, unit])),
+                    list(dict.fromkeys([*times, time])),
+                )
+        sources.append(source)
+    if not sources:
+        raise InputError("the list of data is empty")
+    return sources, ",".join(units) or None, ",".join(times) or None
+
+
+def data_request(
+    consumer: PanelConsumer, data: Any, given: DataArguments
+) -> tuple[list[Any], DataRequest]:
+    """Check the arguments, and return the files or frames, and what to read from them."""
     ys = _as_texts(given.y)
     xs = _as_texts(given.x)
     system = _as_texts(given.series)
-    units = ",".join(_as_texts(given.unit)) or None
-    times = ",".join(_as_texts(given.time)) or None
-    if not is_path(data):
-        is_series = isinstance(data, pd.Series)
-        data = as_frame(data)
-        if is_series and not (ys or system):
-            ys = (str(data.columns[0]),)
-        if units is None and times is None and data.index.nlevels == 2:
-            data, units, times = index_roles(data)
+    sources, units, times = _sources_and_keys(data, given)
+    if isinstance(data, pd.Series) and not (ys or system):
+        ys = (str(sources[0].columns[0]),)
     if system and (ys or xs):
         raise InputError("give either --series, or --y and --x")
     if not (system or ys):
@@ -179,9 +206,17 @@ def prepare_panel(consumer: PanelConsumer, data: Any, given: DataArguments) -> P
         given.decimal,
         given.variable_column,
         given.value_column,
+        given.unit_map,
     )
-    remedies = SampleRemedies(given.drop_bad_units, bool(given.balance), bool(given.longest_span))
-    return _split_off_extra(read_panel(data, request, consumer.needs, remedies), consumer.extra)
+    return sources, request
+
+
+def prepare_panel(consumer: PanelConsumer, data: Any, given: DataArguments) -> PreparedPanel:
+    """Read the data, and return the panel that the consumer can use."""
+    sources, request = data_request(consumer, data, given)
+    sample_of = _as_texts(given.sample_of)
+    prepared = read_panel(sources, request, consumer.needs, given.remedies, sample_of)
+    return _split_off_extra(prepared, consumer.extra)
 
 
 def _split_off_extra(prepared: PreparedPanel, extra: tuple[str, ...]) -> PreparedPanel:

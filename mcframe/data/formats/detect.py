@@ -43,7 +43,7 @@ UNSUPPORTED_FORMATS = {
 }
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_file_bytes(path: Path) -> bytes:
     content = io.BytesIO()
     try:
         limits.check_limit(str(path), path.stat().st_size, limits.MAX_BYTES, "bytes")
@@ -131,7 +131,7 @@ class _FormatReader:
 
 def file_tables(path: Path, score: HeaderScore, encoding: str | None) -> list[RawTable]:
     """One for each sheet, file of an archive or data frame that is not empty."""
-    raw = _read_bytes(path)
+    raw = read_file_bytes(path)
     found = _FormatReader(score, encoding, len(raw)).tables(raw, path.name, str(path))
     tables = [table for table in found if table.top]
     if not tables:

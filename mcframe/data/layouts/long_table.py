@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +29,15 @@ VARIABLE_COLUMN = re.compile(
 )
 
 
+class Joined(NamedTuple):
+    """Of a table that was joined from several files. `sources` says in words what came from each.
+    `periods` lie within the time that all cover, and `faults` are by the name of the unit."""
+
+    sources: str
+    periods: frozenset[str]
+    faults: dict[str, str]
+
+
 @dataclass
 class LongTable:
     """A table with a row for each unit and period. `conditions` are those of --where that are
@@ -45,6 +55,7 @@ class LongTable:
     every_period: Sequence[str] = ()
     # Whether the table names no variable, and was taken to hold the one that was asked for.
     is_assumed: bool = False
+    joined: Joined | None = None
 
     @property
     def variable_columns(self) -> list[str]:

@@ -83,7 +83,7 @@ def _mentioned_labels(header: Header, request: DataRequest) -> list[str]:
     return [text for text in texts if request.mentions(text)]
 
 
-def _sole_label(header: Header) -> str | None:
+def sole_label(header: Header) -> str | None:
     """The name that a sheet gives its variable in every row, in a column such as Series Name."""
     names = [name for name in header.names if VARIABLE_COLUMN.fullmatch(name)]
     columns = header.read_all().values
@@ -103,7 +103,7 @@ def _read_one_variable(
     try:
         long = read(name)
     except NotInTable:
-        label = _sole_label(find_header(table, request))
+        label = sole_label(find_header(table, request))
         if label is None:
             raise
         long = read(label)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import NamedTuple
 
@@ -78,13 +78,15 @@ class SampleRemedies(NamedTuple):
 
 @dataclass(frozen=True)
 class PreparedPanel:
-    """`names` are y and the regressors, and `read` says how the data were read."""
+    """`names` are y and the regressors, and `read` says how the data were read. `rows` are the
+    positions of the observations that are in the panel, unit after unit."""
 
     panel: Panel
     dropped: dict[str, str]
     notes: list[str]
     names: Sequence[str] = ()
     read: dict[str, str] = field(default_factory=dict)
+    rows: Ints = field(default_factory=lambda: np.empty(0, np.int64))
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,28 @@ class Observations:
     periods: Periods
     places: RowPlaces
     faults: dict[int, str]
+
+    def take(self, rows: Ints) -> "Observations":
+        """A unit that has none of these rows stays among the `units`."""
+        return replace(
+            self,
+            values=self.values[rows],
+            unit_of_row=self.unit_of_row[rows],
+            periods=self.periods._replace(positions=self.periods.positions[rows]),
+            places=self.places.take(rows),
+        )
+
+    def select(self, names: Sequence[str]) -> "Observations":
+        columns = [self.names.index(name) for name in names]
+        return replace(self, names=list(names), values=self.values[:, columns])
+
+    def within(self, sample: PreparedPanel) -> "Observations":
+        """Only the units and the rows of a panel that was made from these observations."""
+        kept = sample.panel.unit_names or ()
+        new_position = {name: n for n, name in enumerate(kept)}
+        rows = self.take(np.sort(sample.rows))
+        renumbered = np.array([new_position.get(name, -1) for name in self.units])
+        return replace(rows, units=kept, unit_of_row=renumbered[rows.unit_of_row], faults={})
 
 
 class _SpanSelection:
@@ -382,4 +406,5 @@ def assemble_panel(
         chosen.notes,
         data.names,
         {"first": labels[times.min()], "last": labels[times.max()]},
+        chosen.order[chosen.rows],
     )

@@ -48,8 +48,10 @@ def matrix_table(
     )
 
 
-def _how_read(layout: str, unit: str, time: str, where: str, first: str, last: str) -> str:
-    text = f"Layout: {layout}."
+def how_read(
+    layout: str, unit: str, time: str, where: str, first: str, last: str, files: str = ""
+) -> str:
+    text = f"Layout: {layout}, with {files}." if files else f"Layout: {layout}."
     if unit:
         text += f" Units: {unit}."
     text += f" Time: {time or 'the order of the rows'}, {first} to {last}."
@@ -65,7 +67,7 @@ def heading_table(
     periods = f"{longest}" if shortest == longest else f"{shortest} to {longest}"
     lines = [
         f"Data: {sample['variables']}; N = {sample['N']}, T = {periods}.",
-        _how_read(**sample["read"]),
+        how_read(**sample["read"]),
         f"H0: {null}. H1: {alternative}.",
         f"Options: {describe_options(options)}.",
     ]

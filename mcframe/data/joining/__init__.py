@@ -1,0 +1,1 @@
+"""Several files to one long table, joined on unit and time."""
