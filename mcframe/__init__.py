@@ -1,7 +1,8 @@
 """Monte Carlo studies of panel cointegration tests.
 
 Use `mcframe.run` to simulate a design, `mcframe.compare` to rank tests by their power,
-`mcframe.test` to test your own data, and `mcframe.advise` to learn which test to believe on them.
+`mcframe.test` to test your own data, `mcframe.advise` to learn which test to believe on them, and
+`mcframe.analyse` for a whole report on them.
 A design is a YAML file with a data-generating process, the methods to run, and a grid of
 parameter values. For a longer example, see docs/tutorial.md#the-same-from-python.
 
@@ -25,6 +26,8 @@ from mcframe.version import __version__
 if TYPE_CHECKING:
     from mcframe.api.advice_result import Advice
     from mcframe.api.advise import advise
+    from mcframe.api.analyse import analyse, analyze
+    from mcframe.api.analysis_result import Analysis
     from mcframe.api.check import check
     from mcframe.api.compare import compare
     from mcframe.api.designs import list_designs, new_design
@@ -40,6 +43,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Advice",
+    "Analysis",
     "Design",
     "InputError",
     "McframeError",
@@ -48,6 +52,8 @@ __all__ = [
     "TestResult",
     "__version__",
     "advise",
+    "analyse",
+    "analyze",
     "check",
     "compare",
     "list_designs",
@@ -67,6 +73,8 @@ __all__ = [
 _NAMES_BY_MODULE = {
     "api.advice_result": ("Advice",),
     "api.advise": ("advise",),
+    "api.analyse": ("analyse", "analyze"),
+    "api.analysis_result": ("Analysis",),
     "api.check": ("check",),
     "api.compare": ("compare",),
     "api.designs": ("list_designs", "new_design"),

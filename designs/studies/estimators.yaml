@@ -38,14 +38,14 @@ methods:
   cs-ardl:
 measure:
   bias:
-    of: [pooled.beta, lsdv.beta, mean-group.beta, cce.beta, cce.beta_pooled, amg.beta, fmols.beta,
-         dols.beta, dols.beta_pooled, pmg.beta, pmg.beta_mg, pmg.beta_dfe, cs-ardl.beta]
+    of: &slopes [pooled.beta, lsdv.beta, mean-group.beta, cce.beta, cce.beta_pooled, amg.beta,
+      fmols.beta, dols.beta, dols.beta_pooled, pmg.beta, pmg.beta_mg, pmg.beta_dfe, cs-ardl.beta]
     true: 1
-  coverage: {true: 1}
+  coverage: {of: *slopes, true: 1}
   fmols by the spread: {coverage: fmols.beta, se: se_spread, true: 1}
   dols by the spread: {coverage: dols.beta, se: se_spread, true: 1}
   pooled dols clustered: {coverage: dols.beta_pooled, se: se_cluster, true: 1}
-  length:
+  length: {of: *slopes}
 table:
   rows: [statistic]
   columns: [process]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from mcframe.api.support.advice_folder import JSON, PREFIXES, REPORTS, write_folder
+from mcframe.api.support.report_folders import ADVICE_FOLDER, ADVICE_JSON, ADVICE_REPORTS, PREFIXES
 from mcframe.calibration.design import DESIGN
 from mcframe.calibration.examples import ErrorExamples
 from mcframe.calibration.fit.process import NullKind
@@ -420,9 +420,9 @@ class Advice:
         for kind, design in self._designs.items():
             files = {DESIGN: design.text, **data_files(design.process, self._units)}
             texts |= {PREFIXES[kind] + name: text for name, text in files.items()}
-        texts |= {name: self.report(form) for name, form in REPORTS.items()}
-        texts[JSON] = self.to_json()
-        write_folder(user_path(folder), texts)
+        texts |= {name: self.report(form) for name, form in ADVICE_REPORTS.items()}
+        texts[ADVICE_JSON] = self.to_json()
+        ADVICE_FOLDER.write(user_path(folder), texts)
 
     def __repr__(self) -> str:
         return self.report()

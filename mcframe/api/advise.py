@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from mcframe.api.advice_result import Advice
-from mcframe.api.support.advice_folder import check_output_folder
 from mcframe.api.support.data_arguments import (
     Data,
     DataArguments,
@@ -18,6 +17,7 @@ from mcframe.api.support.data_arguments import (
     prepare_panel,
 )
 from mcframe.api.support.progress import progress_callback
+from mcframe.api.support.report_folders import ADVICE_FOLDER
 from mcframe.calibration.candidates import choose_tests
 from mcframe.calibration.cautions import season_cautions, trend_and_unit_root_cautions
 from mcframe.calibration.examples import error_examples
@@ -33,7 +33,7 @@ from mcframe.calibration.fit.process import NullKind
 from mcframe.calibration.half_lives import checked_half_lives
 from mcframe.calibration.sensitivity import other_verdicts
 from mcframe.calibration.verdict import reach_verdict
-from mcframe.data.sample.assemble import DataRequirements
+from mcframe.data.sample.assemble import DataRequirements, PreparedPanel
 from mcframe.design.competing_methods import Methods
 from mcframe.engine.runner import Progress, worker_count
 from mcframe.engine.signals import stop_on_signals
@@ -53,12 +53,69 @@ def _needs_of_fit(names: list[str]) -> DataRequirements:
     )
 
 
+CONSUMER = PanelConsumer("advise", inputs="regression", min_regressors=0, needs=_needs_of_fit)
+
+
+def checked_trend(trend: Any) -> str:
+    if trend not in ("c", "ct"):
+        raise InputError(f"the trend is c, or ct for a trend in each unit: not {trend!r}")
+    return str(trend)
+
+
 def _most_runs(regressors: int, half_lives: Sequence[float]) -> int:
     """How many sets of simulated panels a method may run on."""
     nulls = 3 if regressors else 2
     # The verdict itself, that with one more lag, and that with y and x swapped.
     verdicts = 3 if regressors == 1 else 2
     return nulls * verdicts + len(half_lives)
+
+
+def advise_on_panel(
+    prepared: PreparedPanel,
+    settings: CalibrationSettings,
+    options: Mapping[str, Any],
+    methods: str | Methods | None = None,
+    half_lives: Sequence[float] | str | None = None,
+    report: Progress | None = None,
+) -> Advice:
+    trend, reps, seed = "ct" if settings.trend else "c", settings.draws, settings.seed
+    panel, names = prepared.panel, prepared.names
+    check_panel(panel, names)
+    simulated_half_lives = checked_half_lives(half_lives, panel)
+    chosen = choose_tests(panel, methods, options, trend, seed)
+    most_results = reps * len(chosen.methods) * _most_runs(len(panel.x), simulated_half_lives)
+    calibrator = Calibrator(panel, settings, OverallProgress(report, most_results))
+    run = calibrator.calibrate(chosen.tests, simulated_half_lives)
+    if not run.calibration.usable:
+        raise InputError(f"no statistic can be calibrated. {' '.join(run.notes)}".strip())
+    verdict = reach_verdict(calibrator, chosen.tests, run.calibration)
+    designs = dict(calibrator.designs)
+    others = other_verdicts(calibrator, chosen.tests, verdict)
+    calibrator.progress.finish()
+    notes = [
+        *trend_and_unit_root_cautions(panel, names, trend, run.calibration.rejects),
+        *run.notes,
+        *season_cautions(calibrator, names),
+        *prepared.notes,
+    ]
+    return Advice(
+        null=chosen.hypothesis.value,
+        options={"trend": trend, **options, "reps": reps, "seed": seed},
+        sample=describe_sample(prepared),
+        methods={label: method.describe() for label, method in chosen.methods.items()},
+        left_out=chosen.left_out,
+        dropped=prepared.dropped,
+        _notes=notes,
+        _calibration=run.calibration,
+        _verdict=verdict,
+        _other_verdicts=others,
+        _designs={kind: design_files(fitted, names) for kind, fitted in designs.items()},
+        _examples=error_examples(
+            panel, settings.trend, designs[NullKind.KEPT], simulated_half_lives
+        ),
+        _symbols=symbols_by_full_name({label: m.name for label, m in chosen.methods.items()}),
+        _units=panel.unit_names or (),
+    )
 
 
 @stop_on_signals()
@@ -195,15 +252,13 @@ def advise(
     options = dict(options or {})
     if trend != "c" and options.get("trend", trend) != trend:
         raise InputError(f"the trend is given twice, as {trend} and as {options['trend']}")
-    trend = options.pop("trend", trend)
-    if trend not in ("c", "ct"):
-        raise InputError(f"the trend is c, or ct for a trend in each unit: not {trend!r}")
+    trend = checked_trend(options.pop("trend", trend))
     level = checked_level(level)
     seed = checked_seed(seed)
     workers = worker_count(jobs)
     reps = checked_draws(reps, level, "--reps")
     if out is not None:
-        check_output_folder(user_path(out))
+        ADVICE_FOLDER.check(user_path(out))
     arguments = DataArguments(
         y=y,
         x=x,
@@ -221,47 +276,10 @@ def advise(
         unit_map=unit_map,
         sample_of=sample_of,
     )
-    consumer = PanelConsumer("advise", inputs="regression", min_regressors=0, needs=_needs_of_fit)
-    prepared = prepare_panel(consumer, data, arguments)
-    panel, names = prepared.panel, prepared.names
-    check_panel(panel, names)
-    simulated_half_lives = checked_half_lives(half_lives, panel)
-    chosen = choose_tests(panel, methods, options, trend, seed)
+    prepared = prepare_panel(CONSUMER, data, arguments)
     settings = CalibrationSettings(trend == "ct", reps, seed, level, workers)
-    most_results = reps * len(chosen.methods) * _most_runs(len(panel.x), simulated_half_lives)
     with progress_callback(progress, "advise") as report:
-        calibrator = Calibrator(panel, settings, OverallProgress(report, most_results))
-        run = calibrator.calibrate(chosen.tests, simulated_half_lives)
-        if not run.calibration.usable:
-            raise InputError(f"no statistic can be calibrated. {' '.join(run.notes)}".strip())
-        verdict = reach_verdict(calibrator, chosen.tests, run.calibration)
-        designs = dict(calibrator.designs)
-        others = other_verdicts(calibrator, chosen.tests, verdict)
-        calibrator.progress.finish()
-    notes = [
-        *trend_and_unit_root_cautions(panel, names, trend, run.calibration.rejects),
-        *run.notes,
-        *season_cautions(calibrator, names),
-        *prepared.notes,
-    ]
-    advice = Advice(
-        null=chosen.hypothesis.value,
-        options={"trend": trend, **options, "reps": reps, "seed": seed},
-        sample=describe_sample(prepared),
-        methods={label: method.describe() for label, method in chosen.methods.items()},
-        left_out=chosen.left_out,
-        dropped=prepared.dropped,
-        _notes=notes,
-        _calibration=run.calibration,
-        _verdict=verdict,
-        _other_verdicts=others,
-        _designs={kind: design_files(fitted, names) for kind, fitted in designs.items()},
-        _examples=error_examples(
-            panel, settings.trend, designs[NullKind.KEPT], simulated_half_lives
-        ),
-        _symbols=symbols_by_full_name({label: m.name for label, m in chosen.methods.items()}),
-        _units=panel.unit_names or (),
-    )
+        advice = advise_on_panel(prepared, settings, options, methods, half_lives, report)
     if out is not None:
         advice.save(out)
     return advice

@@ -29,6 +29,7 @@ from mcframe.engine.signals import stop_on_signals
 from mcframe.errors import InputError
 from mcframe.method_lookup import make_method, takes_option
 from mcframe.methods.base import Method, Outcome
+from mcframe.methods.caution import Caution
 from mcframe.methods.cautions.review import review_result
 from mcframe.methods.estimators.base import Estimator
 from mcframe.methods.on_data import compute_on_data
@@ -69,7 +70,7 @@ def _statistics_by_null(
     return dict(groups)
 
 
-def _test_panel(
+def run_on_panel(
     method: Method,
     prepared: PreparedPanel,
     calibrate: int | str | None,
@@ -123,6 +124,7 @@ def _test_panel(
         _exhibits=method.exhibits(panel, outcome, names),
         _extras={name: values[0] for name, values in outcome.extras.items()},
         _slopes=slopes,
+        _cautions=[note for note in cautions if isinstance(note, Caution)],
         level=level,
         joint_pvalue=calibration.joint_pvalue if calibration else None,
         _verdict=verdict,
@@ -151,7 +153,7 @@ def run_test(
     prepared = prepare_panel(consumer_for(chosen), data, arguments)
     with progress_callback(progress, "calibrating") as report:
         settings = CalibrationSettings(seed=seed, level=level)
-        return _test_panel(chosen, prepared, calibrate, settings, report)
+        return run_on_panel(chosen, prepared, calibrate, settings, report)
 
 
 def test(

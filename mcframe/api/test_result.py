@@ -10,6 +10,7 @@ from mcframe.analysis.verdicts import CALIBRATED_PVALUE, Statistics, ranks_by_te
 from mcframe.calibration.verdict import Verdict
 from mcframe.errors import InputError
 from mcframe.methods.base import LEVEL
+from mcframe.methods.caution import Caution
 from mcframe.methods.exhibit import Exhibit
 from mcframe.methods.rank.canonical_correlations import (
     CRITERIA,
@@ -96,6 +97,7 @@ class TestResult:
     joint_pvalue: float | None = None
     _verdict: Verdict | None = None
     _symbols: dict[str, str] = field(default_factory=dict)
+    _cautions: list[Caution] = field(default_factory=list)
 
     @property
     def verdict(self) -> str | None:

@@ -9,7 +9,7 @@ from mcframe.calibration.experiment import AppliedTests, CalibrationSettings, Ca
 from mcframe.calibration.fit.estimation import FIT_SEED
 from mcframe.calibration.fit.process import NullKind
 from mcframe.calibration.fit.series import Spans, centred_changes, levels_of
-from mcframe.methods.caution import Caution, Note, SizeCaution
+from mcframe.methods.caution import Caution, DriftCaution, Note, SizeCaution
 from mcframe.methods.cautions.drift import drifting_variable_names
 from mcframe.methods.registry import bundled_class
 from mcframe.panel import Floats, Panel
@@ -98,7 +98,9 @@ def _drift_cautions(drifting: Sequence[str], what: str, rejects_null: bool) -> l
         return [f"{note} The test of curved trends allows for that."]
     note += f" The tests look for {what} around a constant. For a trend, give --trend ct."
     return [
-        Caution(note, f"there is a drift, and without --trend ct {what} around a trend goes unseen")
+        DriftCaution(
+            note, f"there is a drift, and without --trend ct {what} around a trend goes unseen"
+        )
     ]
 
 

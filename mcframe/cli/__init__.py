@@ -37,12 +37,14 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "schema": designs.schema,
     "test": data.test,
     "advise": data.advise,
+    "analyse": data.analyse,
     "rank-tables": data.rank_tables,
     "apply": data.apply,
     "scoreboard": runs.scoreboard,
 }
 for _name, _command in COMMANDS.items():
     app.command(_name, cls=StrictCommand)(expand_flag_groups(_command))
+app.command("analyze", cls=StrictCommand, hidden=True)(expand_flag_groups(data.analyse))
 
 
 def _print_version(asked: bool) -> None:

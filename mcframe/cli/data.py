@@ -208,6 +208,54 @@ def advise(
         print_to_stderr(f"The fitted design, the tables and advice.html are in {out}.")
 
 
+def analyse(
+    files: Files,
+    *,
+    y: Y = None,
+    x: X = None,
+    data: DataFlags,
+    unit_map: UnitMap = None,
+    trend: Annotated[str, Option(help="c, or ct for a trend in each unit.")] = "c",
+    lags: Annotated[
+        int | None,
+        Option(help="For every test and dynamic estimator; by default 1, or more if T is large."),
+    ] = None,
+    reps: Annotated[int, Option(help="Simulated panels for the calibrated p-values.")] = 999,
+    seed: Seed = 1,
+    level: Level = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Write the reports, tables and plots here.")
+    ] = None,
+    jobs: Jobs = None,
+    as_json: Json = False,
+    form: Format = "text",
+) -> None:
+    """Run the usual sequence of tests and estimates on your data, and write one report."""
+    from mcframe.report.render.formats import check_format
+
+    check_format(form)
+    refuse_json_with_format(as_json, form)
+    with show_progress("analyse", resumes=False) as progress:
+        analysis = mcframe.analyse(
+            files,
+            y=y,
+            x=x,
+            unit_map=unit_map,
+            trend=trend,
+            lags=lags,
+            reps=reps,
+            seed=seed,
+            level=level,
+            out=out,
+            jobs=jobs,
+            progress=progress,
+            **vars(data),
+        )
+    print(analysis.to_json() if as_json else analysis.report(form), end="")
+    if out:
+        print_to_stderr(f"The tables, the plots and analysis.html are in {out}.")
+
+
 def rank_tables(
     file: File,
     *,

@@ -19,6 +19,7 @@ from mcframe.data.sample.assemble import (
 )
 from mcframe.data.sample.formulas import evaluate_variables, has_shift, rows_where
 from mcframe.errors import InputError
+from mcframe.expressions.columns import Term
 from mcframe.panel import Ints
 from mcframe.wording import short_list
 
@@ -73,10 +74,16 @@ def _chosen_rows(long: LongTable, request: DataRequest) -> tuple[Columns, Ints, 
     return columns, rows, every_period
 
 
-def _where_notes(long: LongTable, periods: Periods, every: Sequence[str], rows: Ints) -> list[str]:
+def _where_notes(
+    long: LongTable,
+    terms: Sequence[tuple[str, Term]],
+    periods: Periods,
+    every: Sequence[str],
+    rows: Ints,
+) -> list[str]:
     """What choosing the rows first does to lags."""
     notes = []
-    if shifted := [typed for typed, term in long.terms if has_shift(term)]:
+    if shifted := [typed for typed, term in terms if has_shift(term)]:
         notes.append(
             f"--where was applied before {short_list(shifted)}: unlike under Stata's if, a lag, "
             "lead or difference cannot use a row that was left out."
@@ -112,7 +119,10 @@ def _within_joined_sample(observations: Observations, long: LongTable) -> Observ
     return replace(observations, faults=observations.faults | faults).take(rows)
 
 
-def read_observations(long: LongTable, request: DataRequest) -> tuple[Observations, list[str]]:
+def read_observations(
+    long: LongTable, request: DataRequest, spoken_of: Sequence[tuple[str, Term]] = ()
+) -> tuple[Observations, list[str]]:
+    """With the notes on reading them. A note on lags names those of the variables `spoken_of`."""
     columns, rows, every_period = _chosen_rows(long, request)
     unit_of_row, units = read_units(columns, long.unit)
     if long.time:
@@ -123,7 +133,7 @@ def read_observations(long: LongTable, request: DataRequest) -> tuple[Observatio
             "With no time column, the rows are taken to be consecutive periods, oldest first."
         )
     if request.where:
-        columns.notes += _where_notes(long, periods, every_period, rows)
+        columns.notes += _where_notes(long, spoken_of, periods, every_period, rows)
     if others := long.others:
         ranks = np.searchsorted(sorted(periods.labels), periods.positions)
         key = unit_of_row * len(periods.labels) + ranks

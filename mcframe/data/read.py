@@ -76,9 +76,11 @@ class LoadedData:
     dropped: dict[str, str]
 
     @classmethod
-    def of(cls, long: LongTable, request: DataRequest) -> "LoadedData":
+    def of(cls, long: LongTable, request: DataRequest, own: int) -> "LoadedData":
+        """The first `own` of the table's variables are those that the notes speak of."""
+        spoken_of = long.terms[:own]
         long = replace(long, terms=list(dict(long.terms).items()))
-        observations, notes = read_observations(long, request)
+        observations, notes = read_observations(long, request, spoken_of)
         unit, time = ", ".join(long.unit), ", ".join(long.time)
         where = [f"({text})" for text in request.where] if len(request.where) > 1 else request.where
         read = {
@@ -142,7 +144,7 @@ def read_panel(
         check_distinct(variables, long)
     names = [typed for typed, _ in long.terms]
     asked = needs(names[:own])
-    loaded = LoadedData.of(long, request)
+    loaded = LoadedData.of(long, request, own)
     del long, columns  # The cells take far more memory than the panel.
     if sample_of:
         loaded = loaded.within(loaded.common_sample(names[own:], remedies))

@@ -21,6 +21,22 @@ class SizeCaution(Caution):
     """A caution about the usual p-values alone, which calibrated ones do not need."""
 
 
+class DependenceCaution(SizeCaution):
+    """That the units are not independent, although the method presumes it."""
+
+
+class DriftCaution(Caution):
+    """That a drift misleads a method which has no trend."""
+
+
+class AutocorrelationCaution(Caution):
+    """That the residuals are autocorrelated, although the method presumes that they are not."""
+
+
+class OutlierCaution(Caution):
+    """That one unit dominates a mean of the units' slopes."""
+
+
 @dataclass(frozen=True)
 class RuleOfThumb:
     """A note that T is too short, which gives way to a caution from the simulated size."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from mcframe.errors import InputError
 from mcframe.methods.base import Method
-from mcframe.methods.caution import Note, SizeCaution
+from mcframe.methods.caution import DependenceCaution, Note
 from mcframe.methods.dependence.lm_and_cd import (
     Dependence,
     evident_dependence,
@@ -32,7 +32,7 @@ def dependence_cautions(method: Method, panel: Panel) -> list[Note]:
     reason = "the units are not independent"
     if is_demeaned(panel):
         note = f"The data are demeaned, and there is still cross-sectional dependence, {harm}"
-        return [SizeCaution(note, reason)] if lm_rejects(panel, after, outcome) else []
+        return [DependenceCaution(note, reason)] if lm_rejects(panel, after, outcome) else []
     evidence = evident_dependence(panel, before, outcome)
     if not evidence:
         return []
@@ -43,7 +43,7 @@ def dependence_cautions(method: Method, panel: Panel) -> list[Note]:
         f"--option slopes=unit and --trend {trend}."
     )
     if not demean:
-        return [SizeCaution(f"{found}, {harm} {source}", reason)]
+        return [DependenceCaution(f"{found}, {harm} {source}", reason)]
     if lm_rejects(panel, after, demeaned):
-        return [SizeCaution(f"{found}, and some is left after it, {harm} {source}", reason)]
+        return [DependenceCaution(f"{found}, and some is left after it, {harm} {source}", reason)]
     return [f"{found}, and none is evident after it. {source}"]

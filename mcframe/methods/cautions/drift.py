@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from mcframe.methods.base import Method, Outcome
-from mcframe.methods.caution import Caution, Note
+from mcframe.methods.caution import Caution, DriftCaution, Note
 from mcframe.methods.cautions.reruns import (
     listed_pvalues,
     pvalues_of,
@@ -102,7 +102,7 @@ def drift_cautions(method: Method, panel: Panel, names: Sequence[str]) -> list[N
         f"There is an evident drift in {join_with_and(drifting)}, which {ignored}. That can "
         f"make it reject far too often, or never: {remedy}."
     )
-    return [Caution(note, f"there is a drift in {join_with_and(drifting)}, which {ignored}")]
+    return [DriftCaution(note, f"there is a drift in {join_with_and(drifting)}, which {ignored}")]
 
 
 def regressor_drift_cautions(

@@ -415,17 +415,20 @@ def pvalues_by_test(outcome: Outcome) -> dict[str, float]:
     return {name: float(np.asarray(outcome.statistics[name].pvalue)[0]) for name in ("LM", "CD")}
 
 
-def lm_rejects(panel: Panel, test: Dependence, outcome: Outcome) -> bool:
+def lm_is_evident(lm: float, units: int, rows: float, demeaned: bool = False) -> bool:
     """Whether LM is evidently large, less what a short T and demeaning add to it."""
     from scipy.special import chdtrc
 
-    count, rows = panel.shape.units, panel.lengths.mean() - test.lags - 1
-    pairs = count * (count - 1) / 2
+    pairs = units * (units - 1) / 2
     bias_per_pair = 1 / (rows - 1)
-    if test.demean or is_demeaned(panel):
-        bias_per_pair += rows / (count - 1) ** 2
-    added = pairs * bias_per_pair
-    return bool(chdtrc(pairs, outcome.statistics["LM"].value[0] - added) < EVIDENT)
+    if demeaned:
+        bias_per_pair += rows / (units - 1) ** 2
+    return bool(chdtrc(pairs, lm - pairs * bias_per_pair) < EVIDENT)
+
+
+def lm_rejects(panel: Panel, test: Dependence, outcome: Outcome) -> bool:
+    lm, rows = outcome.statistics["LM"].value[0], panel.lengths.mean() - test.lags - 1
+    return lm_is_evident(lm, panel.shape.units, rows, test.demean or is_demeaned(panel))
 
 
 def evident_dependence(panel: Panel, test: Dependence, outcome: Outcome) -> str:

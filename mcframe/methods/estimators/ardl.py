@@ -13,7 +13,7 @@ from pydantic import Field
 
 from mcframe.kernels import Term, change, deterministic, level
 from mcframe.methods.base import Count, Estimate, Outcome
-from mcframe.methods.caution import Caution, Note
+from mcframe.methods.caution import Note, OutlierCaution
 from mcframe.methods.estimators import unit_regressions as unit
 from mcframe.methods.estimators.base import UnitSlopeEstimator
 from mcframe.methods.exhibit import Exhibit
@@ -121,4 +121,4 @@ def outlier_cautions(panel: Panel, slopes: Floats) -> list[Note]:
         f"over units. Without that unit the mean is {np.delete(own, position).mean():.3g}, and "
         f"the median of all units is {np.median(own):.3g}."
     )
-    return [Caution(note, f"unit {name} dominates the mean of the long-run slopes")]
+    return [OutlierCaution(note, f"unit {name} dominates the mean group")]

@@ -16,7 +16,7 @@ from mcframe.kernels import (
     long_run_variance,
 )
 from mcframe.methods.base import Count, Orders, Outcome, Streams, newey_west_lags
-from mcframe.methods.caution import Independence, Note
+from mcframe.methods.caution import Caution, Independence, Note
 from mcframe.methods.estimators import unit_regressions as unit
 from mcframe.methods.estimators.base import (
     CCE_ADVICE,
@@ -24,6 +24,7 @@ from mcframe.methods.estimators.base import (
     UnitSlopeEstimator,
     regressor_suffixes,
 )
+from mcframe.methods.shared.autocorrelation import EVIDENT
 from mcframe.methods.shared.lag_search import LagSearch, best_candidates, is_search
 from mcframe.methods.shared.residuals import detrended, regressor_levels
 from mcframe.methods.shared.unit_by_unit import in_unit_order, on_own_spans, series_on_own_spans
@@ -36,6 +37,10 @@ GROUP_MEAN = (
 )
 # With equal slopes the two standard errors of the group mean estimate the same thing.
 UNEQUAL_SLOPES = 1.5
+# Of the correlation between the residuals and the change in a regressor.
+TOLERABLE_ENDOGENEITY = 0.1
+# In percent, from studies-estimators-three. A test holds these to its committed results.
+FMOLS_SIZES = (37, 73)
 
 
 class GroupMean(UnitSlopeEstimator):
@@ -97,6 +102,29 @@ class FullyModified(GroupMean):
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         slopes, errors = on_own_spans(self._unit_estimates, panel)
         return self.group_outcome(slopes, errors, panel.shape)
+
+    def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
+        correlation = self._endogeneity(panel)
+        evident = EVIDENT / np.sqrt(panel.lengths.sum())
+        if not correlation > max(TOLERABLE_ENDOGENEITY, evident):
+            return super().cautions(panel, outcome)
+        note = (
+            f"The residuals have a correlation of {correlation:.2f} with the change in a regressor. "
+            "FMOLS removes only part of the bias from that, above all with several regressors or a "
+            "trend. With three regressors, a trend and T = 50, t rejects a true slope "
+            f"{FMOLS_SIZES[0]}% of the time at a correlation of 0.15, and {FMOLS_SIZES[1]}% at 0.3. "
+            "dols by the spread and the mean group of pmg do far better."
+        )
+        reason = "a regressor is endogenous, so the intervals of FMOLS are too narrow for its bias"
+        return [Caution(note, reason), *super().cautions(panel, outcome)]
+
+    def _endogeneity(self, panel: Panel) -> float:
+        """The largest over the regressors of the units' mean correlation of residual and change."""
+        errors = self.residuals(panel)[1:, 0]
+        steps = np.diff((panel.demeaned() if self.demean else panel).x[:, :, 0], axis=1)
+        steps = np.nan_to_num(steps - np.nanmean(steps, axis=1, keepdims=True))
+        sizes = np.linalg.norm(steps, axis=1) * np.linalg.norm(errors, axis=0)
+        return float(np.abs(((steps * errors).sum(axis=1) / sizes).mean(axis=1)).max())
 
     def _residuals(self, panel: Panel) -> Floats:
         def errors(y: Floats, x: Floats) -> Floats:

@@ -32,6 +32,8 @@ HAUSMAN = "hausman"
 # Maxima whose log-likelihoods differ by less are the same one.
 SAME_HEIGHT = 1e-6
 STARTING_UNITS = 7
+# A maximum whose log-likelihood is this much lower is no serious competitor.
+FAR_LOWER = 5
 NOT_SETTLED = (
     "the long-run slopes do not settle at a maximum of the likelihood. That happens when y does "
     "not return to a relation with x"
@@ -161,10 +163,7 @@ class PooledMeanGroup(ArdlEstimator):
         suffixes = regressor_suffixes(len(panel.x))
         slopes = np.array([outcome.units[f"beta{k}"][0] for k in suffixes])
         notes = adjustment_notes(panel, outcome)
-        # It concerns the mean group and the Hausman test, and not the first estimator.
-        notes += [
-            f"{note} That weakens the Hausman test." for note in outlier_cautions(panel, slopes.T)
-        ]
+        notes += outlier_cautions(panel, slopes.T)
         if outcome.statistics[HAUSMAN].value[0] < 0:
             notes.append(
                 "The Hausman statistic is negative, because the mean group has a smaller variance "
@@ -192,6 +191,8 @@ class PooledMeanGroup(ArdlEstimator):
             f"The likelihood has another maximum, where the long-run slopes are {listed}. Its "
             f"log-likelihood is {heights[best, 0]:.3f}, against {own:.3f} here."
         )
+        if heights[best, 0] < own - FAR_LOWER:
+            return [note]
         return [Caution(note, "the likelihood has several maxima")]
 
     def _regressions(self, panel: Panel) -> UnitRegressions:

@@ -20,7 +20,7 @@ from mcframe.methods.base import (
     normal_test,
     usual_invariances,
 )
-from mcframe.methods.caution import Caution, Independence, Note
+from mcframe.methods.caution import AutocorrelationCaution, Independence, Note
 from mcframe.methods.collinearity import RankCondition
 from mcframe.methods.estimators import unit_regressions as unit
 from mcframe.methods.estimators.base import by_regressor
@@ -115,7 +115,11 @@ class SlopeHomogeneity(Method):
             "presumes none, and rejects equal slopes far too often when there is some. The "
             "Hausman test of pmg allows for it."
         )
-        return [Caution(note, "the residuals are autocorrelated, so the test rejects too often")]
+        return [
+            AutocorrelationCaution(
+                note, "the residuals are autocorrelated, so the test rejects too often"
+            )
+        ]
 
     def _compute(self, panel: Panel, streams: Streams) -> Outcome:
         count, _, regressors = panel.shape

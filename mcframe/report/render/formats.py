@@ -16,6 +16,7 @@ from mcframe.report.render.markdown import as_markdown
 from mcframe.report.render.table import Table
 from mcframe.report.render.text import as_text
 
+LATEX_PREAMBLE = "% Needs \\usepackage{booktabs}.\n"
 RENDERERS = {"text": as_text, "markdown": as_markdown, "latex": as_latex, "html": as_html}
 
 
@@ -28,9 +29,7 @@ def check_format(form: str, also_known: Sequence[str] = ()) -> None:
 def render_tables(tables: Iterable[Table], form: str, also_known: Sequence[str] = ()) -> str:
     check_format(form, also_known)
     if form == "latex":
-        return "% Needs \\usepackage{booktabs}.\n" + "\n".join(
-            map(as_latex, with_headings_as_captions(tables))
-        )
+        return LATEX_PREAMBLE + "\n".join(map(as_latex, with_headings_as_captions(tables)))
     return "\n".join(map(RENDERERS[form], tables))
 
 

@@ -94,12 +94,12 @@ def as_html(table: Table) -> str:
     return "\n".join(out) + "\n"
 
 
-def _image(name: str, png: bytes) -> str:
+def embedded_image(name: str, png: bytes) -> str:
     source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
     return f'<img alt="Plot: {escape(name)}" src="{source}">'
 
 
-def _folded(title: str, content: str) -> str:
+def folded_part(title: str, content: str) -> str:
     return f"<details><summary>{render_label(title, 'html')}</summary>\n{content}</details>"
 
 
@@ -113,7 +113,7 @@ def html_page(
     tables_before_plot: int = 0,
 ) -> str:
     """The first image is the main plot. The others fold away, as do the listings."""
-    plots = [_image(name, png) for name, png in images.items()]
+    plots = [embedded_image(name, png) for name, png in images.items()]
     body = [
         f"<h1>{render_label(title, 'html')}</h1>",
         f'<p class="conclusion">{render_label(conclusion, "html")}</p>',
@@ -126,14 +126,20 @@ def html_page(
             heading = f"<h2>{render_label(table.title, 'html')}</h2>\n"
         sections.append(heading + as_html(replace(table, title="")))
     body += [*sections[:tables_before_plot], *plots[:1], *sections[tables_before_plot:]]
-    body += [_folded(table.title, as_html(replace(table, title=""))) for table in folded]
+    body += [folded_part(table.title, as_html(replace(table, title=""))) for table in folded]
     if len(plots) > 1:
-        body.append(_folded("More plots", "\n".join(plots[1:])))
-    body += [_folded(name, f"<pre>{escape(text)}</pre>") for name, text in listings.items()]
+        body.append(folded_part("More plots", "\n".join(plots[1:])))
+    body += [folded_part(name, f"<pre>{escape(text)}</pre>") for name, text in listings.items()]
+    return whole_page(title, body)
+
+
+def whole_page(title: str, body: Sequence[str], more_style: str = "") -> str:
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         '<link rel="icon" href="data:,">\n'
         f"<title>{escape(render_label(title, 'text'))}</title>\n"
-        f"<style>{STYLE}</style>\n</head>\n<body>\n" + "\n".join(body) + "\n</body>\n</html>\n"
+        f"<style>{STYLE}{more_style}</style>\n</head>\n<body>\n"
+        + "\n".join(body)
+        + "\n</body>\n</html>\n"
     )

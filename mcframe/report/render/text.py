@@ -58,7 +58,7 @@ def _rows(table: Table, widths: Sequence[int]) -> list[str]:
     return rows
 
 
-def _wrapped(text: str, room: int) -> list[str]:
+def wrap_prose(text: str, room: int) -> list[str]:
     return textwrap.wrap(text, room, break_on_hyphens=False, break_long_words=False)
 
 
@@ -67,7 +67,7 @@ def as_text(table: Table) -> str:
     pieces = split_wide_table(_rendered(table), RULER, room) if table.lines else []
     widths = [RULER.widths(piece) for piece in pieces]
     rule = "─" * min(max(map(RULER.across, widths), default=0), room)
-    out = _wrapped(render_label(table.title, "text"), room)
+    out = wrap_prose(render_label(table.title, "text"), room)
     if pieces:
         out.append(rule)
     for piece, own in zip(pieces, widths, strict=True):
@@ -79,7 +79,7 @@ def as_text(table: Table) -> str:
     for note in table.all_notes(BEST_MARK):
         # A note may end in a command to copy, which must stay on one line.
         prose, mark, command = render_label(note, "text").partition(": mcframe ")
-        out += _wrapped(prose + mark[:1], min(max(len(rule), NARROWEST_NOTES), room))
+        out += wrap_prose(prose + mark[:1], min(max(len(rule), NARROWEST_NOTES), room))
         if mark:
             out.append(f"  mcframe {command}")
     return "\n".join(out) + "\n"

@@ -1,9 +1,6 @@
 """What must be said under a run's table: its size, its warnings, what failed, and its methods."""
 
 import math
-import os
-import re
-import shlex
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -13,6 +10,7 @@ from mcframe.analysis.precision import imprecise_cells, reported_se
 from mcframe.analysis.summary import Finding, Summary
 from mcframe.design.file.extends import DEFAULT_READING
 from mcframe.design.plan import Plan
+from mcframe.report.render.commands import shell_quote
 from mcframe.report.render.formats import format_number
 
 FAILURES_SHOWN, WARNINGS_SHOWN = 3, 6
@@ -82,16 +80,6 @@ def decimal_places(plan: Plan, finding: Finding) -> int:
     return max(usual - math.floor(math.log10(plan.scale(quantity))), 0)
 
 
-def _shell_quote(word: str) -> str:
-    """In double quotes where needed, which cmd.exe and PowerShell know as well as Unix shells."""
-    if re.fullmatch(r"[\w@+=:./-]+", word):
-        return word
-    # A Unix shell would act on these even in double quotes.
-    if os.name != "nt" and re.search(r'["$`!\\]', word):
-        return shlex.quote(word)
-    return '"' + word.replace('"', '""') + '"'
-
-
 def replay_command(plan: Plan, cell: int, replication: int) -> str:
     settings = (f"--set={name}={value}" for name, value in plan.settings_of(cell).items())
     words = ["mcframe", "sample", plan.source, *settings]
@@ -100,7 +88,7 @@ def replay_command(plan: Plan, cell: int, replication: int) -> str:
     if plan.reading != DEFAULT_READING:
         words += ["--reading", plan.reading]
     words += ["--replication", str(replication), "--out", "replay.csv"]
-    return " ".join(map(_shell_quote, words))
+    return " ".join(map(shell_quote, words))
 
 
 def _replications_note(summary: Summary) -> str:

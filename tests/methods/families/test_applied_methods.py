@@ -298,7 +298,7 @@ def test_pmg_takes_the_highest_maximum_and_names_another():
     highest, from_one_start = (result.statistics["value"] for result in results)
     assert highest["loglik"] >= from_one_start["loglik"] - 1e-6
     assert min(abs(highest["beta"] - 1), abs(highest["beta"] - 4)) < 0.1
-    assert "the likelihood has several maxima" in results[0].conclusion
+    assert "The likelihood has another maximum" in " ".join(results[0].notes)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""The report of `analyse`: its DataFrames, its tables for a paper, and its prose."""
