@@ -7,6 +7,7 @@ from typing import Any
 
 from mcframe.api import advise
 from mcframe.api.analysis_result import Analysis
+from mcframe.api.analysis_steps import AnalysisData, StepRunner, load_data
 from mcframe.api.support.data_arguments import (
     Data,
     DataArguments,
@@ -18,7 +19,6 @@ from mcframe.api.support.data_arguments import (
 )
 from mcframe.api.support.progress import progress_callback
 from mcframe.api.support.report_folders import ANALYSIS_FOLDER
-from mcframe.api.support.sequence import AnalysisData, StepRunner, load_data
 from mcframe.calibration.experiment import DRAWS, CalibrationSettings, checked_draws
 from mcframe.data.formats.frames import is_path
 from mcframe.data.request import DataRequest
@@ -34,9 +34,9 @@ USUAL_SEED = 1
 
 def _checked_lags(lags: Any) -> int | None:
     if lags is not None and (
-        isinstance(lags, bool) or not isinstance(lags, Integral) or int(lags) < 1
+        isinstance(lags, bool) or not isinstance(lags, Integral) or int(lags) < 0
     ):
-        raise InputError(f"--lags is a whole number of 1 or more, not {lags!r}")
+        raise InputError(f"--lags is a whole number of 0 or more, not {lags!r}")
     return None if lags is None else int(lags)
 
 
@@ -122,7 +122,7 @@ def analyse(
         `"c"` for a constant in each unit, or `"ct"` for a constant and a trend.
     lags : int, optional
         The lags of every test and dynamic estimator. The default is 1, and more from 64 periods
-        on. The calibrated tests then keep their own defaults.
+        on. The calibrated tests then keep their own defaults. The estimators take at least 1.
     reps : int, default 999
         The number of simulated panels behind the calibrated p-values.
     seed : int, default 1

@@ -7,11 +7,13 @@ from typing import NamedTuple
 @dataclass(frozen=True)
 class Caution:
     """A note that is grave enough for the conclusion to repeat its `reason`. After one that is
-    `fatal`, no conclusion is drawn."""
+    `fatal`, no conclusion is drawn. One that concerns only some `statistics` lists them, as its
+    reason does."""
 
     note: str
     reason: str
     fatal: bool = False
+    statistics: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         return self.note

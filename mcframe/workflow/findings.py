@@ -69,7 +69,8 @@ class CalibratedRun(NamedTuple):
 class Findings:
     """The runs are keyed by their places in the tables: `dependence` by a variable or MODEL,
     `slopes` by the form of the regression, `unit_roots` by variable, transformation and method,
-    and `estimates` by method. `drifting` names the variables that have an evident drift."""
+    and `estimates` by method. `drifting` names the variables that have an evident drift, and
+    `unmatched_units` counts the units that some of the files lack."""
 
     sample: PreparedPanel
     periods: Sequence[str]
@@ -77,6 +78,7 @@ class Findings:
     lags: int
     level: float
     drifting: Sequence[str]
+    unmatched_units: int
     dependence: dict[str, Run] = field(default_factory=dict)
     slopes: dict[str, Run] = field(default_factory=dict)
     unit_roots: dict[tuple[str, str, str], Run] = field(default_factory=dict)

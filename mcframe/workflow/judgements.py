@@ -58,6 +58,10 @@ class SlopeEvidence(NamedTuple):
     hausman: bool | None
 
     @property
+    def was_tested(self) -> bool:
+        return (self.levels, self.differences, self.hausman) != (None, None, None)
+
+    @property
     def long_run_differs(self) -> bool:
         return bool((self.levels and self.reliable) or self.hausman)
 
@@ -91,16 +95,17 @@ class Order(Enum):
     ONE = "one"
     # A unit root is rejected neither in the level nor in the difference.
     UNCLEAR = "unclear"
+    # Most of the other tests contradict the one that suits the panel.
+    DISPUTED = "disputed"
     UNKNOWN = "unknown"
 
 
 class Integration(NamedTuple):
-    """`test` is the one that decided. `others_differ` says that most of the other tests give the
-    opposite answer for the level."""
+    """`test` is the one that suits the panel, and `by_test` the order by that test alone."""
 
     order: Order
+    by_test: Order = Order.UNKNOWN
     test: steps.UnitRootColumn | None = None
-    others_differ: bool = False
 
 
 def unit_root_pvalue(findings: Findings, name: str, form: str, test: steps.UnitRootColumn) -> float:
@@ -122,7 +127,8 @@ def integration_of(findings: Findings, name: str) -> Integration:
     if not rejects[method]:
         difference = unit_root_pvalue(findings, name, steps.DIFFERENCE, tests[method])
         order = Order.ONE if difference < findings.level else Order.UNCLEAR
-    return Integration(order, tests[method], 2 * opposed > len(rejects) - 1)
+    is_disputed = 2 * opposed > len(rejects) - 1
+    return Integration(Order.DISPUTED if is_disputed else order, order, tests[method])
 
 
 def slopes_by(findings: Findings, column: EstimateColumn) -> list[Slope]:
@@ -155,13 +161,11 @@ def ranked_estimators(findings: Findings) -> list[EstimateColumn]:
     return [by_name[name] for name in names]
 
 
+def usable_estimators(findings: Findings) -> list[EstimateColumn]:
+    """Of the ranked ones, those that have a result which no single unit dominates."""
+    ranked = ranked_estimators(findings) if findings.has_regressors else []
+    return [own for own in ranked if slopes_by(findings, own) and not has_outlier(findings, own)]
+
+
 def preferred_estimator(findings: Findings) -> EstimateColumn | None:
-    """The best that has a result which no single unit dominates."""
-    if not findings.has_regressors:
-        return None
-    usable = (
-        c
-        for c in ranked_estimators(findings)
-        if slopes_by(findings, c) and not has_outlier(findings, c)
-    )
-    return next(usable, None)
+    return next(iter(usable_estimators(findings)), None)

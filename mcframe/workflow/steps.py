@@ -117,6 +117,8 @@ class StepPlan(NamedTuple):
             return {}
         steps = {}
         for method in dict.fromkeys(column.method for column in ESTIMATORS):
-            options = {"lags": self.lags} if bundled_class(method).has_option("lags") else {}
+            options = (
+                {"lags": max(self.lags, 1)} if bundled_class(method).has_option("lags") else {}
+            )
             steps[method] = self._step(method, self.names, **options)
         return steps

@@ -22,7 +22,8 @@ from mcframe.paths import user_path
 from mcframe.wording import join_with_and, short_list
 
 KEYS = ["unit", "period"]
-MOST_LISTED = 30
+# Enough for every country, and its aggregates.
+MOST_LISTED = 300
 # Two files may have rounded the same number differently, as single precision does.
 SAME_VALUE = 1e-6
 
@@ -118,8 +119,10 @@ def _suggestions(units: Mapping[str, list[str]]) -> str:
     )
 
 
-def _match_units(plan: JoinPlan, tables: Mapping[str, pd.DataFrame]) -> tuple[set[str], list[str]]:
-    """The units that have every variable, and notes on the others."""
+def _match_units(
+    plan: JoinPlan, tables: Mapping[str, pd.DataFrame]
+) -> tuple[set[str], int, list[str]]:
+    """The units that have every variable, the number of the others, and notes on those."""
     units = {
         _files_of(plan.variables[n]): rows["unit"].unique().tolist() for n, rows in tables.items()
     }
@@ -142,7 +145,7 @@ def _match_units(plan: JoinPlan, tables: Mapping[str, pd.DataFrame]) -> tuple[se
             )
     if len(notes) > 1:
         notes.append(_suggestions(units))
-    return shared, notes
+    return shared, len(chosen - shared), notes
 
 
 def _match_periods(
@@ -233,7 +236,7 @@ def _join(sources: Sequence[Source], plan: JoinPlan, unit_map: Mapping[str, str]
         name: _combined(name, own, [_rows(variable, unit_map, faults) for variable in own])
         for name, own in plan.variables.items()
     }
-    units, unit_notes = _match_units(plan, tables)
+    units, unmatched, unit_notes = _match_units(plan, tables)
     tables = {name: rows[rows["unit"].isin(units)] for name, rows in tables.items()}
     periods, period_notes = _match_periods(plan, tables)
     joined = pd.concat({n: rows.set_index(KEYS)["value"] for n, rows in tables.items()}, axis=1)
@@ -249,5 +252,5 @@ def _join(sources: Sequence[Source], plan: JoinPlan, unit_map: Mapping[str, str]
         plan.terms,
         [term for term in plan.conditions if names_in(term) != [plan.unit]],
         ["joined on unit and time" if plan.unit else "joined on time"],
-        joined=Joined(_sources_in_words(plan), periods, faults),
+        joined=Joined(_sources_in_words(plan), periods, faults, unmatched),
     )

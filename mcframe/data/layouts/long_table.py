@@ -36,6 +36,7 @@ class Joined(NamedTuple):
     sources: str
     periods: frozenset[str]
     faults: dict[str, str]
+    unmatched_units: int
 
 
 @dataclass

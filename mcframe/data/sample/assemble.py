@@ -23,6 +23,12 @@ from mcframe.wording import short_list
 FEWEST_PERIODS = 3
 
 
+class UnusableUnits(InputError):
+    """`briefly` names only the first of the units, for a report that lists many such errors."""
+
+    briefly: str
+
+
 class BalancedWindow(NamedTuple):
     """`units` have every period from `start` to the one before `stop`."""
 
@@ -386,9 +392,11 @@ def assemble_panel(
         advice = f"--drop-bad-units goes on without such units, with {left} of {len(data.units)}"
         if not left:
             advice = "No unit is left"
-        raise InputError(
+        error = UnusableUnits(
             ". ".join([short_list(causes, between="; "), *fewer_lags, advice, *offers])
         )
+        error.briefly = ". ".join([short_list(causes, 1, "; "), *fewer_lags, advice])
+        raise error
     if not (remedies.balance or (remedies.longest_span and has_gaps)):
         chosen.note_trimmed()
     window = chosen.largest_balanced() if problems and balancing_may_help else None

@@ -88,7 +88,7 @@ def dominance_cautions(
     if pvalues := {name: p for name, p in pvalues_of(scaled_down).items() if name in pooled}:
         note += f" Scaled down to the median unit, {rerun_clause(method, pvalues)}."
     remedy = _remedy(names[variable], (panel.y, *panel.x)[variable])
-    return [Caution(f"{note} {remedy}", reason)]
+    return [Caution(f"{note} {remedy}", reason, statistics=tuple(pooled))]
 
 
 def _remedy(name: str, values: Floats) -> str:

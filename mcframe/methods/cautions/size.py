@@ -195,7 +195,7 @@ def size_cautions(method: Method, panel: Panel, outcome: Outcome, level: float) 
         )
         if against := {name: judged[name] for name in names if name in judged}:
             note += f" Judged against those panels, the p-value is {listed_pvalues(against)}."
-        cautions.append(SizeCaution(note + remedy, reason))
+        cautions.append(SizeCaution(note + remedy, reason, statistics=tuple(names)))
     return cautions
 
 

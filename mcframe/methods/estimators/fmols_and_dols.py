@@ -109,11 +109,11 @@ class FullyModified(GroupMean):
         if not correlation > max(TOLERABLE_ENDOGENEITY, evident):
             return super().cautions(panel, outcome)
         note = (
-            f"The residuals have a correlation of {correlation:.2f} with the change in a regressor. "
-            "FMOLS removes only part of the bias from that, above all with several regressors or a "
-            "trend. With three regressors, a trend and T = 50, t rejects a true slope "
-            f"{FMOLS_SIZES[0]}% of the time at a correlation of 0.15, and {FMOLS_SIZES[1]}% at 0.3. "
-            "dols by the spread and the mean group of pmg do far better."
+            f"The residuals have a correlation of {correlation:.2f} with the change in a "
+            "regressor. FMOLS removes only part of the bias from that, above all with several "
+            "regressors or a trend. With three regressors, a trend and T = 50, t rejects a true "
+            f"slope {FMOLS_SIZES[0]}% of the time at a correlation of 0.15, and {FMOLS_SIZES[1]}% "
+            "at 0.3. dols by the spread and the mean group of pmg do far better."
         )
         reason = "a regressor is endogenous, so the intervals of FMOLS are too narrow for its bias"
         return [Caution(note, reason), *super().cautions(panel, outcome)]

@@ -35,12 +35,13 @@ class CommandWriter(NamedTuple):
         keywords = {name: options.pop(name) for name in OWN_FLAGS if name in options}
         sample_of = list(self.spellings.values()) if self.needs_sample else []
         keywords = {**self.keywords, "sample_of": sample_of, **keywords}
+        variables = [self.spellings.get(name, name) for name in step.variables]
         if step.method == ADVISE:
-            return self._written([ADVISE], step.variables, keywords, options)
+            return self._written([ADVISE], variables, keywords, options)
         if self.files is not None:
             # The command line would calibrate by default, which takes longer.
             keywords["calibrate"] = "0"
-        return self._written(["test", step.method], step.variables, keywords, options)
+        return self._written(["test", step.method], variables, keywords, options)
 
     def _written(
         self,
@@ -49,7 +50,7 @@ class CommandWriter(NamedTuple):
         keywords: Mapping[str, Any],
         options: Mapping[str, Any],
     ) -> str:
-        y, *x = (self.spellings.get(name, name) for name in variables)
+        y, *x = variables
         given = {"y": y, "x": x, **keywords}
         given = {name: value for name, value in given.items() if not _is_unset(value)}
         if self.files is None:

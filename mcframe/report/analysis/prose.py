@@ -2,23 +2,39 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from mcframe.analysis.slopes import Slope
+from mcframe.data.parsing.units import aggregates_note
 from mcframe.methods.caution import DriftCaution
-from mcframe.report.analysis.tables import shown_pvalue, to_precision, variable_labels
-from mcframe.report.data.verdict import EXPLANATIONS, format_pvalue
+from mcframe.report.analysis.tables import (
+    label_definitions,
+    shown_pvalue,
+    to_precision,
+    variable_labels,
+)
+from mcframe.report.data.verdict import CHANGES, EXPLANATIONS, format_pvalue
 from mcframe.wording import join_with_and, join_with_or
 from mcframe.workflow import judgements, steps
 from mcframe.workflow.findings import Findings
 from mcframe.workflow.judgements import Dependence, Order
 from mcframe.workflow.steps import EstimateColumn
 
+# The shortest panels in the study of the estimators.
+SHORT_PANEL = 20
 WHY_PREFERRED = {
     "cs-ardl": "it allows for common factors, unequal slopes and endogenous regressors",
     "cce": "it allows for common factors and unequal slopes, though not for endogenous regressors",
-    "amg": "it allows for a common process and unequal slopes, though not for endogenous regressors",
+    "amg": (
+        "it allows for a common process and unequal slopes, though not for endogenous regressors"
+    ),
     "pmg": "the units seem independent, no test rejects equal slopes, and the panel is long",
-    "pmg.mg": "the units seem independent, and it allows for unequal slopes and endogenous regressors",
-    "dols": "the units seem independent, and it allows for unequal slopes and endogenous regressors",
+    "pmg.mg": (
+        "the units seem independent, and it allows for unequal slopes and endogenous regressors"
+    ),
+    "dols": (
+        "the units seem independent, and it allows for unequal slopes and endogenous regressors"
+    ),
     "mean-group": "it allows for unequal slopes, though not for endogenous regressors",
 }
 
@@ -51,7 +67,10 @@ def sample_sentence(findings: Findings) -> str:
     periods = (
         f"{longest} periods" if shortest == longest else f"{shortest} to {longest} periods each"
     )
-    return f"The panel has {panel.shape.units:,} units and {periods}, from {read['first']} to {read['last']}."
+    return (
+        f"The panel has {panel.shape.units:,} units and {periods}, from {read['first']} to "
+        f"{read['last']}."
+    )
 
 
 def data_paragraphs(findings: Findings) -> list[str]:
@@ -85,8 +104,8 @@ def dependence_paragraphs(findings: Findings) -> list[str]:
     state = judgements.dependence_of(findings)
     if state is Dependence.OF_BOTH_SIGNS:
         sentences.append(
-            "CD does not reject, but LM does, even after allowing for its bias in a short panel. The "
-            "correlations seem to have both signs, and so cancel in CD."
+            "CD does not reject, but LM does, even after allowing for its bias in a short panel. "
+            "The correlations seem to have both signs, and so cancel in CD."
         )
     model = (findings.dependence.get(steps.MODEL) or findings.dependence[findings.names[0]]).result
     if state is Dependence.NOT_FOUND and model and model.pvalue("LM") < findings.level:
@@ -95,7 +114,9 @@ def dependence_paragraphs(findings: Findings) -> list[str]:
             "Once that bias is taken out, it is not significant at the 1% level."
         )
     if state is Dependence.UNKNOWN:
-        sentences.append("Dependence could not be tested, so the analysis allows for it.")
+        sentences.append(
+            "Dependence in the errors could not be tested, so the analysis allows for it."
+        )
     if not findings.has_regressors:
         return [" ".join(sentences)]
     if state is Dependence.NOT_FOUND:
@@ -108,8 +129,8 @@ def dependence_paragraphs(findings: Findings) -> list[str]:
         finding = "may be" if state is Dependence.UNKNOWN else "are"
         effect = (
             f"The errors of the regression {finding} correlated between units. {opening} the usual "
-            "p-values of Pedroni's, Kao's and Westerlund's tests do not hold, and the calibrated ones "
-            "must decide. If the common shocks also move the regressors, the estimators for "
+            "p-values of Pedroni's, Kao's and Westerlund's tests do not hold, and the calibrated "
+            "ones must decide. If the common shocks also move the regressors, the estimators for "
             "independent units are biased. CCE, AMG and CS-ARDL allow for that."
         )
     return [" ".join(sentences), effect]
@@ -127,8 +148,8 @@ def slopes_paragraphs(findings: Findings) -> list[str]:
         )
     if evidence.levels and not evidence.reliable:
         sentences.append(
-            "But its residuals are autocorrelated, and it then rejects most of the time even if the "
-            "slopes are equal."
+            "But its residuals are autocorrelated, and it then rejects most of the time even if "
+            "the slopes are equal."
         )
     if evidence.differences is not None:
         decision = "rejects" if evidence.differences else "does not reject"
@@ -144,15 +165,20 @@ def slopes_paragraphs(findings: Findings) -> list[str]:
         sentences.append(
             "The Hausman test presumes independent units, so it cannot be relied on here."
         )
-    if evidence.long_run_differs:
+    if not evidence.was_tested:
+        sentences.append(
+            "No suitable test has a result. Prefer the mean-group estimators, which hold whether "
+            "the slopes are equal or not."
+        )
+    elif evidence.long_run_differs:
         sentences.append(
             "The slopes thus differ between units. Estimators with one slope for all (DFE and PMG) "
             "do not suit, and the others estimate the mean of the units' slopes."
         )
     elif evidence.may_differ:
         sentences.append(
-            "Equal long-run slopes are thus in doubt. The mean-group estimators hold either way, so "
-            "prefer them to DFE and PMG."
+            "Equal long-run slopes are thus in doubt. The mean-group estimators hold either way, "
+            "so prefer them to DFE and PMG."
         )
     else:
         sentences.append("Nothing here speaks against one slope for all units.")
@@ -160,7 +186,7 @@ def slopes_paragraphs(findings: Findings) -> list[str]:
 
 
 def _integration_sentence(findings: Findings, name: str) -> str:
-    order, test, others_differ = judgements.integration_of(findings, name)
+    overall, order, test = judgements.integration_of(findings, name)
     label = variable_labels(findings)[name]
     if test is None:
         return f"No unit-root test has a result for {label}."
@@ -182,8 +208,10 @@ def _integration_sentence(findings: Findings, name: str) -> str:
             f"For {label}, {test.label} rejects a unit root neither in the level ({level}) nor in "
             f"the first difference ({change})."
         )
-    if others_differ:
+    if overall is Order.DISPUTED:
         sentence += " Most of the other tests give the opposite answer for the level."
+        if test.method == "cips" and order is not Order.STATIONARY:
+            sentence += " Dependence makes them reject too often, but CIPS has less power."
     if test.method != "cips" and judgements.dependence_of(findings, name).is_possible:
         sentence += " CIPS has no result, so this does not allow for dependence."
     return sentence
@@ -196,16 +224,28 @@ def unit_root_paragraphs(findings: Findings) -> list[str]:
     effects = []
     if stationary:
         effects.append("A rejection means that some units are stationary, and not that all are.")
+    if stationary and findings.has_regressors:
+        effects.append(
+            "These tests reject too often if a series is a random walk plus noise, as a "
+            "cointegrated variable is. The command advise, with that variable alone, allows for "
+            "that."
+        )
+    disputed = _names_of_order(findings, Order.DISPUTED)
+    if disputed:
+        effects.append(
+            f"The tests leave it open whether {_listed(findings, disputed)} "
+            f"{_verb(disputed, 'has', 'have')} a unit root."
+        )
     if unclear:
         effects.append(
-            f"Either {_listed(findings, unclear)} {_verb(unclear, 'is', 'are')} integrated of order "
-            "two, or the panel is too short for the test to have power."
+            f"Either {_listed(findings, unclear)} {_verb(unclear, 'is', 'are')} integrated of "
+            "order two, or the panel is too short for the test to have power."
         )
     if findings.has_regressors:
-        if findings.names[0] in stationary:
+        if findings.names[0] in (*stationary, *disputed):
             effects.append(
-                "If the dependent variable is stationary, a test of cointegration rejects whether or "
-                "not it is related to the regressors."
+                "If the dependent variable is stationary, a test of cointegration rejects whether "
+                "or not it is related to the regressors."
             )
         elif stationary:
             effects.append(
@@ -226,8 +266,8 @@ def calibrated_paragraphs(findings: Findings) -> list[str]:
     paragraphs = [findings.calibrated.conclusion]
     if not findings.has_regressors:
         paragraphs.append(
-            "This verdict allows for the panel's own dynamics and dependence, so it goes before the "
-            "usual p-values of the section above."
+            "This verdict allows for the panel's own dynamics and dependence, so it goes before "
+            "the usual p-values of the section above."
         )
     return paragraphs
 
@@ -236,9 +276,18 @@ def _spuriousness(findings: Findings) -> str:
     """What the verdict on cointegration means for the estimates."""
     verdict = findings.calibrated.verdict.name if findings.calibrated else "not rejected"
     meaning = {
-        "rejected": "The evidence of cointegration supports reading the estimates as a long-run relation, in some units at least.",
-        "qualified": "The evidence of cointegration is not firm, so the long-run estimates may still be spurious.",
-        "not rejected": "Without evidence of cointegration, the long-run estimates may be spurious, however small their standard errors.",
+        "rejected": (
+            "The evidence of cointegration supports reading the estimates as a long-run relation, "
+            "in some units at least."
+        ),
+        "qualified": (
+            "The evidence of cointegration is not firm, so the long-run estimates may still be "
+            "spurious."
+        ),
+        "not rejected": (
+            "Without evidence of cointegration, the long-run estimates may be spurious, however "
+            "small their standard errors."
+        ),
     }[verdict]
     if _names_of_order(findings, Order.STATIONARY) == list(findings.names):
         meaning += " That matters only if the variables have unit roots, which is in doubt here."
@@ -260,20 +309,26 @@ def _preferred_slopes(findings: Findings, column: EstimateColumn) -> str:
     return f"{_verb(slopes, 'a long-run slope', 'long-run slopes')} of {join_with_and(slopes)}"
 
 
-def _disagreements(findings: Findings, preferred: EstimateColumn) -> dict[str, str]:
-    """By regressor, the range of the estimates, if some lie outside the preferred one's interval.
-    Estimators that the dependence rules out have no say."""
-    columns = (
-        steps.FOR_COMMON_FACTORS if preferred in steps.FOR_COMMON_FACTORS else steps.ESTIMATORS
-    )
-    others = [judgements.slopes_by(findings, column) for column in columns]
-    found = {}
-    for k, slope in enumerate(judgements.slopes_by(findings, preferred)):
-        estimates = [own[k].beta for own in others if own]
-        low, high = slope.interval(findings.level, float("inf"))
-        if min(estimates) < low or max(estimates) > high:
-            ends = (to_precision(end, slope.se) for end in (min(estimates), max(estimates)))
-            found[slope.regressor] = " to ".join(ends)
+def _competitors(findings: Findings) -> list[EstimateColumn]:
+    """The estimators that suit the panel, beside the preferred one. The static mean group is only a
+    last resort, since an endogenous regressor biases it."""
+    return [own for own in judgements.usable_estimators(findings)[1:] if own.name != "mean-group"]
+
+
+def _disagreements(findings: Findings, preferred: EstimateColumn) -> list[str]:
+    """In words, each slope of a competitor that lies outside the preferred estimator's interval."""
+    found = []
+    for column in _competitors(findings):
+        pairs = zip(
+            judgements.slopes_by(findings, preferred),
+            judgements.slopes_by(findings, column),
+            strict=True,
+        )
+        for own, other in pairs:
+            low, high = own.interval(findings.level, float("inf"))
+            if not low <= other.beta <= high:
+                name = variable_labels(findings)[own.regressor]
+                found.append(f"{column.label} gives {to_precision(other.beta, own.se)} on {name}")
     return found
 
 
@@ -294,19 +349,20 @@ def estimates_paragraphs(findings: Findings) -> list[str]:
         )
         sentences.append(f"{column.label} would suit this panel, but {fault}.")
     sentences.append(
-        f"The estimator to read first is {preferred.label}, because {WHY_PREFERRED[preferred.name]}. "
-        f"It gives {_preferred_slopes(findings, preferred)}."
+        f"The estimator to read first is {preferred.label}, because "
+        f"{WHY_PREFERRED[preferred.name]}. It gives {_preferred_slopes(findings, preferred)}."
     )
-    which = (
-        "estimators for common factors" if preferred in steps.FOR_COMMON_FACTORS else "estimators"
-    )
-    labels, ranges = variable_labels(findings), _disagreements(findings, preferred)
-    if ranges:
-        listed = join_with_and([f"from {own} on {labels[name]}" for name, own in ranges.items()])
-        sentences.append(f"The {which} disagree by more than that interval: they run {listed}.")
-    elif sum(bool(judgements.slopes_by(findings, column)) for column in ranked) > 1:
+    intervals = _verb(findings.names[1:], "that interval", "those intervals")
+    disagreements, competitors = _disagreements(findings, preferred), _competitors(findings)
+    if disagreements:
         sentences.append(
-            f"The other {which} all lie within {_verb(findings.names[1:], 'that interval', 'those intervals')}."
+            f"The result depends on the estimator: {join_with_and(disagreements)}, outside "
+            f"{intervals}."
+        )
+    elif competitors:
+        labels = [column.label for column in competitors]
+        sentences.append(
+            f"{join_with_and(labels)} {_verb(labels, 'lies', 'lie')} within {intervals}."
         )
     return [_spuriousness(findings), " ".join(sentences)]
 
@@ -319,13 +375,17 @@ def _integration_summary(findings: Findings) -> str:
         ),
         Order.STATIONARY: ("may be stationary in some units",) * 2,
         Order.UNCLEAR: ("has no clear order of integration", "have no clear order of integration"),
+        Order.DISPUTED: (
+            "has a unit root by some tests and not by others",
+            "have a unit root by some tests and not by others",
+        ),
     }
     parts = []
     for order, verbs in states.items():
         names = _names_of_order(findings, order)
         if names:
             parts.append(f"{_listed(findings, names)} {_verb(names, *verbs)}")
-    return f"By the usual unit-root tests, {', while '.join(parts)}." if parts else ""
+    return f"By the usual unit-root tests, {'; '.join(parts)}." if parts else ""
 
 
 def _verdict_summary(findings: Findings) -> str:
@@ -343,13 +403,31 @@ def _verdict_summary(findings: Findings) -> str:
         sentence = (
             f"The calibrated tests point to {what} ({joint}), but cannot tell it from {causes}."
         )
-    if any(other.name != verdict.name for other in findings.calibrated.other_verdicts.values()):
-        sentence += (
-            " That verdict changes with the lags or with the choice of the dependent variable."
-            if findings.has_regressors
-            else " That verdict changes with the lags."
-        )
+    others = findings.calibrated.other_verdicts
+    changes = [CHANGES[change] for change, other in others.items() if other.name != verdict.name]
+    if changes:
+        sentence += f" That verdict changes with {join_with_or(changes)}."
     return sentence
+
+
+def _summary_cautions(findings: Findings) -> list[str]:
+    cautions = findings.calibrated.cautions if findings.calibrated else []
+    reasons = [caution.reason for caution in cautions if not isinstance(caution, DriftCaution)]
+    if _ignored_drift(findings):
+        reasons.append(f"there is a drift in {_ignored_drift(findings)}, so try --trend ct too")
+    sample = findings.sample
+    if np.median(sample.panel.lengths) < SHORT_PANEL:
+        reasons.append(
+            f"most units have fewer than {SHORT_PANEL} periods, which is few for these methods"
+        )
+    if aggregates_note(sample.panel.unit_names or (), ""):
+        reasons.append("some units look like aggregates of the others, and should be left out")
+    left_out = len(sample.dropped) + findings.unmatched_units
+    if left_out:
+        reasons.append(f"{left_out:,} {'unit was' if left_out == 1 else 'units were'} left out")
+    if any("--drop-bad-units" in run.reason for run in findings.runs):
+        reasons.append("some steps could not use every unit, and --drop-bad-units lets them run")
+    return reasons
 
 
 def summary(findings: Findings) -> str:
@@ -360,7 +438,9 @@ def summary(findings: Findings) -> str:
     }.get(judgements.dependence_of(findings), "The units are cross-sectionally dependent")
     if findings.has_regressors:
         evidence = judgements.slope_evidence(findings)
-        if evidence.long_run_differs:
+        if not evidence.was_tested:
+            dependence += ", and equal slopes could not be tested"
+        elif evidence.long_run_differs:
             dependence += ", and the slopes differ between them"
         elif evidence.may_differ:
             dependence += ", and the slopes may differ between them"
@@ -368,6 +448,7 @@ def summary(findings: Findings) -> str:
             dependence += ", and equal slopes are not rejected"
     sentences = [
         sample_sentence(findings),
+        *label_definitions(findings),
         f"{dependence}.",
         _integration_summary(findings),
         _verdict_summary(findings),
@@ -375,18 +456,16 @@ def summary(findings: Findings) -> str:
     preferred = judgements.preferred_estimator(findings)
     if preferred:
         sentences.append(
-            f"The estimator that suits best, {preferred.label}, gives {_preferred_slopes(findings, preferred)}."
+            f"The estimator that suits best, {preferred.label}, gives "
+            f"{_preferred_slopes(findings, preferred)}."
         )
         if _disagreements(findings, preferred):
-            sentences[-1] = sentences[-1][:-1] + ", but the estimators disagree."
+            sentences[-1] = sentences[-1][:-1] + ", but another suitable one disagrees."
     if findings.has_regressors and not (
         findings.calibrated and findings.calibrated.verdict.name == "rejected"
     ):
         sentences.append(_spuriousness(findings))
-    cautions = findings.calibrated.cautions if findings.calibrated else []
-    reasons = [caution.reason for caution in cautions if not isinstance(caution, DriftCaution)]
-    if _ignored_drift(findings):
-        reasons.append(f"there is a drift in {_ignored_drift(findings)}, so try --trend ct too")
+    reasons = _summary_cautions(findings)
     if reasons:
         sentences.append(f"Caution: {'; '.join(reasons)}.")
     return " ".join(filter(None, sentences))

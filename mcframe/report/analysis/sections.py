@@ -1,10 +1,12 @@
 """An analysis as a document: each step's prose, table, cautions and commands."""
 
+import re
 from collections.abc import Iterable, Mapping
 
 from mcframe.methods.caution import AutocorrelationCaution, DependenceCaution, DriftCaution
 from mcframe.report.analysis import prose
 from mcframe.report.analysis.commands import CommandWriter
+from mcframe.report.analysis.frames import DEPENDENCE_TESTS, SLOPE_TESTS
 from mcframe.report.analysis.tables import analysis_tables, variable_labels
 from mcframe.report.data.result_tables import how_read
 from mcframe.report.render.document import Document, Section
@@ -27,15 +29,48 @@ def _grouped(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
     }
 
 
+def _shown_statistics(run: Run, label: str) -> dict[str, str]:
+    """The tests of this run that a table shows, each with the label of its place there."""
+    method = run.step.method
+    columns = [column for column in steps.ESTIMATORS if column.method == method]
+    if not (columns and run.result):
+        unit_roots = [test.statistic for test in steps.UNIT_ROOT_TESTS if test.method == method]
+        return dict.fromkeys(unit_roots or (*DEPENDENCE_TESTS, *SLOPE_TESTS), label)
+    slopes = run.result.slopes
+    inferences = len(slopes) // (len(run.step.variables) - 1)
+    return {s.names[2]: c.label for c in columns for s in slopes[c.inference :: inferences]}
+
+
+def _labelled_reasons(run: Run, label: str) -> list[tuple[str, str]]:
+    """A caution about a statistic that no table shows is left out."""
+    shown = _shown_statistics(run, label)
+    found = []
+    for caution in run.result.cautions if run.result else ():
+        if isinstance(caution, ALREADY_SAID):
+            continue
+        if not caution.statistics:
+            found.append((label, caution.reason))
+            continue
+        reason = caution.reason
+        if run.step.method not in ("dependence", "slope-homogeneity"):
+            # The reader knows these tests by their labels, and not by the names of the statistics.
+            names = re.escape(join_with_and(caution.statistics))
+            reason = re.sub(rf"^{names} rejects?\b", "the test rejects", reason)
+            reason = re.sub(rf"\b{names}$", "the result", reason)
+        found += [(shown[name], reason) for name in caution.statistics if name in shown]
+    return found
+
+
 def _remarks(runs: Mapping[str, Run], findings: Findings) -> list[str]:
     """The cautions of these runs, which are keyed by their labels, and the units that they lost."""
     cautions, losses = [], []
     every = findings.sample.panel.unit_names or ()
-    for label, (_, result, _) in runs.items():
-        if result is None:
+    for label, run in runs.items():
+        if run.result is None:
             continue
-        cautions += [(label, c.reason) for c in result.cautions if not isinstance(c, ALREADY_SAID)]
-        lost = [name for name in every if name not in set(result.unit_names)]
+        cautions += _labelled_reasons(run, label)
+        used = set(run.result.unit_names)
+        lost = [name for name in every if name not in used]
         if lost:
             losses.append((label, short_list(lost, between="; ")))
     return [
@@ -83,7 +118,9 @@ def skipped_steps(findings: Findings) -> dict[str, str]:
 def _data_remarks(findings: Findings) -> list[str]:
     sample = findings.sample
     dropped = _grouped(sample.dropped.items())
-    remarks = [f"Left out {units}: {reason}." for reason, units in dropped.items()]
+    remarks = [
+        f"Left out: {units}. The reason for each: {reason}." for reason, units in dropped.items()
+    ]
     if len(remarks) > MOST_NAMED:
         remarks[MOST_NAMED:] = [
             f"In all, {len(sample.dropped):,} units were left out. The JSON lists each."
@@ -127,6 +164,6 @@ def analysis_document(findings: Findings, writer: CommandWriter, symbols: bool) 
             f"Not run: {labels}. The reason: {reason}." for reason, labels in skipped.items()
         ]
         sections.append(Section("Steps that could not run", reasons))
-    y, *x = (name.strip("`") for name in findings.names)
+    y, *x = (name.replace("`", "") for name in findings.names)
     title = f"Panel analysis of {y}" + (f" on {join_with_and(x)}" if x else "")
     return Document(title, prose.summary(findings), sections)

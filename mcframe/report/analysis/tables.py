@@ -18,17 +18,21 @@ from mcframe.workflow.judgements import slopes_by
 
 # A longer name would crowd out the numbers. The variable is then called y, x1, x2, ...
 LONGEST_LABEL = 24
-STARS = (0.10, 0.05, 0.01)
-STARS_NOTE = "*, ** and *** mark significance at the 10%, 5% and 1% levels."
 TERMS = {"c": "a constant", "ct": "a constant and a trend"}
 
 
 def variable_labels(findings: Findings) -> dict[str, str]:
     names = findings.names
     if all(len(name) <= LONGEST_LABEL for name in names):
-        return {name: name.strip("`") for name in names}
+        return {name: name.replace("`", "") for name in names}
     suffixes = range(1, len(names)) if len(names) > 2 else [""]
     return dict(zip(names, ["y", *(f"x{suffix}" for suffix in suffixes)], strict=False))
+
+
+def label_definitions(findings: Findings) -> list[str]:
+    """A sentence for each variable that does not go by its own name."""
+    names = {name.replace("`", ""): label for name, label in variable_labels(findings).items()}
+    return [f"Here {label} is {name}." for name, label in names.items() if label != name]
 
 
 def lags_in_words(lags: int) -> str:
@@ -49,10 +53,6 @@ def to_precision(value: float, scale: float, significant: int = 2) -> str:
     return format_number(value, max(needed, min(3, needed + 2), 0))
 
 
-def _starred(text: str, pvalue: float) -> str:
-    return text + "*" * sum(pvalue < level for level in STARS)
-
-
 def _line(
     kind: Literal["head", "body", "errors"], texts: Sequence[str], apart: bool = False
 ) -> Line:
@@ -69,7 +69,7 @@ def summary_table(findings: Findings) -> Table:
     read, count = findings.sample.read, findings.sample.panel.shape.units
     note = f"{count:,} units, {read['first']} to {read['last']}."
     notes = [f"{note} The within SD is that of the deviations from each unit's mean."]
-    notes += [f"{label} is {name}." for name, label in labels.items() if label != name.strip("`")]
+    notes += label_definitions(findings)
     return simple_table("Summary statistics", head, rows, notes=notes)
 
 
@@ -88,9 +88,9 @@ def dependence_table(findings: Findings) -> Table:
             lines.append(_line("body", [labels[key], *cells]))
     regression = " and of its error-correction regression" if findings.has_regressors else ""
     note = (
-        "The null hypothesis is that the units are independent. The tests are those of Pesaran (CD) "
-        "and of Breusch and Pagan (LM). They use the residuals of each unit's Dickey-Fuller "
-        f"regressions{regression}, with {TERMS[findings.trend]} and "
+        "The null hypothesis is that the units are independent. The tests are those of Pesaran "
+        "(CD) and of Breusch and Pagan (LM). They use the residuals of each unit's Dickey-Fuller "
+        f"regressions{regression}. These have {TERMS[findings.trend]}, and "
         f"{lags_in_words(findings.lags)}."
     )
     return Table("Tests of cross-sectional dependence", lines, notes=[note])
@@ -142,7 +142,9 @@ def unit_roots_table(findings: Findings) -> Table:
         "LLC": "LLC is the adjusted t of Levin, Lin and Chu",
         "IPS": "IPS is the standardised mean t-ratio of Im, Pesaran and Shin",
         "Fisher": "Fisher is Choi's Z",
-        "CIPS": "CIPS is Pesaran's test, which allows for a common factor and has simulated p-values",
+        "CIPS": (
+            "CIPS is Pesaran's test, which allows for a common factor and has simulated p-values"
+        ),
     }
     terms = "a constant" if findings.trend == "c" else "a constant, and in levels a trend too"
     described = "; ".join(names[test.label] for test in tests.values() if test.label in names)
@@ -163,7 +165,7 @@ def calibrated_table(findings: Findings, symbols: bool) -> Table:
     for test in calibration.tests:
         usual = "" if np.isnan(test.pvalue) else shown_pvalue(test.pvalue)
         pvalues = usual, format_pvalue(test.calibrated_pvalue, calibration.draws)
-        row = [test.statistic.full_name, format_number(test.value, 2), *pvalues]
+        row = [test.statistic.full_name, format_number(test.value, 3), *pvalues]
         lines.append(_line("body", row, apart=bool(above) and test.statistic.label != above))
         above = test.statistic.label
     joint = format_pvalue(calibration.joint_pvalue, calibration.draws)
@@ -199,11 +201,7 @@ def estimates_table(findings: Findings) -> Table:
     for name in findings.names[1:]:
         own = frame.loc[name]
         scale = float(own["se"].median())
-        starred = [
-            _starred(to_precision(b, scale), p)
-            for b, p in zip(own["beta"], own["pvalue"], strict=True)
-        ]
-        lines.append(_line("body", [labels[name], *starred]))
+        lines.append(_line("body", [labels[name], *(to_precision(b, scale) for b in own["beta"])]))
         lines.append(_line("errors", ["", *(f"({to_precision(se, scale)})" for se in own["se"])]))
     if own["phi"].notna().any():
         speeds = ["" if np.isnan(phi) else format_number(phi, 3) for phi in own["phi"]]
@@ -215,11 +213,11 @@ def estimates_table(findings: Findings) -> Table:
     lines.append(_line("body", ["Units", *(f"{count:,}" for count in own["units"])], apart=True))
     lines.append(_line("body", ["Obs.", *(f"{count:,}" for count in own["observations"])]))
     notes = [
-        f"Each unit has {TERMS[findings.trend]}. Standard errors are in parentheses. They come from "
-        "the spread of the units' slopes, except for DFE (clustered by unit) and PMG (maximum "
-        f"likelihood). {STARS_NOTE} Adjustment is the coefficient of the lagged equilibrium error. "
-        f"The dynamic regressions have {lags_in_words(findings.lags)}, and observations are "
-        "counted before any is lost to a lag.",
+        f"Each unit has {TERMS[findings.trend]}. Standard errors are in parentheses. They come "
+        "from the spread of the units' slopes, except for DFE (clustered by unit) and PMG "
+        f"(maximum likelihood). Adjustment is the coefficient of the lagged "
+        f"equilibrium error. The dynamic regressions have {lags_in_words(max(findings.lags, 1))}, "
+        "and observations are counted before any is lost to a lag.",
         "; ".join(f"{column.label}: {column.title}" for column in columns) + ".",
     ]
     return Table(f"Long-run estimates for {labels[findings.names[0]]}", lines, notes=notes)

@@ -1,5 +1,6 @@
 """A report of several sections, each with prose, tables, a plot and the commands behind them."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape as escape_html
@@ -15,7 +16,8 @@ from mcframe.report.render.text import NARROWEST_NOTES, as_text, wrap_prose
 COMMANDS = "To reproduce the tables"
 STYLE = """
 h2 { font-size: 1.25rem; margin-top: 2.4rem; padding-top: .6rem; border-top: 1px solid #ddd; }
-p { max-width: 52rem; } nav a { margin-right: .9rem; white-space: nowrap; color: #2b5d8a; }
+p { max-width: 52rem; } img { max-width: min(100%, 46rem); max-height: none; }
+nav a { margin-right: .9rem; white-space: nowrap; color: #2b5d8a; }
 caption { text-align: left; font-weight: 600; padding: .6rem 0 .3rem; }
 details, details:first-of-type { border: 0; margin: .4rem 0 0; }
 summary { font-weight: 400; font-size: .85rem; color: #2b5d8a; padding: .2rem 0; }
@@ -82,7 +84,7 @@ class Document:
             blocks += [_plain(text, "latex") + "\n" for text in section.paragraphs]
             blocks += [f"% {command}" for command in section.commands]
             blocks += map(as_latex, section.tables)
-            blocks += [_plain(text, "latex") + "\n" for text in section.remarks]
+            blocks += map(_latex_remark, section.remarks)
         return "\n".join(blocks)
 
     def as_html(self, images: Mapping[str, bytes]) -> str:
@@ -107,6 +109,12 @@ class Document:
 
 def _plain(text: str, form: Format) -> str:
     return escape(" ".join(repair_surrogates(text).split()), form)
+
+
+def _latex_remark(text: str) -> str:
+    """It may hold a file's path, which TeX would not break by itself."""
+    breakable = re.sub(r"/|\\_", r"\g<0>\\allowbreak{}", _plain(text, "latex"))
+    return rf"{{\small\raggedright\noindent {breakable}\par}}" + "\n"
 
 
 def _html_parts(section: Section, images: Mapping[str, bytes]) -> Sequence[str]:

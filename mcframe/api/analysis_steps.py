@@ -15,7 +15,7 @@ from mcframe.calibration.experiment import CalibrationSettings
 from mcframe.data.layouts.long_table import LongTable
 from mcframe.data.read import LoadedData, check_distinct, read_long_table
 from mcframe.data.request import DataRequest
-from mcframe.data.sample.assemble import PreparedPanel, SampleRemedies
+from mcframe.data.sample.assemble import PreparedPanel, SampleRemedies, UnusableUnits
 from mcframe.engine.runner import Progress
 from mcframe.errors import InputError
 from mcframe.expressions.columns import Term
@@ -53,6 +53,7 @@ class AnalysisData(NamedTuple):
     differences: dict[str, str]
     spellings: dict[str, str]
     is_whole: bool
+    unmatched_units: int
 
 
 def _with_differences(long: LongTable) -> tuple[LongTable, dict[str, str]]:
@@ -67,6 +68,7 @@ def load_data(sources: list[Any], request: DataRequest, remedies: SampleRemedies
     check_distinct(long.terms, long)
     spellings = {typed: quoted(typed, term) for typed, term in long.terms}
     is_joined = long.joined is not None
+    unmatched = long.joined.unmatched_units if long.joined else 0
     extended, differences = _with_differences(long)
     loaded = LoadedData.of(extended, request, own=len(long.terms))
     sample = loaded.common_sample(list(spellings), remedies)
@@ -75,7 +77,13 @@ def load_data(sources: list[Any], request: DataRequest, remedies: SampleRemedies
     periods = loaded.observations.periods
     labels = [periods.labels[n] for n in np.unique(periods.positions[sample.rows]).tolist()]
     is_whole = not is_joined and len(sample.rows) == len(periods.positions)
-    return AnalysisData(loaded.within(sample), sample, labels, differences, spellings, is_whole)
+    return AnalysisData(
+        loaded.within(sample), sample, labels, differences, spellings, is_whole, unmatched
+    )
+
+
+def _reason(error: InputError) -> str:
+    return error.briefly if isinstance(error, UnusableUnits) else error.cause
 
 
 class StepRunner:
@@ -118,7 +126,7 @@ class StepRunner:
             prepared = self._panel(consumer_for(method), step)
             found = run_on_panel(method, prepared, None, self.settings, None)
         except InputError as error:
-            return Run(step, None, error.cause)
+            return Run(step, None, _reason(error))
         result = StepResult(
             found._statistics,
             found._slopes,
@@ -146,7 +154,7 @@ class StepRunner:
                 prepared, self.settings, options, report=self._follow_advice
             )
         except InputError as error:
-            return Run(step, None, error.cause), None
+            return Run(step, None, _reason(error)), None
         finally:
             self._follow_advice(1, 0, 0)
         self.advice = advice
@@ -179,7 +187,15 @@ class StepRunner:
         plan = StepPlan(names, self.data.differences, trend, order, panel.balanced)
         with np.errstate(all="ignore"):
             drifting = drifting_variable_names(names, (panel.y, *panel.x), panel)
-        findings = Findings(sample, self.data.periods, trend, order, self.settings.level, drifting)
+        findings = Findings(
+            sample,
+            self.data.periods,
+            trend,
+            order,
+            self.settings.level,
+            drifting,
+            self.data.unmatched_units,
+        )
         fixed = len(plan.dependence()) + len(plan.unit_roots()) + len(plan.estimates())
         self._wanted = fixed + len(plan.slopes(dependent=True))
         self._show_progress()
