@@ -18,7 +18,7 @@ PAPERS := westerlund kao anderson
 FURTHER := im-pesaran-shin pesavento bayer-hanck bond-eberhardt juodis-weidner
 TABLES := $(foreach paper,$(PAPERS) $(FURTHER),$(call tables,$(paper)))
 SHIPPED := $(patsubst designs/tables/%.yaml,tables-%,$(sort $(wildcard designs/tables/*.yaml)))
-STUDIES := kao-drift anderson-rank $(addprefix studies-,size-large size-no-constant \
+STUDIES := kao-drift anderson-rank $(addprefix studies-,size-large size-no-constant size-unbalanced \
 	size-rank size-rank-no-drift pedroni-moments kpss-moments warp-speed estimators estimators-three \
 	cautions-short cautions-faults cautions-scale cautions-draws cautions-demean \
 	cautions-persistence cautions-drift)

@@ -29,11 +29,20 @@ CHAPTERS = {
         "sample",
         "plot_sample",
     ],
-    "Data": ["test", "TestResult", "rank_tables", "advise", "Advice"],
+    "Data": [
+        "test",
+        "TestResult",
+        "rank_tables",
+        "advise",
+        "Advice",
+        "analyse",
+        "analyze",
+        "Analysis",
+    ],
     "Plug-ins": ["method", "load_plugin"],
     "Errors": ["McframeError", "InputError", "RunError"],
 }
-RESULTS = ("Result", "TestResult", "Advice")
+RESULTS = ("Result", "TestResult", "Advice", "Analysis")
 SIGNATURE_WIDTH = 76
 
 

@@ -19,7 +19,7 @@ ROOT = Path(__file__).resolve().parents[2]
 NAVIGATION = {
     "Start": ["install", "tutorial"],
     "Simulating": ["design-format", "runs", "compare", "plots", "plugins"],
-    "Your data": ["data", "advise", "calibration", "files", "cautions"],
+    "Your data": ["analyse", "data", "advise", "calibration", "files", "cautions"],
     "Methods": [
         "methods",
         "methods-error-correction",
@@ -28,6 +28,7 @@ NAVIGATION = {
         "methods-factors",
         "methods-rank",
         "methods-time-series",
+        "methods-specification",
         "methods-estimators",
     ],
     "Replications": [

@@ -172,7 +172,7 @@ def analyse(
     Examples
     --------
     >>> import mcframe
-    >>> panel = mcframe.sample("studies-estimators", set={"N": 8, "T": 30})
+    >>> panel = mcframe.sample("studies-estimators", set={"N": 8})
     >>> analysis = mcframe.analyse(panel, y="y", x="x", unit="unit", time="time", reps=19)
     >>> list(analysis.tables)
     ['summary', 'dependence', 'slopes', 'unit_roots', 'cointegration', 'estimates']

@@ -44,7 +44,7 @@ class Analysis:
     Examples
     --------
     >>> import mcframe
-    >>> panel = mcframe.sample("studies-estimators", set={"N": 8, "T": 30})
+    >>> panel = mcframe.sample("studies-estimators", set={"N": 8})
     >>> analysis = mcframe.analyse(panel, y="y", x="x", unit="unit", time="time", reps=19)
     >>> analysis.advice.null
     'no cointegration'
@@ -69,7 +69,7 @@ class Analysis:
         This continues the example of `mcframe.Analysis`.
 
         >>> analysis.tables["estimates"].loc[("x", "dols"), ["beta", "se"]].round(2).tolist()
-        [0.0, 0.0]
+        [0.94, 0.07]
         """
         return analysis_frames(self._findings)
 
@@ -87,7 +87,7 @@ class Analysis:
         This continues the example of `mcframe.Analysis`.
 
         >>> print(analysis.conclusion)
-        The panel has 8 units and 30 periods, from 1 to 30. ...
+        The panel has 8 units and 50 periods, from 1 to 50. ...
         """
         return prose.summary(self._findings)
 
@@ -182,7 +182,7 @@ class Analysis:
 
         >>> import json
         >>> json.loads(analysis.to_json())["tables"]["summary"][0]["observations"]
-        240
+        400
         """
         findings, sections = self._findings, self._document("text").sections
         preferred = preferred_estimator(findings)

@@ -11,6 +11,7 @@ from mcframe.api import advise
 from mcframe.api.advice_result import Advice
 from mcframe.api.support.data_arguments import PanelConsumer, consumer_for
 from mcframe.api.test import run_on_panel
+from mcframe.calibration.cautions import no_unit_root_reason
 from mcframe.calibration.experiment import CalibrationSettings
 from mcframe.data.layouts.long_table import LongTable
 from mcframe.data.read import LoadedData, check_distinct, read_long_table
@@ -20,6 +21,7 @@ from mcframe.engine.runner import Progress
 from mcframe.errors import InputError
 from mcframe.expressions.columns import Term
 from mcframe.expressions.syntax import Call, Name
+from mcframe.methods.caution import Caution
 from mcframe.methods.cautions.drift import drifting_variable_names
 from mcframe.methods.registry import bundled_class
 from mcframe.methods.validation import validate_model
@@ -168,6 +170,7 @@ class StepRunner:
         lost = len(prepared.dropped) - len(self.data.sample.dropped)
         if lost:
             notes.append(f"These tests could use only {prepared.panel.shape.units:,} of the units.")
+        reasons = [note.reason for note in advice._notes if isinstance(note, Caution)]
         calibrated = CalibratedRun(
             advice._calibration,
             advice._verdict,
@@ -176,6 +179,7 @@ class StepRunner:
             advice.conclusion,
             list(filter(None, notes)),
             advice._symbols,
+            [name for name in step.variables if no_unit_root_reason(name) in reasons],
         )
         return Run(step, None), calibrated
 

@@ -112,6 +112,10 @@ def _unit_root_pvalue(series: Panel, trend: str) -> float | None:
     return Calibrator(series, settings).calibrate(tests).calibration.pvalue_of("Z")
 
 
+def no_unit_root_reason(name: str) -> str:
+    return f"{name} may have no unit root"
+
+
 def _stationarity_cautions(
     panel: Panel, names: Sequence[str], trending: Sequence[str]
 ) -> list[Note]:
@@ -131,10 +135,10 @@ def _stationarity_cautions(
         )
         if name == names[0]:
             note += " If it has none, the tests reject whether or not it is related to the rest."
-            cautions.append(Caution(note, f"{name} may have no unit root"))
+            cautions.append(Caution(note, no_unit_root_reason(name)))
         else:
             note += " The usual p-values presume one in every regressor."
-            cautions.append(SizeCaution(note, f"{name} may have no unit root"))
+            cautions.append(SizeCaution(note, no_unit_root_reason(name)))
     return cautions
 
 

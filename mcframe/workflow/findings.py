@@ -54,7 +54,8 @@ class Run(NamedTuple):
 
 
 class CalibratedRun(NamedTuple):
-    """What `advise` found, with its conclusion in words."""
+    """What `advise` found, with its conclusion in words. With regressors, it also checks each
+    variable by a calibrated unit-root test, and `stationary` names those for which that rejects."""
 
     calibration: Calibration
     verdict: Verdict
@@ -63,6 +64,7 @@ class CalibratedRun(NamedTuple):
     conclusion: str
     notes: Sequence[str]
     symbols: Mapping[str, str]
+    stationary: Sequence[str]
 
 
 @dataclass

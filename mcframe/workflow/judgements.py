@@ -95,17 +95,19 @@ class Order(Enum):
     ONE = "one"
     # A unit root is rejected neither in the level nor in the difference.
     UNCLEAR = "unclear"
-    # Most of the other tests contradict the one that suits the panel.
+    # Other tests contradict the one that suits the panel.
     DISPUTED = "disputed"
     UNKNOWN = "unknown"
 
 
 class Integration(NamedTuple):
-    """`test` is the one that suits the panel, and `by_test` the order by that test alone."""
+    """`test` is the one that suits the panel, and `by_test` the order by that test alone.
+    `outvoted` says that most of the other usual tests give the opposite answer for the level."""
 
     order: Order
     by_test: Order = Order.UNKNOWN
     test: steps.UnitRootColumn | None = None
+    outvoted: bool = False
 
 
 def unit_root_pvalue(findings: Findings, name: str, form: str, test: steps.UnitRootColumn) -> float:
@@ -127,8 +129,12 @@ def integration_of(findings: Findings, name: str) -> Integration:
     if not rejects[method]:
         difference = unit_root_pvalue(findings, name, steps.DIFFERENCE, tests[method])
         order = Order.ONE if difference < findings.level else Order.UNCLEAR
-    is_disputed = 2 * opposed > len(rejects) - 1
-    return Integration(Order.DISPUTED if is_disputed else order, order, tests[method])
+    outvoted = 2 * opposed > len(rejects) - 1
+    # The usual tests reject too often on a random walk plus noise, as a cointegrated y is.
+    checked = findings.calibrated if findings.has_regressors else None
+    unconfirmed = rejects[method] and checked is not None and name not in checked.stationary
+    overall = Order.DISPUTED if outvoted or unconfirmed else order
+    return Integration(overall, order, tests[method], outvoted)
 
 
 def slopes_by(findings: Findings, column: EstimateColumn) -> list[Slope]:

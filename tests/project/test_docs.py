@@ -20,7 +20,7 @@ from mcframe.panel import Shape
 
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
-SHOW_THEIR_OUTPUT = ["replicate.md"]
+SHOW_THEIR_OUTPUT = ["analyse.md", "replicate.md"]
 PARTS = ["Null", "Formulas", "Options", "When it fails", "Checked against", "Reference"]
 
 

@@ -186,7 +186,7 @@ def slopes_paragraphs(findings: Findings) -> list[str]:
 
 
 def _integration_sentence(findings: Findings, name: str) -> str:
-    overall, order, test = judgements.integration_of(findings, name)
+    overall, order, test, outvoted = judgements.integration_of(findings, name)
     label = variable_labels(findings)[name]
     if test is None:
         return f"No unit-root test has a result for {label}."
@@ -208,7 +208,12 @@ def _integration_sentence(findings: Findings, name: str) -> str:
             f"For {label}, {test.label} rejects a unit root neither in the level ({level}) nor in "
             f"the first difference ({change})."
         )
-    if overall is Order.DISPUTED:
+    if overall is Order.DISPUTED and not outvoted:
+        sentence += (
+            " But the usual tests can reject far too often, and a calibrated test does not confirm "
+            "the rejection at the 1% level."
+        )
+    if outvoted:
         sentence += " Most of the other tests give the opposite answer for the level."
         if test.method == "cips" and order is not Order.STATIONARY:
             sentence += " Dependence makes them reject too often, but CIPS has less power."
@@ -224,12 +229,6 @@ def unit_root_paragraphs(findings: Findings) -> list[str]:
     effects = []
     if stationary:
         effects.append("A rejection means that some units are stationary, and not that all are.")
-    if stationary and findings.has_regressors:
-        effects.append(
-            "These tests reject too often if a series is a random walk plus noise, as a "
-            "cointegrated variable is. The command advise, with that variable alone, allows for "
-            "that."
-        )
     disputed = _names_of_order(findings, Order.DISPUTED)
     if disputed:
         effects.append(
@@ -385,7 +384,8 @@ def _integration_summary(findings: Findings) -> str:
         names = _names_of_order(findings, order)
         if names:
             parts.append(f"{_listed(findings, names)} {_verb(names, *verbs)}")
-    return f"By the usual unit-root tests, {'; '.join(parts)}." if parts else ""
+    tests = "unit-root tests" if findings.has_regressors else "usual unit-root tests"
+    return f"By the {tests}, {'; '.join(parts)}." if parts else ""
 
 
 def _verdict_summary(findings: Findings) -> str:
