@@ -226,7 +226,10 @@ class Analysis:
         --------
         This continues the example of `mcframe.Analysis`.
 
-        >>> analysis.save("analysis")
+        >>> import os
+        >>> analysis.save("report")
+        >>> sorted(os.listdir("report/plots"))
+        ['data.pdf', 'data.png', 'slopes.pdf', 'slopes.png']
         """
         images = {form: self._images(form) for form in PLOT_FORMATS}
         files: dict[str, str | bytes] = {

@@ -83,7 +83,7 @@ def test_help_sees_through_decorators_and_late_imports():
         if inspect.isfunction(thing):
             first = next(iter(inspect.signature(thing).parameters), ")")
             assert first != "args"
-            assert f"\n    {name}({first}" in text
+            assert f"\n    {thing.__name__}({first}" in text
 
 
 def test_the_api_page_has_every_name_and_is_up_to_date():

@@ -128,14 +128,21 @@ def saved(tmp_path_factory):
 def test_what_advise_returns(saved):
     advice, _ = saved
     assert list(advice.statistics) == ["value", "pvalue", "calibrated_pvalue", "size"]
-    assert list(advice.methods) == ["westerlund", "pedroni", "variance-ratio"]
+    assert list(advice.methods) == [
+        "westerlund",
+        "pedroni",
+        "kao",
+        "variance-ratio",
+        "cce-cointegration",
+        "ecm-averages",
+    ]
     assert advice.statistics.index[0] == "westerlund.Gt"
     assert advice.power.index.equals(advice.statistics.index)
     assert list(advice.power) == [2, 5, 10]
     assert advice.power.mean().is_monotonic_decreasing
     assert advice.joint_pvalue <= 0.02
     assert "is rejected" in advice.conclusion
-    assert "balanced" in advice.left_out["kao"]
+    assert "opposite null" in advice.left_out["kpss"]
     assert "opposite" in advice.left_out["kpss"]
     assert "no trend" in advice.left_out["durbin-hausman"]
 

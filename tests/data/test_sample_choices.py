@@ -199,13 +199,17 @@ def test_a_pooled_regression_needs_only_pooled_rank():
 
 def test_the_largest_balanced_part_is_offered_and_taken():
     frame, offer = pd.read_csv(DATA / "05b_drop.csv"), "8 of 8 units over 1996 to 2020"
-    refused(f"balance=True takes .*{offer}", frame, "kao")
-    assert offer in said(run(frame, "kao", drop_bad_units=True))
-    assert_same(run(frame, "kao", balance=True), frame[frame.year >= 1996])
+    refused(f"balance=True takes .*{offer}", frame, "durbin-hausman")
+    assert offer in said(run(frame, "durbin-hausman", drop_bad_units=True))
+    assert_same(run(frame, "durbin-hausman", balance=True), frame[frame.year >= 1996])
     # A gap near Alba's start costs periods, and Dunia's late start costs Dunia.
     ragged = LONG.drop(index=[1, *range(60, 70)])
-    refused("3 of 4 units over 1993 to 2010. All units share 2001 to 2010.*span", ragged, "kao")
-    result = run(ragged, "kao", balance=True)
+    refused(
+        "3 of 4 units over 1993 to 2010. All units share 2001 to 2010.*span",
+        ragged,
+        "durbin-hausman",
+    )
+    result = run(ragged, "durbin-hausman", balance=True)
     assert_same(result, LONG[:60][LONG.year[:60] >= 1993])
     assert result.dropped == {"Dunia": "it does not cover 1993 to 2010"}
 

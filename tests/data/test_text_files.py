@@ -155,7 +155,7 @@ def test_unbalanced_panels():
     frame = CLEAN.drop(index=[60, 61])
     assert run(frame).sample["shortest"] == 28
     with pytest.raises(mcframe.InputError, match=r"unit NA: it covers 1972 to 1999.*balanced"):
-        run(frame, "kao")
+        run(frame, "durbin-hausman")
 
 
 @pytest.mark.parametrize(

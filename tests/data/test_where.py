@@ -363,9 +363,13 @@ def test_a_short_panel_is_offered_lags_that_work(method):
 def test_fewer_lags_are_offered_only_where_they_help():
     refused("With bandwidth=2, 10 periods", LONG[LONG.year <= 2000], "kao", bandwidth=12)
     refused("balance=True. With lags=", LONG[LONG.year <= 2000], "kao", lags=6, balance=True)
-    for table, method in ((LONG[LONG.year <= 1993], "westerlund"), (LONG[10:], "kao")):
+    # Fewer lags would not give the late unit the periods of the others, which llc needs.
+    for table, method, x in (
+        (LONG[LONG.year <= 1993], "westerlund", "x"),
+        (LONG[10:], "llc", None),
+    ):
         with pytest.raises(mcframe.InputError, match="too short") as error:
-            run(table, method, lags=6)
+            run(table, method, x=x, lags=6)
         assert "lags=" not in str(error.value)
 
 

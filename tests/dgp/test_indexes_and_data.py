@@ -226,7 +226,7 @@ def test_rows_that_no_cell_reads_are_called_out():
         ("t >= start[i]", "t", 4, "worth 0 or 1"),
         ("t >= start[i]", "t >= begin[i]", 4, "unknown name 'begin'"),
         ("t >= start[i]", "t >= 25", 15, "T = 6 is too short"),
-        ("westerlund", "kao", 15, "kao needs a balanced panel"),
+        ("westerlund", "durbin-hausman", 15, "durbin-hausman needs a balanced panel"),
         ("[units.csv]", "[../units.csv]", 3, "in or below the design's folder"),
         ("[units.csv]", "[none.csv]", 3, "there is no file"),
         ("[units.csv]", "[units.csv, ./units.csv]", 3, "a column of both"),

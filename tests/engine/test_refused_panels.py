@@ -49,6 +49,8 @@ def test_a_design_gets_the_refusal_that_data_get(design, cause):
 def test_a_design_and_its_samples_are_refused_together(name):
     alone = bundled_class(name).inputs == "series"
     wiring = {"y": "w"} if alone else {"y": "z", "x": ["x", "w"]}
+    if bundled_class(name).max_regressors == 1:
+        wiring["x"] = ["w"]
     options = {"null_draws": 0} if "null_draws" in bundled_class(name).model_fields else {}
     units = 1 if bundled_class(name).inputs == "system" or bundled_class(name).one_unit else 7
     refused = 0

@@ -114,7 +114,7 @@ def test_estimators_compete_within_a_measure():
     rows = cells(committed("studies-estimators").report("markdown", bold=True))
     # Equals as shown share the mark. No interval's length has one.
     assert [in_bold(column) for column in zip(*rows, strict=True)][1:3] == [
-        [0, 0, 0.939, 0.939],
+        [0, 0, 0.941],
         [-0.0004, 0.925],
     ]
 

@@ -15,6 +15,62 @@ ROOT = Path(__file__).resolve().parents[2]
 # The name, the file in mcframe/, its old text, the new text, and the file in tests/ that must fail.
 MUTATIONS = [
     (
+        "kao-ignores-unequal-lengths",
+        "methods/cointegration/kao.py",
+        "relative = lengths / lengths.mean()",
+        "relative = lengths / lengths",
+        "methods/families/test_applied_methods.py",
+    ),
+    (
+        "the-simulated-null-ignores-the-spans",
+        "methods/shared/simulated_null.py",
+        "if panel.spans is None or panel.balanced:",
+        "if True:",
+        "methods/families/test_applied_methods.py",
+    ),
+    (
+        "chained-averages-are-not-cumulated",
+        "methods/shared/cross_section_averages.py",
+        "averages = averages.cumsum(axis=1)",
+        "averages = averages.copy()",
+        "methods/families/test_applied_methods.py",
+    ),
+    (
+        "pmg-stops-too-early",
+        "methods/estimators/pmg_likelihood.py",
+        "SETTLED, ROUNDING = 1e-9,",
+        "SETTLED, ROUNDING = 1,",
+        "methods/families/test_applied_methods.py",
+    ),
+    (
+        "granger-miscounts-the-degrees-of-freedom",
+        "methods/specification/granger.py",
+        "(len(y) - 3 * lags - 1)",
+        "(len(y) - 2 * lags - 1)",
+        "methods/families/test_applied_methods.py",
+    ),
+    (
+        "cd-star-forgets-its-bias",
+        "methods/dependence/bias_corrected.py",
+        "cd + bias * np.sqrt(periods / 2)",
+        "cd",
+        "methods/families/test_applied_methods.py",
+    ),
+    (
+        "a-join-ignores-the-map-of-units",
+        "data/joining/join.py",
+        "unit_map.get(name, name) for",
+        "name for",
+        "data/test_joining.py",
+    ),
+    (
+        "analyse-takes-dependent-units-for-independent",
+        "workflow/judgements.py",
+        "return self is not Dependence.NOT_FOUND",
+        "return False",
+        "api/test_analyse.py",
+    ),
+    (
         "boswijks-wald-statistic-is-halved",
         "methods/cointegration/time_series.py",
         ".rss - fit.rss) / variance)",
@@ -101,8 +157,8 @@ MUTATIONS = [
     (
         "cd-is-one-sided",
         "methods/dependence/lm_and_cd.py",
-        'normal_test(cd, cd, "both")',
-        'normal_test(cd, cd, "right")',
+        'normal_test(z, z, "both")',
+        'normal_test(z, z, "right")',
         "methods/test_conformance.py",
     ),
     (

@@ -76,7 +76,7 @@ class Dependence(Method):
     conventions: Literal["textbook", "stata"] = "textbook"
     trend: Trend = "c"
     lags: Count = 1
-    leads: Count | None = None
+    leads: Count = 0
     slopes: Literal["common", "unit"] = "common"
     correlations: Annotated[bool, Field(description="On data, show their matrix")] = False
     residuals: Annotated[
@@ -97,8 +97,8 @@ class Dependence(Method):
         if self.residuals in (None, GIVEN):
             return None
         kind = bundled_class(str(self.residuals))
-        shared: dict[str, Any] = {"trend": self.trend, "lags": self.lags, "leads": self.leads}
-        options = {k: v for k, v in shared.items() if kind.has_option(k) and v is not None}
+        shared: dict[str, Any] = {"trend": self.trend, "lags": self.lags}
+        options = {k: v for k, v in shared.items() if kind.has_option(k)}
         if self.conventions == "stata":
             options["conventions"] = self.conventions
         if kind.extra_option:
@@ -136,29 +136,32 @@ class Dependence(Method):
         return self.residuals is None
 
     def defaults(self, shape: Shape) -> dict[str, Any]:
-        found = {"leads": 1 if self.residuals == "dols" else 0}
-        if self.bias_corrected:
-            # Removing nearly as many components as there are units leaves nothing to test.
-            found["factors"] = min(USUAL_FACTORS, max(shape.units // UNITS_PER_FACTOR, 1))
-        return found
+        if not self.bias_corrected:
+            return {}
+        # Removing nearly as many components as there are units leaves nothing to test.
+        return {"factors": min(USUAL_FACTORS, max(shape.units // UNITS_PER_FACTOR, 1))}
 
     def describe(self) -> dict[str, Any]:
         described = super().describe()
         if self.residuals:
             estimator = self._estimator
-            for option in ("trend", "lags", "leads", "slopes"):
+            del described["leads"], described["slopes"]
+            for option in ("trend", "lags"):
                 if estimator is None or not estimator.has_option(option):
                     del described[option]
         return described
 
     def _specification(self, regressors: int) -> EcmSpecification:
-        return EcmSpecification(self.trend, regressors, (self.lags,) * 2, (self.leads or 0,) * 2)
+        return EcmSpecification(self.trend, regressors, (self.lags,) * 2, (self.leads,) * 2)
 
     def _check_estimator(self, shape: Shape) -> None:
         estimator = self._estimator
         if self.residuals == GIVEN and shape.regressors:
             cause = "with residuals=y, y itself is tested, so there can be no regressors"
             raise OptionError(cause, ("residuals",))
+        if self.residuals and self.leads:
+            cause = "leads is for the default residuals: give those of dols as estimator.leads"
+            raise OptionError(cause, ("leads",))
         if estimator is None:
             if self.estimator or self.estimator_variables:
                 cause = "these options are for an estimator: name it with the option residuals"
@@ -210,7 +213,7 @@ class Dependence(Method):
         # xttest2 rebuilds the residuals from the fitted rows alone, and so loses the lags and
         # leads a second time.
         times = 2 if self.conventions == "stata" else 1
-        return times * (self.lags + 1), times * (self.leads or 0)
+        return times * (self.lags + 1), times * self.leads
 
     def min_periods(self, shape: Shape) -> int:
         for_tests = sum(self._lost_periods(shape)) + FEWEST_SHARED_ROWS + (self.factors or 0)
@@ -223,7 +226,7 @@ class Dependence(Method):
 
     def effort(self, shape: Shape) -> int:
         # Common slopes are fitted on all columns of all units, written out.
-        return super().effort(shape) * 2 * (self.lags + (self.leads or 0) + 2)
+        return super().effort(shape) * 2 * (self.lags + self.leads + 2)
 
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         notes = [*self._bias_cautions(panel), *self._corrected_notes(panel, outcome)]
@@ -383,13 +386,12 @@ class Dependence(Method):
         )
 
     def _error_correction_residuals(self, panel: Panel) -> Floats:
-        leads = self.leads or 0
-        terms = list(self._specification(len(panel.x)).terms(self.lags, leads))
+        terms = list(self._specification(len(panel.x)).terms(self.lags, self.leads))
         errors = np.zeros(panel.y.shape)
         first = self.lags + 1
         blocks = []
         for units, start, part in panel.balanced_parts():
-            stop = len(part.y) - leads
+            stop = len(part.y) - self.leads
             place = (slice(start + first, start + stop), slice(None), units)
             if self.slopes == "unit":
                 found = residuals(*part.series(), terms, first, stop)

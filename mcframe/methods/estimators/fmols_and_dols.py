@@ -15,7 +15,7 @@ from mcframe.kernels import (
     level,
     long_run_variance,
 )
-from mcframe.methods.base import Count, Orders, Outcome, Streams, newey_west_lags
+from mcframe.methods.base import Count, Outcome, Streams, newey_west_lags
 from mcframe.methods.caution import Caution, Independence, Note
 from mcframe.methods.estimators import unit_regressions as unit
 from mcframe.methods.estimators.base import (
@@ -25,7 +25,13 @@ from mcframe.methods.estimators.base import (
     regressor_suffixes,
 )
 from mcframe.methods.shared.autocorrelation import EVIDENT
-from mcframe.methods.shared.lag_search import LagSearch, best_candidates, is_search
+from mcframe.methods.shared.lag_search import (
+    LagCriterion,
+    LagSearch,
+    OrdersFromOne,
+    best_candidates,
+    is_search,
+)
 from mcframe.methods.shared.residuals import detrended, regressor_levels
 from mcframe.methods.shared.unit_by_unit import in_unit_order, on_own_spans, series_on_own_spans
 from mcframe.panel import Floats, Ints, Panel, Shape
@@ -205,8 +211,9 @@ class Dynamic(LagSearch, GroupMean):
     )
 
     conventions: Literal["rats", "stata"] = "rats"
-    lags: Orders = (1, 1)
-    leads: Orders = (1, 1)
+    lags: OrdersFromOne = (1, 1)
+    leads: OrdersFromOne = (1, 1)
+    criterion: LagCriterion = "aic"
     time_effects: bool = False
 
     @property

@@ -5,9 +5,10 @@ series' scale.
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
+from pydantic import Field
 
 from mcframe.errors import OptionError
 from mcframe.kernels import Regression, Submodel, Term, cross_products
@@ -18,6 +19,8 @@ from mcframe.panel import Floats, Ints, Shape
 
 LagCriterion = Literal["aic", "bic", "hqic"]
 LagRange = tuple[int, int]
+# For an option whose default is (1, 1), which a design writes as 1.
+OrdersFromOne = Annotated[Orders, Field(json_schema_extra={"default": 1})]
 
 
 def is_search(lags: LagRange | None) -> bool:
@@ -37,10 +40,12 @@ def without_unused_criterion(options: dict[str, Any], shown: bool) -> dict[str, 
 
 
 class LagSearch(Method):
-    """For a method whose `lags` are one order, or a range to search."""
+    """For a method whose `lags` are one order, or a range to search. It declares the options `lags`
+    and `criterion` itself, so that reports list them in its own order."""
 
-    lags: Orders = (1, 1)
-    criterion: LagCriterion = "aic"
+    if TYPE_CHECKING:
+        lags: Orders
+        criterion: LagCriterion
 
     @property
     def searches(self) -> bool:

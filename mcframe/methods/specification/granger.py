@@ -12,7 +12,6 @@ from mcframe.methods.base import (
     LEVEL,
     Estimate,
     Invariance,
-    Orders,
     Outcome,
     Statistic,
     Streams,
@@ -22,7 +21,12 @@ from mcframe.methods.base import (
 )
 from mcframe.methods.caution import Caution, Independence, Note
 from mcframe.methods.hypotheses import Hypothesis
-from mcframe.methods.shared.lag_search import LagSearch, criterion_values
+from mcframe.methods.shared.lag_search import (
+    LagCriterion,
+    LagSearch,
+    OrdersFromOne,
+    criterion_values,
+)
 from mcframe.methods.shared.unit_by_unit import on_own_spans
 from mcframe.methods.unit_root.im_pesaran_shin import ImPesaranShin
 from mcframe.panel import Floats, Ints, Panel, Shape
@@ -58,7 +62,8 @@ class Granger(LagSearch):
     max_regressors: ClassVar[int | None] = 1
 
     conventions: Literal["textbook", "stata"] = "textbook"
-    lags: Orders = (1, 1)
+    lags: OrdersFromOne = (1, 1)
+    criterion: LagCriterion = "aic"
 
     @property
     def invariances(self) -> set[Invariance]:

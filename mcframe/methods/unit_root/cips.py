@@ -4,7 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from mcframe.methods.base import Orders, Outcome, Statistic
+from mcframe.methods.base import Outcome, Statistic
 from mcframe.methods.caution import Note
 from mcframe.methods.shared.cross_section_averages import (
     AugmentedRegression,
@@ -13,7 +13,13 @@ from mcframe.methods.shared.cross_section_averages import (
     mean_and_truncated_mean,
     with_averages,
 )
-from mcframe.methods.shared.lag_search import LagSearch, at_own_orders, best_candidates
+from mcframe.methods.shared.lag_search import (
+    LagCriterion,
+    LagSearch,
+    OrdersFromOne,
+    at_own_orders,
+    best_candidates,
+)
 from mcframe.methods.shared.published_tables import PublishedCriticalValues, published_points
 from mcframe.methods.shared.unit_by_unit import on_own_spans
 from mcframe.methods.unit_root.base import UnitRootTest
@@ -28,7 +34,8 @@ class Cips(LagSearch, AveragesTest, UnitRootTest):
     name: ClassVar[str] = "cips"
     title: ClassVar[str] = "Pesaran's CIPS unit-root test"
 
-    lags: Orders = (1, 1)
+    lags: OrdersFromOne = (1, 1)
+    criterion: LagCriterion = "aic"
 
     def _regression(self, lags: int) -> AugmentedRegression:
         return AugmentedRegression(self.trend, 0, 1, lags, lags)

@@ -7,7 +7,6 @@ import numpy as np
 from mcframe.methods.base import (
     Estimate,
     Invariance,
-    Orders,
     Outcome,
     Statistic,
     Streams,
@@ -16,7 +15,13 @@ from mcframe.methods.base import (
     usual_invariances,
 )
 from mcframe.methods.caution import Independence, Note
-from mcframe.methods.shared.lag_search import LagSearch, at_own_orders, orders_by_series
+from mcframe.methods.shared.lag_search import (
+    LagCriterion,
+    LagSearch,
+    OrdersFromOne,
+    at_own_orders,
+    orders_by_series,
+)
 from mcframe.methods.shared.unit_by_unit import on_own_spans
 from mcframe.methods.unit_root.base import FACTOR_TEST_ADVICE, UnitRootTest, fisher_test
 from mcframe.methods.unit_root.dickey_fuller import (
@@ -37,7 +42,8 @@ class FisherAdf(LagSearch, UnitRootTest):
     allows_unbalanced: ClassVar[bool] = True
 
     trend: Trend = "c"
-    lags: Orders = (1, 1)
+    lags: OrdersFromOne = (1, 1)
+    criterion: LagCriterion = "aic"
 
     @property
     def invariances(self) -> set[Invariance]:

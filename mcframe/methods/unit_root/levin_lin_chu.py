@@ -12,7 +12,6 @@ from mcframe.methods.base import (
     Count,
     Estimate,
     Invariance,
-    Orders,
     Outcome,
     Statistic,
     Streams,
@@ -21,7 +20,13 @@ from mcframe.methods.base import (
     usual_invariances,
 )
 from mcframe.methods.caution import Independence, Note, SizeCaution
-from mcframe.methods.shared.lag_search import LagSearch, at_own_orders, orders_by_series
+from mcframe.methods.shared.lag_search import (
+    LagCriterion,
+    LagSearch,
+    OrdersFromOne,
+    at_own_orders,
+    orders_by_series,
+)
 from mcframe.methods.shared.published_tables import moment_table
 from mcframe.methods.shared.residuals import dickey_fuller, residuals
 from mcframe.methods.shared.unit_by_unit import on_own_spans, on_random_walks
@@ -58,7 +63,8 @@ class LevinLinChu(LagSearch, UnitRootTest):
 
     conventions: Literal["mended", "textbook", "stata"] = "mended"  # type: ignore[assignment]
     trend: Trend = "c"
-    lags: Orders = (1, 1)
+    lags: OrdersFromOne = (1, 1)
+    criterion: LagCriterion = "aic"
     bandwidth: Count | None = None
 
     @property

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 # What the calibration study found, in percent. A test holds these to its committed results.
 WORST_SIZE = 12
-WORST_JOINT_SIZE = 9
+WORST_JOINT_SIZE = 7
 WORST_VERDICT = 6
 WORST_VERDICT_AT_LIMITS = 67
 OVERSTATED_POWER = 23
