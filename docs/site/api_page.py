@@ -145,7 +145,10 @@ def description_blocks(docstring: Docstring) -> list[str]:
 
 def section_blocks(name: str, thing: Any, marks: str) -> list[str]:
     if name in SPELLINGS:
-        return [f"{marks} `{name}`", with_links(f"Another spelling of `mcframe.{SPELLINGS[name]}`.")]
+        return [
+            f"{marks} `{name}`",
+            with_links(f"Another spelling of `mcframe.{SPELLINGS[name]}`."),
+        ]
     docstring = docstring_of(thing)
     blocks = [f"{marks} `{name}`", *description_blocks(docstring)]
     if inspect.isfunction(thing):

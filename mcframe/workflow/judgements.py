@@ -7,7 +7,7 @@ import numpy as np
 
 from mcframe.analysis.slopes import Slope
 from mcframe.methods.caution import AutocorrelationCaution, OutlierCaution
-from mcframe.methods.dependence.lm_and_cd import lm_is_evident
+from mcframe.methods.dependence.evidence import lm_is_evident
 from mcframe.workflow import steps
 from mcframe.workflow.findings import Findings, Run
 from mcframe.workflow.steps import EstimateColumn

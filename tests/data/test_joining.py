@@ -76,6 +76,7 @@ LAYOUTS = {
         part(f, "gdp").rename(columns={"gdp": "OBS_VALUE"}), "gdp.csv.gz"
     ),
     "dates": lambda f: saved(part(f, "gdp").assign(year=f.year.astype(str) + "-12-31"), "b.csv"),
+    "years with decimals": lambda f: saved(part(f, "gdp").astype({"year": float}), "b.csv"),
     "a frame": lambda f: part(f, "gdp"),
 }
 
@@ -86,6 +87,12 @@ def test_any_mix_of_layouts_gives_the_panel_of_one_file(whole, layout):
     assert_same(result, whole)
     assert result.sample["read"]["files"].startswith("co2 from a.csv (long); gdp from ")
     assert not [note for note in result.notes if "left out" in note]
+
+
+def test_codes_of_units_match_with_and_without_decimals(whole):
+    coded = whole.assign(country=whole.country.map(UNITS.index))
+    second = saved(part(coded, "gdp").astype({"country": float}), "b.csv")
+    assert_same(run([saved(part(coded, "co2"), "a.csv"), second]), coded)
 
 
 def test_the_command_line_and_an_archive(whole):
@@ -166,12 +173,19 @@ def test_units_that_do_not_match_are_named_and_never_guessed(whole):
     assert """'COTE D OR' and 'Côte d'Or'; 'Dacia' and 'Dacia, Rep.'. To join""" in notes
 
 
-@pytest.mark.parametrize("heading", ["", "from,to\n"])
+@pytest.mark.parametrize("heading", ["", "from,to\n", "sep=,\nfrom,to,,\n"])
 def test_a_map_joins_them(whole, heading, tmp_path):
     lines = """COTE D OR,Côte d'Or\nDacia,"Dacia, Rep."\nFenicia,Etruria\n"""
     (tmp_path / "map.csv").write_text(heading + lines, "utf-8")
     assert_same(run(respelt(whole), unit_map=tmp_path / "map.csv"), whole)
     assert len(run(respelt(whole), unit_map={"Dacia": "Dacia, Rep."}).units) == 3
+
+
+@pytest.mark.parametrize("text", ["", "Dacia,Dacia, Rep.\n"])
+def test_an_empty_map_and_a_comma_without_quotation_marks_are_refused(whole, text, tmp_path):
+    (tmp_path / "map.csv").write_text(text, "utf-8")
+    with pytest.raises(mcframe.InputError, match="must have two columns"):
+        run(respelt(whole), unit_map=tmp_path / "map.csv")
 
 
 def test_the_pairs_that_are_suggested():

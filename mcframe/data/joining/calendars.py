@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mcframe.data.parsing.intervals import Interval
-from mcframe.data.parsing.numbers import read_number
+from mcframe.data.parsing.numbers import read_number, without_zero_decimals
 from mcframe.data.parsing.periods import best_forms, period_label
 from mcframe.errors import InputError
 from mcframe.wording import join_with_and
@@ -71,10 +71,11 @@ def _by_days(labels: Sequence[str], intervals: Sequence[Interval]) -> Calendar:
 
 
 def calendar_of(labels: Sequence[str]) -> Calendar:
-    forms = best_forms(labels)
+    plain = without_zero_decimals(labels)
+    forms = best_forms(plain)
     if not forms:
         return _counted(labels)
-    intervals = [forms[0](label.lower()) for label in labels]
+    intervals = [forms[0](label.lower()) for label in plain]
     months = {(own.start.year, own.start.month) for own in intervals}
     if len(months) == len({own.start for own in intervals}):
         return _by_months(labels, intervals)

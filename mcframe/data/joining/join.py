@@ -14,6 +14,7 @@ from mcframe.data.joining.source import Source, Variable, open_source
 from mcframe.data.joining.unit_names import as_map_line, likely_pairs, read_unit_map
 from mcframe.data.joining.variables import QUALIFIER, JoinPlan, plan_join
 from mcframe.data.layouts.long_table import Joined, LongTable
+from mcframe.data.parsing.numbers import without_zero_decimals
 from mcframe.data.request import DataRequest, NotInTable
 from mcframe.data.sample.formulas import rows_where
 from mcframe.errors import InputError
@@ -36,7 +37,8 @@ def _calendar(variable: Variable) -> Calendar:
 def _rows(variable: Variable, unit_map: Mapping[str, str], faults: dict[str, str]) -> pd.DataFrame:
     """With the columns unit, period, order and value. Units with duplicates join `faults`."""
     data, file = variable.observations, variable.source.name
-    units = [unit_map.get(name, name) for name in data.units]
+    names = zip(data.units, without_zero_decimals(data.units), strict=True)
+    units = [unit_map.get(written) or unit_map.get(plain, plain) for written, plain in names]
     spellings: dict[str, str] = {}
     for name, mapped in zip(data.units, units, strict=True):
         if spellings.setdefault(mapped, name) != name:

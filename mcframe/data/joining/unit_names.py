@@ -24,6 +24,7 @@ COMMON_WORDS = frozenset(
     | {"north", "south", "east", "west", "new"}
 )
 SEPARATORS = ("\t", ";", ",")
+EXCEL_HINT = re.compile(r"sep=.")
 LEAST_SIMILARITY = 0.75
 # More pairs of names than this are compared only by their spelling without case and accents.
 MOST_COMPARISONS = 50_000
@@ -37,12 +38,14 @@ def _pairs_in_file(given: Any) -> list[list[str]]:
         text = raw.decode(unicode_encoding(raw))
     except UnicodeError:
         text = raw.decode("cp1252", "replace")
+    lines = [line for line in text.splitlines() if not EXCEL_HINT.fullmatch(line)]
     for separator in SEPARATORS:
         with suppress(csv.Error):
-            rows = csv.reader(text.splitlines(), delimiter=separator, skipinitialspace=True)
-            pairs = [row for row in rows if "".join(row).strip()]
-            if all(len(row) == 2 for row in pairs):
-                return pairs
+            reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+            rows = [row for row in reader if "".join(row).strip()]
+            # A third cell with text may be the rest of a name that has a comma.
+            if rows and all(len(row) >= 2 and not "".join(row[2:]).strip() for row in rows):
+                return [row[:2] for row in rows]
     raise InputError(
         f"{path} must have two columns for --unit-map: a unit's name as some file spells it, and "
         "the name to use. Save it as a .csv file, with quotation marks around a name that has a "

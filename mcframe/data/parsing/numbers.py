@@ -60,6 +60,14 @@ def read_number(cell: Any, decimal: str) -> float | None:
     return None if math.isinf(value) else value
 
 
+def without_zero_decimals(labels: Sequence[str]) -> list[str]:
+    """1995 for "1995.0", if all the labels end so. pandas writes years and codes in that way when
+    their column once had an empty cell."""
+    if all(re.fullmatch(r"[0-9]+\.0+", label) for label in labels):
+        return [label.partition(".")[0] for label in labels]
+    return list(labels)
+
+
 def _read_column(cells: Cells, mark: str, flagged: list[str] | None) -> Floats:
     """Infinite where a cell is no number, as no number that is read can be."""
     if cells.dtype.kind in "fiub":

@@ -5,12 +5,8 @@ import numpy as np
 from mcframe.errors import InputError
 from mcframe.methods.base import Method
 from mcframe.methods.caution import DependenceCaution, Note
-from mcframe.methods.dependence.lm_and_cd import (
-    Dependence,
-    evident_dependence,
-    is_demeaned,
-    lm_rejects,
-)
+from mcframe.methods.dependence.evidence import evident_dependence, is_demeaned, lm_rejects
+from mcframe.methods.dependence.lm_and_cd import Dependence
 from mcframe.methods.rank.canonical_correlations import DETERMINISTIC_TERMS_BY_CASE
 from mcframe.panel import Panel
 
@@ -32,8 +28,9 @@ def dependence_cautions(method: Method, panel: Panel) -> list[Note]:
     reason = "the units are not independent"
     if is_demeaned(panel):
         note = f"The data are demeaned, and there is still cross-sectional dependence, {harm}"
-        return [DependenceCaution(note, reason)] if lm_rejects(panel, after, outcome) else []
-    evidence = evident_dependence(panel, before, outcome)
+        rejects = lm_rejects(panel, outcome, after.lags, demean=True)
+        return [DependenceCaution(note, reason)] if rejects else []
+    evidence = evident_dependence(panel, outcome, before.lags, demean=False)
     if not evidence:
         return []
     when = " before demeaning" if demean else ""
@@ -44,6 +41,6 @@ def dependence_cautions(method: Method, panel: Panel) -> list[Note]:
     )
     if not demean:
         return [DependenceCaution(f"{found}, {harm} {source}", reason)]
-    if lm_rejects(panel, after, demeaned):
+    if lm_rejects(panel, demeaned, after.lags, demean=True):
         return [DependenceCaution(f"{found}, and some is left after it, {harm} {source}", reason)]
     return [f"{found}, and none is evident after it. {source}"]

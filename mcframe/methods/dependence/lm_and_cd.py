@@ -35,26 +35,25 @@ from mcframe.methods.dependence.correlations import (
     correlation_matrix,
     sum_of_large_correlations,
 )
+from mcframe.methods.dependence.evidence import evident_dependence, is_demeaned, pvalues_by_test
+from mcframe.methods.dependence.notes import (
+    corrected_notes,
+    demeaning_caution,
+    estimator_cautions,
+    residual_cautions,
+)
 from mcframe.methods.estimators.base import Estimator
 from mcframe.methods.exhibit import Exhibit
 from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.registry import bundled_class
-from mcframe.methods.shared.autocorrelation import mean_autocorrelation
 from mcframe.methods.shared.error_correction import EcmSpecification
 from mcframe.methods.shared.residuals import residuals
 from mcframe.methods.validation import validate_model
 from mcframe.panel import Floats, Ints, Panel, Shape
 
 MOST_UNITS_IN_A_MATRIX = 500
-# Of the units' typical change. A mean over units that moves less is rounding error.
-FLAT_MEAN = 0.01
-# A caution needs a smaller p-value than a conclusion does: it is tested on every panel, twice.
-EVIDENT = 0.01
-# An autocorrelation of 0.3 raises the variance of CD by a fifth.
-TOLERABLE_AUTOCORRELATION = 0.3
 # xtcd2's number of components for CD*. A small panel gets fewer.
 USUAL_FACTORS, UNITS_PER_FACTOR = 4, 4
-MANY_UNITS = 100
 CD_STAR = "CD_star"
 # As the option `residuals`, it says that y holds the residuals.
 GIVEN = "y"
@@ -229,76 +228,27 @@ class Dependence(Method):
         return super().effort(shape) * 2 * (self.lags + self.leads + 2)
 
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
-        notes = [*self._bias_cautions(panel), *self._corrected_notes(panel, outcome)]
+        demeaned = self.demean or is_demeaned(panel)
+        firsts, stops = self._windows(panel)
+        notes: list[Note] = []
+        if demeaned:
+            notes.append(demeaning_caution(panel.shape.units, self._corrects_bias))
+        elif self._estimator:
+            notes += estimator_cautions(self._estimator, self._corrects_bias)
+        if self.factors:
+            shared = None if panel.balanced else max(int(stops.min() - firsts.max()), 0)
+            cd_star_value = outcome.statistics[CD_STAR].value[0]
+            notes += corrected_notes(panel.shape.units, self.factors, shared, cd_star_value)
         if self.residuals:
-            return [*notes, *self._residual_cautions(panel)]
-        if self.demean or is_demeaned(panel):
+            errors = self._errors(panel.demeaned() if self.demean else panel)[:, 0]
+            centred = (errors - errors.sum(axis=0) / (stops - firsts)) * self._tested(panel)[:, 0]
+            return [*notes, *residual_cautions(centred)]
+        if demeaned:
             return notes
         remedy = Independence().remedy
         note = f"Dependence distorts the p-values of panel cointegration tests; {remedy}."
         rejected = any(pvalue < LEVEL for pvalue in pvalues_by_test(outcome).values())
         return [*notes, *([note] if rejected else self._hidden_by_common_slopes(panel))]
-
-    def _bias_cautions(self, panel: Panel) -> list[Note]:
-        """Where the method itself has correlated the units."""
-        estimator = self._estimator
-        remedy = (
-            "CD_star shares that bias, so read CDw and CDw_plus."
-            if self._corrects_bias
-            else "--option bias_corrected=true adds CDw, which has no such bias."
-        )
-        if self.demean or is_demeaned(panel):
-            note = (
-                "Demeaned errors add up to zero in each period, so those of independent units have "
-                f"a correlation of about -1/(N - 1) = {-1 / (panel.shape.units - 1):.2g}. CD then "
-                f"rejects nearly always, and LM too often. Test the data before demeaning. {remedy}"
-            )
-            reason = "demeaning itself correlates the units, which CD and LM take for dependence"
-            return [Caution(note, reason, fatal=not self._corrects_bias)]
-        if estimator and (estimator.allows_factors or getattr(estimator, "period_dummies", False)):
-            note = (
-                f"{estimator.name} estimates what the units have in common, which gives their "
-                f"residuals a negative correlation. CD and LM then reject too often. {remedy}"
-            )
-            reason = f"{estimator.name} itself correlates the residuals, which biases CD and LM"
-            return [Caution(note, reason)]
-        return []
-
-    def _corrected_notes(self, panel: Panel, outcome: Outcome) -> list[Note]:
-        if not self._corrects_bias:
-            return []
-        notes: list[Note] = [
-            "CDw and CDw_plus give each unit a random sign, so they depend on the seed. CDw has "
-            "little power."
-        ]
-        if self.factors and self.factors > 1 and panel.shape.units < MANY_UNITS:
-            notes.append(
-                f"With fewer than {MANY_UNITS} units, CD_star rejects too often if it removes more "
-                "factors than there are. Try a smaller --option factors too."
-            )
-        if not panel.balanced:
-            firsts, stops = self._windows(panel)
-            shared = max(int(stops.min() - firsts.max()), 0)
-            effect = ", which are too few" if np.isnan(outcome.statistics[CD_STAR].value[0]) else ""
-            notes.append(f"CD_star uses the {shared} periods that all units share{effect}.")
-        return notes
-
-    def _residual_cautions(self, panel: Panel) -> list[Note]:
-        notes: list[Note] = []
-        if panel.shape.units >= panel.shape.periods:
-            notes.append("With more units than periods, LM rejects too often.")
-        errors = self._errors(panel.demeaned() if self.demean else panel)[:, 0]
-        firsts, stops = self._windows(panel)
-        centred = (errors - errors.sum(axis=0) / (stops - firsts)) * self._tested(panel)[:, 0]
-        autocorrelation = mean_autocorrelation(centred)
-        if abs(autocorrelation) > TOLERABLE_AUTOCORRELATION:
-            note = (
-                f"These residuals have an autocorrelation of {autocorrelation:.2f} on average. The "
-                "tests presume none, and reject too often when there is some. Test the residuals "
-                "of a dynamic regression: those of pmg or cs-ardl, or the default ones."
-            )
-            notes.append(Caution(note, "the residuals are autocorrelated"))
-        return notes
 
     def _hidden_by_common_slopes(self, panel: Panel) -> list[Note]:
         """Other methods caution against dependence by the units' own regressions. Where those
@@ -306,7 +256,7 @@ class Dependence(Method):
         if self.slopes == "unit":
             return []
         by_unit = self.model_copy(update={"slopes": "unit"}).compute(panel)
-        found = evident_dependence(panel, self, by_unit)
+        found = evident_dependence(panel, by_unit, self.lags, self.demean)
         if not found:
             return []
         note = (
@@ -411,45 +361,3 @@ class Dependence(Method):
                 found = columns[..., -1] - (columns[..., :-1] @ slopes[:, None])[..., 0]
                 errors[place] = found.transpose(2, 0, 1)
         return errors
-
-
-def pvalues_by_test(outcome: Outcome) -> dict[str, float]:
-    return {name: float(np.asarray(outcome.statistics[name].pvalue)[0]) for name in ("LM", "CD")}
-
-
-def lm_is_evident(lm: float, units: int, rows: float, demeaned: bool = False) -> bool:
-    """Whether LM is evidently large, less what a short T and demeaning add to it."""
-    from scipy.special import chdtrc
-
-    pairs = units * (units - 1) / 2
-    bias_per_pair = 1 / (rows - 1)
-    if demeaned:
-        bias_per_pair += rows / (units - 1) ** 2
-    return bool(chdtrc(pairs, lm - pairs * bias_per_pair) < EVIDENT)
-
-
-def lm_rejects(panel: Panel, test: Dependence, outcome: Outcome) -> bool:
-    lm, rows = outcome.statistics["LM"].value[0], panel.lengths.mean() - test.lags - 1
-    return lm_is_evident(lm, panel.shape.units, rows, test.demean or is_demeaned(panel))
-
-
-def evident_dependence(panel: Panel, test: Dependence, outcome: Outcome) -> str:
-    """The p-values that call for a caution, in words; empty if there are none."""
-    pvalues = pvalues_by_test(outcome)
-    tests = []
-    if pvalues["CD"] < EVIDENT:
-        tests.append("CD")
-    # With more units than periods, LM rejects independence far too often.
-    if panel.shape.units < panel.shape.periods and lm_rejects(panel, test, outcome):
-        tests.append("LM")
-    return ", ".join(f"{name} p-value {pvalues[name]:.3f}" for name in tests)
-
-
-def is_demeaned(panel: Panel) -> bool:
-    """Whether the first panel's y came with each period's mean over units already taken out."""
-    changes = np.diff(panel.y[:, 0], axis=0)
-    changes = changes[np.isfinite(changes).any(axis=1)]
-    # For independent units, the squared sums are as large as the sums of squares.
-    spread, levels = np.nansum(changes**2), np.nansum(panel.y[:, 0], axis=1)
-    sums = min((np.nansum(changes, axis=1) ** 2).sum(), (levels**2).sum())
-    return bool(sums < FLAT_MEAN**2 * spread)
