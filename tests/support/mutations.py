@@ -10,7 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
+from helpers import ROOT, committed_results
 
 # The name, the file in mcframe/, its old text, the new text, and the file in tests/ that must fail.
 MUTATIONS = [
@@ -318,6 +318,7 @@ def main(names):
         copy = Path(folder)
         for part in ("mcframe", "tests", "designs"):
             shutil.copytree(ROOT / part, copy / part)
+        shutil.copytree(committed_results(), copy / "results")
         shutil.copy(ROOT / "pyproject.toml", copy)
         # A file that fails anyway would seem to catch everything.
         for test_file in sorted({mutation[-1] for mutation in chosen}):
