@@ -59,8 +59,8 @@ MUTATIONS = [
     (
         "a-join-ignores-the-map-of-units",
         "data/joining/join.py",
-        "unit_map.get(name, name) for",
-        "name for",
+        "unit_map.get(written) or unit_map.get(plain, plain)",
+        "plain",
         "data/test_joining.py",
     ),
     (
