@@ -98,6 +98,7 @@ def test_independent_cointegrated_units_with_one_slope(cointegrated):
     assert prose(cointegrated).split("= ")[1].startswith(cointegrated.conclusion[:60])
 
 
+@pytest.mark.slow
 def test_unrelated_series_get_the_warning_of_a_spurious_regression():
     analysis = analysed(simulated(1, root=1, drift=0.5))
     assert "no evidence of cointegration" in analysis.conclusion
@@ -115,6 +116,7 @@ def test_dependence_leads_to_the_methods_that_allow_for_it():
     assert ("levels with averages", "delta") in analysis.tables["slopes"].index
 
 
+@pytest.mark.slow
 def test_correlations_of_both_signs_are_not_taken_for_independence():
     loadings = np.array([[0] * 8, [1, -1] * 4])
     analysis = analysed(
@@ -124,6 +126,7 @@ def test_correlations_of_both_signs_are_not_taken_for_independence():
     assert "have both signs" in prose(analysis)
 
 
+@pytest.mark.slow
 def test_unequal_slopes_rule_out_the_pooled_mean_group():
     analysis = analysed(simulated(4, spread=0.5, periods=60))
     assert "the slopes differ between them" in analysis.conclusion
@@ -209,6 +212,7 @@ def test_every_printed_command_reproduces_its_numbers():
     assert json.loads(output(*shlex.split(again)[1:], "--json"))["tables"] == whole["tables"]
 
 
+@pytest.mark.slow
 def test_the_lines_of_python_reproduce_it_too():
     data = simulated(8)
     data.loc[(data.unit == 2) & (data.time < 1985), "x"] = np.nan
@@ -248,6 +252,7 @@ def with_odd_names():
     return analysed(data.assign(unit=data.unit.map("<i>{}$".format)), y="<b>y</b> & 5%", x="=x_1#")
 
 
+@pytest.mark.slow
 def test_the_users_text_stays_text(with_odd_names):
     with_odd_names.save("out")
     for page in (Path("out/analysis.html").read_text("utf-8"), with_odd_names._repr_html_()):
@@ -257,6 +262,7 @@ def test_the_users_text_stays_text(with_odd_names):
 
 
 @needs_latex
+@pytest.mark.slow
 def test_the_latex_compiles_and_fits_the_page(with_odd_names):
     assert latex_faults(with_odd_names.report("latex")) == []
 

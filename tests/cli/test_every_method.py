@@ -49,12 +49,10 @@ def shape_for(name):
 
 
 def with_speed(name, conventions, trend):
-    """`make test` takes each method with its own defaults, and under Stata's conventions."""
+    """`make test` takes each method with its own defaults."""
     usual = bundled_class(name)()
-    is_quick = trend == getattr(usual, "trend", None) and conventions in (
-        getattr(usual, "conventions", None),
-        "stata",
-    )
+    defaults = getattr(usual, "conventions", None), getattr(usual, "trend", None)
+    is_quick = (conventions, trend) == defaults
     return pytest.param(name, conventions, trend, marks=[] if is_quick else [pytest.mark.slow])
 
 

@@ -29,8 +29,8 @@ def test_each_printed_cell_has_a_result_or_is_counted(name):
         assert (plan.not_produced, len(plan.warnings)) == ((60, 1) if lacks_estimators else (0, 0))
 
 
-@pytest.mark.quick_cases(2)
-@pytest.mark.parametrize("name", TABLES)
+@pytest.mark.quick_cases(1)
+@pytest.mark.parametrize("name", sorted(TABLES, reverse=True))
 def test_each_table_runs(name):
     design = mcframe.load_design(name)
     first = {key: value for key, value in design.plan.cells[0].items() if key in ("N", "T", "rows")}

@@ -175,6 +175,7 @@ def test_size_with_averages_in_an_unbalanced_panel(name, trend):
 
 
 @pytest.mark.parametrize("conventions", ["textbook", "original", "stata"])
+@pytest.mark.slow
 def test_kao_keeps_its_size_when_the_lengths_differ_widely(conventions):
     spans = np.array([[0, 600], [480, 600], [100, 250], [0, 180]] * 10)
     walks = np.random.default_rng(0).normal(size=(2, 600, 300, len(spans))).cumsum(axis=1)
@@ -186,6 +187,7 @@ def test_kao_keeps_its_size_when_the_lengths_differ_widely(conventions):
 
 
 @pytest.mark.parametrize("demean", [False, True])
+@pytest.mark.slow
 def test_the_size_of_lsdv_in_an_unbalanced_panel(demean):
     panel = null_panel(30, 0, stationary=True)
     size = rejections("lsdv", panel, conventions="ols", demean=demean)["t"]
@@ -449,6 +451,7 @@ def test_what_dependence_says_of_residuals():
 
 
 @pytest.mark.parametrize("trends", [0, 1, 2])
+@pytest.mark.quick_cases(1)
 def test_mq_counts_the_common_trends(trends):
     rng = np.random.default_rng(trends)
     factors = rng.normal(size=(150, 300, 2))

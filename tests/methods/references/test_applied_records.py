@@ -254,6 +254,7 @@ def test_cd_star_as_in_stata():
     assert value["CDw_plus"] - value["CDw"] == pytest.approx(3.38, abs=0.005)
 
 
+@pytest.mark.slow
 def test_the_factors_of_panic_as_in_openecon_and_panicr():
     for record in records("panic-factors"):
         given = record["options"]
