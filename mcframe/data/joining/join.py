@@ -106,11 +106,10 @@ def _suggestions(units: Mapping[str, list[str]]) -> str:
     names, *others = units.values()
     pairs: dict[str, str] = {}
     for own in others:
-        unmatched = [
-            [n for n in one if n not in both]
-            for one, both in ((own, set(names)), (names, set(own)))
-        ]
-        pairs |= likely_pairs(*unmatched)
+        matched = set(names) & set(own)
+        only_here = [name for name in own if name not in matched]
+        only_in_first = [name for name in names if name not in matched]
+        pairs |= likely_pairs(only_here, only_in_first)
     if not pairs:
         return "If a unit has two names, give --unit-map a file with a line for each such pair."
     listed = short_list([f"'{old}' and '{new}'" for old, new in pairs.items()], MOST_LISTED, "; ")
@@ -139,7 +138,8 @@ def _match_units(
         )
     notes = []
     for files, own in units.items():
-        lacking = [name for name in every if name in chosen.difference(own)]
+        absent = chosen.difference(own)
+        lacking = [name for name in every if name in absent]
         if lacking:
             listed = short_list(lacking, MOST_LISTED, "; ")
             notes.append(

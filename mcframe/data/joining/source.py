@@ -123,10 +123,11 @@ class Source:
         """The name that it gives its variable, if it holds just one."""
         if len(self.headers) > 1:
             return None
-        columns = [n for n in _numeric_columns(self.headers[0]) if n in self._variable_columns()]
         label = sole_label(self.headers[0])
         if label:
             return label
+        variables = set(self._variable_columns())
+        columns = [name for name in _numeric_columns(self.headers[0]) if name in variables]
         chosen = [name for name in columns if VALUE_COLUMN.fullmatch(name)] or columns
         return chosen[0] if len(chosen) == 1 else None
 

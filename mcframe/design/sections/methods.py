@@ -70,15 +70,14 @@ def _option_value(kind: type[Method], name: str, value: Any, values: Mapping[str
     fields = {field.alias or key: field for key, field in kind.model_fields.items()}
     annotation = fields[name].annotation if name in fields else None
     choices = _named_choices(annotation)
-    has_choices = bool(choices)
     if value in choices or ORDER_RANGE.fullmatch(value):
         return value
     if value in values:
         found = values[value]
         if isinstance(found, Array):
             return found.nested()
-        return found if has_choices else values.get(str(found), found)
-    if has_choices or (kind is not Plugin and annotation in (None, bool, bool | None)):
+        return found if choices else values.get(str(found), found)
+    if choices or (kind is not Plugin and annotation in (None, bool, bool | None)):
         return value
     if kind is Plugin and value in CONSTANTS:
         return value

@@ -15,7 +15,7 @@ from mcframe.kernels import Term, change, deterministic, level
 from mcframe.methods.base import Count, Estimate, Outcome
 from mcframe.methods.caution import Note, OutlierCaution
 from mcframe.methods.estimators import unit_regressions as unit
-from mcframe.methods.estimators.base import UnitSlopeEstimator
+from mcframe.methods.estimators.base import UnitSlopeEstimator, regressor_suffixes
 from mcframe.methods.exhibit import Exhibit
 from mcframe.panel import Floats, Panel, Shape
 from mcframe.wording import short_list
@@ -105,8 +105,9 @@ def adjustment_notes(panel: Panel, outcome: Outcome) -> list[Note]:
     return [PRESUMES_COINTEGRATION, note]
 
 
-def outlier_cautions(panel: Panel, slopes: Floats) -> list[Note]:
-    """A long-run slope is a ratio, and is huge where φ is near zero. `slopes` is (N, K)."""
+def outlier_cautions(panel: Panel, outcome: Outcome) -> list[Note]:
+    """A long-run slope is a ratio, and is huge where φ is near zero."""
+    slopes = np.array([outcome.units[f"beta{k}"][0] for k in regressor_suffixes(len(panel.x))]).T
     if len(slopes) < FEWEST_UNITS_FOR_OUTLIER or not panel.unit_names:
         return []
     squares = (slopes - slopes.mean(axis=0)) ** 2

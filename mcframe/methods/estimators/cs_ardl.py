@@ -19,7 +19,7 @@ from mcframe.methods.estimators.ardl import (
     outlier_cautions,
     short_run_exhibit,
 )
-from mcframe.methods.estimators.base import Inference, regressor_suffixes
+from mcframe.methods.estimators.base import Inference
 from mcframe.methods.estimators.mean_group import checked_averages
 from mcframe.methods.exhibit import Exhibit
 from mcframe.methods.shared.cce_regression import CommonRegressors, observed_common
@@ -84,8 +84,7 @@ class CrossSectionArdl(ArdlEstimator):
         return *super().statistics(shape), Statistic("phi"), Statistic("se_phi")
 
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
-        slopes = np.array([outcome.units[f"beta{k}"][0] for k in regressor_suffixes(len(panel.x))])
-        notes = [*adjustment_notes(panel, outcome), *outlier_cautions(panel, slopes.T)]
+        notes = [*adjustment_notes(panel, outcome), *outlier_cautions(panel, outcome)]
         free = panel.shape.periods - self.min_periods(panel.shape) + 1
         if free < FEW_DEGREES_OF_FREEDOM:
             notes.append(

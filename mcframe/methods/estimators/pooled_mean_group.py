@@ -20,7 +20,7 @@ from mcframe.methods.estimators.ardl import (
     outlier_cautions,
     short_run_exhibit,
 )
-from mcframe.methods.estimators.base import Inference, regressor_suffixes
+from mcframe.methods.estimators.base import Inference
 from mcframe.methods.exhibit import Exhibit
 from mcframe.methods.hypotheses import Hypothesis
 from mcframe.methods.shared.residuals import partial_out, pooled, regressor_levels
@@ -160,10 +160,7 @@ class PooledMeanGroup(ArdlEstimator):
         )
 
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
-        suffixes = regressor_suffixes(len(panel.x))
-        slopes = np.array([outcome.units[f"beta{k}"][0] for k in suffixes])
-        notes = adjustment_notes(panel, outcome)
-        notes += outlier_cautions(panel, slopes.T)
+        notes = [*adjustment_notes(panel, outcome), *outlier_cautions(panel, outcome)]
         if outcome.statistics[HAUSMAN].value[0] < 0:
             notes.append(
                 "The Hausman statistic is negative, because the mean group has a smaller variance "

@@ -11,9 +11,9 @@ from mcframe.methods.base import Count, Estimate, Outcome, Statistic, Streams, n
 from mcframe.methods.caution import Note
 from mcframe.methods.exhibit import Exhibit
 from mcframe.methods.hypotheses import Hypothesis
-from mcframe.methods.shared.principal_components import principal_components, without_factors
+from mcframe.methods.shared.principal_components import without_factors
 from mcframe.methods.unit_root import common_trends
-from mcframe.methods.unit_root.base import AugmentedTest, FactorTest, fisher_test
+from mcframe.methods.unit_root.base import AugmentedTest, FactorTest, chosen_loadings, fisher_test
 from mcframe.methods.unit_root.dickey_fuller import bridge_pvalue, dickey_fuller_probit
 from mcframe.panel import Floats, Panel, Shape
 
@@ -24,9 +24,9 @@ FACTOR_NULLS = {
 }
 
 
-def _leading_factors(changes: Floats, count: int) -> Floats:
+def _leading_factors(changes: Floats, vectors: Floats, count: int) -> Floats:
     """The cumulated principal components of (R, T - 1, N) changes, with shape (R, T, count)."""
-    steps = changes @ principal_components(changes, count)[1]
+    steps = changes @ vectors[:, :, :count]
     steps /= np.linalg.norm(steps, axis=1, keepdims=True)
     return np.pad(steps.cumsum(axis=1), [(0, 0), (1, 0), (0, 0)])
 
@@ -101,7 +101,9 @@ class BaiNg(FactorTest, AugmentedTest):
         if not self.test_factors:
             return []
         count = max(int(outcome.extras["factors"][0]), 1)
-        values, pvalues = self._trend_tests.sequence(_leading_factors(self._changes(panel), count))
+        changes = self._changes(panel)
+        vectors, _ = self.components(changes)
+        values, pvalues = self._trend_tests.sequence(_leading_factors(changes, vectors, count))
         published = dict(enumerate(common_trends.PUBLISHED[self.trend]))
         table = [
             [
@@ -128,12 +130,14 @@ class BaiNg(FactorTest, AugmentedTest):
             )
         ]
 
-    def _factor_tests(self, changes: Floats, counts: Floats) -> dict[str, Estimate]:
+    def _factor_tests(
+        self, changes: Floats, vectors: Floats, counts: Floats
+    ) -> dict[str, Estimate]:
         """Where no factor is chosen, they test the first principal component."""
         from scipy.special import ndtr
 
         counts = np.maximum(counts, 1).astype(int)
-        factors = _leading_factors(changes, int(counts.max()))
+        factors = _leading_factors(changes, vectors, int(counts.max()))
         adf = self.t_ratios(factors[:, 1:, :1].swapaxes(0, 1), self.trend)[:, 0]
         values, pvalues, trends = np.empty((3, len(common_trends.TESTS), len(counts)))
         for count in np.unique(counts):
@@ -152,7 +156,8 @@ class BaiNg(FactorTest, AugmentedTest):
         from scipy.special import log_ndtr
 
         changes = self._changes(panel)
-        loadings, factors = self.loadings(changes)
+        vectors, factors = self.components(changes)
+        loadings = chosen_loadings(vectors, factors)
         t_ratios = self.t_ratios(
             without_factors(loadings, changes).cumsum(axis=1).swapaxes(0, 1), "n"
         )
@@ -162,5 +167,5 @@ class BaiNg(FactorTest, AugmentedTest):
             log_pvalues = log_ndtr(dickey_fuller_probit(t_ratios, "n"))
         statistics = {"Pe": fisher_test(log_pvalues)}
         if self.test_factors:
-            statistics |= self._factor_tests(changes, factors)
+            statistics |= self._factor_tests(changes, vectors, factors)
         return Outcome(statistics, {"t": t_ratios}, {"factors": factors})

@@ -96,16 +96,22 @@ class FactorTest(UnitRootTest):
     def cautions(self, panel: Panel, outcome: Outcome) -> list[Note]:
         return [f"Common factors removed: {outcome.extras['factors'][0]:.0f}."]
 
-    def loadings(self, errors: Floats) -> tuple[Floats, Floats]:
-        """For (R, rows, N) errors: the loadings of the leading principal components, with zeros
-        for those that are not chosen, and how many are."""
+    def components(self, errors: Floats) -> tuple[Floats, Floats]:
+        """For (R, rows, N) errors: the loadings of the leading principal components, and how many
+        of them are chosen."""
         _, rows, count = errors.shape
         variances, vectors = principal_components(errors, self.most_factors)
         chosen = np.full(len(errors), self.most_factors)
         if self.factors is None:
             chosen = factors_by_ic1(variances, np.arange(self.max_factors + 1), count, rows)
-        is_chosen = np.arange(self.most_factors) < chosen[:, None]
-        return vectors * is_chosen[:, None], chosen.astype(float)
+        return vectors, chosen.astype(float)
+
+
+def chosen_loadings(vectors: Floats, counts: Floats) -> Floats:
+    """The loadings of `components`, with zeros for those that are not chosen."""
+    is_chosen = np.arange(vectors.shape[2]) < counts[:, None]
+    loadings: Floats = vectors * is_chosen[:, None]
+    return loadings
 
 
 def fisher_test(log_pvalues: Floats) -> Estimate:

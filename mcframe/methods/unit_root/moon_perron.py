@@ -17,7 +17,7 @@ from mcframe.methods.base import (
 )
 from mcframe.methods.shared.principal_components import without_factors
 from mcframe.methods.shared.residuals import by_panel
-from mcframe.methods.unit_root.base import FactorTest
+from mcframe.methods.unit_root.base import FactorTest, chosen_loadings
 from mcframe.panel import Panel, Shape
 
 
@@ -51,7 +51,8 @@ class MoonPerron(FactorTest):
         now, before = levels[:, 1:], levels[:, :-1]
         root = (now * before).sum(axis=(1, 2)) / (before**2).sum(axis=(1, 2))
         errors = now - root[:, None, None] * before
-        loadings, factors = self.loadings(errors)
+        vectors, factors = self.components(errors)
+        loadings = chosen_loadings(vectors, factors)
         own = without_factors(loadings, errors).swapaxes(0, 1).reshape(periods - 1, -1)
         long_run = long_run_variance(own, None, [level(0)], [1], 0, len(own), self.bandwidth)
         one_sided = by_panel(long_run - (own**2).mean(axis=0), panel).mean(axis=1) / 2

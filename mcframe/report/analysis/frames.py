@@ -38,8 +38,9 @@ def summary_frame(findings: Findings) -> pd.DataFrame:
 def dependence_frame(findings: Findings) -> pd.DataFrame:
     rows = []
     for key, run in findings.dependence.items():
-        for name in DEPENDENCE_TESTS if run.result else ():
-            assert run.result is not None
+        if run.result is None:
+            continue
+        for name in DEPENDENCE_TESTS:
             rows.append((key or REGRESSION, name, run.result.value(name), run.result.pvalue(name)))
     return _frame(rows, ["variable", "statistic"], ["value", "pvalue"])
 
